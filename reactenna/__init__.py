@@ -1,0 +1,24 @@
+"""Design reactively loaded antennas and arrays. The names here are public; every submodule is private."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from reactenna.basics.errors import InputError, ReactennaError
+    from reactenna.pipeline.api import Array, extract, load_study, optimize
+    from reactenna.pipeline.study import Study
+    from reactenna.synthesis.design import Design
+
+__version__ = "1.0.0"
+__all__ = ["Array", "Design", "InputError", "ReactennaError", "Study", "extract", "load_study", "optimize"]
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that the command line starts at once.
+    if name not in __all__:
+        raise AttributeError(f"module 'reactenna' has no attribute {name!r}")
+    return getattr(import_module("reactenna.pipeline.api"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

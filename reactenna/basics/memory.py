@@ -1,0 +1,24 @@
+"""How much memory a model may take."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from reactenna.basics.errors import InputError
+
+MEMORY_VARIABLE = "REACTENNA_MEMORY_GB"
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def memory_limit() -> float:
+    """Bytes on this machine or in this container. The variable states another machine's instead."""
+    if stated := os.environ.get(MEMORY_VARIABLE):
+        try:
+            return float(stated) * 1e9
+        except ValueError:
+            raise InputError(f"{MEMORY_VARIABLE} is {stated!r}. Set it to a number of gigabytes, like 64.") from None
+    limits = [float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))]
+    for path in _CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):
+            limits.append(float(Path(path).read_text()))
+    return min(limits)

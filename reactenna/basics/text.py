@@ -1,0 +1,59 @@
+"""The one place where users' text files are read, however they were saved."""
+
+import codecs
+from pathlib import Path
+
+from reactenna.basics.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# What word processors and web pages put in place of plain characters.
+_TYPOGRAPHY = {"\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2212": "-", "\ufeff": "", "\u200b": ""}
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:200]
+    if head[1::2].count(0) > len(head) // 4:
+        return "utf-16-le"
+    if head[0::2].count(0) > len(head) // 4:
+        return "utf-16-be"
+    return "utf-8"
+
+
+def decode(data: bytes) -> str:
+    """Text with plain newlines from UTF-8, UTF-16, UTF-32 or Windows-1252, up to any Ctrl-Z."""
+    try:
+        text = data.decode(_encoding(data))
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+    if not text.isascii():
+        for fancy, plain in _TYPOGRAPHY.items():
+            text = text.replace(fancy, plain)
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.partition("\x1a")[0]
+
+
+def read_text(path: Path, most_megabytes: float) -> str:
+    """Read and decode a file, refusing one past the size limit before reading it."""
+    try:
+        if not path.is_file():
+            cause = "it is not a plain file" if path.exists() else "there is no such file"
+            raise InputError(f"{path}: {cause}. Check the path.")
+        megabytes = path.stat().st_size / 1e6
+        if megabytes > most_megabytes:
+            raise InputError(
+                f"{path}: {megabytes:.1f} MB is over the limit of {most_megabytes:g} MB for such a file. "
+                "Check that it is the right file."
+            )
+        return decode(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path and its permissions.") from None

@@ -1,0 +1,67 @@
+"""What every kind of antenna in a study offers."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from reactenna.basics.errors import Mistake, quoted, suggest
+from reactenna.basics.spec import Resistance, Spec
+from reactenna.basics.units import LENGTH
+from reactenna.geometry.structure import Structure
+
+
+def read_length_unit(value: Any) -> str:
+    unit = LENGTH.spelling(str(value).strip().replace("\u03bb", "lambda"))
+    if unit is None:
+        raise Mistake(f"{quoted(value)} is not a unit of length. {suggest(str(value), LENGTH.units)}")
+    return unit
+
+
+@dataclass(frozen=True)
+class Size:
+    """How large a model is, known before it is built."""
+
+    segments: int
+    ports: int
+
+
+class Antenna(Spec):
+    """An antenna with numbered ports, each driven or loaded."""
+
+    kind: str
+    # Lengths are in metres once read, so the unit is not part of what a result depends on.
+    unit: Annotated[str, BeforeValidator(read_length_unit)] | None = Field(
+        None, exclude=True, description="The unit of every bare length in the study."
+    )
+    port_loss: Resistance = Field(0.0, description="A resistance in series with every port, the driven ones too.")
+
+    def own_frequencies(self) -> tuple[float, ...]:
+        """The frequencies, in Hz, for a study that gives none."""
+        return ()
+
+    def size(self, frequencies: tuple[float, ...]) -> Size:
+        raise NotImplementedError
+
+    def port_roles(self) -> dict[int, bool]:
+        """Whether each port is driven, by its number, in the order of the S-matrix."""
+        raise NotImplementedError
+
+    def structure(self, frequencies: tuple[float, ...]) -> Structure | None:
+        """The wires, or None for an antenna that has none."""
+        return None
+
+    def check(self, frequencies: tuple[float, ...], *, nec_rules: bool) -> list[str]:
+        """Raise on what cannot be solved, and return warnings on what is doubtful."""
+        return []
+
+
+def check_numbers(numbers: tuple[int, ...], count: int, key: str, noun: str = "element") -> None:
+    """Refuse a list of element or port numbers with a repeat, or one past `count`."""
+    seen = set()
+    for number in numbers:
+        if number > count:
+            raise Mistake(f"there is no {noun} {number}. Use numbers from 1 to {count}.", key)
+        if number in seen:
+            raise Mistake(f"{noun} {number} is listed twice. List it once.", key)
+        seen.add(number)

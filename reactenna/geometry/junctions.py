@@ -1,0 +1,37 @@
+"""Which segment ends meet, by NEC's own rule."""
+
+import numpy as np
+
+from reactenna.basics.arrays import BoolArray, IntArray
+from reactenna.geometry.rules import JOINING_DISTANCE
+from reactenna.geometry.structure import Structure
+
+
+def find_junctions(structure: Structure) -> tuple[IntArray, BoolArray]:
+    """The junction of each segment end, and whether the end is joined to the ground.
+
+    Both arrays list all the segments' starts, then all their ends. An end on the ground joins
+    only its own image, so it has a junction to itself.
+    """
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+    from scipy.spatial import KDTree
+
+    segments = structure.segments
+    points = np.vstack([segments.starts, segments.ends])
+    reach = JOINING_DISTANCE * np.tile(segments.lengths, 2)
+    grounded = (np.abs(points[:, 2]) <= reach) & (structure.ground.present and structure.joins_ground)
+    first, second = KDTree(points).query_pairs(reach.max(), p=1, output_type="ndarray").T
+    close = np.abs(points[first] - points[second]).sum(axis=1) <= np.maximum(reach[first], reach[second])
+    close &= ~grounded[first] & ~grounded[second]
+    links = coo_array((np.ones(close.sum()), (first[close], second[close])), shape=(len(points), len(points)))
+    return connected_components(links.tocsr(), directed=False)[1].astype(np.intp), grounded
+
+
+def joined_wires(structure: Structure) -> set[tuple[int, int]]:
+    """The pairs of wires, by index and lower first, that share a junction."""
+    junctions, _ = find_junctions(structure)
+    members: dict[int, set[int]] = {}
+    for junction, wire in zip(junctions.tolist(), np.tile(structure.segments.wires, 2).tolist(), strict=True):
+        members.setdefault(junction, set()).add(wire)
+    return {(first, second) for wires in members.values() for first in wires for second in wires if first < second}

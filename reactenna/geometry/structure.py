@@ -1,0 +1,165 @@
+"""A wire structure with its ports, fixed loads, lines and ground, in SI units."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from reactenna.basics.arrays import FloatArray, IntArray
+from reactenna.basics.errors import Mistake
+from reactenna.basics.spec import Conductivity, Spec
+
+Point = tuple[float, float, float]
+
+
+def as_point(vector: FloatArray) -> Point:
+    return float(vector[0]), float(vector[1]), float(vector[2])
+
+
+class Ground(Spec):
+    """What fills the half-space below z = 0."""
+
+    kind: Literal["free_space", "perfect", "real"] = Field("real", description="`ground: perfect` is short for this.")
+    permittivity: Annotated[float, Field(ge=1)] | None = Field(None, description="Relative, of real ground.")
+    conductivity: Conductivity | None = Field(None, description="Of real ground; average soil has 5 mS/m.")
+    method: Literal["sommerfeld", "reflection"] = Field(
+        "sommerfeld", description="`reflection` is faster, and good above 0.2 wavelengths."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_word(cls, data: Any) -> Any:
+        if isinstance(data, str):
+            return {"kind": "free_space" if data.strip().lower() == "none" else data}
+        return data
+
+    @model_validator(mode="after")
+    def _soil_is_given(self) -> "Ground":
+        given = (self.permittivity is not None, self.conductivity is not None)
+        if self.kind == "real" and not all(given):
+            raise Mistake(
+                "real ground needs its constants. For average soil, write "
+                "{kind: real, permittivity: 13, conductivity: 5 mS/m}."
+            )
+        if self.kind != "real" and any(given):
+            raise Mistake(f"{self.kind} has no permittivity or conductivity. Remove them, or use `kind: real`.", "kind")
+        return self
+
+    @property
+    def present(self) -> bool:
+        return self.kind != "free_space"
+
+
+FREE_SPACE = Ground(kind="free_space")
+
+
+@dataclass(frozen=True)
+class Wire:
+    """A straight wire of equal segments. `name` is what messages call it."""
+
+    start: Point
+    end: Point
+    radius: float
+    segments: int
+    tag: int
+    name: str
+
+    @property
+    def length(self) -> float:
+        return float(np.linalg.norm(np.subtract(self.end, self.start)))
+
+
+@dataclass(frozen=True)
+class Port:
+    """A gap in a segment. Segments count from 0 through the whole structure."""
+
+    number: int
+    segment: int
+    driven: bool
+
+
+@dataclass(frozen=True)
+class SegmentLoad:
+    """An LD card of NEC-2's types 0 to 5, on segments `first` to `last` inclusive."""
+
+    type: int
+    first: int
+    last: int
+    values: tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class Connection:
+    """A TL or NT card between two segments, with that card's six numbers."""
+
+    card: Literal["TL", "NT"]
+    first: int
+    second: int
+    values: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Segments:
+    """Every segment of some wires, as arrays."""
+
+    starts: FloatArray
+    ends: FloatArray
+    radii: FloatArray
+    wires: IntArray
+
+    @classmethod
+    def of(cls, wires: tuple[Wire, ...]) -> "Segments":
+        counts = np.array([wire.segments for wire in wires])
+        owner = np.repeat(np.arange(len(wires)), counts)
+        starts, ends = np.array([wire.start for wire in wires]), np.array([wire.end for wire in wires])
+        step = ((ends - starts) / counts[:, None])[owner]
+        place = np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+        first = starts[owner] + place[:, None] * step
+        return cls(first, first + step, np.array([wire.radius for wire in wires])[owner], owner)
+
+    @property
+    def lengths(self) -> FloatArray:
+        return np.asarray(np.linalg.norm(self.ends - self.starts, axis=1))
+
+    @property
+    def centres(self) -> FloatArray:
+        return (self.starts + self.ends) / 2
+
+
+@dataclass(frozen=True)
+class Structure:
+    """All that a field solver is told about an antenna."""
+
+    wires: tuple[Wire, ...]
+    ports: tuple[Port, ...]
+    ground: Ground = FREE_SPACE
+    port_loss: float = 0.0
+    loads: tuple[SegmentLoad, ...] = ()
+    connections: tuple[Connection, ...] = ()
+    extended_kernel: bool = False
+    joins_ground: bool = True
+
+    @cached_property
+    def segments(self) -> Segments:
+        return Segments.of(self.wires)
+
+    @property
+    def segment_count(self) -> int:
+        return sum(wire.segments for wire in self.wires)
+
+    @property
+    def feeds(self) -> tuple[Port, ...]:
+        return tuple(port for port in self.ports if port.driven)
+
+    @property
+    def all_loads(self) -> tuple[SegmentLoad, ...]:
+        """The fixed loads, with the loss of each port as one more."""
+        lossy = self.ports if self.port_loss else ()
+        return (*self.loads, *(SegmentLoad(4, port.segment, port.segment, (self.port_loss, 0, 0)) for port in lossy))
+
+    @property
+    def connected_segments(self) -> set[int]:
+        """Segments with a line or a network across them. A port there is in parallel with it."""
+        return {segment for link in self.connections for segment in (link.first, link.second)}
