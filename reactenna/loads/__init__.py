@@ -1,0 +1,1 @@
+"""What terminates a port: lines, parts and switch states, and their tolerances."""

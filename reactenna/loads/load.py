@@ -1,0 +1,92 @@
+"""What every kind of load offers. A load has one setting: a length, a value or a state."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray
+from reactenna.basics.spec import Numbers, Spec
+from reactenna.geometry.terminations import Lump, Termination
+from reactenna.network.multiport import impedance_of
+
+
+@dataclass(frozen=True)
+class Band:
+    """Where loads are evaluated. `centre` is the frequency at which their data are quoted."""
+
+    frequencies: FloatArray
+    centre: float
+    reference_impedance: float
+
+    @property
+    def wavelength(self) -> float:
+        return LIGHT_SPEED / self.centre
+
+    def at(self, *frequencies: float) -> "Band":
+        return Band(np.array(frequencies), self.centre, self.reference_impedance)
+
+
+@dataclass(frozen=True)
+class Part:
+    """One row of the list that a user orders and cuts from. Quantities are in SI units."""
+
+    description: str
+    length: float | None = None
+    capacitance: float | None = None
+    inductance: float | None = None
+    voltage: float | None = None
+    state: int | None = None
+
+
+class Load(Spec):
+    """A kind of load, with the range of settings that can be built."""
+
+    setting_unit: ClassVar[str]
+
+    kind: str
+    ports: Numbers | None = Field(
+        None, description="In a list of loads, the ports of this one. One entry may take the rest."
+    )
+
+    def check(self, band: Band) -> None:
+        """Raise a `Mistake` if the load cannot serve this band."""
+
+    def reaches_every_phase(self, band: Band) -> bool:
+        """Whether it can be any pure reactance, so that one frequency needs no physical model."""
+        return False
+
+    def is_lossless(self, band: Band) -> bool:
+        return bool(np.allclose(np.abs(self.reflection(self.samples(band), band)), 1, rtol=0, atol=1e-12))
+
+    def span(self, band: Band) -> tuple[float, float] | None:
+        """The least and greatest setting, or None if only `choices` can be built."""
+        return None
+
+    def choices(self, band: Band) -> FloatArray | None:
+        """The settings that can be built, or None if all in `span` can."""
+        return None
+
+    def samples(self, band: Band, count: int = 65) -> FloatArray:
+        """The choices, or settings spread over the span."""
+        choices, (low, high) = self.choices(band), self.span(band) or (0.0, 0.0)
+        return choices if choices is not None else np.linspace(low, high, count)
+
+    def reflection(self, settings: FloatArray, band: Band) -> ComplexArray:
+        """Reflection coefficients (..., frequency) of settings (...)."""
+        raise NotImplementedError
+
+    def setting_for(self, reflection: ComplexArray, band: Band) -> FloatArray:
+        """The settings nearest to these reflections, at the band's one frequency."""
+        samples = self.samples(band, 2049)
+        distance = np.abs(self.reflection(samples, band)[:, 0] - reflection[:, None])
+        return np.asarray(samples[distance.argmin(axis=1)])
+
+    def termination(self, setting: float, band: Band) -> Termination:
+        """The circuit element that a solver is given, at the band's one frequency."""
+        reflection = self.reflection(np.array(setting), band)
+        return Lump(complex(impedance_of(reflection, band.reference_impedance)[0]))
+
+    def part(self, setting: float, band: Band) -> Part:
+        raise NotImplementedError

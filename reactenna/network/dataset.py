@@ -1,0 +1,83 @@
+"""A multiport as an xarray dataset, and back."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from reactenna.network.directions import Directions
+from reactenna.network.health import Health
+from reactenna.network.multiport import Multiport
+from reactenna.network.patterns import Patterns
+from reactenna.network.wire_patterns import WirePatterns
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+FORMAT_VERSION = 1
+PATTERN_FORMS: dict[str, type[Patterns]] = {form.form: form for form in (WirePatterns,)}
+_VIEW_STEP = 5.0
+
+
+def _pattern_view(multiport: Multiport) -> "xr.Dataset":
+    """The patterns on a plain grid, for other programs. The product itself uses the exact form."""
+    import xarray as xr
+
+    theta, phi = np.arange(0, 180.1, _VIEW_STEP), np.arange(0, 360, _VIEW_STEP)
+    directions = Directions.grid(theta, phi)
+    known = multiport.patterns.covers(directions)
+    shape = (len(multiport.frequencies), len(multiport.ports))
+    fields = np.full((*shape, len(directions), 2), 0 if multiport.patterns.over_ground else np.nan, dtype=complex)
+    fields[:, :, known] = multiport.fields(directions[known])
+    meaning = "embedded pattern, whose squared magnitude is realized gain"
+    return xr.Dataset(
+        {
+            "pattern": (
+                ("frequency", "port", "theta", "phi", "polarization"),
+                fields.reshape(*shape, len(theta), len(phi), 2),
+                {"units": "1", "long_name": meaning},
+            )
+        },
+        {
+            "theta": ("theta", theta, {"units": "degree"}),
+            "phi": ("phi", phi, {"units": "degree"}),
+            "polarization": ["theta", "phi"],
+        },
+    )
+
+
+def multiport_to_dataset(multiport: Multiport, health: Health) -> "xr.Dataset":
+    import xarray as xr
+
+    ratio = {"units": "1"}
+    dataset = xr.Dataset(
+        {
+            "s": (("frequency", "port_out", "port_in"), multiport.s, ratio),
+            "is_driven": ("port", multiport.driven.astype(np.int8), ratio),
+            "reciprocity": ("frequency", health.reciprocity, ratio | {"long_name": "largest |Sij - Sji|"}),
+            "passivity": ("frequency", health.passivity, ratio | {"long_name": "largest singular value of S"}),
+            "power_balance": (("frequency", "port"), health.balance, ratio | {"long_name": "power out over power in"}),
+            "energy_margin": ("frequency", health.energy_margin, ratio),
+        },
+        {"frequency": ("frequency", multiport.frequencies, {"units": "Hz"})}
+        | dict.fromkeys(("port", "port_out", "port_in"), multiport.ports),
+        {
+            "reference_impedance": multiport.reference_impedance,
+            "port_loss": multiport.port_loss,
+            "lossless": int(multiport.lossless),
+            "pattern_form": multiport.patterns.form,
+        },
+    )
+    return xr.merge([dataset, multiport.patterns.to_dataset(), _pattern_view(multiport)], combine_attrs="no_conflicts")
+
+
+def multiport_from_dataset(dataset: "xr.Dataset") -> Multiport:
+    return Multiport(
+        dataset["frequency"].values,
+        dataset["s"].values,
+        float(dataset.attrs["reference_impedance"]),
+        dataset["port"].values,
+        dataset["is_driven"].values.astype(bool),
+        PATTERN_FORMS[dataset.attrs["pattern_form"]].from_dataset(dataset),
+        float(dataset.attrs["port_loss"]),
+        bool(dataset.attrs["lossless"]),
+    )

@@ -1,0 +1,112 @@
+"""An antenna as a network: its S-matrix and its embedded patterns."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from reactenna.basics.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from reactenna.network.directions import Directions
+from reactenna.network.patterns import Patterns
+
+if TYPE_CHECKING:
+    import skrf
+
+
+def centre_frequency(frequencies: FloatArray | tuple[float, ...]) -> float:
+    return float(min(frequencies) + max(frequencies)) / 2
+
+
+def middle_index(frequencies: FloatArray) -> int:
+    """Which of the frequencies is nearest the centre of the band."""
+    return int(np.argmin(np.round(np.abs(frequencies / centre_frequency(frequencies) - 1), 12)))
+
+
+@dataclass(frozen=True)
+class Multiport:
+    """`s` is (frequency, port out, port in), in power waves on a real reference impedance.
+
+    `port_loss` is already part of `s` and the patterns. `lossless` says that nothing else
+    dissipates, so that the power balance can be checked from both sides.
+    """
+
+    frequencies: FloatArray
+    s: ComplexArray
+    reference_impedance: float
+    ports: IntArray
+    driven: BoolArray
+    patterns: Patterns
+    port_loss: float = 0.0
+    lossless: bool = False
+
+    @property
+    def feeds(self) -> IntArray:
+        return self.ports[self.driven]
+
+    @property
+    def loaded(self) -> IntArray:
+        return self.ports[~self.driven]
+
+    @property
+    def middle(self) -> int:
+        return middle_index(self.frequencies)
+
+    @property
+    def network(self) -> "skrf.Network":
+        import skrf
+
+        network = skrf.Network(
+            frequency=skrf.Frequency.from_f(self.frequencies, unit="Hz"), s=self.s, z0=self.reference_impedance
+        )
+        network.port_names = [str(port) for port in self.ports]
+        return network
+
+    def fields(self, directions: Directions, waves: ComplexArray | None = None) -> ComplexArray:
+        """Embedded patterns (frequency, port, direction, θφ), or those of `waves` (frequency, port, case)."""
+        return np.array(
+            [
+                self.patterns.fields(index, directions, None if waves is None else waves[index])
+                for index in range(len(self.frequencies))
+            ]
+        )
+
+    def incident_waves(self, reflection: ComplexArray) -> ComplexArray:
+        """Waves into every port (frequency, port, feed) for a unit wave into each feed.
+
+        `reflection` (frequency, load) terminates the loaded ports (Salmi et al. 2024, eq. 2,
+        written so that a matched load works).
+        """
+        loaded = ~self.driven
+        scattered = reflection[:, :, None] * self.s[:, loaded]
+        waves = np.zeros((len(self.frequencies), len(self.ports), len(self.feeds)), dtype=complex)
+        waves[:, self.driven] = np.eye(len(self.feeds))
+        system = np.eye(len(self.loaded)) - scattered[:, :, loaded]
+        waves[:, loaded] = np.linalg.solve(system, scattered[:, :, self.driven])
+        return waves
+
+    def terminated(self, reflection: ComplexArray) -> "Multiport":
+        """The antenna that the feeds see once the loads (frequency, load) are in place."""
+        waves = self.incident_waves(reflection)
+        return Multiport(
+            self.frequencies,
+            self.s[:, self.driven] @ waves,
+            self.reference_impedance,
+            self.feeds,
+            np.ones(len(self.feeds), dtype=bool),
+            self.patterns.mixed(waves),
+        )
+
+
+def impedance_of(reflection: ComplexArray, reference_impedance: float) -> ComplexArray:
+    """Ohms from a reflection coefficient. An exact open circuit reads as a huge finite number."""
+    gap = 1 - reflection
+    return np.asarray(reference_impedance * (1 + reflection) / np.where(gap == 0, 1e-16j, gap))
+
+
+def reflection_of(impedance: ComplexArray, reference_impedance: float) -> ComplexArray:
+    return (impedance - reference_impedance) / (impedance + reference_impedance)
+
+
+def vswr_of(reflection: ComplexArray | FloatArray) -> FloatArray:
+    magnitude = np.abs(reflection)
+    return np.asarray((1 + magnitude) / np.maximum(1 - magnitude, 1e-9))

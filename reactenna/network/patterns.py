@@ -1,0 +1,72 @@
+"""What every form of embedded patterns offers."""
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, ClassVar, Self
+
+import numpy as np
+
+from reactenna.basics.arrays import BoolArray, ComplexArray, FloatArray
+from reactenna.network.directions import Directions
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+class Patterns(ABC):
+    """The far field of each port with all others matched, scaled so that |field|² is realized gain."""
+
+    form: ClassVar[str]
+    over_ground: bool = False
+
+    @abstractmethod
+    def fields(self, frequency: int, directions: Directions, waves: ComplexArray | None = None) -> ComplexArray:
+        """Fields (port, direction, θφ) at the frequency with this index.
+
+        With `waves` (port, case) incident on the ports, the field of each case instead.
+        """
+
+    @abstractmethod
+    def harmonics(self, frequency: int) -> int:
+        """The highest angular harmonic that matters in a pattern, which sets how finely to sample it."""
+
+    @abstractmethod
+    def mixed(self, waves: ComplexArray) -> Self:
+        """The patterns of new ports, each sending `waves` (frequency, port, new port) into these."""
+
+    @abstractmethod
+    def to_dataset(self) -> "xr.Dataset":
+        """All that `from_dataset` needs, to go into network.nc."""
+
+    @classmethod
+    @abstractmethod
+    def from_dataset(cls, dataset: "xr.Dataset") -> Self: ...
+
+    def covers(self, directions: Directions) -> BoolArray:
+        """Where the field is known and can be other than zero."""
+        return directions.theta <= (90 if self.over_ground else 180)
+
+    def quadrature(self, frequency: int) -> tuple[Directions, FloatArray]:
+        """Directions and weights that average a product of two patterns over the sphere."""
+        order = self.harmonics(frequency) + 1
+        # Real ground makes the pattern change fast near the horizon.
+        nodes, weights = np.polynomial.legendre.leggauss(max(order, 32) if self.over_ground else order)
+        if self.over_ground:
+            nodes, weights = (nodes + 1) / 2, weights / 2
+        directions = Directions.grid(np.degrees(np.arccos(nodes)), np.arange(2 * order) * 180 / order)
+        return directions, np.repeat(weights, 2 * order) / (4 * order)
+
+    def overlap(self, frequency: int) -> ComplexArray:
+        """The matrix G for which aᴴGa is the power that incident waves a radiate."""
+        directions, weights = self.quadrature(frequency)
+        total = np.zeros((1, 1), dtype=complex)
+        for first in range(0, len(directions), 4096):
+            part = slice(first, first + 4096)
+            fields = self.fields(frequency, directions[part]) * np.sqrt(weights[part])[:, None]
+            flat = fields.reshape(len(fields), -1)
+            total = total + flat.conj() @ flat.T
+        return total
+
+
+def harmonics_within(electrical_radius: float) -> int:
+    """Harmonics that sources within ka of a centre radiate, to about six digits."""
+    return int(electrical_radius + 4 * electrical_radius ** (1 / 3) + 3)

@@ -1,0 +1,135 @@
+"""Embedded patterns as the currents that radiate them, which is exact in every direction."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray, IntArray
+from reactenna.geometry.structure import Ground
+from reactenna.network.directions import Directions
+from reactenna.network.patterns import Patterns, harmonics_within
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_PHASES_AT_ONCE = 250_000
+
+
+def _segment_integrals(cosine: FloatArray, half: float) -> ComplexArray:
+    """∫ f(u)·exp(j·cosine·u) du from -half to half for f = 1, sin and cos, as (direction, 3)."""
+    below, above = (half * np.sinc((cosine + sign) * half / np.pi) for sign in (-1, 1))
+    return np.column_stack([2 * half * np.sinc(cosine * half / np.pi), 1j * (below - above), below + above])
+
+
+def ground_reflection(ground: Ground, theta: FloatArray, frequency: float) -> ComplexArray:
+    """Fresnel's coefficients (direction, θφ) for the wave that leaves the ground at θ degrees."""
+    if ground.kind == "perfect":
+        return np.tile(np.array([1, -1], dtype=complex), (len(theta), 1))
+    # 59.96 is 1 / (2π c ε0) as NEC rounds it.
+    permittivity = (ground.permittivity or 1) - 59.96j * (ground.conductivity or 0) * LIGHT_SPEED / frequency
+    cosine = np.cos(np.radians(theta))
+    inside = np.sqrt(permittivity - 1 + cosine**2)
+    vertical = (permittivity * cosine - inside) / (permittivity * cosine + inside)
+    return np.column_stack([vertical, (cosine - inside) / (cosine + inside)])
+
+
+@dataclass(frozen=True)
+class WirePatterns(Patterns):
+    """Straight wires of equal segments, each carrying A + B·sin ks + C·cos ks about its centre.
+
+    `currents` is (frequency, segment, ABC, port), in units that make the far field of a
+    segment its plain radiation integral over ks.
+    """
+
+    form = "currents"
+
+    frequencies: FloatArray
+    starts: FloatArray
+    ends: FloatArray
+    counts: IntArray
+    currents: ComplexArray
+    ground: Ground
+
+    @property
+    def over_ground(self) -> bool:  # type: ignore[override]
+        return self.ground.present
+
+    @cached_property
+    def _alike_wires(self) -> list[IntArray]:
+        """Wires that differ only in position share most of the work."""
+        steps = (self.ends - self.starts) / self.counts[:, None]
+        shapes = np.column_stack([np.round(steps / np.abs(steps).max(), 11) + 0.0, self.counts])
+        labels = np.unique(shapes, axis=0, return_inverse=True)[1].ravel()
+        return [np.flatnonzero(labels == label) for label in range(labels.max() + 1)]
+
+    def _free_space_fields(self, wavenumber: float, currents: ComplexArray, directions: Directions) -> ComplexArray:
+        radial, along_theta, along_phi = directions.basis()
+        fields = np.zeros((len(directions), currents.shape[-1], 2), dtype=complex)
+        firsts = np.cumsum(self.counts) - self.counts
+        for wires in self._alike_wires:
+            count = int(self.counts[wires[0]])
+            step = wavenumber * (self.ends[wires[0]] - self.starts[wires[0]]) / count
+            length = float(np.linalg.norm(step))
+            axis = step / length
+            members = currents[(firsts[wires, None] + np.arange(count)).ravel()].reshape(len(wires) * count, -1)
+            chunk = max(_PHASES_AT_ONCE // max(members.shape), 16)
+            for first in range(0, len(directions), chunk):
+                part = slice(first, first + chunk)
+                cosine = radial[part] @ axis
+                of_wire = np.exp(1j * wavenumber * (radial[part] @ self.starts[wires].T))
+                along_wire = np.exp(1j * length * np.outer(cosine, np.arange(count) + 0.5))
+                phases = (of_wire[:, :, None] * along_wire[:, None, :]).reshape(len(cosine), -1)
+                sums = (phases @ members).reshape(len(cosine), 3, -1)
+                strength = np.einsum("dt,dtp->dp", _segment_integrals(cosine, length / 2), sums)
+                fields[part, :, 0] += strength * (along_theta[part] @ axis)[:, None]
+                fields[part, :, 1] += strength * (along_phi[part] @ axis)[:, None]
+        return fields.transpose(1, 0, 2)
+
+    def fields(self, frequency: int, directions: Directions, waves: ComplexArray | None = None) -> ComplexArray:
+        hertz = float(self.frequencies[frequency])
+        wavenumber = 2 * np.pi * hertz / LIGHT_SPEED
+        currents = self.currents[frequency] if waves is None else self.currents[frequency] @ waves
+        if not self.ground.present:
+            return self._free_space_fields(wavenumber, currents, directions)
+        above = self.covers(directions)
+        sky = directions[above]
+        downward = self._free_space_fields(wavenumber, currents, Directions(180 - sky.theta, sky.phi))
+        fields = np.zeros((currents.shape[-1], len(directions), 2), dtype=complex)
+        fields[:, above] = self._free_space_fields(wavenumber, currents, sky)
+        fields[:, above] += downward * ground_reflection(self.ground, sky.theta, hertz)
+        return fields
+
+    def harmonics(self, frequency: int) -> int:
+        points = np.vstack([self.starts, self.ends])
+        centre = (points.min(axis=0) + points.max(axis=0)) / 2 * [1, 1, not self.ground.present]
+        radius = np.linalg.norm(points - centre, axis=1).max()
+        return harmonics_within(float(2 * np.pi * radius * self.frequencies[frequency] / LIGHT_SPEED))
+
+    def mixed(self, waves: ComplexArray) -> Self:
+        return replace(self, currents=self.currents @ waves[:, None])
+
+    def to_dataset(self) -> "xr.Dataset":
+        import xarray as xr
+
+        meaning = "A, B and C of A + B sin ks + C cos ks on each segment, scaled to give the embedded pattern"
+        return xr.Dataset(
+            {
+                "current": (
+                    ("frequency", "segment", "term", "port"),
+                    self.currents,
+                    {"units": "1", "long_name": meaning},
+                ),
+                "wire_start": (("wire", "axis"), self.starts, {"units": "m"}),
+                "wire_end": (("wire", "axis"), self.ends, {"units": "m"}),
+                "wire_segments": ("wire", self.counts, {"units": "1"}),
+            },
+            attrs={"ground": self.ground.model_dump_json()},
+        )
+
+    @classmethod
+    def from_dataset(cls, dataset: "xr.Dataset") -> Self:
+        arrays = (dataset[name].values for name in ("frequency", "wire_start", "wire_end", "wire_segments", "current"))
+        frequencies, starts, ends, counts, currents = arrays
+        return cls(frequencies, starts, ends, counts, currents, Ground.model_validate_json(dataset.attrs["ground"]))

@@ -1,0 +1,34 @@
+"""What a NEC-2 engine is asked, and what it answers."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from reactenna.basics.arrays import ComplexArray
+from reactenna.geometry.structure import Structure
+from reactenna.network.directions import Directions
+
+
+@dataclass(frozen=True)
+class Drive:
+    """Voltage sources by segment, and the directions in which their field is wanted."""
+
+    voltages: Mapping[int, complex]
+    directions: Directions
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The answer to one drive, in peak values.
+
+    currents: at every segment's centre.
+    source_currents: out of each source in the drive's order, with what flows into any line there.
+    fields: r·E in volts, (direction, θφ).
+    """
+
+    currents: ComplexArray
+    source_currents: ComplexArray
+    fields: ComplexArray
+
+
+# Solves every drive at one frequency, factoring the matrix once.
+Engine = Callable[[Structure, float, Sequence[Drive]], Iterator[Solution]]

@@ -1,0 +1,152 @@
+"""Extraction and re-simulation with any NEC-2 engine."""
+
+import numpy as np
+
+from reactenna.basics.arrays import WAVE_IMPEDANCE, ComplexArray, FloatArray, squared
+from reactenna.basics.errors import SolverError
+from reactenna.basics.progress import announce
+from reactenna.basics.units import engineering
+from reactenna.geometry.antenna import Size
+from reactenna.geometry.cards import PYNEC_LIGHT_SPEED
+from reactenna.geometry.structure import Structure
+from reactenna.geometry.terminations import Generator, Termination, terminate
+from reactenna.network.directions import Directions
+from reactenna.network.multiport import Multiport
+from reactenna.network.wire_patterns import WirePatterns
+from reactenna.solvers.engine import Drive, Engine
+from reactenna.solvers.nec_currents import current_terms
+from reactenna.solvers.solver import Cost, Outcome, Solver, Trial
+
+# r·E of a unit radiation integral, with the wave impedance that NEC has.
+_RADIATION = -1j * 1e-7 * PYNEC_LIGHT_SPEED
+# From r·E in peak volts to the embedded pattern, for a unit incident wave.
+FIELD_TO_PATTERN = float(np.sqrt(4 * np.pi / WAVE_IMPEDANCE))
+# Where the field rebuilt from the currents is held against NEC's own. No symmetry nulls them all.
+_SPOT_CHECKS = Directions.of([23, 47, 61, 74, 86], [17, 131, 202, 289, 341])
+_SPOT_TOLERANCE = 1e-3
+
+
+def nec_cost(size: Size, frequency_count: int) -> Cost:
+    """Fitted to PyNEC on one core of a 2024 server: fill, factor, and one solve for each port."""
+    segments, ports = float(size.segments), float(size.ports)
+    results = segments * ports * (300 + 200 * frequency_count) + 5e5 * ports * frequency_count
+    seconds = segments**2 * (5e-7 + 7e-11 * segments + 3e-9 * ports) + 1e-5 * segments * ports
+    return Cost(3e8 + 24 * segments**2 + results, frequency_count * (seconds + 0.02))
+
+
+def wire_patterns(structure: Structure, frequencies: FloatArray, currents: ComplexArray) -> WirePatterns:
+    wires = structure.wires
+    starts, ends = np.array([wire.start for wire in wires], float), np.array([wire.end for wire in wires], float)
+    counts = np.array([wire.segments for wire in wires])
+    return WirePatterns(frequencies, starts, ends, counts, currents, structure.ground)
+
+
+def multiport_from_admittance(
+    structure: Structure, admittance: ComplexArray, short_circuit: WirePatterns, reference_impedance: float
+) -> Multiport:
+    """From Y (frequency, port, port) and the r·E of 1 V on each port with the others shorted."""
+    identity = np.eye(len(structure.ports))
+    # Port voltages per incident wave, over √z0.
+    voltages = 2 * np.linalg.inv(identity + reference_impedance * admittance)
+    plain = not (structure.loads or structure.connections or structure.ground.kind == "real")
+    return Multiport(
+        short_circuit.frequencies,
+        np.asarray(voltages - identity, dtype=complex),
+        reference_impedance,
+        np.array([port.number for port in structure.ports]),
+        np.array([port.driven for port in structure.ports]),
+        short_circuit.mixed(voltages * np.sqrt(reference_impedance) * FIELD_TO_PATTERN),
+        structure.port_loss,
+        lossless=plain,
+    )
+
+
+def built_structure(trial: Trial) -> tuple[Structure, float]:
+    """The structure to solve, and the resistance behind each source.
+
+    A lone feed has a plain source, as in a user's own deck. Several see each other's generators.
+    """
+    feeds = trial.structure.feeds
+    parts: dict[int, Termination] = dict(trial.terminations)
+    resistance = trial.reference_impedance if len(feeds) > 1 else 0.0
+    if resistance:
+        parts |= {feed.number: Generator(resistance) for feed in feeds}
+    return terminate(trial.structure, parts, trial.frequency), resistance
+
+
+def waves_at_feeds(
+    trial: Trial, resistance: float, waves: ComplexArray, currents: ComplexArray
+) -> tuple[complex, ComplexArray]:
+    """The factor that turns a solution into that for incident `waves`, and the waves reflected then.
+
+    The sources had `waves` for their voltages, behind `resistance`, and gave `currents`.
+    """
+    voltages, z0 = waves - resistance * currents, trial.reference_impedance
+    incident, reflected = ((voltages + sign * z0 * currents) / (2 * np.sqrt(z0)) for sign in (1, -1))
+    factor = complex(np.vdot(incident, waves) / np.vdot(incident, incident))
+    return factor, reflected * factor
+
+
+class NecSolver(Solver):
+    is_nec = True
+
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+
+    def cost(self, size: Size, frequency_count: int) -> Cost:
+        return nec_cost(size, frequency_count)
+
+    def _solve_ports(
+        self, structure: Structure, frequency: float, share: tuple[int, int]
+    ) -> tuple[ComplexArray, ComplexArray]:
+        """The admittance matrix, and the current terms (segment, ABC, port), at one frequency."""
+        gaps = [port.segment for port in structure.ports]
+        # With no source on it, a gap with a line across it is not a short circuit.
+        shorted = dict.fromkeys(sorted(structure.connected_segments.intersection(gaps)), 0j)
+        drives = [
+            Drive(shorted | {gap: 1 + 0j}, _SPOT_CHECKS[: 0 if index else None]) for index, gap in enumerate(gaps)
+        ]
+        solutions = []
+        for solution in self.engine(structure, frequency, drives):
+            solutions.append(solution)
+            announce((share[0] + len(solutions) / len(gaps)) / share[1], engineering(frequency, "Hz", 6))
+        centres = np.column_stack([solution.currents for solution in solutions])
+        admittance = centres[gaps]
+        for column, (drive, solution) in enumerate(zip(drives, solutions, strict=True)):
+            admittance[[gaps.index(gap) for gap in drive.voltages], column] = solution.source_currents
+        if not np.isfinite(centres).all():
+            raise SolverError("NEC's currents are not finite. Look for wires that overlap, and for extreme values.")
+        terms = _RADIATION * current_terms(structure, frequency, centres)
+        rebuilt = wire_patterns(structure, np.array([frequency]), terms[None, :, :, :1]).fields(0, _SPOT_CHECKS)[0]
+        error = np.abs(rebuilt - solutions[0].fields).max() / np.abs(solutions[0].fields).max()
+        if not error < _SPOT_TOLERANCE:
+            raise SolverError(
+                f"The far field of NEC's currents differs from NEC's own by {error:.1e} of the peak. "
+                "Look for wire ends that nearly meet, and make them meet exactly."
+            )
+        return admittance, terms
+
+    def extract(self, structure: Structure, frequencies: FloatArray, reference_impedance: float) -> Multiport:
+        solved = [
+            self._solve_ports(structure, float(frequency), (index, len(frequencies)))
+            for index, frequency in enumerate(frequencies)
+        ]
+        admittance, currents = (np.array(part) for part in zip(*solved, strict=True))
+        short_circuit = wire_patterns(structure, frequencies, currents)
+        return multiport_from_admittance(structure, admittance, short_circuit, reference_impedance)
+
+    def resimulate(self, trial: Trial) -> Outcome:
+        structure, resistance = built_structure(trial)
+        above = trial.directions.theta <= (90 if structure.ground.present else 180)
+        gaps = [feed.segment for feed in structure.feeds]
+        drives = [
+            Drive(dict(zip(gaps, waves.tolist(), strict=True)), trial.directions[above]) for waves in trial.waves.T
+        ]
+        reflected = np.zeros_like(trial.waves, dtype=complex)
+        fields = np.zeros((len(drives), len(above), 2), dtype=complex)
+        for case, solution in enumerate(self.engine(structure, trial.frequency, drives)):
+            factor, reflected[:, case] = waves_at_feeds(
+                trial, resistance, trial.waves[:, case], solution.source_currents
+            )
+            fields[case, above] = solution.fields * factor * FIELD_TO_PATTERN
+        return Outcome(reflected, squared(fields).sum(axis=-1), fields)

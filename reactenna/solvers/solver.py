@@ -1,0 +1,64 @@
+"""What every field solver offers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from reactenna.basics.arrays import ComplexArray, FloatArray
+from reactenna.geometry.antenna import Size
+from reactenna.geometry.structure import Structure
+from reactenna.geometry.terminations import Termination
+from reactenna.network.directions import Directions
+from reactenna.network.multiport import Multiport
+
+
+@dataclass(frozen=True)
+class Cost:
+    """A rough estimate for one core."""
+
+    memory: float
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A terminated structure at one frequency, to be solved for each column of `waves` (feed, case)."""
+
+    structure: Structure
+    terminations: Mapping[int, Termination]
+    frequency: float
+    reference_impedance: float
+    waves: ComplexArray
+    directions: Directions
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The solution of a trial.
+
+    reflected: the waves out of the feeds, (feed, case).
+    total_gain: realized, (case, direction), for a case of unit incident power.
+    fields: (case, direction, θφ), scaled like embedded patterns; None if the solver gives none.
+    """
+
+    reflected: ComplexArray
+    total_gain: FloatArray
+    fields: ComplexArray | None
+
+
+class Solver:
+    """A field solver. One that cannot `extract` serves verification alone."""
+
+    can_extract = True
+    is_nec = False
+
+    def check(self, structure: Structure) -> None:
+        """Raise a `Mistake` if the solver is not installed, or cannot model this structure."""
+
+    def cost(self, size: Size, frequency_count: int) -> Cost:
+        raise NotImplementedError
+
+    def extract(self, structure: Structure, frequencies: FloatArray, reference_impedance: float) -> Multiport:
+        raise NotImplementedError
+
+    def resimulate(self, trial: Trial) -> Outcome:
+        raise NotImplementedError
