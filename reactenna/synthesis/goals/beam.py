@@ -1,0 +1,77 @@
+"""The most gain in one direction, within limits on nulls, lobes and match."""
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
+
+from reactenna.basics.errors import Mistake, quoted
+from reactenna.basics.spec import Level, as_list
+from reactenna.basics.units import split_quantity
+from reactenna.network.directions import DirectionGrid, DirectionList, Directions, all_directions
+from reactenna.synthesis.goals.goal import Goal, OneDirection
+from reactenna.synthesis.objective import Objective
+
+
+def _read_ceiling(value: Any) -> tuple[float, bool]:
+    number, unit = split_quantity(value) or (1j, "")
+    if number.imag or unit.lower() not in ("db", "dbi") or abs(number) > 300:
+        raise Mistake(f"{quoted(value)} is not a level. Write -20 dB, relative to the beam, or -5 dBi.")
+    if unit.lower() == "db" and number.real > 0:
+        raise Mistake(f"{quoted(value)} is above the beam. For lobes below it, write {-number.real:g} dB.")
+    return number.real, unit.lower() == "db"
+
+
+class MaskRegion(DirectionGrid):
+    """Directions in which the gain must stay under a level."""
+
+    level: Annotated[
+        tuple[float, bool],
+        BeforeValidator(_read_ceiling),
+        PlainSerializer(lambda level: f"{level[0]!r} {'dB' if level[1] else 'dBi'}", return_type=str),
+    ] = Field(description="Like `-20 dB`, relative to the beam, or `-5 dBi`.")
+
+
+class Beam(Goal):
+    """The most gain in one direction. With several feeds, that of the weakest embedded pattern."""
+
+    kind: Literal["beam"] = "beam"
+    direction: OneDirection = Field(description="Of the beam: `{theta, phi}`.")
+    nulls: DirectionList = Field((), description="Directions, or sectors, to null.")
+    null_depth: Annotated[Level, Field(gt=0)] = Field(60.0, description="How far below the beam each null must be.")
+    mask: Annotated[tuple[MaskRegion, ...], BeforeValidator(as_list)] = Field(
+        (), description="Ceilings on side and back lobes, each `{theta, phi, level}`."
+    )
+    max_vswr: Annotated[float, Field(gt=1)] | None = Field(None, description="At each feed, with the others matched.")
+
+    @model_validator(mode="after")
+    def _beam_is_not_suppressed(self) -> Self:
+        self.check_size()
+        beam = self.direction.directions.basis()[0][0]
+        suppressed = {"nulls": self.nulls, "mask": [part for part in self.mask if part.level[1] and part.level[0] < 0]}
+        for key, grids in suppressed.items():
+            if np.any(all_directions(grids).basis()[0] @ beam > 1 - 1e-12):
+                raise Mistake("this includes the beam's own direction. Leave that direction out.", key)
+        return self
+
+    def directions_by_key(self) -> dict[str, Directions]:
+        return {
+            "direction": self.direction.directions,
+            "nulls": all_directions(self.nulls),
+            "mask": all_directions(self.mask),
+        }
+
+    def objective(self) -> Objective:
+        parts = self.directions_by_key()
+        ceilings = [region.level for region in self.mask for _ in range(len(region.directions))]
+        limits = [(0.0, False), *[(-self.null_depth, True)] * len(parts["nulls"]), *ceilings]
+        return Objective(
+            "raise",
+            Directions.joined(parts.values()),
+            ("aim", *["null"] * len(parts["nulls"]), *["mask"] * len(ceilings)),
+            np.array([10 ** (level / 10) for level, _ in limits]),
+            np.array([relative for _, relative in limits]),
+            self.polarization,
+            self.measure == "gain",
+            self.max_vswr and (self.max_vswr - 1) / (self.max_vswr + 1),
+        )

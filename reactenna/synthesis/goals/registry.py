@@ -1,0 +1,10 @@
+"""The goals that a study can name."""
+
+from reactenna.synthesis.goals.beam import Beam
+from reactenna.synthesis.goals.goal import Goal
+from reactenna.synthesis.goals.shape import Shape
+
+GOALS: dict[str, type[Goal]] = {
+    "beam": Beam,
+    "shape": Shape,
+}

@@ -1,0 +1,1 @@
+"""Optimizers for loads, one to a file."""

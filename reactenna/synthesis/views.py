@@ -1,0 +1,39 @@
+"""The directions in which a pattern is shown and compared."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reactenna.basics.arrays import FloatArray
+from reactenna.network.directions import Directions
+from reactenna.synthesis.objective import Objective
+
+
+@dataclass(frozen=True)
+class Cut:
+    """A cone of constant θ, along φ; or a plane of constant φ, along θ from -180° to 180°."""
+
+    along: str
+    fixed: float
+
+    def directions(self, angles: FloatArray) -> Directions:
+        return Directions.of(self.fixed, angles) if self.along == "phi" else Directions.of(angles, self.fixed)
+
+
+def cuts_through(objective: Objective) -> tuple[Cut, Cut]:
+    """Two cuts through the goal's main direction, the one that holds more of the goal first."""
+    directions, main = objective.directions, objective.directions[objective.main]
+    theta, phi = float(main.theta[len(main) // 2]), float(main.phi[len(main) // 2])
+    off_axis = directions.phi[(directions.theta > 0) & (directions.theta < 180)]
+    if theta in (0, 180):
+        plane = float(off_axis[0] % 180) if len(off_axis) else phi
+        return Cut("theta", plane), Cut("theta", (plane + 90) % 360)
+    in_plane = np.sum(np.abs((off_axis - phi + 90) % 180 - 90) < 1e-9)
+    cone, plane_cut = Cut("phi", theta), Cut("theta", phi)
+    return (cone, plane_cut) if np.sum(directions.theta == theta) >= in_plane else (plane_cut, cone)
+
+
+def angles_for(harmonics: int, coarsest: float) -> FloatArray:
+    """Angles from -180° to 180°, fine enough to draw a pattern with this many harmonics."""
+    step = next((step for step in (3, 2, 1, 0.5, 0.25) if step <= min(coarsest, 25 * coarsest / harmonics)), 0.25)
+    return np.arange(-180, 180 + step / 2, step, dtype=float)
