@@ -1,0 +1,12 @@
+# snakemake --cores 2 [--config study=FILE out=DIR]
+from reactenna.pipeline.workflow import RULES
+
+config.setdefault("study", "studies/espar-5x5.yaml")
+
+
+include: str(RULES)
+
+
+rule all:
+    default_target: True
+    input: ancient(RUN.verdict)

@@ -1,0 +1,3 @@
+from reactenna.pipeline.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""The stages of a run. Each turns a study and earlier datasets into one dataset."""

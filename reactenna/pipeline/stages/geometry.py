@@ -1,0 +1,46 @@
+"""geometry.nc: the wires and the ports."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from reactenna.geometry.structure import Structure
+from reactenna.pipeline import steps
+from reactenna.pipeline.checks import antenna_warnings
+from reactenna.pipeline.stages.stage import METRES, RATIO, Inputs, notes
+from reactenna.pipeline.study import Study
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def wires_dataset(structure: Structure) -> "xr.Dataset":
+    import xarray as xr
+
+    wires, gaps = structure.wires, [port.segment for port in structure.ports]
+    return xr.Dataset(
+        {
+            "start": (("wire", "axis"), np.array([wire.start for wire in wires], float), METRES),
+            "end": (("wire", "axis"), np.array([wire.end for wire in wires], float), METRES),
+            "radius": ("wire", [wire.radius for wire in wires], METRES),
+            "segments": ("wire", [wire.segments for wire in wires], RATIO),
+            "tag": ("wire", [wire.tag for wire in wires], RATIO),
+            "port_wire": ("port", structure.segments.wires[gaps] + 1, RATIO),
+            "port_position": (("port", "axis"), structure.segments.centres[gaps], METRES),
+        },
+        {
+            "wire": np.arange(1, len(wires) + 1),
+            "axis": ["x", "y", "z"],
+            "port": [port.number for port in structure.ports],
+        },
+        {"ground": structure.ground.kind},
+    )
+
+
+def run(study: Study, inputs: Inputs) -> "xr.Dataset":
+    import xarray as xr
+
+    roles, structure = study.antenna.port_roles(), steps.structure_of(study)
+    dataset = xr.Dataset(coords={"port": list(roles)}) if structure is None else wires_dataset(structure)
+    dataset["is_driven"] = ("port", np.array(list(roles.values()), np.int8), RATIO)
+    return dataset.assign_attrs(notes("warnings", antenna_warnings(study, study.solver)))

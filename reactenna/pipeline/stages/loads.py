@@ -1,0 +1,55 @@
+"""loads.nc: what to build at each loaded port."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from reactenna.basics.arrays import FloatArray
+from reactenna.network.multiport import impedance_of
+from reactenna.pipeline import steps
+from reactenna.pipeline.stages.design import design_from_dataset
+from reactenna.pipeline.stages.stage import HERTZ, OHMS, RATIO, Inputs
+from reactenna.pipeline.study import Study
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+PART_UNITS = {"length": "m", "capacitance": "F", "inductance": "H", "voltage": "V", "state": "1"}
+
+
+def loads_dataset(study: Study, settings: FloatArray) -> "xr.Dataset":
+    import xarray as xr
+
+    loads = study.load_set
+    parts, reflection = loads.parts(settings), loads.reflection(settings)
+    dataset = xr.Dataset(
+        {
+            "kind": ("port", np.array([kind.kind for kind in loads.kinds], str)),
+            "description": ("port", np.array([part.description for part in parts], str)),
+            "setting": (
+                "port",
+                settings,
+                {"units": ", ".join(dict.fromkeys(kind.setting_unit for kind in study.loads))},
+            ),
+            "reflection": (("frequency", "port"), reflection, RATIO),
+            "impedance": (("frequency", "port"), impedance_of(reflection, study.reference_impedance), OHMS),
+        },
+        {"port": np.array(loads.ports, int), "frequency": ("frequency", list(study.frequency), HERTZ)},
+    )
+    for name, unit in PART_UNITS.items():
+        values = [getattr(part, name) for part in parts]
+        if any(value is not None for value in values):
+            dataset[name] = ("port", np.array(values, float), {"units": unit})
+    return dataset
+
+
+def built_settings(loads: "xr.Dataset") -> FloatArray:
+    """The settings as a builder reads them: a line is its stored length and nothing else."""
+    settings: FloatArray = loads["setting"].values
+    return (
+        np.where(np.isnan(loads["length"].values), settings, loads["length"].values) if "length" in loads else settings
+    )
+
+
+def run(study: Study, inputs: Inputs) -> "xr.Dataset":
+    return loads_dataset(study, steps.load_settings(study, design_from_dataset(inputs["design"])))

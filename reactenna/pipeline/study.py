@@ -1,0 +1,163 @@
+"""The schema of a study: one antenna, one goal, and how to reach and check it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field, SerializeAsAny, ValidationInfo, model_validator
+
+from reactenna.basics.arrays import LIGHT_SPEED
+from reactenna.basics.errors import Mistake, inside
+from reactenna.basics.spec import (
+    Context,
+    Frequency,
+    Level,
+    PositiveResistance,
+    Spec,
+    as_list,
+    many,
+    plain_word,
+    read_kind,
+    registered,
+)
+from reactenna.geometry.antenna import Antenna, read_length_unit
+from reactenna.loads.lines import ShortedLine
+from reactenna.loads.load import Band, Load
+from reactenna.loads.load_set import LoadSet
+from reactenna.loads.registry import LOADS
+from reactenna.network.multiport import centre_frequency
+from reactenna.solvers.registry import ANTENNAS, SOLVERS
+from reactenna.synthesis.goals.goal import Goal
+from reactenna.synthesis.goals.registry import GOALS
+from reactenna.synthesis.methods.registry import Optimizer
+
+MOST_FREQUENCIES = 1001
+
+
+def _read_antenna(value: Any, info: ValidationInfo) -> Antenna:
+    return read_kind(value, info, ANTENNAS)
+
+
+def _read_goal(value: Any, info: ValidationInfo) -> Goal:
+    return read_kind(value, info, GOALS)
+
+
+def _read_load(value: Any, info: ValidationInfo) -> Load:
+    return read_kind(value, info, LOADS, "shorted_line")
+
+
+def _in_order(frequencies: tuple[float, ...]) -> tuple[float, ...]:
+    if len(set(frequencies)) < len(frequencies):
+        raise Mistake("a frequency is listed twice. List each once.")
+    return tuple(sorted(frequencies))
+
+
+Frequencies = Annotated[
+    tuple[Frequency, ...], Field(min_length=1, max_length=MOST_FREQUENCIES), many(), AfterValidator(_in_order)
+]
+
+
+class Verify(Spec):
+    """How the design is checked."""
+
+    solver: Annotated[str, registered({**SOLVERS, "none": None})] | None = Field(
+        None, description="By default the study's own. `none` skips the check."
+    )
+    tolerance: Annotated[Level, Field(gt=0)] = Field(0.05, description="On the gain in the goal's directions.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_word(cls, data: Any) -> Any:
+        return {"solver": data} if isinstance(data, str) else data
+
+
+class Study(Spec):
+    """A validated study, with every quantity in SI units. `load_study` makes one."""
+
+    name: Annotated[str, Field(max_length=200)] = Field(
+        "study", description="The report's title. By default the file's name."
+    )
+    frequency: Frequencies = Field(
+        description="One, a list or a range. `lambda` is the wavelength at the band's centre."
+    )
+    solver: Annotated[str, registered({name: solver for name, solver in SOLVERS.items() if solver.can_extract})] = (
+        Field("pynec", description="What solves the antenna.")
+    )
+    reference_impedance: PositiveResistance = Field(50.0, description="Of the sources, and of the S-matrix.")
+    antenna: Annotated[SerializeAsAny[Antenna], BeforeValidator(_read_antenna)] = Field(description="What is designed.")
+    goal: Annotated[SerializeAsAny[Goal], BeforeValidator(_read_goal)] | None = Field(
+        None, description="With no goal, a run stops after the network."
+    )
+    optimizer: Optimizer = Field(Optimizer(), description="How the design is searched for.")
+    loads: Annotated[
+        tuple[Annotated[SerializeAsAny[Load], BeforeValidator(_read_load)], ...],
+        Field(min_length=1),
+        BeforeValidator(as_list),
+    ] = Field((ShortedLine(),), description="What terminates the loaded ports: one kind, or a list with `ports`.")
+    verify: Verify = Field(Verify(), description="How the design is checked.")
+
+    @property
+    def band(self) -> Band:
+        return Band(np.array(self.frequency), centre_frequency(self.frequency), self.reference_impedance)
+
+    @property
+    def load_set(self) -> LoadSet:
+        loaded = [port for port, driven in self.antenna.port_roles().items() if not driven]
+        with inside("loads"):
+            return LoadSet.assign(self.loads, loaded, self.band)
+
+    @property
+    def verifier(self) -> str | None:
+        """The name of the solver that checks the design, if any does."""
+        name = self.verify.solver or self.solver
+        return None if name == "none" else name
+
+    def settings(self, *sections: str) -> dict[str, Any]:
+        """These sections, or all, as plain data that reads back as the same study."""
+        return self.model_dump(mode="json", include=set(sections) or None, exclude_none=True)
+
+
+class _Preamble(Spec):
+    """What must be known before any length can be read."""
+
+    frequency: Frequencies
+
+
+def _entry(data: Any, key: str) -> Any:
+    return (
+        next((value for name, value in data.items() if plain_word(name) == key), None)
+        if isinstance(data, Mapping)
+        else None
+    )
+
+
+def read_study(data: Mapping[str, Any], folder: Path) -> Study:
+    """Validate plain data, with paths relative to `folder`. Raises a `Mistake` or pydantic's error."""
+    antenna, frequency = _entry(data, "antenna"), _entry(data, "frequency")
+    with inside("antenna", "unit"):
+        unit = None if (written := _entry(antenna, "unit")) is None else read_length_unit(written)
+    if frequency is None:
+        frequency = _own_frequencies(data, Context(folder, unit))
+        data = {key: value for key, value in data.items() if plain_word(key) != "frequency"} | {"frequency": frequency}
+    frequencies = _Preamble.model_validate({"frequency": frequency}).frequency
+    return Study.model_validate(data, context=Context(folder, unit, LIGHT_SPEED / centre_frequency(frequencies)))
+
+
+def _own_frequencies(data: Mapping[str, Any], context: Context) -> list[str]:
+    """The frequencies that the antenna's own files name."""
+    kind = ANTENNAS.get(plain_word(_entry(_entry(data, "antenna"), "kind")))
+    # A misspelled `frequency` is better reported as that than as missing.
+    unknown = {key: value for key, value in data.items() if plain_word(key) not in Study.model_fields}
+    if unknown:
+        Study.model_validate(unknown)
+    if kind is not None and kind.own_frequencies is not Antenna.own_frequencies:
+        antenna = _Source.model_validate({"antenna": _entry(data, "antenna")}, context=context).antenna
+        with inside("antenna"):
+            if frequencies := antenna.own_frequencies():
+                return [f"{frequency!r} Hz" for frequency in frequencies]
+    raise Mistake("this key is missing. Add a line like `frequency: 300 MHz`.", "frequency")
+
+
+class _Source(Spec):
+    antenna: Annotated[Antenna, BeforeValidator(_read_antenna)]

@@ -1,0 +1,53 @@
+"""The list of loads as rows, and rows as CSV."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from reactenna.network.multiport import middle_index
+from reactenna.pipeline.stages.loads import PART_UNITS
+
+_COLUMNS = {
+    "length": ("length_mm", 1e3),
+    "capacitance": ("capacitance_pf", 1e12),
+    "inductance": ("inductance_nh", 1e9),
+    "voltage": ("voltage_v", 1),
+    "state": ("state", 1),
+}
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, float):
+        return "" if np.isnan(value) else f"{value:.10g}"
+    # A spreadsheet would run such text as a formula.
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(tuple("=+-@")) else value
+
+
+def csv_text(rows: Iterable[Mapping[str, object]]) -> str:
+    listed, text = list(rows), io.StringIO()
+    writer = csv.DictWriter(
+        text, list(dict.fromkeys(key for row in listed for key in row)) or ["port"], lineterminator="\n"
+    )
+    writer.writeheader()
+    writer.writerows({key: _cell(value) for key, value in row.items()} for row in listed)
+    return text.getvalue()
+
+
+def load_rows(loads: xr.Dataset) -> list[dict[str, Any]]:
+    """One row for each load, with its impedance in the middle of the band."""
+    middle = loads.isel(frequency=middle_index(loads["frequency"].values))
+    columns = {"port": middle["port"].values, "kind": middle["kind"].values}
+    columns |= {_COLUMNS[name][0]: middle[name].values * _COLUMNS[name][1] for name in PART_UNITS if name in middle}
+    columns |= {
+        "resistance_ohm": np.round(middle["impedance"].values.real, 6) + 0.0,
+        "reactance_ohm": middle["impedance"].values.imag,
+        "reflection_phase_deg": np.angle(middle["reflection"].values, deg=True),
+        "description": middle["description"].values,
+    }
+    return [
+        dict(zip(columns, row, strict=True)) for row in zip(*(part.tolist() for part in columns.values()), strict=True)
+    ]

@@ -1,0 +1,211 @@
+"""Pictures of the antenna and its circuit: geometry, S-matrix and Smith chart."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.patches import Circle
+from matplotlib.ticker import MaxNLocator
+from mpl_toolkits.mplot3d.art3d import Line3DCollection
+
+from reactenna.basics.arrays import ComplexArray, FloatArray
+from reactenna.network.multiport import reflection_of
+from reactenna.report.drawing import (
+    BLUE,
+    GREY,
+    ORANGE,
+    RED,
+    Picture,
+    add_legend,
+    frequency_axis,
+    length_unit,
+    new_axes,
+    picture,
+)
+
+_MOST_LABELS = 64
+
+
+def _mark_ports(axes: Any, geometry: xr.Dataset, loads: xr.Dataset | None, places: FloatArray, size: float) -> Any:
+    """Feeds as stars, and loads coloured by the phase of their reflection. Returns what a colour bar needs."""
+    driven = geometry["is_driven"].values == 1
+    axes.scatter(
+        *places[driven].T, marker="*", s=3.5 * size, color=RED, edgecolors="white", lw=0.5, label="feed", zorder=4
+    )
+    if driven.all():
+        return None
+    if loads is None:
+        axes.scatter(*places[~driven].T, s=size, color=BLUE, label="loaded port", zorder=3)
+        return None
+    phase = np.angle(loads["reflection"].values, deg=True)
+    return axes.scatter(
+        *places[~driven].T,
+        c=phase,
+        s=size,
+        cmap="twilight",
+        vmin=-180,
+        vmax=180,
+        edgecolors="#333",
+        lw=0.6,
+        zorder=3,
+        alpha=1,
+    )
+
+
+def _wires(geometry: xr.Dataset) -> tuple[FloatArray, FloatArray, str]:
+    wires = np.stack([geometry["start"].values, geometry["end"].values], axis=1)
+    scale, unit = length_unit(float(np.ptp(wires, axis=(0, 1)).max()))
+    return wires * scale, geometry["port_position"].values * scale, unit
+
+
+def geometry_view(geometry: xr.Dataset, loads: xr.Dataset | None) -> Picture:
+    axes, (wires, ports, unit) = new_axes(projection="3d", computed_zorder=False), _wires(geometry)
+    axes.add_collection(Line3DCollection(wires, colors="#444444", linewidths=1.1))
+    _mark_ports(axes, geometry, loads, ports, 22)
+    low, high = wires.min(axis=(0, 1)), wires.max(axis=(0, 1))
+    grounded = geometry.attrs["ground"] != "free_space"
+    low[2] = 0 if grounded else low[2]
+    spans = np.maximum(high - low, 0.3 * (high - low).max() or 1)
+    for name, centre, span in zip("xyz", (low + high) / 2, spans, strict=True):
+        start = 0 if grounded and name == "z" else centre - span / 2
+        axes.set(**{f"{name}lim": (start, start + span), f"{name}label": f"{name} ({unit})"})
+        getattr(axes, f"{name}axis").set_major_locator(MaxNLocator(4 if span > 0.6 * spans.max() else 2))
+    axes.set_box_aspect(spans, zoom=0.85)
+    if grounded:
+        axes.zaxis.set_pane_color("#cdbf9b")
+    ground = f"Over {geometry.attrs['ground']} ground at z = 0." if grounded else "In free space."
+    return picture(axes, "Geometry", f"{ground} Stars are feeds; dots are loaded ports.")
+
+
+def port_map(geometry: xr.Dataset, loads: xr.Dataset | None) -> Picture:
+    """The ports with their numbers, seen along the axis in which they are least spread."""
+    wires, ports, unit = _wires(geometry)
+    spread = np.ptp(ports, axis=0) + 1e-3 * np.ptp(wires, axis=(0, 1)) + [2e-12, 1e-12, 0]
+    shown = sorted(np.argsort(spread)[1:])
+    axes = new_axes()
+    for wire in wires[:, :, shown]:
+        axes.plot(*wire.T, color="#444444", lw=1.1, marker="." if np.ptp(wire, axis=0).max() == 0 else "", ms=4)
+    colours = _mark_ports(axes, geometry, loads, ports[:, shown], 60 if len(ports) <= 30 else 22)
+    for number, place in (
+        zip(geometry["port"].values, ports[:, shown], strict=True) if len(ports) <= _MOST_LABELS else ()
+    ):
+        crowded = len(ports) > 30
+        axes.annotate(
+            str(number),
+            place,
+            xytext=(0, 4) if crowded else (5, 5),
+            textcoords="offset points",
+            fontsize=5.5 if crowded else 8,
+            ha="center" if crowded else "left",
+        )
+    axes.set(xlabel=f"{'xyz'[shown[0]]} ({unit})", ylabel=f"{'xyz'[shown[1]]} ({unit})")
+    axes.margins(0.1)
+    axes.set_aspect("equal", adjustable="datalim")
+    if colours is not None:
+        axes.figure.colorbar(colours, label="Phase of the load's reflection (degrees)", ticks=range(-180, 181, 90))
+    add_legend(axes)
+    return picture(axes, "Ports and loads", "±180° is a short circuit, and 0° an open one." if colours else "")
+
+
+def s_matrix(network: xr.Dataset) -> Picture:
+    """`network` is at one frequency."""
+    axes, ports = new_axes(), network["port"].values
+    image = axes.imshow(
+        20 * np.log10(np.maximum(np.abs(network["s"].values), 1e-6)),
+        vmin=-40,
+        vmax=0,
+        cmap="magma",
+        interpolation="nearest",
+    )
+    ticks = np.arange(0, len(ports), -(-len(ports) // 9))
+    axes.set(xticks=ticks, xticklabels=ports[ticks], yticks=ticks, yticklabels=ports[ticks])
+    axes.set(xlabel="Port in (number)", ylabel="Port out (number)")
+    axes.grid(False)
+    axes.figure.colorbar(image, label="|S| (dB)", extend="min")
+    return picture(axes, "S-matrix", f"Before loading, on {network.attrs['reference_impedance']:g} Ω.")
+
+
+def match_by_frequency(network: xr.Dataset) -> Picture:
+    axes, (frequency, label) = new_axes(), frequency_axis(network["frequency"].values)
+    for index in np.flatnonzero(network["is_driven"].values)[:8]:
+        level = 20 * np.log10(np.maximum(np.abs(network["s"].values[:, index, index]), 1e-6))
+        axes.plot(frequency, level, label=f"feed {network['port'].values[index]}")
+    axes.set(xlabel=label, ylabel="Reflection (dB)")
+    add_legend(axes, 4)
+    return picture(axes, "Match", "With every other port matched.")
+
+
+def _smith_axes(reference: float) -> Any:
+    axes = new_axes(4.3)
+    rim = Circle((0, 0), 1, fill=False, color="#888888")
+    axes.add_patch(rim)
+    axes.plot([-1, 1], [0, 0], color="#d5d5d5", lw=0.8, zorder=0)
+    for value in (0.2, 0.5, 1, 2, 5):
+        for centre, radius in (
+            ((value / (1 + value), 0), 1 / (1 + value)),
+            ((1, 1 / value), 1 / value),
+            ((1, -1 / value), 1 / value),
+        ):
+            axes.add_artist(Circle(centre, radius, fill=False, color="#d5d5d5", lw=0.8, zorder=0)).set_clip_path(rim)
+        axes.text(
+            (value - 1) / (value + 1), 0.02, f"{value * reference:g}", fontsize=7, color=GREY, ha="right", rotation=90
+        )
+        for sign in (1, -1):
+            point = 1.11 * (1j * sign * value - 1) / (1j * sign * value + 1)
+            axes.text(
+                point.real,
+                point.imag,
+                f"{sign * value * reference:+g}j",
+                fontsize=7,
+                color=GREY,
+                ha="center",
+                va="center",
+            )
+    axes.set(xlim=(-1.2, 1.2), ylim=(-1.17, 1.17), aspect="equal")
+    axes.axis("off")
+    return axes
+
+
+def _label_clusters(axes: Any, points: ComplexArray, numbers: list[int]) -> None:
+    """Name the loads inside the rim, with one label for those that lie close together."""
+    waiting = list(np.argsort(np.angle(points)))
+    while waiting:
+        group = [index for index in waiting if abs(points[index] - points[waiting[0]]) < 0.1]
+        waiting = [index for index in waiting if index not in group]
+        centre = points[group].mean()
+        names = [str(numbers[index]) for index in sorted(group)]
+        turn = np.degrees(np.angle(centre))
+        axes.text(
+            0.94 * centre.real,
+            0.94 * centre.imag,
+            ", ".join(names) if len(names) <= 3 else f"{len(names)} loads",
+            fontsize=7,
+            rotation=turn if abs(turn) <= 90 else turn + 180,
+            rotation_mode="anchor",
+            ha="right" if abs(turn) <= 90 else "left",
+            va="center",
+        )
+
+
+def smith_chart(network: xr.Dataset, loads: xr.Dataset | None, check: xr.Dataset | None) -> Picture:
+    """`loads` is at one frequency; the feeds are drawn over the whole band."""
+    reference = float(network.attrs["reference_impedance"])
+    axes = _smith_axes(reference)
+    if check is None:
+        feeds = np.flatnonzero(network["is_driven"].values)
+        curves = [(network["s"].values[:, feeds, feeds], "feed", RED, 4)]
+    else:
+        curves = []
+        for name, label, color, size in (("simulated", "re-simulated", ORANGE, 9), ("predicted", "predicted", RED, 4)):
+            if f"{name}_impedance" in check and np.isfinite(impedance := check[f"{name}_impedance"].values).all():
+                curves.append((reflection_of(impedance, reference), f"feed, {label}", color, size))
+    for reflection, label, color, size in curves:
+        axes.plot(
+            reflection.real, reflection.imag, "o-", color=color, ms=size if len(reflection) < 12 else size / 3, lw=1
+        )[0].set_label(label)
+    if loads is not None and loads.sizes["port"]:
+        points = loads["reflection"].values
+        axes.plot(points.real, points.imag, "o", color=BLUE, ms=4.5, label="loads")
+        _label_clusters(axes, points, loads["port"].values.tolist())
+    add_legend(axes)
+    return picture(axes, "Smith chart", f"Impedances in Ω, on {reference:g} Ω.")

@@ -1,0 +1,82 @@
+"""A summary in words: the verdict and the key figures, for the report and for the terminal."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+Summary = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    name: str
+    value: str
+    note: str = ""
+
+
+def headline(summary: Summary) -> str:
+    if "cases" in summary:
+        others = [f"{count:,} {status}" for status, count in summary["counts"].items() if count and status != "ok"]
+        total = summary["cases"]
+        return f"All {total:,} cases are done." if summary["ok"] else f"Of {total:,} cases: {', '.join(others)}."
+    if summary["goal_met"] is None:
+        return "Network extracted. The study has no goal."
+    status = summary["verification"]["status"]
+    if status == "failed":
+        return f"Verification failed{'' if summary['goal_met'] else ', and the goal is not met'}. Do not build this."
+    checked = "verified" if status == "passed" else "not verified"
+    if not summary["goal_met"]:
+        return f"Goal not met. The nearest design is kept ({checked})."
+    return "Design done and verified." if status == "passed" else "Design done, but not verified."
+
+
+def problems(summary: Summary) -> list[str]:
+    if "cases" in summary:
+        return list(summary["troubles"])
+    return [*summary["shortfalls"], *summary["verification"]["failures"]]
+
+
+def _sweep_figures(summary: Summary) -> Iterator[KeyFigure]:
+    yield KeyFigure("Cases", f"{summary['counts']['ok']:,} of {summary['cases']:,} ok")
+    yield KeyFigure("Verified", f"{summary['verified']:,} of {summary['cases']:,}")
+    if summary["gain_range_dbi"]:
+        yield KeyFigure("Gain", "{:.2f} to {:.2f} dBi".format(*summary["gain_range_dbi"]))
+
+
+def network_figures(network: Summary) -> Iterator[KeyFigure]:
+    yield KeyFigure("Ports", str(network["ports"]))
+    yield KeyFigure("Reciprocity", f"{network['reciprocity']:.1e}", "largest |Sij − Sji|")
+    yield KeyFigure("Passivity", f"{network['passivity']:.4f}", "largest singular value of S")
+    if network["power_balance"]:
+        yield KeyFigure("Power balance", "{:.1%} to {:.1%}".format(*network["power_balance"]), "out over in, by port")
+
+
+def _design_figures(summary: Summary) -> Iterator[KeyFigure]:
+    check = summary["verification"]
+    for name, key, form in (
+        ("Cost", "cost", "{:.4g}"),
+        ("Highest sidelobe", "sidelobe_db", "{:.2f} dB"),
+        ("Gain", "gain_dbi", "{:.2f} dBi"),
+        ("Null depth", "null_depth_db", "{:.1f} dB"),
+        ("Mask margin", "mask_margin_db", "{:.2f} dB"),
+        ("VSWR", "vswr", "{:.2f}"),
+    ):
+        if summary[key] is not None and (key != "cost" or summary["sidelobe_db"] is None):
+            notes = [summary["gain_meaning"]] if key == "gain_dbi" else []
+            notes += [] if check.get(key) is None else [f"re-simulated {form.format(check[key])}"]
+            yield KeyFigure(name, form.format(summary[key]), "; ".join(notes))
+    if summary.get("array_gain_dbi") is not None:
+        yield KeyFigure("Array gain", f"{summary['array_gain_dbi']:.2f} dBi", "realized, with the best feed weights")
+    if summary.get("bound_note"):
+        value = "none" if summary["bound"] is None else summary["bound_text"]
+        yield KeyFigure("Bound", value, summary["bound_note"])
+    if summary.get("yield") is not None:
+        yield KeyFigure("Yield", f"{summary['yield']:.1%}", "of builds within the tolerances")
+    agreement = "" if check["gain_error_db"] is None else f": gain within {max(check['gain_error_db'], 0.001):.3f} dB"
+    yield KeyFigure("Verification", check["status"], check["source"] + agreement)
+
+
+def key_figures(summary: Summary) -> list[KeyFigure]:
+    if "cases" in summary:
+        return list(_sweep_figures(summary))
+    return list(network_figures(summary["network"]) if summary["goal_met"] is None else _design_figures(summary))

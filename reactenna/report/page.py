@@ -1,0 +1,119 @@
+"""The report of one case: a single HTML file that needs nothing else."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+import yaml
+
+from reactenna.basics.units import engineering
+from reactenna.network.multiport import middle_index, reflection_of, vswr_of
+from reactenna.report import hardware, patterns
+from reactenna.report.drawing import styled
+from reactenna.report.headlines import Summary, network_figures
+from reactenna.report.html import Section, Table, render
+
+Results = Mapping[str, xr.Dataset]
+_LOAD_COLUMNS = {
+    "port": ("Port", "{}"),
+    "length_mm": ("Length (mm)", "{:.3f}"),
+    "capacitance_pf": ("C (pF)", "{:.4g}"),
+    "inductance_nh": ("L (nH)", "{:.4g}"),
+    "voltage_v": ("Bias (V)", "{:.3f}"),
+    "state": ("State", "{:.0f}"),
+    "resistance_ohm": ("R (Ω)", "{:.2f}"),
+    "reactance_ohm": ("X (Ω)", "{:.5g}"),
+    "description": ("Load", "{}"),
+}
+
+
+def _in_the_middle(dataset: xr.Dataset) -> xr.Dataset:
+    return dataset.isel(frequency=middle_index(dataset["frequency"].values))
+
+
+def _pattern_section(results: Results) -> Section:
+    if "verification" not in results:
+        return Section(
+            "Pattern", "", [patterns.sphere_map(results["matched"], "The first feed, with all other ports matched")]
+        )
+    check = _in_the_middle(results["verification"])
+    first, second, feeds = check.isel(cut=0), check.isel(cut=1), check.sizes["driven"]
+    pictures = []
+    if feeds > 1 and not check.attrs["combined"]:
+        pictures.append(patterns.flat_cut(first, list(range(feeds)), "Embedded patterns"))
+    pictures.append(patterns.flat_cut(first, [-1], "Pattern" if feeds == 1 else "All feeds together"))
+    pictures += [patterns.polar_cut(first, -1), patterns.polar_cut(second, -1), patterns.sphere_map(check)]
+    text = f"At {engineering(float(check['frequency']), 'Hz', 6)}, in {check.attrs['polarization']} polarization."
+    if "simulated_pattern" in check:
+        text += (
+            " The thin line is the prediction; the broad one under it is a separate solution of the antenna as built."
+        )
+    return Section("Pattern", text, pictures)
+
+
+def _cut_list(rows: Sequence[Mapping[str, Any]]) -> Table:
+    keys = [
+        key for key in _LOAD_COLUMNS if key in rows[0] and (key != "resistance_ohm" or any(row[key] for row in rows))
+    ]
+    cells = [["" if row[key] != row[key] else _LOAD_COLUMNS[key][1].format(row[key]) for key in keys] for row in rows]
+    return Table([_LOAD_COLUMNS[key][0] for key in keys], cells, "The same list is in loads.csv.")
+
+
+def _ohms(impedance: complex) -> str:
+    return (
+        f"{impedance.real:.2f} {'−' if impedance.imag < 0 else '+'} j{abs(impedance.imag):.2f}"
+        if np.isfinite(impedance)
+        else ""
+    )
+
+
+def _feed_table(results: Results) -> Table:
+    check, excitation = _in_the_middle(results["verification"]), results["design"]["excitation"].values
+    reference, several = results["network"].attrs["reference_impedance"], len(excitation) > 1
+    columns = {"Feed": [str(feed) for feed in check["driven"].values]}
+    if several:
+        columns["Amplitude"] = [f"{value:.3f}" for value in np.abs(excitation)]
+        columns["Phase (°)"] = [f"{value:.1f}" for value in np.angle(excitation, deg=True)]
+    for name, variable in (
+        ("Z predicted (Ω)", "predicted_impedance"),
+        ("Z re-simulated (Ω)", "simulated_impedance"),
+        ("Scan Z (Ω)", "predicted_scan_impedance"),
+    ):
+        if variable in check and np.isfinite(check[variable].values).any():
+            columns[name] = [_ohms(value) for value in check[variable].values]
+    columns["VSWR"] = [
+        f"{value:.2f}" for value in vswr_of(reflection_of(check["predicted_impedance"].values, reference))
+    ]
+    if several:
+        columns["Active |Γ|"] = [f"{value:.3f}" for value in np.abs(check["predicted_active_reflection"].values)]
+    note = (
+        "Z and VSWR are with the other feeds matched; the scan impedance is with all of them driven." if several else ""
+    )
+    return Table(list(columns), [list(row) for row in zip(*columns.values(), strict=True)], note)
+
+
+def _sections(summary: Summary, results: Results, load_rows: Sequence[Mapping[str, Any]]) -> Iterator[Section]:
+    network, geometry, check = results["network"], results["geometry"], results.get("verification")
+    loads = _in_the_middle(results["loads"]) if "loads" in results else None
+    yield _pattern_section(results)
+    pictures = (
+        [hardware.geometry_view(geometry, loads), hardware.port_map(geometry, loads)] if "start" in geometry else []
+    )
+    pictures += [hardware.s_matrix(_in_the_middle(network)), hardware.smith_chart(network, loads, check)]
+    if check is None and network.sizes["frequency"] > 1:
+        pictures.append(hardware.match_by_frequency(network))
+    health = [[figure.name, figure.value, figure.note] for figure in network_figures(summary["network"])]
+    tables = [] if check is None else [_feed_table(results), Table(["Network check", "Value", "Meaning"], health)]
+    yield Section("Antenna and network", "", pictures, tables)
+    if load_rows:
+        yield Section("Cut list", "Lengths run from the port to the line's far end.", [], [_cut_list(load_rows)])
+
+
+def case_page(
+    summary: Summary, results: Results, load_rows: Sequence[Mapping[str, Any]], settings: Mapping[str, Any]
+) -> str:
+    with styled():
+        sections = list(_sections(summary, results, load_rows))
+    study = yaml.safe_dump(dict(settings), sort_keys=False, default_flow_style=None, allow_unicode=True)
+    return render(summary, sections, study, results["network"].attrs["versions"])

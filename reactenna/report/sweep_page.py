@@ -1,0 +1,127 @@
+"""The report of a sweep."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+import yaml
+
+from reactenna.report.drawing import SERIES, Picture, add_legend, new_axes, picture, styled
+from reactenna.report.headlines import Summary
+from reactenna.report.html import Section, Table, render
+
+_FIGURES = {
+    "gain_dbi": ("Gain", "dBi", "{:.2f}"),
+    "cost": ("Cost", "linear", "{:.4g}"),
+    "sidelobe_db": ("Highest sidelobe", "dB", "{:.2f}"),
+    "null_depth_db": ("Null depth", "dB", "{:.1f}"),
+    "vswr": ("VSWR", "ratio", "{:.2f}"),
+    "gap_db": ("Gap to the bound", "dB", "{:.2f}"),
+    "yield": ("Yield", "fraction", "{:.3f}"),
+}
+_MOST_ROWS = 2000
+
+
+def _short(value: object, most: int = 24) -> str:
+    text = (
+        f"{value:.6g}"
+        if isinstance(value, float)
+        else "".join(letter if letter.isprintable() else " " for letter in str(value))
+    )
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def _axis(axes: Any, values: xr.DataArray) -> Any:
+    """Label the x axis for a swept key, and return where its values go."""
+    unit, key = values.attrs.get("units"), _short(values.name, 40)
+    if unit is None:
+        ticks = np.arange(0, len(values), -(-len(values) // 12))
+        axes.set_xticks(ticks, [_short(value, 16) for value in values.values[ticks]], rotation=30, ha="right")
+        axes.set_xlabel(key)
+        return np.arange(len(values))
+    scale, unit = (1e-6, "MHz") if unit == "Hz" else (1, unit)
+    axes.set_xlabel(key if unit == "1" else f"{key} ({unit})")
+    return values.values * scale
+
+
+def _against(figure: xr.DataArray, key: str) -> Picture:
+    axes, (title, unit, _) = new_axes(), _FIGURES[str(figure.name)]
+    others = [name for name in figure.dims if name != key]
+    table, places = figure.transpose(*others, key).values.reshape(-1, figure.sizes[key]), _axis(axes, figure[key])
+    order, joined = np.argsort(places), "-" if "units" in figure[key].attrs else ""
+    caption = f"One line for each {', '.join(map(str, others))}." if others else ""
+    if len(table) <= len(SERIES):
+        for row, place, color in zip(table, np.ndindex(*(figure.sizes[name] for name in others)), SERIES, strict=False):
+            label = ", ".join(
+                _short(
+                    figure[name].values[index].item() if "units" in figure[name].attrs else figure[name].values[index],
+                    14,
+                )
+                for name, index in zip(others, place, strict=True)
+            )
+            axes.plot(
+                places[order],
+                row[order],
+                f"o{joined}",
+                ms=3.5,
+                lw=1.2,
+                color=color,
+                label=f" {label}" if label else None,
+            )
+        add_legend(axes, 4 if len(others) < 2 else 2)
+    else:
+        known = np.ma.masked_invalid(table[:, order])
+        middle = np.ma.median(known, axis=0)  # type: ignore[no-untyped-call]
+        spread = [middle - known.min(axis=0), known.max(axis=0) - middle]
+        axes.errorbar(
+            places[order],
+            middle.filled(np.nan),
+            [part.filled(0) for part in spread],
+            fmt=f"o{joined}",
+            ms=3.5,
+            color=SERIES[0],
+            elinewidth=0.8,
+            capsize=2,
+        )
+        caption = f"The median, and the range, over {', '.join(map(str, others))}."
+    axes.set_ylabel(f"{title} ({unit})")
+    return picture(axes, f"{title} against {key}", caption)
+
+
+def _pictures(dataset: xr.Dataset, names: list[str]) -> Iterator[Picture]:
+    keys = sorted(map(str, dataset["number"].dims), key=lambda key: -dataset.sizes[key])
+    for name in names:
+        yield from (_against(dataset[name], key) for key in (keys if name == names[0] else keys[:1]))
+
+
+def sweep_page(summary: Summary, dataset: xr.Dataset, rows: Sequence[Mapping[str, Any]]) -> str:
+    names, keys = [name for name in _FIGURES if dataset[name].notnull().any()], list(map(str, dataset["number"].dims))
+    with styled():
+        pictures = list(_pictures(dataset, names))
+    cells = [
+        [
+            str(row["number"]),
+            *(_short(row[key], 40) for key in keys),
+            *("" if row[name] is None else _FIGURES[name][2].format(row[name]) for name in names),
+            row["verification_status"],
+            f"{row['status']}: {row['cause']}" if row["cause"] else row["status"],
+        ]
+        for row in rows[:_MOST_ROWS]
+    ]
+    headings = ["Case", *keys, *("{} ({})".format(*_FIGURES[name]) for name in names), "Verification", "Status"]
+    note = (
+        f"The first {_MOST_ROWS:,} cases. All are in sweep.csv."
+        if len(rows) > _MOST_ROWS
+        else "The same rows are in sweep.csv."
+    )
+    opening = (
+        "To open a case in full, with its own report and cut list: reactenna case DIR NUMBER, where DIR is this "
+        "folder. The loads of every case are in codebook.csv."
+    )
+    sections = [Section("Figures", "", pictures)] if pictures else []
+    sections.append(Section("Cases", opening, [], [Table(headings, cells, note)]))
+    study = json.loads(dataset.attrs["settings"]) | {"sweep": json.loads(dataset.attrs["sweep"])}
+    text = yaml.safe_dump(study, sort_keys=False, default_flow_style=None, allow_unicode=True)
+    return render(summary, sections, text, dataset.attrs["versions"])
