@@ -29,8 +29,7 @@ def run(study: Path, out: Path | None, options: Sequence[str]) -> int:
     plan = make_plan(study, store, running.parallel_jobs(options))
     with store.lock():
         if running.only_looks(options):
-            plan.save(store)
-            return min(running.show_snakemake(store, options), 1)
+            return min(running.show_snakemake(plan, store, options), 1)
         begin(plan, store)
         trouble = None
         try:
@@ -60,7 +59,7 @@ def open_case(folder: Path, which: str) -> int:
     if not (folder / "sweep.nc").exists() or not store.plan.exists():
         raise InputError(f"{folder} holds no finished sweep. Give the folder that `reactenna run` wrote.")
     with store.lock():
-        sweep = Plan.load(store)
+        sweep = Plan.load(store.plan)
         named = [index for index, case in enumerate(sweep.cases) if list(case.labels.values()) == [which]]
         number = int(which) if which.isascii() and which.isdigit() else named[0] + 1 if named else 0
         if not 1 <= number <= len(sweep.cases):

@@ -17,7 +17,7 @@ def run(store_folder: Path, output: str) -> None:
     from reactenna.pipeline.study import read_study
 
     store = Store(store_folder)
-    plan = Plan.load(store)
+    plan = Plan.load(store.plan)
     job = plan.job_for(output)
     if job.rule in ("networks", "cases"):
         run_batch(store, plan, job)

@@ -55,14 +55,12 @@ class Plan:
     jobs: list[Job]
     shown: dict[str, str]
 
-    def save(self, store: Store) -> None:
-        content = json.dumps(asdict(self)).encode()
-        if not store.plan.exists() or store.plan.read_bytes() != content:
-            write_atomically(store.plan, content)
+    def save(self, path: Path) -> None:
+        write_atomically(path, json.dumps(asdict(self)))
 
     @classmethod
-    def load(cls, store: Store) -> "Plan":
-        data = read_json(store.plan)
+    def load(cls, path: Path) -> "Plan":
+        data = read_json(path)
         return cls(
             **data
             | {"cases": [PlannedCase(**case) for case in data["cases"]], "jobs": [Job(**job) for job in data["jobs"]]}

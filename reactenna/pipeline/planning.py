@@ -124,12 +124,23 @@ def make_plan(study_path: Path, store: Store, cores: int) -> Plan:
     return plan_sweep(source, store, cores) if source.axes else plan_study(source.case(), store)
 
 
+def _is_finished(plan: Plan, store: Store) -> bool:
+    try:
+        return Plan.load(store.plan).report_key == plan.report_key and not plan.pending(store)
+    except (OSError, ValueError, TypeError, KeyError):
+        return False
+
+
 def begin(plan: Plan, store: Store) -> None:
     """Get the folder ready for this plan's jobs. The lock must be held."""
     store.clear_leftovers()
-    if plan.pending(store):
-        # Snakemake looks no further than a result that exists, and a sweep's may lack the cases that failed.
-        store.verdict(plan.report_key).unlink(missing_ok=True)
-        store.summary(plan.report_key).unlink(missing_ok=True)
-    plan.publish(store)
-    plan.save(store)
+    if (plan.axes and len(plan.jobs) > 1) or not _is_finished(plan, store):
+        store.forget_last_run()
+        if plan.pending(store):
+            # Snakemake looks no further than a result that exists, and a sweep's may lack the cases that failed.
+            store.verdict(plan.report_key).unlink(missing_ok=True)
+            store.summary(plan.report_key).unlink(missing_ok=True)
+        plan.publish(store)
+        plan.save(store.plan)
+    else:
+        plan.publish(store)

@@ -8,14 +8,16 @@ import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from reactenna.basics.errors import InputError, ReactennaError
 from reactenna.basics.memory import memory_limit
 from reactenna.pipeline.events import EventReader
 from reactenna.pipeline.owner import OWNER_VARIABLE, this_process
+from reactenna.pipeline.plan import Plan
 from reactenna.pipeline.store import Store
-from reactenna.pipeline.workflow import RULES
+from reactenna.pipeline.workflow import RULES, TRIAL_PLAN_VARIABLE
 
 _PROFILES = Path(__file__).with_name("profiles")
 _REMOTE = ("--profile", "--executor", "-e")
@@ -78,8 +80,12 @@ def _environment() -> dict[str, str]:
     return os.environ | {OWNER_VARIABLE: this_process()}
 
 
-def show_snakemake(store: Store, options: Sequence[str]) -> int:
-    return subprocess.run(_command(store, options), env=_environment(), check=False).returncode
+def show_snakemake(plan: Plan, store: Store, options: Sequence[str]) -> int:
+    """Let Snakemake describe a plan, without making it the folder's."""
+    with TemporaryDirectory() as scratch:
+        plan.save(path := Path(scratch) / "plan.json")
+        environment = _environment() | {TRIAL_PLAN_VARIABLE: str(path)}
+        return subprocess.run(_command(store, options), env=environment, check=False).returncode
 
 
 def run_snakemake(store: Store, options: Sequence[str], on_event: Callable[[dict[str, Any]], None]) -> str | None:

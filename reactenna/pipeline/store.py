@@ -106,10 +106,14 @@ class Store:
             pass
         return file
 
+    def forget_last_run(self) -> None:
+        """Remove the records of the jobs that ran before, some of which may be half written."""
+        for folder in (self.work, self.folder / ".snakemake/metadata"):
+            shutil.rmtree(folder, ignore_errors=True)
+
     def clear_leftovers(self) -> None:
         """Remove what an interrupted run left. The lock must be held."""
-        shutil.rmtree(self.work, ignore_errors=True)
-        for name in ("locks", "incomplete", "metadata"):
+        for name in ("locks", "incomplete"):
             shutil.rmtree(self.folder / ".snakemake" / name, ignore_errors=True)
         for pattern in ("", "store/", "store/*/", "store/report/*/", "cases/*/"):
             for draft in self.folder.glob(f"{pattern}.*{_UNFINISHED}"):

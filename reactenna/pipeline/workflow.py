@@ -12,6 +12,7 @@ from reactenna.pipeline.owner import OWNER_VARIABLE, end_with_owner, this_proces
 from reactenna.pipeline.plan import Plan
 from reactenna.pipeline.store import Store
 
+TRIAL_PLAN_VARIABLE = "REACTENNA_TRIAL_PLAN"
 RULES = Path(__file__).with_name("workflow.smk")
 
 
@@ -34,11 +35,11 @@ class Run:
         if "study" not in config:
             # `reactenna run` has planned, and holds the folder that it started Snakemake in.
             end_with_owner()
-            return cls(store := Store(Path.cwd()), Plan.load(store))
+            return cls(store := Store(Path.cwd()), Plan.load(Path(os.environ.get(TRIAL_PLAN_VARIABLE, store.plan))))
         study = Path(str(config["study"]))
         store = Store(Path(str(config.get("out", Path("results") / study.stem))).absolute())
         if not workflow.is_main_process:
-            return cls(store, Plan.load(store))
+            return cls(store, Plan.load(store.plan))
         try:
             return cls._begun(study, store, workflow)
         except ReactennaError as error:

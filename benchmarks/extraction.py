@@ -1,0 +1,66 @@
+"""The network and its patterns, against PyNEC used in the plain way."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import PyNEC
+
+import reactenna as ra
+from benchmarks.measuring import STUDIES, Row, in_a_process, timed
+from reactenna.geometry.structure import Structure
+from reactenna.pipeline.stages.network import network_dataset
+
+
+def plain_solution(structure: Structure, port: int) -> Any:
+    context = PyNEC.nec_context()
+    for wire in structure.wires:
+        context.get_geometry().wire(wire.tag, wire.segments, *wire.start, *wire.end, wire.radius, 1, 1)
+    context.geometry_complete(0)
+    context.fr_card(0, 1, 300, 0)
+    context.ex_card(0, 0, structure.ports[port].segment + 1, 0, 1, 0, 0, 0, 0, 0)
+    context.xq_card(0)
+    return context
+
+
+def five_by_five() -> Iterator[Row]:
+    study = ra.load_study(STUDIES / "espar-5x5.yaml")
+    structure = study.antenna.structure(study.frequency)
+
+    def plain() -> None:
+        for port in range(25):
+            context = plain_solution(structure, port)
+            context.rp_card(0, 91, 180, 0, 0, 0, 0, 0, 0, 2, 2, 0, 0)
+            context.get_radiation_pattern(0).get_e_theta()
+
+    ours, _ = timed(lambda: ra.extract(study).patterns(np.arange(0, 181, 2)[:, None], np.arange(0, 360, 2)), 3)
+    theirs, _ = timed(plain)
+    yield Row(
+        "5×5 network with a 2° sphere: speed over a context per port",
+        theirs / ours,
+        "≥",
+        20,
+        f"{ours:.2f} s, {theirs:.1f} s",
+    )
+
+
+def ten_by_ten_study() -> ra.Study:
+    return ra.load_study(STUDIES / "espar-5x5.yaml", {"antenna.rows": 10, "antenna.columns": 10})
+
+
+def ten_by_ten_stage() -> None:
+    network_dataset(ra.extract(ten_by_ten_study())._multiport)
+
+
+def ten_by_ten() -> Iterator[Row]:
+    study = ten_by_ten_study()
+    ours, _ = timed(ten_by_ten_stage, 2)
+    theirs, _ = timed(lambda: plain_solution(study.antenna.structure(study.frequency), 0), 2)
+    yield Row(
+        "10×10 network stage: time over one plain NEC solution", ours / theirs, "≤", 2, f"{ours:.1f} s, {theirs:.1f} s"
+    )
+    _, peak, _ = in_a_process("-c", "from benchmarks.extraction import ten_by_ten_stage; ten_by_ten_stage()")
+    yield Row("10×10 network stage: peak memory in GB", peak, "<", 1, "")
+
+
+BENCHMARKS = (five_by_five, ten_by_ten)
