@@ -3,7 +3,7 @@ from importlib import import_module
 
 from benchmarks.measuring import NoData
 
-GROUPS = ("extraction", "sweeps")
+GROUPS = ("extraction", "sweeps", "reading")
 
 
 def main(names: list[str]) -> None:

@@ -10,7 +10,9 @@ import numpy as np
 import pytest
 import xarray as xr
 import yaml
+from hypothesis import strategies as st
 
+from reactenna.basics.text import decode
 from reactenna.geometry.structure import FREE_SPACE
 from reactenna.network.multiport import Multiport
 from reactenna.network.wire_patterns import WirePatterns
@@ -40,6 +42,14 @@ def trio(antenna=None, goal=None, **sections):
 
 def example(name):
     return yaml.safe_load((STUDIES / f"{name}.yaml").read_text())
+
+
+def bowtie_paths(data, name):
+    """The changes that point a bowtie example at the test data."""
+    patterns = "farfield_source_(f=5)_[{port}].ffs"
+    paths = {"antenna.touchstone": data / "bowtie/MWS-run-0001.s11p", "antenna.patterns": data / "bowtie" / patterns}
+    paths |= {"verify.against": data / "bowtie/terminated-20deg" / patterns} if name == "bowtie-beam" else {}
+    return {key: str(path) for key, path in paths.items()}
 
 
 def study_of(data, folder=None):
@@ -143,3 +153,39 @@ def run_nec2c(folder, deck):
         row.split() for block in re.findall(r"VOLTS/M   DEGREES\n((?: +-?\d.*\n)+)", text) for row in block.splitlines()
     ]
     return impedances, np.array([[float(row[index]) for index in (0, 1, 4)] for row in rows])
+
+
+_SPLINTERS = [
+    "0",
+    "-1",
+    "1e9",
+    "99999999999",
+    "1e-300",
+    "1e999",
+    "nan",
+    ".",
+    "%",
+    "#",
+    "(",
+    ",",
+    "\n",
+    "\t",
+    " ",
+    "",
+    "\x00",
+    "é",
+    '"',
+    "[",
+    "²",
+]
+
+
+@st.composite
+def mutations(draw, samples):
+    """One of the texts, with some of its words and separators replaced, repeated or cut."""
+    pieces = re.split(r"([ \t\n,]+)", draw(st.sampled_from(samples)))
+    for _ in range(draw(st.integers(1, 4))):
+        place = draw(st.integers(0, min(len(pieces) - 1, draw(st.sampled_from([80, 10**6])))))
+        other = st.sampled_from(_SPLINTERS) | st.sampled_from(pieces[:200]) | st.binary(max_size=8).map(decode)
+        pieces[place] = draw(other)
+    return "".join(pieces[: draw(st.sampled_from([None, None, None, 5, 40, len(pieces) // 2]))])

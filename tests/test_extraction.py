@@ -75,7 +75,10 @@ def test_currents_are_rebuilt_through_junctions_of_unequal_wires(seed, grounded)
         ends = (hub, tip) if generator.random() < 0.5 else (tip, hub)
         wires.append(Wire(*ends, generator.uniform(3e-4, 3e-3), int(generator.integers(2, 6)), 2, ""))
     structure = Structure(
-        tuple(wires), (Port(1, 0, True), Port(2, 5, False)), Ground(kind="perfect" if grounded else "free_space")
+        tuple(wires),
+        (Port(1, 0, True), Port(2, 5, False)),
+        Ground(kind="perfect" if grounded else "free_space"),
+        joins_ground=grounded,
     )
     assert_matches_nec(extracted(structure), structure)
 

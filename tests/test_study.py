@@ -2,7 +2,6 @@
 
 import codecs
 import re
-from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -14,7 +13,7 @@ from reactenna.basics import units
 from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import Context, expand_range
 from reactenna.pipeline.cases import StudyFile
-from tests.support import STUDIES, WAVELENGTH, cli, study_of, trio, write_study
+from tests.support import STUDIES, WAVELENGTH, bowtie_paths, cli, study_of, trio, write_study
 
 YAGI = (STUDIES / "yagi.yaml").read_text()
 
@@ -203,7 +202,7 @@ def test_any_value_gives_a_study_or_a_located_error(tmp_path, key, value):
 
 
 @pytest.mark.parametrize("path", sorted(STUDIES.glob("*.yaml")), ids=lambda path: path.stem)
-def test_stored_settings_read_back_as_the_same_study(path):
-    with suppress(ra.InputError):
-        study = ra.load_study(path)
-        assert study_of(study.settings()).settings() == study.settings()
+def test_stored_settings_read_back_as_the_same_study(path, request):
+    changes = bowtie_paths(request.getfixturevalue("data"), path.stem) if path.stem.startswith("bowtie") else {}
+    study = ra.load_study(path, changes)
+    assert study_of(study.settings()).settings() == study.settings()

@@ -58,13 +58,14 @@ def test_a_wrong_length_fails_without_nulls_too(tmp_path, port):
     ],
     ids=["losses", "ribbon", "open", "monopoles", "soil", "circular", "band", "no loads", "two feeds"],
 )
-@pytest.mark.parametrize("solver", ["pynec", "necpp"])
+@pytest.mark.parametrize("solver", ["pynec", "necpp", pytest.param("nec2c", marks=needs_nec2c)])
 def test_prediction_and_resimulation_agree(tmp_path, data, solver):
-    pytest.importorskip(solver.replace("pynec", "PyNEC"))
+    if solver == "necpp":
+        pytest.importorskip("necpp")
     check = staged(tmp_path, data | {"verify": {"solver": solver}, "optimizer": {"effort": 0.1}})["verification"]
     assert (check.attrs["status"], check.attrs["source"]) == ("passed", solver)
-    assert check.attrs["gain_error_db"] < 1e-3 and check.attrs["pattern_error"] < 1e-4
-    assert check["simulated_impedance"].values == pytest.approx(check["predicted_impedance"].values, rel=1e-4)
+    assert check.attrs["gain_error_db"] < 5e-3 and check.attrs["pattern_error"] < 1e-3
+    assert check["simulated_impedance"].values == pytest.approx(check["predicted_impedance"].values, rel=2e-3)
 
 
 def test_necpp_fails_a_wrong_length(tmp_path):

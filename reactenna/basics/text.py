@@ -3,8 +3,9 @@
 import codecs
 from pathlib import Path
 
-from reactenna.basics.errors import InputError
+from reactenna.basics.errors import InputError, Mistake
 
+Stamp = tuple[int, ...]
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -57,3 +58,12 @@ def read_text(path: Path, most_megabytes: float) -> str:
         return decode(path.read_bytes())
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path and its permissions.") from None
+
+
+def stamp_of(path: Path) -> Stamp:
+    """What changes when a file does, so that a cached reading of it can be told to be stale."""
+    try:
+        status = path.stat()
+    except OSError as error:
+        raise Mistake(f"{path} cannot be opened: {error.strerror}. Paths are relative to the study file.") from None
+    return status.st_mtime_ns, status.st_ctime_ns, status.st_size

@@ -51,7 +51,7 @@ class Antenna(Spec):
         """The wires, or None for an antenna that has none."""
         return None
 
-    def check(self, frequencies: tuple[float, ...], *, nec_rules: bool) -> list[str]:
+    def check(self, frequencies: tuple[float, ...], reference_impedance: float, *, nec_rules: bool) -> list[str]:
         """Raise on what cannot be solved, and return warnings on what is doubtful."""
         return []
 

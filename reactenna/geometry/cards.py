@@ -7,7 +7,7 @@ from textwrap import wrap
 import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED, FloatArray
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.structure import TRAP, Structure
 
 # Each engine has its own speed of light. Lengths are scaled to give the true count of wavelengths.
 PYNEC_LIGHT_SPEED = float(1 / np.sqrt(8.854e-12 * 4e-7 * np.pi))
@@ -47,7 +47,7 @@ class CardWriter:
         for wire in structure.wires:
             yield Card("GW", (wire.tag, wire.segments), (*wire.start, *wire.end, wire.radius))
         yield Card("GS", (0, 0), (self.scale,))
-        yield Card("GE", ((1 if structure.joins_ground else -1) if structure.ground.present else 0,))
+        yield Card("GE", (int(structure.joins_ground),))
         if structure.extended_kernel:
             yield Card("EK", (0,))
 
@@ -63,7 +63,11 @@ class CardWriter:
         for load in structure.all_loads:
             tag, place = self.address(load.first)
             where = (tag, place, place) if load.first == load.last else (0, load.first + 1, load.last + 1)
-            yield Card("LD", (load.type, *where), load.values)
+            if load.type == TRAP:
+                quality, inductance, capacitance = load.values
+                yield Card("LD", (1, *where), (quality * 2 * np.pi * frequency * inductance, inductance, capacitance))
+            else:
+                yield Card("LD", (load.type, *where), load.values)
         for link in structure.connections:
             values = link.values
             if link.card == "TL":

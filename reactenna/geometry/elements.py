@@ -143,9 +143,12 @@ class ElementArray(Antenna):
                 ports.append(Port(number, first + (0 if self.element == "monopole" else count // 2), roles[number]))
             first += count
         metal = (SegmentLoad(5, 0, first - 1, (self.conductivity, 0, 0)),) if self.conductivity else ()
-        return Structure(tuple(wires), tuple(ports), self.ground, self.port_loss, metal, (), self.extended_kernel)
+        grounded = self.element == "monopole"
+        return Structure(
+            tuple(wires), tuple(ports), self.ground, self.port_loss, metal, (), self.extended_kernel, grounded
+        )
 
-    def check(self, frequencies: tuple[float, ...], *, nec_rules: bool) -> list[str]:
+    def check(self, frequencies: tuple[float, ...], reference_impedance: float, *, nec_rules: bool) -> list[str]:
         structure, roles = self.structure(frequencies), self.port_roles()
         for wire in structure.wires:
             if self.element == "monopole" and wire.start[2] != 0:

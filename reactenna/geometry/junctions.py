@@ -7,6 +7,13 @@ from reactenna.geometry.rules import JOINING_DISTANCE
 from reactenna.geometry.structure import Structure
 
 
+def grounded_ends(structure: Structure) -> BoolArray:
+    """Whether each segment's start, and then each one's end, is joined to the ground."""
+    segments = structure.segments
+    heights = np.concatenate([segments.starts[:, 2], segments.ends[:, 2]])
+    return np.asarray((np.abs(heights) <= JOINING_DISTANCE * np.tile(segments.lengths, 2)) & structure.joins_ground)
+
+
 def find_junctions(structure: Structure) -> tuple[IntArray, BoolArray]:
     """The junction of each segment end, and whether the end is joined to the ground.
 
@@ -20,7 +27,7 @@ def find_junctions(structure: Structure) -> tuple[IntArray, BoolArray]:
     segments = structure.segments
     points = np.vstack([segments.starts, segments.ends])
     reach = JOINING_DISTANCE * np.tile(segments.lengths, 2)
-    grounded = (np.abs(points[:, 2]) <= reach) & (structure.ground.present and structure.joins_ground)
+    grounded = grounded_ends(structure)
     first, second = KDTree(points).query_pairs(reach.max(), p=1, output_type="ndarray").T
     close = np.abs(points[first] - points[second]).sum(axis=1) <= np.maximum(reach[first], reach[second])
     close &= ~grounded[first] & ~grounded[second]
@@ -34,4 +41,11 @@ def joined_wires(structure: Structure) -> set[tuple[int, int]]:
     members: dict[int, set[int]] = {}
     for junction, wire in zip(junctions.tolist(), np.tile(structure.segments.wires, 2).tolist(), strict=True):
         members.setdefault(junction, set()).add(wire)
-    return {(first, second) for wires in members.values() for first in wires for second in wires if first < second}
+    return {
+        (first, second)
+        for wires in members.values()
+        # A hub of very many wires is left to the clearance check, to keep this from growing as the square.
+        for first in sorted(wires)[:500]
+        for second in wires
+        if first < second
+    }

@@ -1,7 +1,7 @@
 """NEC's modelling rules. PyNEC fails without a reason, or not at all, when they are broken."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -15,20 +15,24 @@ JOINING_DISTANCE = 1e-3
 
 @dataclass(frozen=True)
 class Finding:
-    """A broken rule. A fatal one makes the solution meaningless; any other makes it doubtful."""
+    """A broken rule. A fatal one makes the solution meaningless; any other makes it doubtful.
+
+    One that is `unsolvable` is refused even in a user's own deck.
+    """
 
     message: str
     about: Literal["radius", "segments", "spacing", "ground"]
     fatal: bool = False
+    unsolvable: bool = False
 
 
 def _first_of_each(findings: list[Finding]) -> list[Finding]:
     """One finding for each rule: a fault of one wire in an array is usually that of all."""
-    groups: dict[tuple[str, bool], list[Finding]] = {}
+    groups: dict[tuple[str, bool, bool], list[Finding]] = {}
     for finding in findings:
-        groups.setdefault((finding.about, finding.fatal), []).append(finding)
+        groups.setdefault((finding.about, finding.fatal, finding.unsolvable), []).append(finding)
     return [
-        Finding(first.message + (f" ({len(rest)} more like this.)" if rest else ""), first.about, first.fatal)
+        replace(first, message=first.message + (f" ({len(rest)} more like this.)" if rest else ""))
         for first, *rest in groups.values()
     ]
 
@@ -56,6 +60,7 @@ def _segment_findings(wire: Wire, shortest: float, longest: float, *, extended_k
             f"Use at least {int(np.ceil(10 * wire.length / shortest)) | 1} segments, or check the units.",
             "segments",
             fatal=step > 0.2 * shortest,
+            unsolvable=step >= 0.5 * shortest,
         )
     elif step < 1e-3 * longest:
         yield Finding(
@@ -63,6 +68,7 @@ def _segment_findings(wire: Wire, shortest: float, longest: float, *, extended_k
             "Use fewer segments, or check the units.",
             "segments",
             fatal=step < 1e-4 * longest,
+            unsolvable=step < 1e-8 * longest,
         )
 
 
@@ -118,6 +124,15 @@ def _ground_findings(structure: Structure, wavelength: float, *, grounded: bool)
         low, high = sorted((wire.start[2], wire.end[2]))
         on_ground = abs(low) <= JOINING_DISTANCE * wire.length / wire.segments
         if grounded and on_ground and high > wire.radius:
+            if structure.ground.kind == "real":
+                yield Finding(
+                    f"{wire.name} ends on real ground, where NEC-2 gives a wrong impedance. Raise it on radials.",
+                    "ground",
+                )
+            elif not structure.joins_ground:
+                yield Finding(
+                    f"{wire.name} ends on the ground but is not joined to it. To join it, use GE 1.", "ground"
+                )
             continue
         if low <= wire.radius:
             fault = f"reaches {-low:.3g} m into" if low < 0 and not on_ground else "touches"
@@ -125,6 +140,7 @@ def _ground_findings(structure: Structure, wavelength: float, *, grounded: bool)
                 f"{wire.name} {fault} the ground, which lies at z = 0. Raise it by over {wire.radius - low:.3g} m.",
                 "ground",
                 fatal=True,
+                unsolvable=low <= 0 or on_ground,
             )
         elif structure.ground.kind == "real" and structure.ground.method == "reflection" and low < 0.1 * wavelength:
             yield Finding(
@@ -143,6 +159,6 @@ def check_clearance(
     lower first) that are meant to meet.
     """
     findings = list(_spacing_findings(structure.wires, joined or set()))
-    if structure.ground.present:
+    if structure.ground.present or structure.joins_ground:
         findings += _ground_findings(structure, LIGHT_SPEED / min(frequencies), grounded=grounded)
     return _first_of_each(findings)

@@ -11,6 +11,7 @@ from reactenna.basics.arrays import FloatArray, IntArray
 from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import Conductivity, Spec
 
+TRAP = 6
 Point = tuple[float, float, float]
 
 
@@ -73,16 +74,21 @@ class Wire:
 
 @dataclass(frozen=True)
 class Port:
-    """A gap in a segment. Segments count from 0 through the whole structure."""
+    """A gap in a segment. Segments count from 0 through the whole structure.
+
+    `source` is how a feed is driven before any design: in volts, or in amperes if `source_is_current`.
+    """
 
     number: int
     segment: int
     driven: bool
+    source: complex = 1
+    source_is_current: bool = False
 
 
 @dataclass(frozen=True)
 class SegmentLoad:
-    """An LD card of NEC-2's types 0 to 5, on segments `first` to `last` inclusive."""
+    """An LD card of NEC-2's types 0 to 5, or a TRAP (Q, L, C), on segments `first` to `last` inclusive."""
 
     type: int
     first: int
@@ -130,7 +136,7 @@ class Segments:
 
 @dataclass(frozen=True)
 class Structure:
-    """All that a field solver is told about an antenna."""
+    """All that a field solver is told about an antenna. With `joins_ground`, wire ends at z = 0 are grounded."""
 
     wires: tuple[Wire, ...]
     ports: tuple[Port, ...]
@@ -139,7 +145,7 @@ class Structure:
     loads: tuple[SegmentLoad, ...] = ()
     connections: tuple[Connection, ...] = ()
     extended_kernel: bool = False
-    joins_ground: bool = True
+    joins_ground: bool = False
 
     @cached_property
     def segments(self) -> Segments:

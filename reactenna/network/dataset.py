@@ -1,20 +1,24 @@
 """A multiport as an xarray dataset, and back."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from reactenna.basics.arrays import IntArray
+from reactenna.basics.errors import InputError
 from reactenna.network.directions import Directions
 from reactenna.network.health import Health
 from reactenna.network.multiport import Multiport
 from reactenna.network.patterns import Patterns
+from reactenna.network.sampled_patterns import SampledPatterns
 from reactenna.network.wire_patterns import WirePatterns
 
 if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT_VERSION = 1
-PATTERN_FORMS: dict[str, type[Patterns]] = {form.form: form for form in (WirePatterns,)}
+PATTERN_FORMS: dict[str, type[Patterns]] = {form.form: form for form in (WirePatterns, SampledPatterns)}
 _VIEW_STEP = 5.0
 
 
@@ -81,3 +85,18 @@ def multiport_from_dataset(dataset: "xr.Dataset") -> Multiport:
         float(dataset.attrs["port_loss"]),
         bool(dataset.attrs["lossless"]),
     )
+
+
+def read_multiport(path: Path, frequencies: IntArray | None = None) -> Multiport:
+    """The multiport in a network.nc, at the frequencies with these indices or at all."""
+    import xarray as xr
+
+    try:
+        with xr.open_dataset(path, engine="netcdf4", auto_complex=True) as dataset:
+            if dataset.attrs["format_version"] > FORMAT_VERSION:
+                raise InputError(f"{path}: a later version of reactenna wrote it. Upgrade to read it.")
+            return multiport_from_dataset(dataset if frequencies is None else dataset.isel(frequency=frequencies))
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError):
+        raise InputError(
+            f"{path}: this is not a whole network.nc of reactenna's. Give that file of a finished run."
+        ) from None

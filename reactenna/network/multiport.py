@@ -1,6 +1,6 @@
 """An antenna as a network: its S-matrix and its embedded patterns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,6 +20,12 @@ def centre_frequency(frequencies: FloatArray | tuple[float, ...]) -> float:
 def middle_index(frequencies: FloatArray) -> int:
     """Which of the frequencies is nearest the centre of the band."""
     return int(np.argmin(np.round(np.abs(frequencies / centre_frequency(frequencies) - 1), 12)))
+
+
+def port_matrices(s: ComplexArray, reference_impedance: float) -> tuple[ComplexArray, ComplexArray]:
+    """Port voltages and currents (frequency, port, port) per incident wave."""
+    identity, root = np.eye(s.shape[-1]), np.sqrt(reference_impedance)
+    return root * (identity + s), (identity - s) / root
 
 
 @dataclass(frozen=True)
@@ -68,6 +74,22 @@ class Multiport:
                 self.patterns.fields(index, directions, None if waves is None else waves[index])
                 for index in range(len(self.frequencies))
             ]
+        )
+
+    def seen_through(self, resistance: float, reference_impedance: float) -> "Multiport":
+        """The same antenna with one more resistance in series with every port, on a new reference."""
+        if not resistance and reference_impedance == self.reference_impedance:
+            return self
+        voltages, currents = port_matrices(self.s, self.reference_impedance)
+        voltages = voltages + resistance * currents
+        # The old incident waves for each of the new.
+        waves = 2 * np.sqrt(reference_impedance) * np.linalg.inv(voltages + reference_impedance * currents)
+        return replace(
+            self,
+            s=(voltages - reference_impedance * currents) @ waves / (2 * np.sqrt(reference_impedance)),
+            reference_impedance=reference_impedance,
+            patterns=self.patterns.mixed(waves),
+            port_loss=self.port_loss + resistance,
         )
 
     def incident_waves(self, reflection: ComplexArray) -> ComplexArray:

@@ -56,7 +56,11 @@ class Array:
         multiport = (
             self._multiport if design is None else steps.antenna_as_designed(self.study, self._multiport, design)
         )
-        fields = multiport.fields(Directions.of(theta, phi))
+        directions = Directions.of(theta, phi)
+        known = multiport.patterns.covers(directions) | multiport.patterns.over_ground
+        if not known.all():
+            raise InputError(f"{directions.name(int(known.argmin()))} lies outside the imported patterns.")
+        fields = multiport.fields(directions)
         return fields.reshape(*fields.shape[:2], *np.broadcast_shapes(np.shape(theta), np.shape(phi)), 2)
 
 

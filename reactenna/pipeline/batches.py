@@ -27,7 +27,7 @@ def _run_case(store: Store, rule: str, case: PlannedCase) -> None:
         results["geometry"], results["network"]
         return
     datasets = dict(results)
-    loads = [_finite(row) for row in load_rows(datasets["loads"])] if "loads" in datasets else []
+    loads = [_finite(row) for row in load_rows(datasets["loads"], datasets["geometry"])] if "loads" in datasets else []
     feeds = []
     if "design" in datasets:
         excitation = datasets["design"]["excitation"]

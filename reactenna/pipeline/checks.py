@@ -2,13 +2,19 @@
 
 from functools import lru_cache
 
+import numpy as np
+
 from reactenna.basics.errors import Key, Mistake, inside
 from reactenna.basics.memory import MEMORY_VARIABLE, memory_limit
+from reactenna.basics.text import Stamp, stamp_of
 from reactenna.geometry.antenna import Antenna
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.structure import Ground, Structure
+from reactenna.network.patterns import Patterns
+from reactenna.network.wire_patterns import WirePatterns
+from reactenna.pipeline import steps
 from reactenna.pipeline.study import Study
 from reactenna.solvers.registry import SOLVERS
-from reactenna.solvers.solver import Cost
+from reactenna.solvers.solver import Cost, SolvedAntenna
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.problem import Needs
 
@@ -29,17 +35,19 @@ def _check_memory(study: Study) -> None:
 
 @lru_cache(maxsize=16)
 def _checked_antenna(
-    antenna: Antenna, frequencies: tuple[float, ...], nec_rules: bool, _stamps: tuple[tuple[int, int], ...]
+    antenna: Antenna, frequencies: tuple[float, ...], reference: float, nec_rules: bool, _stamps: tuple[Stamp, ...]
 ) -> tuple[list[str], Structure | None]:
     """The cases of a sweep mostly share their antenna, so it is checked once."""
-    return antenna.check(frequencies, nec_rules=nec_rules), antenna.structure(frequencies)
+    return antenna.check(frequencies, reference, nec_rules=nec_rules), antenna.structure(frequencies)
 
 
 def _check_antenna(study: Study, solver: str) -> tuple[list[str], Structure | None]:
     with inside("antenna"):
         _check_memory(study)
-        stamps = tuple((path.stat().st_mtime_ns, path.stat().st_size) for path in study.antenna.input_files())
-        return _checked_antenna(study.antenna, study.frequency, SOLVERS[solver].is_nec, stamps)
+        stamps = tuple(stamp_of(path) for path in study.antenna.input_files())
+        return _checked_antenna(
+            study.antenna, study.frequency, study.reference_impedance, SOLVERS[solver].is_nec, stamps
+        )
 
 
 def antenna_warnings(study: Study, solver: str) -> list[str]:
@@ -47,23 +55,74 @@ def antenna_warnings(study: Study, solver: str) -> list[str]:
     return list(_check_antenna(study, solver)[0])
 
 
-def _check_directions(goal: Goal, structure: Structure | None) -> None:
-    if structure is None or not structure.ground.present:
-        return
+def _check_ground(goal: Goal, ground: Ground) -> None:
     for key, directions in goal.directions_by_key().items():
-        if (buried := directions.theta > 90).any():
+        if ground.present and (buried := directions.theta > 90).any():
             raise Mistake(f"{directions.name(int(buried.argmax()))} is under the ground. Use θ up to 90°.", key)
     objective = goal.objective()
-    if structure.ground.kind == "real" and (objective.directions.theta[objective.main] == 90).any():
+    if ground.kind == "real" and (objective.directions.theta[objective.main] == 90).any():
         raise Mistake(
             "over real ground the far field is zero at the horizon. Aim above it: θ = 80 is 10° of elevation.",
             next(iter(goal.directions_by_key())),
         )
 
 
+def _check_coverage(goal: Goal, patterns: Patterns, whose: str) -> None:
+    for key, directions in goal.directions_by_key().items():
+        if not (known := patterns.covers(directions)).all():
+            raise Mistake(
+                f"{directions.name(int(known.argmin()))} lies outside {whose}. Choose directions within them, or "
+                "export more.",
+                "goal",
+                key,
+            )
+    if isinstance(patterns, WirePatterns):
+        with inside("goal"):
+            _check_ground(goal, patterns.ground)
+
+
+@lru_cache(maxsize=2)
+def _imported_patterns(antenna: SolvedAntenna, frequencies: tuple[float, ...], _stamps: tuple[Stamp, ...]) -> Patterns:
+    return antenna.multiport(frequencies, 50).patterns
+
+
+def _check_against(study: Study, goal: Goal) -> None:
+    count, feeds = len(study.frequency), np.array(study.feeds)
+    # The design is not known yet, so any S-matrix stands in for its own.
+    stand_in = np.zeros((count, len(feeds), len(feeds)), dtype=complex)
+    try:
+        patterns = steps.users_own_patterns(study, stand_in)
+    except Mistake as mistake:
+        raise Mistake(
+            str(mistake),
+            *(
+                ("antenna", *mistake.key)
+                if mistake.key and isinstance(study.antenna, SolvedAntenna)
+                else ("verify", "against")
+            ),
+        ) from None
+    _check_coverage(goal, patterns, "the patterns of `verify.against`")
+
+
+def _check_goal(study: Study, goal: Goal, structure: Structure | None) -> None:
+    if isinstance(study.antenna, SolvedAntenna):
+        stamps = tuple(stamp_of(path) for path in study.antenna.input_files())
+        _check_coverage(goal, _imported_patterns(study.antenna, study.frequency, stamps), "the imported patterns")
+        if study.verify.solver not in (None, "none"):
+            raise Mistake("this antenna has no wires to solve. Remove this key, or use `against`.", "verify", "solver")
+    elif structure is not None:
+        with inside("goal"):
+            _check_ground(goal, structure.ground)
+    if study.verify.against:
+        _check_against(study, goal)
+    needs = Needs(goal.objective(), len(study.feeds), study.load_set.free_phases)
+    with inside("optimizer"):
+        study.optimizer.method_for(needs)
+
+
 def check_study(study: Study) -> list[str]:
     """Raise a `Mistake` on what cannot work, and return warnings on what is doubtful."""
-    solvers: dict[str, Key] = {study.solver: ("solver",)}
+    solvers: dict[str, Key] = {study.solver: ("solver",) if "solver" in study.model_fields_set else ("antenna",)}
     if study.goal and study.verifier:
         solvers.setdefault(study.verifier, ("verify", "solver"))
     warnings: dict[str, None] = {}
@@ -74,10 +133,5 @@ def check_study(study: Study) -> list[str]:
             with inside(*key):
                 SOLVERS[name].check(structure)
     if study.goal is not None:
-        with inside("goal"):
-            _check_directions(study.goal, structure)
-        feeds = sum(study.antenna.port_roles().values())
-        needs = Needs(study.goal.objective(), feeds, study.load_set.free_phases)
-        with inside("optimizer"):
-            study.optimizer.method_for(needs)
+        _check_goal(study, study.goal, structure)
     return list(warnings)

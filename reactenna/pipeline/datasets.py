@@ -11,7 +11,7 @@ import xarray as xr
 import reactenna
 from reactenna.basics.errors import ReactennaError
 from reactenna.network.dataset import FORMAT_VERSION
-from reactenna.pipeline.stages.graph import Step, file_digest, input_files, steps_of
+from reactenna.pipeline.stages.graph import Step, file_digest, steps_of
 from reactenna.pipeline.store import Store, write_atomically
 from reactenna.pipeline.study import Study
 
@@ -82,7 +82,7 @@ class Results(Mapping[str, xr.Dataset]):
         dataset = step.stage.run(self.study, {need: self[need] for need in step.stage.needs})
         if steps_of(self.study)[name].key != step.key:
             raise ReactennaError(_CHANGED)
-        files = json.dumps({str(path): file_digest(path) for path in input_files(self.study, step.sections)})
+        files = json.dumps({str(path): file_digest(path) for path in self.study.files_read_by(step.sections)})
         settings = self.study.settings(*step.sections)
         return stamped(dataset, name, settings, key=step.key, stage_version=step.stage.version, input_files=files)
 

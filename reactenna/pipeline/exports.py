@@ -69,7 +69,7 @@ def write_case_files(study: Study, results: Mapping[str, xr.Dataset], summary_pa
         first_feed = np.eye(len(multiport.ports), dtype=complex)[:, [multiport.driven.argmax()]]
         shown["matched"] = sphere_dataset(multiport, first_feed, None)
     else:
-        rows = load_rows(results["loads"])
+        rows = load_rows(results["loads"], results["geometry"])
         write_atomically(folder / "loads.csv", csv_text(rows))
         if deck := terminated_deck(study, results):
             write_atomically(folder / "terminated.nec", deck)

@@ -9,7 +9,7 @@ from reactenna.basics.errors import InputError
 from reactenna.pipeline.cases import Case, StudyFile
 from reactenna.pipeline.estimates import stage_costs
 from reactenna.pipeline.plan import REPORT_VERSION, Job, Plan, PlannedCase
-from reactenna.pipeline.stages.graph import Step, digest, input_files, steps_of
+from reactenna.pipeline.stages.graph import Step, digest, steps_of
 from reactenna.pipeline.store import Store
 from reactenna.pipeline.study import Study
 from reactenna.solvers.solver import Cost
@@ -31,7 +31,7 @@ def _planned(case: Case, steps: dict[str, Step]) -> PlannedCase:
 
 def _refuse_to_overwrite_inputs(study: Study, store: Store) -> None:
     folder = store.folder.resolve()
-    for path in input_files(study, tuple(Study.model_fields)):
+    for path in study.files_read_by(Study.model_fields):
         if path.resolve().parent == folder and (path.name.endswith(_OWN_NAMES) or path.stem == "network"):
             raise InputError(f"{path} is an input of the study, and results could overwrite it. Choose another --out.")
 

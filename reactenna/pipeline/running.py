@@ -5,7 +5,7 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -88,6 +88,14 @@ def show_snakemake(plan: Plan, store: Store, options: Sequence[str]) -> int:
         return subprocess.run(_command(store, options), env=environment, check=False).returncode
 
 
+def _keep_log(output: Iterable[str], path: Path, lines: list[str]) -> None:
+    """Copy Snakemake's output to its log as it comes, and to `lines`, which a full disk cannot lose."""
+    for line in output:
+        with suppress(OSError), path.open("a" if lines else "w", encoding="utf-8") as file:
+            file.write(line)
+        lines.append(line)
+
+
 def run_snakemake(store: Store, options: Sequence[str], on_event: Callable[[dict[str, Any]], None]) -> str | None:
     """Run the jobs. Returns None if Snakemake succeeded, and else the best account of why not."""
     events = EventReader(store)
@@ -102,7 +110,7 @@ def run_snakemake(store: Store, options: Sequence[str], on_event: Callable[[dict
         text=True,
         errors="replace",
     ) as process:
-        reader = threading.Thread(target=lambda: log.extend(process.stdout or ()), daemon=True)
+        reader = threading.Thread(target=_keep_log, args=(process.stdout, store.log, log), daemon=True)
         reader.start()
         try:
             running = True
@@ -124,8 +132,6 @@ def run_snakemake(store: Store, options: Sequence[str], on_event: Callable[[dict
         reader.join(2)
         if reader.is_alive():
             process.stdout = None
-    with suppress(OSError):
-        store.log.write_text("".join(log), encoding="utf-8")
     if process.returncode == 0:
         return None
     if refusal := next((line.partition(": error: ")[2] for line in log if ".py: error: " in line), None):

@@ -1,6 +1,6 @@
 """The schema of a study: one antenna, one goal, and how to reach and check it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -27,7 +27,10 @@ from reactenna.loads.load import Band, Load
 from reactenna.loads.load_set import LoadSet
 from reactenna.loads.registry import LOADS
 from reactenna.network.multiport import centre_frequency
+from reactenna.solvers.exports.antenna import PORT, PatternPaths, numbered
+from reactenna.solvers.exports.pattern_set import with_companions
 from reactenna.solvers.registry import ANTENNAS, SOLVERS
+from reactenna.solvers.solver import SolvedAntenna
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.goals.registry import GOALS
 from reactenna.synthesis.methods.registry import Optimizer
@@ -65,6 +68,24 @@ class Verify(Spec):
         None, description="By default the study's own. `none` skips the check."
     )
     tolerance: Annotated[Level, Field(gt=0)] = Field(0.05, description="On the gain in the goal's directions.")
+    against: PatternPaths | None = Field(
+        None,
+        description="Your own solution of the antenna as built, in place of a solver's: one pattern for each feed.",
+    )
+
+    @model_validator(mode="after")
+    def _one_judge(self) -> "Verify":
+        if self.against and self.solver:
+            raise Mistake("`against` takes the solver's place. Give one of the two.", "solver")
+        return self
+
+    def against_files(self, feeds: list[int]) -> list[Path]:
+        paths = list(self.against or ())
+        if len(paths) == 1 and PORT in str(paths[0]):
+            return [numbered(paths[0], feed) for feed in feeds]
+        if paths and len(paths) != len(feeds):
+            raise Mistake(f"{len(paths)} files for {len(feeds)} feeds. List one for each, or put {PORT} in the path.")
+        return paths
 
     @model_validator(mode="before")
     @classmethod
@@ -111,7 +132,20 @@ class Study(Spec):
     def verifier(self) -> str | None:
         """The name of the solver that checks the design, if any does."""
         name = self.verify.solver or self.solver
-        return None if name == "none" else name
+        return None if name == "none" or self.verify.against or isinstance(self.antenna, SolvedAntenna) else name
+
+    @property
+    def feeds(self) -> list[int]:
+        return [port for port, driven in self.antenna.port_roles().items() if driven]
+
+    def files_read_by(self, sections: Iterable[str]) -> list[Path]:
+        """The files whose contents these sections depend on."""
+        files = {
+            "antenna": self.antenna.input_files,
+            "loads": lambda: [path for load in self.loads for path in load.input_files()],
+            "verify": lambda: with_companions(self.verify.against_files(self.feeds) if self.goal else []),
+        }
+        return [path for section in sections if section in files for path in files[section]()]  # type: ignore[no-untyped-call]
 
     def settings(self, *sections: str) -> dict[str, Any]:
         """These sections, or all, as plain data that reads back as the same study."""

@@ -4,7 +4,10 @@ import json
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from reactenna.network.dataset import FORMAT_VERSION
+from reactenna.network.multiport import middle_index
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -16,6 +19,14 @@ def _number(dataset: "xr.Dataset | None", name: str) -> float | None:
 
 def _lines(dataset: "xr.Dataset | None", name: str) -> list[str]:
     return [] if dataset is None else list(json.loads(dataset.attrs.get(name, "[]")))
+
+
+def _input_impedance(network: "xr.Dataset") -> list[list[float]] | None:
+    """[R, X] of each feed in the middle of the band."""
+    if "input_impedance" not in network:
+        return None
+    impedances = np.nan_to_num(network["input_impedance"].values[middle_index(network["frequency"].values)])
+    return [[impedance.real, impedance.imag] for impedance in impedances.tolist()]
 
 
 def summarize(name: str, results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
@@ -48,6 +59,7 @@ def summarize(name: str, results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
             "reciprocity": float(network["reciprocity"].max()),
             "passivity": float(network["passivity"].max()),
             "power_balance": [float(balance.min()), float(balance.max())],
+            "input_impedance_ohm": _input_impedance(network),
         },
         "shortfalls": shortfalls,
         "warnings": list(dict.fromkeys(line for dataset in results.values() for line in _lines(dataset, "warnings"))),

@@ -37,7 +37,7 @@ def csv_text(rows: Iterable[Mapping[str, object]]) -> str:
     return text.getvalue()
 
 
-def load_rows(loads: xr.Dataset) -> list[dict[str, Any]]:
+def load_rows(loads: xr.Dataset, geometry: xr.Dataset) -> list[dict[str, Any]]:
     """One row for each load, with its impedance in the middle of the band."""
     middle = loads.isel(frequency=middle_index(loads["frequency"].values))
     columns = {"port": middle["port"].values, "kind": middle["kind"].values}
@@ -48,6 +48,8 @@ def load_rows(loads: xr.Dataset) -> list[dict[str, Any]]:
         "reflection_phase_deg": np.angle(middle["reflection"].values, deg=True),
         "description": middle["description"].values,
     }
+    if "port_tag" in geometry:
+        columns |= {name: geometry[f"port_{name}"].sel(port=middle["port"]).values for name in ("tag", "segment")}
     return [
         dict(zip(columns, row, strict=True)) for row in zip(*(part.tolist() for part in columns.values()), strict=True)
     ]

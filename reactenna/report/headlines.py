@@ -1,5 +1,6 @@
 """A summary in words: the verdict and the key figures, for the report and for the terminal."""
 
+import cmath
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,14 @@ class KeyFigure:
     name: str
     value: str
     note: str = ""
+
+
+def ohms(impedance: complex) -> str:
+    return (
+        f"{impedance.real:.2f} {'−' if impedance.imag < 0 else '+'} j{abs(impedance.imag):.2f}"
+        if cmath.isfinite(impedance)
+        else ""
+    )
 
 
 def headline(summary: Summary) -> str:
@@ -45,6 +54,11 @@ def _sweep_figures(summary: Summary) -> Iterator[KeyFigure]:
 
 def network_figures(network: Summary) -> Iterator[KeyFigure]:
     yield KeyFigure("Ports", str(network["ports"]))
+    if impedances := network["input_impedance_ohm"]:
+        first = "first feed, " if len(impedances) > 1 else ""
+        yield KeyFigure(
+            "Impedance as given", f"{ohms(complex(*impedances[0]))} Ω", f"{first}mid-band, with no loads added"
+        )
     yield KeyFigure("Reciprocity", f"{network['reciprocity']:.1e}", "largest |Sij − Sji|")
     yield KeyFigure("Passivity", f"{network['passivity']:.4f}", "largest singular value of S")
     if network["power_balance"]:

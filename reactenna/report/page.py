@@ -11,12 +11,14 @@ from reactenna.basics.units import engineering
 from reactenna.network.multiport import middle_index, reflection_of, vswr_of
 from reactenna.report import hardware, patterns
 from reactenna.report.drawing import styled
-from reactenna.report.headlines import Summary, network_figures
+from reactenna.report.headlines import Summary, network_figures, ohms
 from reactenna.report.html import Section, Table, render
 
 Results = Mapping[str, xr.Dataset]
 _LOAD_COLUMNS = {
     "port": ("Port", "{}"),
+    "tag": ("Wire", "{}"),
+    "segment": ("Segment", "{}"),
     "length_mm": ("Length (mm)", "{:.3f}"),
     "capacitance_pf": ("C (pF)", "{:.4g}"),
     "inductance_nh": ("L (nH)", "{:.4g}"),
@@ -56,16 +58,10 @@ def _cut_list(rows: Sequence[Mapping[str, Any]]) -> Table:
     keys = [
         key for key in _LOAD_COLUMNS if key in rows[0] and (key != "resistance_ohm" or any(row[key] for row in rows))
     ]
+    if all(row.get("tag") == row["port"] for row in rows):
+        keys = [key for key in keys if key not in ("tag", "segment")]
     cells = [["" if row[key] != row[key] else _LOAD_COLUMNS[key][1].format(row[key]) for key in keys] for row in rows]
     return Table([_LOAD_COLUMNS[key][0] for key in keys], cells, "The same list is in loads.csv.")
-
-
-def _ohms(impedance: complex) -> str:
-    return (
-        f"{impedance.real:.2f} {'−' if impedance.imag < 0 else '+'} j{abs(impedance.imag):.2f}"
-        if np.isfinite(impedance)
-        else ""
-    )
 
 
 def _feed_table(results: Results) -> Table:
@@ -81,7 +77,7 @@ def _feed_table(results: Results) -> Table:
         ("Scan Z (Ω)", "predicted_scan_impedance"),
     ):
         if variable in check and np.isfinite(check[variable].values).any():
-            columns[name] = [_ohms(value) for value in check[variable].values]
+            columns[name] = [ohms(value) for value in check[variable].values]
     columns["VSWR"] = [
         f"{value:.2f}" for value in vswr_of(reflection_of(check["predicted_impedance"].values, reference))
     ]

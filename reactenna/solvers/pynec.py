@@ -1,15 +1,20 @@
 """NEC-2 through PyNEC."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from reactenna.basics.errors import SolverError
+from reactenna.basics.errors import Mistake, SolverError
 from reactenna.basics.units import engineering
 from reactenna.geometry.cards import PYNEC_LIGHT_SPEED, Card, CardWriter, pattern_cards
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.structure import Connection, Structure, Wire
+from reactenna.solvers import nec2c
 from reactenna.solvers.engine import Drive, Solution
+from reactenna.solvers.nec import NecSolver
 
 
 def _send(context: Any, cards: Iterable[Card]) -> None:
@@ -36,15 +41,29 @@ def _send(context: Any, cards: Iterable[Card]) -> None:
                 getattr(context, f"{name.lower()}_card")(*integers, *reals)
 
 
+def _with_all_sources_on_networks(
+    structure: Structure, drives: Sequence[Drive]
+) -> tuple[Structure, dict[int, complex]]:
+    """PyNEC fails if some sources have a line across them and others have none.
+
+    Those others get an empty network. That opens their gaps, so the shorts to close them are returned too.
+    """
+    gaps = {gap for drive in drives for gap in drive.voltages}
+    bare = sorted(gaps - structure.connected_segments) if gaps & structure.connected_segments else []
+    empty = tuple(Connection("NT", gap, gap, (0,) * 6) for gap in bare)
+    return replace(structure, connections=structure.connections + empty), dict.fromkeys(bare, 0j)
+
+
 def _solutions(structure: Structure, frequency: float, drives: Sequence[Drive]) -> Iterator[Solution]:
     import PyNEC
 
+    structure, shorts = _with_all_sources_on_networks(structure, drives)
     # One context for each frequency: after a sweep, PyNEC solves later sources at the last one only.
     context, writer = PyNEC.nec_context(), CardWriter(structure, PYNEC_LIGHT_SPEED)
     _send(context, [*writer.geometry(), *writer.circuit(frequency)])
     patterns = 0
     for index, drive in enumerate(drives):
-        _send(context, writer.sources(drive.voltages))
+        _send(context, writer.sources({**shorts, **drive.voltages}))
         context.xq_card(0)
         fields = [np.zeros((0, 2), dtype=complex)]
         for card in pattern_cards(drive.directions.theta, drive.directions.phi):
@@ -70,3 +89,54 @@ def run_pynec(structure: Structure, frequency: float, drives: Sequence[Drive]) -
             f"PyNEC refused the model at {engineering(frequency, 'Hz', 6)} ({error}). "
             "Look for wires that cross, overlap or meet at a sharp angle."
         ) from None
+
+
+def _takes(structure: Structure, wires: Sequence[Wire]) -> bool:
+    import PyNEC
+
+    context = PyNEC.nec_context()
+    try:
+        _send(context, CardWriter(replace(structure, wires=tuple(wires)), PYNEC_LIGHT_SPEED).geometry())
+    except RuntimeError:
+        return False
+    return True
+
+
+def _refused_wires(structure: Structure) -> str:
+    """Name the wires that PyNEC objects to, which it does not do itself."""
+    wires = structure.wires
+    if structure.segment_count == 1:
+        return "a model of one segment"
+    # A lone segment is refused too, so each trial has two wires at least.
+    last = bisect_left(range(1, len(wires)), True, key=lambda end: not _takes(structure, wires[: end + 1])) + 1
+    if last >= len(wires):
+        return wires[-1].name
+    first = bisect_left(range(last), True, key=lambda end: not _takes(structure, [*wires[: end + 1], wires[last]]))
+    return f"{wires[min(first, last - 1)].name} and {wires[last].name}, which cross or run into each other"
+
+
+@lru_cache(maxsize=8)
+def _objection(structure: Structure) -> str | None:
+    if _takes(structure, structure.wires):
+        return None
+    if not nec2c.is_installed():
+        way = "Change that, or install nec2c, which is less strict, and set `solver: nec2c`."
+    elif nec2c.accepts_geometry(structure):
+        way = "nec2c accepts this model: set `solver: nec2c`, or change that."
+    else:
+        way = "nec2c refuses the model too. Change that."
+    return f"PyNEC refuses {_refused_wires(structure)}. {way}"
+
+
+class PynecSolver(NecSolver):
+    def __init__(self) -> None:
+        super().__init__(run_pynec)
+
+    def check(self, structure: Structure) -> None:
+        if structure.joins_ground and not structure.ground.present:
+            raise Mistake(
+                "PyNEC refuses GE 1, which joins wires to the ground, in a deck with no ground. Add a GN card or use "
+                "GE 0. nec2c accepts this model, with `solver: nec2c`."
+            )
+        if objection := _objection(structure):
+            raise Mistake(objection)

@@ -1,14 +1,17 @@
 """The solvers and the kinds of antenna that a study can name."""
 
 from reactenna.geometry.antenna import Antenna
+from reactenna.geometry.deck.antenna import NecDeck
 from reactenna.geometry.generators import DipoleGrid, Dipoles, Ring, Yagi
-from reactenna.solvers.nec import NecSolver
+from reactenna.solvers.exports.antenna import Imported
+from reactenna.solvers.nec2c import Nec2cSolver
 from reactenna.solvers.necpp import NecppSolver
-from reactenna.solvers.pynec import run_pynec
+from reactenna.solvers.pynec import PynecSolver
 from reactenna.solvers.solver import Solver
 
 SOLVERS: dict[str, Solver] = {
-    "pynec": NecSolver(run_pynec),
+    "pynec": PynecSolver(),
+    "nec2c": Nec2cSolver(),
     "necpp": NecppSolver(),
 }
 
@@ -17,4 +20,6 @@ ANTENNAS: dict[str, type[Antenna]] = {
     "dipoles": Dipoles,
     "ring": Ring,
     "yagi": Yagi,
+    "nec_deck": NecDeck,
+    "imported": Imported,
 }

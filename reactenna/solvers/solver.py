@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
-from reactenna.geometry.antenna import Size
+from reactenna.geometry.antenna import Antenna, Size
 from reactenna.geometry.structure import Structure
 from reactenna.geometry.terminations import Termination
 from reactenna.network.directions import Directions
@@ -61,4 +61,11 @@ class Solver:
         raise NotImplementedError
 
     def resimulate(self, trial: Trial) -> Outcome:
+        raise NotImplementedError
+
+
+class SolvedAntenna(Antenna):
+    """An antenna that brings its own multiport, and so needs no solver."""
+
+    def multiport(self, frequencies: tuple[float, ...], reference_impedance: float) -> Multiport:
         raise NotImplementedError

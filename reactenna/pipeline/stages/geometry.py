@@ -4,6 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from reactenna.basics.arrays import LIGHT_SPEED
+from reactenna.geometry.cards import CardWriter
 from reactenna.geometry.structure import Structure
 from reactenna.pipeline import steps
 from reactenna.pipeline.checks import antenna_warnings
@@ -18,6 +20,7 @@ def wires_dataset(structure: Structure) -> "xr.Dataset":
     import xarray as xr
 
     wires, gaps = structure.wires, [port.segment for port in structure.ports]
+    addresses = list(map(CardWriter(structure, LIGHT_SPEED).address, gaps))
     return xr.Dataset(
         {
             "start": (("wire", "axis"), np.array([wire.start for wire in wires], float), METRES),
@@ -26,6 +29,18 @@ def wires_dataset(structure: Structure) -> "xr.Dataset":
             "segments": ("wire", [wire.segments for wire in wires], RATIO),
             "tag": ("wire", [wire.tag for wire in wires], RATIO),
             "port_wire": ("port", structure.segments.wires[gaps] + 1, RATIO),
+            "port_tag": ("port", [tag for tag, _ in addresses], RATIO),
+            "port_segment": ("port", [number for _, number in addresses], RATIO),
+            "source": (
+                "port",
+                np.array([port.source * port.driven for port in structure.ports], complex),
+                {"units": "V or A"},
+            ),
+            "source_is_current": (
+                "port",
+                np.array([port.source_is_current for port in structure.ports], np.int8),
+                RATIO,
+            ),
             "port_position": (("port", "axis"), structure.segments.centres[gaps], METRES),
         },
         {

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
-from reactenna.basics.spec import WITHOUT_PATHS, Spec
+from reactenna.basics.spec import WITHOUT_PATHS
+from reactenna.basics.text import Stamp, stamp_of
 from reactenna.pipeline.stages import design, geometry, loads, network, verification
 from reactenna.pipeline.stages.stage import Stage
 from reactenna.pipeline.study import Study
@@ -34,20 +35,13 @@ def digest(value: object) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _file_digest(path: Path, _stamp: tuple[int, ...]) -> str:
+def _file_digest(path: Path, _stamp: Stamp) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def file_digest(path: Path) -> str:
-    status = path.stat()
-    return _file_digest(path, (status.st_mtime_ns, status.st_ctime_ns, status.st_size))
-
-
-def input_files(study: Study, sections: tuple[str, ...]) -> list[Path]:
-    values = [getattr(study, section) for section in sections]
-    parts = [part for value in values for part in (value if isinstance(value, tuple) else (value,))]
-    return [path for part in parts if isinstance(part, Spec) for path in part.input_files()]
+    return _file_digest(path, stamp_of(path))
 
 
 @dataclass(frozen=True)
@@ -67,7 +61,7 @@ def steps_of(study: Study, *, in_sweep: bool = False) -> dict[str, Step]:
         if in_sweep and not stage.in_sweep:
             continue
         earlier = [steps[need] for need in stage.needs]
-        files = [file_digest(path) for path in input_files(study, stage.sections)]
+        files = [file_digest(path) for path in study.files_read_by(stage.sections)]
         own = {section: settings.get(section) for section in stage.sections}
         sections = dict.fromkeys([*(section for step in earlier for section in step.sections), *stage.sections])
         steps[name] = Step(

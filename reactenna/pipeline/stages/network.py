@@ -2,11 +2,14 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from reactenna.basics.arrays import BoolArray, ComplexArray
 from reactenna.network.dataset import multiport_to_dataset
 from reactenna.network.health import health_warnings, measure_health
-from reactenna.network.multiport import Multiport
+from reactenna.network.multiport import Multiport, port_matrices
 from reactenna.pipeline import steps
-from reactenna.pipeline.stages.stage import Inputs, notes
+from reactenna.pipeline.stages.stage import OHMS, Inputs, notes
 from reactenna.pipeline.study import Study
 
 if TYPE_CHECKING:
@@ -18,5 +21,22 @@ def network_dataset(multiport: Multiport) -> "xr.Dataset":
     return multiport_to_dataset(multiport, health).assign_attrs(notes("warnings", health_warnings(multiport, health)))
 
 
+def input_impedance(multiport: Multiport, sources: ComplexArray, is_current: BoolArray) -> ComplexArray:
+    """(frequency, feed), with all the antenna's own sources on and its loaded ports shorted, as its deck would run."""
+    voltages, currents = port_matrices(multiport.s, multiport.reference_impedance)
+    known = np.where(is_current[:, None], currents, voltages)
+    waves = np.linalg.pinv(known) @ sources[:, None]
+    with np.errstate(all="ignore"):
+        return np.asarray(((voltages @ waves) / (currents @ waves))[:, multiport.driven, 0])
+
+
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
-    return network_dataset(steps.extract(study))
+    multiport, geometry = steps.extract(study), inputs["geometry"]
+    dataset = network_dataset(multiport)
+    if "source" in geometry:
+        impedance = input_impedance(multiport, geometry["source"].values, geometry["source_is_current"].values == 1)
+        meaning = OHMS | {"long_name": "with the antenna's own sources, and its loaded ports shorted"}
+        dataset = dataset.assign_coords(driven=multiport.feeds).assign(
+            input_impedance=(("frequency", "driven"), impedance, meaning)
+        )
+    return dataset

@@ -1,5 +1,6 @@
 """verification.nc: the predicted and the re-simulated patterns and input impedances."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
+@np.errstate(invalid="ignore")
 def _observed(name: str, seen: Observation, goal_count: int, waves: ComplexArray, reference: float) -> dict[str, Any]:
     feeds, gain = len(waves), decibels(seen.wanted)
     own = np.einsum("fnn->fn", seen.reflected[:, :, :feeds])
@@ -90,7 +92,8 @@ def _verdict_attributes(verdict: Verdict | None, source: str) -> dict[str, Any]:
         gain_error_db=verdict.gain_error_db,
         pattern_error=verdict.pattern_error,
         reflection_error=verdict.reflection_error,
-        **{name: getattr(figures, name, None) for name in ("gain_dbi", "null_depth_db", "cost", "sidelobe_db", "vswr")},
+        vswr=None if verdict.reflection_error is None else getattr(figures, "vswr", None),
+        **{name: getattr(figures, name, None) for name in ("gain_dbi", "null_depth_db", "cost", "sidelobe_db")},
     )
 
 
@@ -106,7 +109,15 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
 
     simulated, verdict, source = None, None, "verification is turned off"
     structure = steps.structure_of(study)
-    if structure is not None and study.verifier:
+    if study.verify.against:
+        theirs = replace(
+            antenna, s=np.full_like(antenna.s, np.nan), patterns=steps.users_own_patterns(study, antenna.s)
+        )
+        simulated, source = predict(theirs, waves, directions, objective.polarization), "your own solution"
+        verdict = compare(objective, predicted, simulated, study.verify.tolerance, whole_pattern=False)
+    elif structure is None:
+        source = "no solver to ask; give `verify.against` to compare with your own"
+    elif study.verifier:
         solver, settings, source = SOLVERS[study.verifier], built_settings(inputs["loads"]), study.verifier
         simulated = simulate(solver, structure, study.load_set, settings, waves, directions, objective.polarization)
         same_model = solver.is_nec == SOLVERS[study.solver].is_nec

@@ -1,0 +1,155 @@
+"""`antenna.kind: nec_deck`: a user's own deck, with loaded ports added by the study."""
+
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
+
+from reactenna.basics.errors import InputError, Mistake, inside, quoted
+from reactenna.basics.spec import Count, InputPath, Spec, as_list, many
+from reactenna.basics.text import Stamp, read_text, stamp_of
+from reactenna.basics.units import split_quantity
+from reactenna.geometry.antenna import Antenna, Size
+from reactenna.geometry.deck.reader import Deck, read_deck, segment_at
+from reactenna.geometry.junctions import joined_wires
+from reactenna.geometry.rules import check_clearance, check_segments
+from reactenna.geometry.structure import Port, Structure
+
+MOST_MEGABYTES = 10
+
+
+@lru_cache(maxsize=8)
+def _deck_in(path: Path, _stamp: Stamp) -> Deck:
+    return read_deck(read_text(path, MOST_MEGABYTES), str(path))
+
+
+def _read_percent(value: Any) -> float:
+    number, unit = split_quantity(value) or (0j, "")
+    if unit != "%" or not 0 <= number.real <= 100:
+        raise Mistake(f"{quoted(value)} is not a place along a wire. Write 0% to 100%, or give `segment` instead.")
+    return number.real
+
+
+class Place(Spec):
+    """Where ports go. A bare number is the middle of the wire with that tag."""
+
+    tag: Annotated[tuple[Annotated[int, Field(ge=0)], ...], Field(min_length=1), many(1)] = Field(
+        description="One or several. With 0, `segment` counts through the whole deck."
+    )
+    position: (
+        Annotated[float, BeforeValidator(_read_percent), PlainSerializer(lambda value: f"{value!r}%", return_type=str)]
+        | None
+    ) = Field(None, description="Along the wire, like `25%`. By default `50%`.")
+    segment: Count | None = Field(None, description="In place of `position`.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_tag(cls, data: Any) -> Any:
+        return {"tag": data} if isinstance(data, str | int) else data
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if self.position is not None and self.segment is not None:
+            raise Mistake("`position` says the same thing. Give one of the two.", "segment")
+        return self
+
+    def segments(self, structure: Structure) -> list[int]:
+        tags, found = np.array([wire.tag for wire in structure.wires])[structure.segments.wires], []
+        for tag in self.tag:
+            own = np.flatnonzero(tags == tag) if tag else np.arange(len(tags))
+            if not len(own):
+                known = ", ".join(map(str, np.unique(tags)[:30]))
+                raise Mistake(f"the deck has no wire with the tag {tag}. Use one of: {known}.", "tag")
+            number = self.segment or segment_at(len(own), 50 if self.position is None else self.position)
+            if number > len(own):
+                raise Mistake(f"tag {tag} has {len(own)} segments. Use 1 to {len(own)}.", "segment")
+            found.append(int(own[number - 1]))
+        return found
+
+
+Places = Annotated[tuple[Place, ...], BeforeValidator(as_list)]
+
+
+class NecDeck(Antenna):
+    """A NEC-2 deck. Ports count from 1: the driven ones in their order, then the loaded ones."""
+
+    kind: Literal["nec_deck"] = "nec_deck"
+    file: InputPath = Field(description="The deck. Its loads, lines and ground stay in force.")
+    loaded: Places = Field((), description="The loaded ports: tags, or `{tag, position}`, or `{tag, segment}`.")
+    driven: Places = Field((), description="The feeds, given in the same way. By default the deck's sources.")
+
+    def input_files(self) -> tuple[Path, ...]:
+        return (self.file,)
+
+    @property
+    def deck(self) -> Deck:
+        with inside("file"):
+            return _deck_in(self.file, stamp_of(self.file))
+
+    def own_frequencies(self) -> tuple[float, ...]:
+        return self.deck.frequencies
+
+    def size(self, frequencies: tuple[float, ...]) -> Size:
+        return Size(self.deck.structure.segment_count, len(self._ports()))
+
+    def _ports(self) -> list[Port]:
+        deck = self.deck
+        if not self.driven and deck.source_fault:
+            raise InputError(deck.source_fault)
+        ports = [] if self.driven else list(deck.structure.ports)
+        if not (ports or self.driven):
+            raise Mistake(
+                "the deck has no source. Add an EX card to it, or name the feed here: `driven: [TAG]`.", "file"
+            )
+        for key in ("driven", "loaded"):
+            for index, place in enumerate(getattr(self, key)):
+                with inside(key, index):
+                    for segment in place.segments(deck.structure):
+                        if taken := [port.number for port in ports if port.segment == segment]:
+                            raise Mistake(f"port {taken[0]} is on this segment already. Choose another place.")
+                        ports.append(Port(len(ports) + 1, segment, key == "driven"))
+        return ports
+
+    def port_roles(self) -> dict[int, bool]:
+        return {port.number: port.driven for port in self._ports()}
+
+    def structure(self, frequencies: tuple[float, ...]) -> Structure:
+        return replace(self.deck.structure, ports=tuple(self._ports()), port_loss=self.port_loss)
+
+    def check(self, frequencies: tuple[float, ...], reference_impedance: float, *, nec_rules: bool) -> list[str]:
+        structure = self.structure(frequencies)
+        if self.port_loss and (
+            shared := [port for port in structure.ports if port.segment in structure.connected_segments]
+        ):
+            raise Mistake(
+                f"port {shared[0].number} has one of the deck's lines across it, so no loss can go in series with it "
+                "alone. Remove this key, and put LD cards in the deck.",
+                "port_loss",
+            )
+        findings = check_segments(structure, frequencies)
+        findings += check_clearance(structure, frequencies, grounded=True, joined=joined_wires(structure))
+        # The deck is its author's, and NEC solves it: only what NEC itself cannot solve is refused.
+        for finding in findings:
+            if finding.unsolvable:
+                raise InputError(f"{self.file}: {finding.message}")
+        return [
+            *self.deck.warnings,
+            *(f"{self.file.name}: {finding.message}" for finding in findings),
+            *self._off_centre(structure),
+        ]
+
+    def _off_centre(self, structure: Structure) -> list[str]:
+        counts: dict[int, int] = {}
+        for wire in structure.wires:
+            counts[wire.tag] = counts.get(wire.tag, 0) + wire.segments
+        middles = [
+            place for place in (*self.driven, *self.loaded) if not place.segment and place.position in (None, 50)
+        ]
+        even = [str(tag) for place in middles for tag in place.tag if counts.get(tag, 1) % 2 == 0]
+        return [
+            f"The wires with tags {', '.join(even)} have an even number of segments, so their ports lie half a segment "
+            "before the middle. Give them an odd number in the deck to centre the ports."
+        ] * bool(even)

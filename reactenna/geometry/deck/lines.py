@@ -1,0 +1,134 @@
+"""A deck's text as cards, with their fields split and their symbols known."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from reactenna.basics.errors import InputError, quoted
+from reactenna.geometry.deck.expressions import UNITS, ExpressionError, evaluate
+
+_LONGEST_CARD = 2000
+_MOST_CARDS = 100_000
+# Fixed columns leave no space before a minus sign.
+_RUN_TOGETHER = re.compile(r"(?<=\d[Ee][-+]\d\d)(?=-\d\.\d+[Ee][-+]\d\d)")
+_NEC5 = re.compile(r"NEC-?5 format", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class DeckLine:
+    """One card. Its fields are evaluated when asked for, so that words after the last one do no harm."""
+
+    source: str
+    number: int
+    name: str
+    fields: list[str]
+    symbols: dict[str, float]
+
+    def says(self, message: str) -> str:
+        return f"{self.source}, line {self.number}: {self.name} card: {message}"
+
+    def error(self, message: str) -> InputError:
+        return InputError(self.says(message))
+
+    def text(self, index: int) -> str:
+        return self.fields[index] if index < len(self.fields) else "0"
+
+    def value_of(self, expression: str) -> float:
+        try:
+            return evaluate(expression, self.symbols)
+        except ExpressionError as error:
+            raise self.error(f"in {quoted(expression.strip())}, {error}.") from None
+
+    def real(self, index: int) -> float:
+        """Field `index`, from 0. Those missing at the end are 0."""
+        return self.value_of(self.text(index))
+
+    def reals(self, first: int, count: int) -> tuple[float, ...]:
+        return tuple(self.real(index) for index in range(first, first + count))
+
+    def integer(self, index: int) -> int:
+        value = self.real(index)
+        if abs(value) > 2e9 or (value != round(value) and re.fullmatch(r"[-+.\d]+", self.text(index))):
+            raise self.error(
+                f"field {index + 1} is {quoted(self.text(index))}. It must be a whole number; is one missing?"
+            )
+        return round(value)
+
+
+def _split_outside_brackets(text: str, separators: str) -> list[str]:
+    parts, depth, start = [], 0, 0
+    for index, letter in enumerate(text):
+        depth += (letter == "(") - (letter == ")")
+        if letter in separators and depth <= 0:
+            parts.append(text[start:index])
+            start = index + 1
+    return [part for part in [*parts, text[start:]] if part.strip()]
+
+
+def _fields(name: str, text: str, symbols: dict[str, float]) -> list[str]:
+    """Split at commas and blanks, but keep `a * b` and `1.5 mm` whole."""
+    fields: list[str] = []
+    for column in _split_outside_brackets(_RUN_TOGETHER.sub(" ", text), ",;\t"):
+        first = len(fields)
+        for word in _split_outside_brackets(column, " "):
+            last = fields[-1] if len(fields) > first else ""
+            is_unit = (
+                name != "GS" and word.lower() in UNITS and word.lower() not in symbols and last[-1:] in "0123456789."
+            )
+            if last and (last[-1] in "+-*/^" or word[0] in "*/^%" or word in ("+", "-") or is_unit):
+                fields[-1] += word
+            else:
+                fields.append(word)
+    return fields
+
+
+def _has_decimal_commas(text: str) -> bool:
+    words = text.split()
+    commas = [word for word in words if "," in word]
+    return (
+        len(words) >= 4
+        and bool(commas)
+        and all(re.fullmatch(r"[-+]?\d+,\d+(?:[Ee][-+]?\d+)?", word) for word in commas)
+    )
+
+
+def _define(line: DeckLine, text: str) -> None:
+    for definition in _split_outside_brackets(text, ","):
+        name, equals, expression = definition.partition("=")
+        if not equals or not re.fullmatch(r"[a-z_][a-z0-9_]*", name := name.strip().lower()):
+            raise line.error(
+                f"{quoted(definition.strip())} defines nothing. Write name=value, with a point for decimals."
+            )
+        line.symbols[name] = line.value_of(expression)
+
+
+def deck_lines(text: str, source: str) -> Iterator[DeckLine]:
+    """The cards up to EN. Use each before taking the next, since symbols can be defined anew."""
+    symbols: dict[str, float] = {}
+    count = 0
+    for number, raw in enumerate(text.split("\n"), start=1):
+        name = (raw := raw.strip())[:2].upper()
+        if name in ("CM", "CE"):
+            if _NEC5.search(raw):
+                raise DeckLine(source, number, name, [], symbols).error(
+                    "this deck is in NEC-5 format, which puts sources at segment ends. Export it for NEC-2."
+                )
+            continue
+        if not raw or raw[0] in "'!#*" or raw.startswith("//"):
+            continue
+        if name == "EN":
+            return
+        count += 1
+        rest = re.split(r"['!]|//|#(?!\d)", raw[2:], maxsplit=1)[0]
+        line = DeckLine(source, number, quoted(name)[1:-1], [], symbols)
+        if len(rest) > _LONGEST_CARD or count > _MOST_CARDS:
+            raise line.error(
+                f"a deck may have {_MOST_CARDS:,} cards of {_LONGEST_CARD:,} characters. Is this the right file?"
+            )
+        if name == "SY":
+            _define(line, rest)
+            continue
+        if _has_decimal_commas(rest):
+            raise line.error("its commas look like decimal commas, which NEC reads as separators. Use decimal points.")
+        line.fields.extend(_fields(name, rest, symbols))
+        yield line

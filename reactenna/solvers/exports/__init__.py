@@ -1,0 +1,1 @@
+"""Readers of other solvers' exports, and the antenna that they make up."""

@@ -1,0 +1,230 @@
+"""`antenna.kind: imported`: a Touchstone file with one pattern per port, or a network.nc."""
+
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
+
+from reactenna.basics import units
+from reactenna.basics.arrays import ComplexArray, FloatArray
+from reactenna.basics.errors import InputError, Mistake, inside, quoted
+from reactenna.basics.spec import InputPath, Numbers, PositiveResistance, as_list
+from reactenna.basics.text import Stamp, stamp_of
+from reactenna.geometry.antenna import Size
+from reactenna.geometry.elements import Positions
+from reactenna.network.dataset import read_multiport
+from reactenna.network.multiport import Multiport
+from reactenna.network.sampled_patterns import SampledPatterns
+from reactenna.solvers.exports.energy import check_energy
+from reactenna.solvers.exports.pattern_set import Drive, embedded_patterns, read_patterns, with_companions
+from reactenna.solvers.exports.touchstone import SAME_FREQUENCY, TouchstoneData, frequency_list, read_touchstone
+from reactenna.solvers.solver import SolvedAntenna
+
+PORT = "{port}"
+PatternPaths = Annotated[tuple[InputPath, ...], Field(min_length=1), BeforeValidator(as_list)]
+
+
+def _read_drive(value: Any) -> tuple[float, str]:
+    number, unit = units.split_quantity(value) or (0j, "")
+    for dimension in (units.POWER, units.VOLTAGE):
+        if dimension.spelling(unit) and number.real > 0:
+            return units.read_quantity(value, dimension).real, dimension.base
+    raise Mistake(
+        f"{quoted(value)} is not a drive level. Write the incident power, like 1 W, or the peak voltage, like 1 V."
+    )
+
+
+DriveLevel = Annotated[
+    tuple[float, str],
+    BeforeValidator(_read_drive),
+    PlainSerializer(lambda drive: f"{drive[0]!r} {drive[1]}", return_type=str),
+]
+
+
+def numbered(template: Path, number: int) -> Path:
+    return Path(str(template).replace(PORT, str(number)))
+
+
+@lru_cache(maxsize=2)
+def _touchstone(path: Path, _stamp: Stamp) -> TouchstoneData:
+    return read_touchstone(path)
+
+
+@lru_cache(maxsize=1)
+def _stored(path: Path, _stamp: Stamp) -> Multiport:
+    return read_multiport(path)
+
+
+def _s_at(data: TouchstoneData, frequency: float, reference: float) -> tuple[ComplexArray, int]:
+    """S at one frequency, and the nearest sample. Between close samples that barely differ, it is interpolated."""
+    nearest = int(np.abs(data.frequencies - frequency).argmin())
+    if abs(data.frequencies[nearest] / frequency - 1) <= SAME_FREQUENCY:
+        return data.s_on(reference, [nearest])[0], nearest
+    above = int(np.searchsorted(data.frequencies, frequency))
+    if 0 < above < len(data.frequencies):
+        (low, high), pair = data.frequencies[above - 1 : above + 1], data.s_on(reference, [above - 1, above])
+        if high - low <= 0.005 * frequency and np.abs(pair[1] - pair[0]).max() <= 0.05:
+            return pair[0] + (pair[1] - pair[0]) * (frequency - low) / (high - low), nearest
+    raise InputError(
+        f"{data.path}: it has no data at {units.engineering(frequency, 'Hz', 7)}, but at "
+        f"{frequency_list(data.frequencies)}; the nearest is "
+        f"{units.engineering(float(data.frequencies[nearest]), 'Hz', 7)}. Set `frequency` to match, or export again."
+    )
+
+
+class Imported(SolvedAntenna):
+    """An antenna that was solved or measured elsewhere."""
+
+    kind: Literal["imported"] = "imported"
+    touchstone: InputPath | None = Field(None, description="Version 1 or 2, of any parameter and reference impedance.")
+    patterns: PatternPaths | None = Field(
+        None, description="A path with `{port}` in it, or a list in the order of the ports."
+    )
+    network: InputPath | None = Field(None, description="Another study's network.nc, in place of the two keys above.")
+    driven: Numbers = Field((), description="The ports with a feed; all others are loaded. A network.nc has its own.")
+    drive: DriveLevel | None = Field(
+        None, description="Incident power or peak source voltage, for fields whose files do not say."
+    )
+    other_ports: Literal["matched", "shorted"] | None = Field(
+        None,
+        description="How they were terminated while one was driven. `.ffe` files need it; others default to `matched`.",
+    )
+    pattern_impedance: PositiveResistance | None = Field(
+        None,
+        description="What the ports were matched with for the patterns. By default the Touchstone file's reference.",
+    )
+    origins: Positions | None = Field(
+        None, description="Each pattern's phase origin. By default what its file says, or else 0."
+    )
+    first_port: Annotated[int, Field(ge=0, le=1)] | None = Field(
+        None, description="Whether `{port}` counts from 0 or 1. By default, as the files do."
+    )
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        export = ("touchstone", "patterns", "drive", "other_ports", "pattern_impedance", "origins", "first_port")
+        if self.network and (extra := [key for key in export if getattr(self, key) is not None]):
+            raise Mistake("a network.nc is complete in itself. Remove this key.", extra[0])
+        if not self.network and (
+            missing := [key for key in ("touchstone", "patterns", "driven") if not getattr(self, key)]
+        ):
+            raise Mistake(
+                "this key is missing. An import needs `touchstone`, `patterns` and `driven`, or `network`.", missing[0]
+            )
+        return self
+
+    @property
+    def stated_drive(self) -> Drive:
+        level, unit = self.drive or (None, "")
+        shorted = None if self.other_ports is None else self.other_ports == "shorted"
+        return Drive(level if unit == "W" else None, level if unit == "V" else None, shorted)
+
+    def _parameters(self) -> TouchstoneData:
+        assert self.touchstone is not None
+        with inside("touchstone"):
+            return _touchstone(self.touchstone, stamp_of(self.touchstone))
+
+    def _network(self) -> Multiport:
+        assert self.network is not None
+        with inside("network"):
+            return _stored(self.network, stamp_of(self.network))
+
+    def _pattern_paths(self) -> list[Path]:
+        count, given = self._parameters().values.shape[1], self.patterns or ()
+        if len(given) == 1 and PORT in str(given[0]):
+            from_zero = numbered(given[0], 0).exists()
+            if self.first_port is None and from_zero and numbered(given[0], count).exists():
+                raise Mistake(
+                    f"there are files numbered 0 to {count}, for {count} ports. Set `first_port` to 0 or 1.", "patterns"
+                )
+            first = int(not from_zero) if self.first_port is None else self.first_port
+            given = tuple(numbered(given[0], first + index) for index in range(count))
+        if len(set(given)) != count or len(given) != count:
+            raise Mistake(
+                f"{len(set(given))} different files for {count} ports. List one for each, or put {PORT} in the path.",
+                "patterns",
+            )
+        if missing := [f"port {port}: {path}" for port, path in enumerate(given, start=1) if not path.is_file()]:
+            more = f" and {len(missing) - 3} more" if len(missing) > 3 else ""
+            raise Mistake(f"there is no file for {'; '.join(missing[:3])}{more}. Check the path.", "patterns")
+        return list(given)
+
+    def input_files(self) -> tuple[Path, ...]:
+        return (self.network,) if self.network else (self._parameters().path, *with_companions(self._pattern_paths()))
+
+    def own_frequencies(self) -> tuple[float, ...]:
+        if self.network:
+            return tuple(self._network().frequencies.tolist())
+        return tuple(
+            sorted({block.frequency for block in read_patterns(self._pattern_paths())[0].blocks if block.frequency})
+        )
+
+    def port_roles(self) -> dict[int, bool]:
+        ports = self._network().ports.tolist() if self.network else range(1, self._parameters().values.shape[1] + 1)
+        driven = self.driven or self._network().feeds.tolist()
+        if (wrong := [port for port in driven if port not in ports]) or len(set(driven)) < len(driven):
+            fault = f"there is no port {wrong[0]}" if wrong else "a port is listed twice"
+            raise Mistake(f"{fault}. Use numbers from {ports[0]} to {ports[-1]}, once each.", "driven")
+        return {port: port in driven for port in ports}
+
+    def size(self, frequencies: tuple[float, ...]) -> Size:
+        return Size(0, len(self.port_roles()))
+
+    def _from_exports(self, frequencies: FloatArray, reference: float) -> Multiport:
+        data, files = self._parameters(), read_patterns(self._pattern_paths())
+        for port, (file, name) in enumerate(zip(files, data.port_names, strict=True), start=1):
+            if file.name != name and file.name and file.name in data.port_names:
+                raise Mistake(
+                    f"{file.path.name} is the pattern of {quoted(file.name)}, but port {port} of {data.path.name} is "
+                    f"{quoted(name)}. List the files in the order of the ports.",
+                    "patterns",
+                )
+        if self.origins and len(self.origins) != len(files):
+            raise Mistake(f"{len(self.origins)} origins for {len(files)} ports. Give one for each.", "origins")
+        s, nearest = (
+            np.array(part)
+            for part in zip(*(_s_at(data, hertz, reference) for hertz in frequencies.tolist()), strict=True)
+        )
+        impedances = (
+            np.full_like(s[:, 0], self.pattern_impedance) if self.pattern_impedance else data.impedances[nearest]
+        )
+        origins = np.array(self.origins) if self.origins else None
+        patterns = embedded_patterns(files, frequencies, s, reference, impedances, self.stated_drive, origins)
+        return Multiport(frequencies, s, reference, np.arange(1, len(files) + 1), np.zeros(len(files), bool), patterns)
+
+    def _as_given(self, frequencies: FloatArray, reference: float) -> Multiport:
+        if not self.network:
+            return self._from_exports(frequencies, reference)
+        known = self._network().frequencies
+        nearest = np.abs(known - frequencies[:, None]).argmin(axis=1)
+        if len(wrong := frequencies[np.abs(known[nearest] / frequencies - 1) > SAME_FREQUENCY]):
+            raise Mistake(
+                f"it has no data at {frequency_list(wrong[:1])}, but at {frequency_list(known)}. Set `frequency` to "
+                "match.",
+                "network",
+            )
+        return replace(read_multiport(self.network, nearest), frequencies=frequencies)
+
+    def multiport(self, frequencies: tuple[float, ...], reference_impedance: float) -> Multiport:
+        given = replace(
+            self._as_given(np.array(frequencies), reference_impedance),
+            driven=np.array(list(self.port_roles().values())),
+        )
+        return given.seen_through(self.port_loss, reference_impedance)
+
+    def check(self, frequencies: tuple[float, ...], reference_impedance: float, *, nec_rules: bool) -> list[str]:
+        given = self._as_given(np.array(frequencies), reference_impedance)
+        names = [path.name for path in ([self.network] * len(given.ports) if self.network else self._pattern_paths())]
+        sampled = given.patterns if isinstance(given.patterns, SampledPatterns) else None
+        with inside("network" if self.network else "patterns"):
+            warnings = check_energy(given, names, whole_sphere=sampled is None or sampled.is_whole)
+        if sampled is not None and (roughness := sampled.roughness()) > 0.01:
+            warnings.append(
+                f"The patterns are sampled coarsely: between samples they may be off by {roughness:.0%} of the peak."
+            )
+        if not self.network and not np.allclose(read_patterns(self._pattern_paths())[0].axes, (0, 0, 1, 1, 0, 0)):
+            warnings.append("The patterns were exported in turned axes. The study's angles are taken in those axes.")
+        return warnings

@@ -1,0 +1,109 @@
+"""NEC-2 through the nec2c program, which shares no code with PyNEC's binding."""
+
+import re
+import shutil
+import subprocess
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from reactenna.basics.arrays import ComplexArray
+from reactenna.basics.errors import Mistake, SolverError
+from reactenna.geometry.cards import NEC2C_LIGHT_SPEED, Card, CardWriter, deck_text, pattern_cards
+from reactenna.geometry.structure import Structure
+from reactenna.solvers.engine import Drive, Solution
+from reactenna.solvers.nec import NecSolver
+
+# nec2c prints five digits, too few for deep nulls. Each drive is solved at these levels too: they
+# round differently, and the intervals that they allow overlap in one about ten times narrower.
+_LEVELS = tuple(10 ** (step / 11) for step in range(11))
+_NUMBER = r"-?\d\.\d{4}E[-+]\d\d"
+_ROWS = r"((?: *-?\d.*(?:\n|\Z))+)"
+_SOURCES = re.compile(r"ANTENNA INPUT PARAMETERS.*\n.*\n.*\n" + _ROWS)
+_CURRENTS = re.compile(r"MAGN +PHASE *\n" + _ROWS)
+_FIELDS = re.compile(r"VOLTS/M +DEGREES *\n" + _ROWS)
+
+
+def is_installed() -> bool:
+    return shutil.which("nec2c") is not None
+
+
+def _run(cards: list[Card]) -> str:
+    # In a folder of its own, since nec2c takes only short file names.
+    with TemporaryDirectory() as scratch:
+        (Path(scratch) / "in.nec").write_text(deck_text(["reactenna"], cards))
+        try:
+            done = subprocess.run(
+                ["nec2c", "-i", "in.nec", "-o", "out.txt"], cwd=scratch, capture_output=True, check=False
+            )
+            output = (Path(scratch) / "out.txt").read_text(errors="replace")
+        except OSError as error:
+            raise SolverError(f"nec2c could not be run ({error.strerror}). Check that it is on the PATH.") from None
+    if done.returncode:
+        last = (output.strip().splitlines() or [""])[-1].strip()
+        raise SolverError(
+            f"nec2c refused the model: {done.stderr.decode(errors='replace').strip() or last}. Correct that."
+        )
+    return output
+
+
+def accepts_geometry(structure: Structure) -> bool:
+    try:
+        _run(list(CardWriter(structure, NEC2C_LIGHT_SPEED).geometry()))
+    except SolverError:
+        return False
+    return True
+
+
+def _refined(blocks: list[str], columns: int, first: int) -> ComplexArray:
+    """One complex number per row, from the same table printed at each level."""
+    printed = np.array([re.findall(_NUMBER, block) for block in blocks], dtype=float)
+    printed = printed.reshape(len(blocks), -1, columns)[:, :, first : first + 2]
+    rounding = 5e-5 * 10 ** np.floor(np.log10(np.maximum(np.abs(printed), 1e-99)))
+    levels = np.reshape(_LEVELS, (-1, 1, 1))
+    middle = (((printed - rounding) / levels).max(axis=0) + ((printed + rounding) / levels).min(axis=0)) / 2
+    return np.asarray(middle[:, 0] + 1j * middle[:, 1])
+
+
+def _fields_in(output: str) -> ComplexArray:
+    rows = [row.split()[-4:] for block in _FIELDS.findall(output) for row in block.splitlines()]
+    numbers = np.array(rows, dtype=float).reshape(-1, 2, 2)
+    return np.asarray(numbers[..., 0] * np.exp(1j * np.radians(numbers[..., 1])))
+
+
+def run_nec2c(structure: Structure, frequency: float, drives: Sequence[Drive]) -> Iterator[Solution]:
+    writer = CardWriter(structure, NEC2C_LIGHT_SPEED)
+    cards = [*writer.geometry(), *writer.circuit(frequency)]
+    for drive in drives:
+        for level in _LEVELS:
+            cards += [*writer.sources({gap: level * volts for gap, volts in drive.voltages.items()}), Card("XQ", (0,))]
+            cards += pattern_cards(drive.directions.theta, drive.directions.phi) if level == 1 else []
+    output = _run(cards)
+    sources, currents, count, first = _SOURCES.findall(output), _CURRENTS.findall(output), len(_LEVELS), 0
+    try:
+        fields = _fields_in(output)
+        if {len(sources), len(currents)} != {count * len(drives)} or len(fields) != sum(
+            len(drive.directions) for drive in drives
+        ):
+            raise ValueError
+        for index, drive in enumerate(drives):
+            runs = slice(index * count, (index + 1) * count)
+            gaps = [int(row.split()[1]) - 1 for row in sources[runs][0].splitlines()]
+            by_gap = dict(zip(gaps, _refined(sources[runs], 9, 2), strict=True))
+            own = fields[first : (first := first + len(drive.directions))]
+            yield Solution(_refined(currents[runs], 3, 0), np.array([by_gap[gap] for gap in drive.voltages]), own)
+    except (ValueError, KeyError):
+        raise SolverError(
+            "nec2c gave no finite solution. Look for wires that overlap, and for extreme values."
+        ) from None
+
+
+class Nec2cSolver(NecSolver):
+    def __init__(self) -> None:
+        super().__init__(run_nec2c)
+
+    def check(self, structure: Structure) -> None:
+        if not is_installed():
+            raise Mistake("nec2c is not on the PATH. Install it (on Debian: apt install nec2c), or use pynec.")
