@@ -7,9 +7,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.measuring import Row, data_folder, timed
+from reactenna.network.touchstone import read_touchstone
 from reactenna.solvers.exports.grids import regular_grid
 from reactenna.solvers.exports.pattern_set import read_pattern
-from reactenna.solvers.exports.touchstone import read_touchstone
 
 
 def read(path: Path) -> None:

@@ -5,12 +5,27 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from reactenna.basics.errors import InputError, ReactennaError
-    from reactenna.pipeline.api import Array, extract, load_study, optimize
+    from reactenna.pipeline.api import Array, bound, extract, load_study, optimize, recover_admittances
     from reactenna.pipeline.study import Study
+    from reactenna.synthesis.arrays.admittances import Admittances
+    from reactenna.synthesis.bounds.result import Bound
     from reactenna.synthesis.design import Design
 
 __version__ = "1.0.0"
-__all__ = ["Array", "Design", "InputError", "ReactennaError", "Study", "extract", "load_study", "optimize"]
+__all__ = [
+    "Admittances",
+    "Array",
+    "Bound",
+    "Design",
+    "InputError",
+    "ReactennaError",
+    "Study",
+    "bound",
+    "extract",
+    "load_study",
+    "optimize",
+    "recover_admittances",
+]
 
 
 def __getattr__(name: str) -> Any:

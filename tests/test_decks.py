@@ -255,7 +255,8 @@ def test_a_decks_own_loads_lines_and_ground_stay_in_force(tmp_path, solver):
     wires = "".join(f"GW {tag} 11 {x} -.24 .6 {x} .24 .6 .001\n" for tag, x in ((5, 0), (7, -0.2), (9, 0.25)))
     deck = (
         wires
-        + "GE 1\nGN 2 0 0 0 13 .005\nLD 5 0 0 0 1e6\nLD 4 9 6 6 3 40\nTL 5 6 7 6 -300 .4\nEX 0 5 6 0 1\nFR 0 1 0 0 300\n"
+        + "GE 1\nGN 2 0 0 0 13 .005\nLD 5 0 0 0 1e6\nLD 4 9 6 6 3 40\nTL 5 6 7 6 -300 .4\n"
+        + "EX 0 5 6 0 1\nFR 0 1 0 0 300\n"
     )
     goal = {"kind": "beam", "direction": {"theta": 65, "phi": 0}}
     antenna = {"loaded": [7, {"tag": 9, "position": "50%"}, {"tag": 0, "segment": 25}]}

@@ -14,11 +14,11 @@ import reactenna as ra
 from reactenna.network.dataset import multiport_from_dataset
 from reactenna.network.directions import Directions
 from reactenna.network.health import measure_health
+from reactenna.network.touchstone import read_touchstone
 from reactenna.pipeline.checks import check_study
 from reactenna.solvers.exports.energy import check_energy
 from reactenna.solvers.exports.grids import regular_grid
 from reactenna.solvers.exports.pattern_set import READERS, read_pattern
-from reactenna.solvers.exports.touchstone import read_touchstone
 from tests import export_writers as writers
 from tests.support import STUDIES, bowtie_paths, mutations, staged, study_of, summary_of, trio, write_study
 
@@ -245,6 +245,8 @@ def test_a_touchstone_file_is_never_unpickled(tmp_path):
 def test_real_touchstone_files_agree_with_scikit_rf(data):
     paths = sorted((data / "touchstone").iterdir())
     assert len(paths) > 10
+    with pytest.raises(ra.InputError, match="below cut-off"):
+        read_touchstone(paths.pop(paths.index(data / "touchstone/test_multiport.s5p"))).s_on(50)
     for path in paths:
         network = skrf.Network()
         network.s_def = None

@@ -22,3 +22,8 @@ def decibels(power: ArrayLike) -> FloatArray:
 def squared(values: ComplexArray) -> FloatArray:
     """The squared magnitude, without the square root that `abs` takes."""
     return np.asarray(values.real**2 + values.imag**2)
+
+
+def evenly_spread(count: int, most: int) -> IntArray:
+    """Up to `most` indices of `count` things, the first and the last among them."""
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(np.intp))

@@ -207,6 +207,13 @@ def _write_path(path: Path, info: SerializationInfo) -> str:
     return "" if info.context == WITHOUT_PATHS else str(path)
 
 
+def _read_percent(value: Any) -> float:
+    number, unit = split_quantity(value) or (0j, "")
+    if unit != "%" or number.imag:
+        raise Mistake(f"{quoted(value)} is not a percentage. Write it with its sign, like 50%.")
+    return number.real
+
+
 def _read_impedance(value: Any) -> complex:
     return read_quantity(value, units.IMPEDANCE)
 
@@ -226,6 +233,9 @@ Duration = Annotated[float, Field(gt=0), _reader(units.DURATION), _writer(units.
 Level = Annotated[float, Field(ge=-300, le=300), _reader(units.LEVEL), _writer(units.LEVEL)]
 Gain = Annotated[float, Field(ge=-300, le=100), _reader(units.GAIN), _writer(units.GAIN)]
 Angle = Annotated[float, _reader(units.ANGLE)]
+Percent = Annotated[
+    float, BeforeValidator(_read_percent), PlainSerializer(lambda value: f"{value!r}%", return_type=str)
+]
 PositiveLength = Annotated[Length, Field(gt=0)]
 PositiveResistance = Annotated[Resistance, Field(gt=0)]
 Count = Annotated[int, Field(ge=1, le=10**9)]

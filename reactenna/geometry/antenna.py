@@ -1,10 +1,11 @@
 """What every kind of antenna in a study offers."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from pydantic import BeforeValidator, Field
 
+from reactenna.basics.arrays import FloatArray
 from reactenna.basics.errors import Mistake, quoted, suggest
 from reactenna.basics.spec import Resistance, Spec
 from reactenna.basics.units import LENGTH
@@ -28,6 +29,9 @@ class Size:
 
 class Antenna(Spec):
     """An antenna with numbered ports, each driven or loaded."""
+
+    # The solver that it always has, whatever the study names.
+    own_solver: ClassVar[str | None] = None
 
     kind: str
     # Lengths are in metres once read, so the unit is not part of what a result depends on.
@@ -54,6 +58,18 @@ class Antenna(Spec):
     def check(self, frequencies: tuple[float, ...], reference_impedance: float, *, nec_rules: bool) -> list[str]:
         """Raise on what cannot be solved, and return warnings on what is doubtful."""
         return []
+
+
+class MovableAntenna(Antenna):
+    """An antenna of separate elements. Wire n is element n, and so is port n."""
+
+    def places(self) -> FloatArray:
+        """Each element's centre, or a monopole's base: (element, xyz) in metres."""
+        raise NotImplementedError
+
+    def structure(self, frequencies: tuple[float, ...], places: FloatArray | None = None) -> Structure:
+        """The wires, with the elements at `places` if they have been moved."""
+        raise NotImplementedError
 
 
 def check_numbers(numbers: tuple[int, ...], count: int, key: str, noun: str = "element") -> None:

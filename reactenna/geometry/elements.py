@@ -10,7 +10,7 @@ from reactenna.basics.arrays import LIGHT_SPEED, FloatArray
 from reactenna.basics.errors import Mistake, quoted
 from reactenna.basics.spec import Conductivity, Count, Length, Numbers, PositiveLength, context_of, expand_range, many
 from reactenna.basics.units import split_quantity
-from reactenna.geometry.antenna import Antenna, Size, check_numbers
+from reactenna.geometry.antenna import MovableAntenna, Size, check_numbers
 from reactenna.geometry.rules import check_clearance, check_segments
 from reactenna.geometry.structure import FREE_SPACE, Ground, Port, SegmentLoad, Structure, Wire, as_point
 
@@ -54,7 +54,7 @@ def _of_element(values: Sequence[T], index: int) -> T:
     return values[index if len(values) > 1 else 0]
 
 
-class ElementArray(Antenna):
+class ElementArray(MovableAntenna):
     """Straight elements, each driven, loaded or passive."""
 
     length: Annotated[tuple[PositiveLength, ...], many()] = Field(description="Tip to tip; one value or one each.")
@@ -86,7 +86,6 @@ class ElementArray(Antenna):
         raise NotImplementedError
 
     def places(self) -> FloatArray:
-        """Each dipole's centre or monopole's base, (element, xyz) in metres."""
         return np.asarray(self.layout() + np.array([0, 0, self.height]))
 
     @model_validator(mode="after")
@@ -129,7 +128,6 @@ class ElementArray(Antenna):
         return {number: number in driven for number in range(1, self.element_count + 1) if number not in passive}
 
     def structure(self, frequencies: tuple[float, ...], places: FloatArray | None = None) -> Structure:
-        """The wires, with the elements at `places` if they have been moved."""
         roles = self.port_roles()
         wires, ports, first = [], [], 0
         for index, place in enumerate(self.places() if places is None else places):

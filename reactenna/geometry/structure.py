@@ -1,6 +1,6 @@
 """A wire structure with its ports, fixed loads, lines and ground, in SI units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Annotated, Any, Literal
 
@@ -164,6 +164,18 @@ class Structure:
         """The fixed loads, with the loss of each port as one more."""
         lossy = self.ports if self.port_loss else ()
         return (*self.loads, *(SegmentLoad(4, port.segment, port.segment, (self.port_loss, 0, 0)) for port in lossy))
+
+    def with_a_port_on_every_wire(self) -> "Structure":
+        """Wires that have no port get a loaded one without loss, and port n is that of wire n."""
+        counts = np.array([wire.segments for wire in self.wires])
+        middles, known = (
+            np.cumsum(counts) - counts + counts // 2 * (not self.joins_ground),
+            {port.number: port for port in self.ports},
+        )
+        ports = tuple(
+            known.get(number, Port(number, middle, False)) for number, middle in enumerate(middles.tolist(), start=1)
+        )
+        return replace(self, ports=ports, loads=self.all_loads, port_loss=0.0)
 
     @property
     def connected_segments(self) -> set[int]:

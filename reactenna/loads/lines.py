@@ -54,6 +54,7 @@ class Line(Load):
     """A line whose length is the setting."""
 
     setting_unit = "m"
+    error_kind = "length"
     far_reflection: ClassVar[int]
 
     impedance: PositiveResistance = Field(50.0, description="The line's characteristic impedance.")

@@ -1,15 +1,16 @@
 """What every kind of load offers. A load has one setting: a length, a value or a state."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
 from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray
 from reactenna.basics.spec import Numbers, Spec
+from reactenna.geometry.structure import Port, Structure
 from reactenna.geometry.terminations import Lump, Termination
-from reactenna.network.multiport import impedance_of
+from reactenna.network.multiport import reflection_of
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,8 @@ class Load(Spec):
     """A kind of load, with the range of settings that can be built."""
 
     setting_unit: ClassVar[str]
+    # Whether a tolerance on it is an error of length or a relative one.
+    error_kind: ClassVar[Literal["length", "value"]] = "value"
 
     kind: str
     ports: Numbers | None = Field(
@@ -52,6 +55,18 @@ class Load(Spec):
 
     def check(self, band: Band) -> None:
         """Raise a `Mistake` if the load cannot serve this band."""
+
+    def fitted(self, structure: Structure | None, port: Port | None) -> "Load":
+        """The load as it is at one port. Most are the same at all."""
+        return self
+
+    def frequency_range(self) -> tuple[float, float]:
+        """Where its data holds, in Hz."""
+        return 0, np.inf
+
+    def smooth_stand_in(self) -> "Load | None":
+        """For a load with many close choices, one that can take any value between them."""
+        return None
 
     def reaches_every_phase(self, band: Band) -> bool:
         """Whether it can be any pure reactance, so that one frequency needs no physical model."""
@@ -83,10 +98,31 @@ class Load(Spec):
         distance = np.abs(self.reflection(samples, band)[:, 0] - reflection[:, None])
         return np.asarray(samples[distance.argmin(axis=1)])
 
+    def with_errors(self, settings: FloatArray, errors: FloatArray, band: Band) -> ComplexArray:
+        """The reflections with errors of its `error_kind`, which broadcast against the settings."""
+        return self.reflection(settings + errors, band)
+
     def termination(self, setting: float, band: Band) -> Termination:
         """The circuit element that a solver is given, at the band's one frequency."""
-        reflection = self.reflection(np.array(setting), band)
-        return Lump(complex(impedance_of(reflection, band.reference_impedance)[0]))
+        raise NotImplementedError
 
     def part(self, setting: float, band: Band) -> Part:
         raise NotImplementedError
+
+
+class ImpedanceLoad(Load):
+    """A load that is known by its impedance."""
+
+    def impedance(self, settings: FloatArray, band: Band) -> ComplexArray:
+        """Ohms (..., frequency) of settings (...)."""
+        raise NotImplementedError
+
+    def reflection(self, settings: FloatArray, band: Band) -> ComplexArray:
+        return reflection_of(self.impedance(settings, band), band.reference_impedance)
+
+    def with_errors(self, settings: FloatArray, errors: FloatArray, band: Band) -> ComplexArray:
+        impedance = self.impedance(settings, band)
+        return reflection_of(impedance + 1j * impedance.imag * errors[..., None], band.reference_impedance)
+
+    def termination(self, setting: float, band: Band) -> Termination:
+        return Lump(complex(self.impedance(np.array(setting), band)[0]))

@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
-from reactenna.basics.arrays import ComplexArray, FloatArray, IntArray
+from reactenna.basics.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from reactenna.basics.errors import Mistake, inside
+from reactenna.geometry.structure import Structure
 from reactenna.geometry.terminations import Termination
 from reactenna.loads.load import Band, Load, Part
 
@@ -19,7 +21,9 @@ class LoadSet:
     band: Band
 
     @classmethod
-    def assign(cls, specs: Sequence[Load], ports: Sequence[int], band: Band) -> "LoadSet":
+    def assign(
+        cls, specs: Sequence[Load], ports: Sequence[int], band: Band, structure: Structure | None = None
+    ) -> "LoadSet":
         """Give each port the load that names it, or else the one that names no ports."""
         named: dict[int, Load] = {}
         for index, spec in enumerate(specs):
@@ -35,20 +39,29 @@ class LoadSet:
             raise Mistake("only one load in the list can take the remaining ports. Give the others `ports`.")
         if not rest and (bare := [port for port in ports if port not in named]):
             raise Mistake(f"port {bare[0]} has no load. Add it to a `ports` list, or add a load with no `ports`.")
-        return cls(tuple(ports), tuple(named.get(port) or rest[0] for port in ports), band)
+        gaps, kinds = {port.number: port for port in structure.ports} if structure else {}, []
+        for port in ports:
+            spec = named.get(port) or rest[0]
+            with inside(*([specs.index(spec)] if len(specs) > 1 else [])):
+                kinds.append(spec.fitted(structure, gaps.get(port)))
+        return cls(tuple(ports), tuple(kinds), band)
 
     @cached_property
     def _groups(self) -> list[tuple[Load, IntArray]]:
-        members: dict[int, list[int]] = {}
+        members: dict[Load, list[int]] = {}
         for index, kind in enumerate(self.kinds):
-            members.setdefault(id(kind), []).append(index)
-        return [(self.kinds[indices[0]], np.array(indices)) for indices in members.values()]
+            members.setdefault(kind, []).append(index)
+        return [(kind, np.array(indices)) for kind, indices in members.items()]
 
     def groups(self) -> Iterator[tuple[Load, IntArray]]:
         """Each kind of load, with the indices of its ports."""
         return iter(self._groups)
 
     @property
+    def has_choices(self) -> bool:
+        return any(kind.choices(self.band) is not None for kind, _ in self.groups())
+
+    @cached_property
     def free_phases(self) -> bool:
         """Whether a design is just one phase per port, which the loads then realize exactly."""
         return len(self.band.frequencies) == 1 and all(kind.reaches_every_phase(self.band) for kind, _ in self.groups())
@@ -62,6 +75,16 @@ class LoadSet:
         for kind, which in self.groups():
             reflection[..., which, :] = kind.reflection(settings[..., which], self.band)
         return reflection.swapaxes(-1, -2)
+
+    def with_errors(self, settings: FloatArray, errors: FloatArray) -> ComplexArray:
+        """Reflections (sample, frequency, load) of one design with errors (sample, load)."""
+        reflection = np.empty((*errors.shape, len(self.band.frequencies)), dtype=complex)
+        for kind, which in self.groups():
+            reflection[:, which] = kind.with_errors(settings[which], errors[:, which], self.band)
+        return reflection.swapaxes(-1, -2)
+
+    def only(self, which: BoolArray) -> "LoadSet":
+        return LoadSet(tuple(compress(self.ports, which)), tuple(compress(self.kinds, which)), self.band)
 
     def settings_for(self, reflection: ComplexArray, frequency: float) -> FloatArray:
         """The settings nearest to one reflection per load."""

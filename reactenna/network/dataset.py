@@ -11,6 +11,7 @@ from reactenna.network.directions import Directions
 from reactenna.network.health import Health
 from reactenna.network.multiport import Multiport
 from reactenna.network.patterns import Patterns
+from reactenna.network.point_patterns import PointPatterns
 from reactenna.network.sampled_patterns import SampledPatterns
 from reactenna.network.wire_patterns import WirePatterns
 
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT_VERSION = 1
-PATTERN_FORMS: dict[str, type[Patterns]] = {form.form: form for form in (WirePatterns, SampledPatterns)}
+PATTERN_FORMS: dict[str, type[Patterns]] = {form.form: form for form in (WirePatterns, SampledPatterns, PointPatterns)}
 _VIEW_STEP = 5.0
 
 

@@ -28,6 +28,16 @@ def port_matrices(s: ComplexArray, reference_impedance: float) -> tuple[ComplexA
     return root * (identity + s), (identity - s) / root
 
 
+def through_resistance(
+    s: ComplexArray, reference: float, resistance: float, new_reference: float
+) -> tuple[ComplexArray, ComplexArray]:
+    """S with a resistance in series with every port and on a new reference, and the old incident waves for each new one."""
+    voltages, currents = port_matrices(s, reference)
+    voltages = voltages + resistance * currents
+    waves = 2 * np.sqrt(new_reference) * np.linalg.inv(voltages + new_reference * currents)
+    return (voltages - new_reference * currents) @ waves / (2 * np.sqrt(new_reference)), waves
+
+
 @dataclass(frozen=True)
 class Multiport:
     """`s` is (frequency, port out, port in), in power waves on a real reference impedance.
@@ -80,13 +90,10 @@ class Multiport:
         """The same antenna with one more resistance in series with every port, on a new reference."""
         if not resistance and reference_impedance == self.reference_impedance:
             return self
-        voltages, currents = port_matrices(self.s, self.reference_impedance)
-        voltages = voltages + resistance * currents
-        # The old incident waves for each of the new.
-        waves = 2 * np.sqrt(reference_impedance) * np.linalg.inv(voltages + reference_impedance * currents)
+        s, waves = through_resistance(self.s, self.reference_impedance, resistance, reference_impedance)
         return replace(
             self,
-            s=(voltages - reference_impedance * currents) @ waves / (2 * np.sqrt(reference_impedance)),
+            s=s,
             reference_impedance=reference_impedance,
             patterns=self.patterns.mixed(waves),
             port_loss=self.port_loss + resistance,

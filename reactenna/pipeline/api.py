@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,15 +19,33 @@ from reactenna.pipeline import steps
 from reactenna.pipeline.cases import Choice, StudyFile
 from reactenna.pipeline.checks import check_study
 from reactenna.pipeline.mistakes import as_input_error
+from reactenna.pipeline.stages.loads import loads_dataset
 from reactenna.pipeline.study import Study
+from reactenna.synthesis.arrays.admittances import Admittances, recover
+from reactenna.synthesis.bounds.result import Bound
+from reactenna.synthesis.bounds.settings import BoundSettings
 from reactenna.synthesis.design import Design
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.methods.registry import Optimizer
 
 if TYPE_CHECKING:
     import skrf
+    import xarray as xr
 
-__all__ = ["Array", "Design", "InputError", "ReactennaError", "Study", "extract", "load_study", "optimize"]
+__all__ = [
+    "Admittances",
+    "Array",
+    "Bound",
+    "Design",
+    "InputError",
+    "ReactennaError",
+    "Study",
+    "bound",
+    "extract",
+    "load_study",
+    "optimize",
+    "recover_admittances",
+]
 
 
 @dataclass(frozen=True)
@@ -46,6 +64,10 @@ class Array:
     def ports(self) -> IntArray:
         """Each port's number."""
         return self._multiport.ports
+
+    def loads(self, design: Design) -> "xr.Dataset":
+        """What to build at each loaded port, as loads.nc has it: `length(port)`, `impedance(frequency, port)` and so on."""
+        return loads_dataset(self.study, steps.load_settings(self.study, design))
 
     def patterns(self, theta: ArrayLike, phi: ArrayLike, design: Design | None = None) -> ComplexArray:
         """Embedded patterns (frequency, port, *angles, θφ) at angles in degrees, which broadcast together.
@@ -98,6 +120,11 @@ def _study_for(array: Array, goal: Goal | None, **sections: Any) -> Study:
     return study
 
 
+def _check_start(array: Array, start: Design | None) -> None:
+    if start is not None and not np.array_equal(start.ports, array._multiport.loaded):
+        raise InputError("`start` is a design for other ports. Pass one that was made for this array.")
+
+
 def optimize(
     array: Array,
     goal: Goal | None = None,
@@ -117,7 +144,72 @@ def optimize(
     settings = array.study.optimizer.model_dump() | {key: value for key, value in given.items() if value is not None}
     with as_input_error():
         study = _study_for(array, goal, optimizer=Optimizer.model_validate(settings))
-    if start is not None and not np.array_equal(start.ports, array._multiport.loaded):
-        raise InputError("`start` is a design for other ports. Pass one that was made for this array.")
+    _check_start(array, start)
     with one_thread():
         return steps.optimize(study, array._multiport, start)
+
+
+def bound(
+    array: Array,
+    goal: Goal | None = None,
+    *,
+    kind: str | None = None,
+    time_limit: float | None = None,
+    start: Design | None = None,
+) -> Bound:
+    """What no design for a goal can beat, with the array's elements where they are.
+
+    `kind` is "relaxation" or "prove", by default as the study says. A proof begins from `start`, or
+    from a new search, and runs for at most `time_limit` seconds; the result has its best `design`.
+    """
+    own = array.study.bound
+    settings = {
+        "kind": kind or ("prove" if own.kind == "prove" else "relaxation"),
+        "time_limit": f"{time_limit or own.time_limit} s",
+    }
+    with as_input_error():
+        study = _study_for(array, goal, bound=BoundSettings.model_validate(settings))
+    if study.bound.kind == "none" or not steps.has_a_bound(study):
+        raise InputError("There is no bound for this. Sidelobes have one only where the excitation is all that varies.")
+    _check_start(array, start)
+    with one_thread():
+        if study.bound.kind == "prove":
+            # Its figures may be those of another goal.
+            start = (
+                steps.optimize(study, array._multiport)
+                if start is None
+                else steps.reassessed(study, array._multiport, start)
+            )
+        found = steps.bound(study, array._multiport, start)
+    return replace(found, problem=found.problem.replace("final positions", "starting positions"))
+
+
+def recover_admittances(
+    patterns: ArrayLike,
+    theta: ArrayLike,
+    phi: ArrayLike,
+    positions: ArrayLike,
+    frequency: float,
+    element_patterns: ArrayLike = 1,
+) -> Admittances:
+    """The admittances between each driven element and every element, from sampled embedded patterns.
+
+    patterns: complex, (driven element, direction), of one polarization, for 1 V on that element.
+    theta, phi: of each direction, in degrees. positions: (element, xyz) in metres. frequency: in Hz.
+    element_patterns: the field of each element alone per ampere, (element, direction) or less.
+    Warns if the sampling or the conditioning is too poor.
+    """
+    try:
+        directions, places = Directions.of(theta, phi), np.asarray_chkfinite(positions, dtype=float).reshape(-1, 3)
+        fields = np.asarray_chkfinite(np.atleast_2d(patterns), dtype=complex)
+        element = np.broadcast_to(np.asarray_chkfinite(element_patterns, dtype=complex), (len(places), len(directions)))
+        if fields.shape[1:] != (len(directions),) or np.shape(positions)[1:] != (3,) or not frequency > 0:
+            raise ValueError
+    except ValueError:
+        raise InputError(
+            "Give finite patterns (driven, direction), positions (element, 3) and a positive frequency."
+        ) from None
+    found = recover(fields, directions, places, frequency, element)
+    for warning in found.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return found

@@ -9,18 +9,19 @@ from reactenna.basics.memory import MEMORY_VARIABLE, memory_limit
 from reactenna.basics.text import Stamp, stamp_of
 from reactenna.geometry.antenna import Antenna
 from reactenna.geometry.structure import Ground, Structure
+from reactenna.network.directions import Directions, all_directions
 from reactenna.network.patterns import Patterns
 from reactenna.network.wire_patterns import WirePatterns
 from reactenna.pipeline import steps
+from reactenna.pipeline.pairings import check_pairings
 from reactenna.pipeline.study import Study
 from reactenna.solvers.registry import SOLVERS
 from reactenna.solvers.solver import Cost, SolvedAntenna
 from reactenna.synthesis.goals.goal import Goal
-from reactenna.synthesis.problem import Needs
 
 
 def extraction_cost(study: Study) -> Cost:
-    return SOLVERS[study.solver].cost(study.antenna.size(study.frequency), len(study.frequency))
+    return SOLVERS[study.solver_name].cost(study.antenna.size(study.frequency), len(study.frequency))
 
 
 def _check_memory(study: Study) -> None:
@@ -55,30 +56,34 @@ def antenna_warnings(study: Study, solver: str) -> list[str]:
     return list(_check_antenna(study, solver)[0])
 
 
-def _check_ground(goal: Goal, ground: Ground) -> None:
-    for key, directions in goal.directions_by_key().items():
+def _named_directions(study: Study, goal: Goal) -> dict[Key, Directions]:
+    named: dict[Key, Directions] = {("goal", key): directions for key, directions in goal.directions_by_key().items()}
+    return named | {("scan",): all_directions(study.scan or ())}
+
+
+def _check_ground(study: Study, goal: Goal, ground: Ground) -> None:
+    for key, directions in _named_directions(study, goal).items():
         if ground.present and (buried := directions.theta > 90).any():
-            raise Mistake(f"{directions.name(int(buried.argmax()))} is under the ground. Use θ up to 90°.", key)
+            raise Mistake(f"{directions.name(int(buried.argmax()))} is under the ground. Use θ up to 90°.", *key)
     objective = goal.objective()
     if ground.kind == "real" and (objective.directions.theta[objective.main] == 90).any():
         raise Mistake(
             "over real ground the far field is zero at the horizon. Aim above it: θ = 80 is 10° of elevation.",
+            "goal",
             next(iter(goal.directions_by_key())),
         )
 
 
-def _check_coverage(goal: Goal, patterns: Patterns, whose: str) -> None:
-    for key, directions in goal.directions_by_key().items():
+def _check_coverage(study: Study, goal: Goal, patterns: Patterns, whose: str) -> None:
+    for key, directions in _named_directions(study, goal).items():
         if not (known := patterns.covers(directions)).all():
             raise Mistake(
                 f"{directions.name(int(known.argmin()))} lies outside {whose}. Choose directions within them, or "
                 "export more.",
-                "goal",
-                key,
+                *key,
             )
     if isinstance(patterns, WirePatterns):
-        with inside("goal"):
-            _check_ground(goal, patterns.ground)
+        _check_ground(study, goal, patterns.ground)
 
 
 @lru_cache(maxsize=2)
@@ -101,28 +106,29 @@ def _check_against(study: Study, goal: Goal) -> None:
                 else ("verify", "against")
             ),
         ) from None
-    _check_coverage(goal, patterns, "the patterns of `verify.against`")
+    _check_coverage(study, goal, patterns, "the patterns of `verify.against`")
 
 
 def _check_goal(study: Study, goal: Goal, structure: Structure | None) -> None:
     if isinstance(study.antenna, SolvedAntenna):
         stamps = tuple(stamp_of(path) for path in study.antenna.input_files())
-        _check_coverage(goal, _imported_patterns(study.antenna, study.frequency, stamps), "the imported patterns")
+        _check_coverage(
+            study, goal, _imported_patterns(study.antenna, study.frequency, stamps), "the imported patterns"
+        )
         if study.verify.solver not in (None, "none"):
             raise Mistake("this antenna has no wires to solve. Remove this key, or use `against`.", "verify", "solver")
     elif structure is not None:
-        with inside("goal"):
-            _check_ground(goal, structure.ground)
+        _check_ground(study, goal, structure.ground)
+    if study.antenna.own_solver and study.verify.solver not in (None, "none"):
+        raise Mistake("isotropic elements have no wires to solve. Remove this key.", "verify", "solver")
     if study.verify.against:
         _check_against(study, goal)
-    needs = Needs(goal.objective(), len(study.feeds), study.load_set.free_phases)
-    with inside("optimizer"):
-        study.optimizer.method_for(needs)
+    check_pairings(study)
 
 
 def check_study(study: Study) -> list[str]:
     """Raise a `Mistake` on what cannot work, and return warnings on what is doubtful."""
-    solvers: dict[str, Key] = {study.solver: ("solver",) if "solver" in study.model_fields_set else ("antenna",)}
+    solvers: dict[str, Key] = {study.solver_name: ("solver",) if "solver" in study.model_fields_set else ("antenna",)}
     if study.goal and study.verifier:
         solvers.setdefault(study.verifier, ("verify", "solver"))
     warnings: dict[str, None] = {}
@@ -131,7 +137,7 @@ def check_study(study: Study) -> list[str]:
         warnings |= dict.fromkeys(found)
         if structure is not None:
             with inside(*key):
-                SOLVERS[name].check(structure)
+                SOLVERS[name].check(structure, study.frequency)
     if study.goal is not None:
         _check_goal(study, study.goal, structure)
     return list(warnings)

@@ -106,7 +106,7 @@ def check(study_path: Path) -> int:
     study, stages = first
     size, roles = study.antenna.size(study.frequency), study.antenna.port_roles()
     band = " to ".join(dict.fromkeys(engineering(study.frequency[end], "Hz", 6) for end in (0, -1)))
-    wires = f", {size.segments:,} segments, solved by {study.solver}" if size.segments else ""
+    wires = f", {size.segments:,} segments, solved by {study.solver_name}" if size.segments else ""
     rows = [
         ("Antenna", f"{study.antenna.kind}{wires}"),
         ("Ports", f"{sum(roles.values())} driven, {len(roles) - sum(roles.values())} loaded"),

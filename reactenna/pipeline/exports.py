@@ -12,6 +12,7 @@ from reactenna.network.dataset import multiport_from_dataset
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
 from reactenna.pipeline import steps
+from reactenna.pipeline.stages.built import final_geometry, final_network
 from reactenna.pipeline.stages.design import design_from_dataset
 from reactenna.pipeline.stages.loads import built_settings
 from reactenna.pipeline.stages.verification import sphere_dataset
@@ -30,16 +31,16 @@ def touchstone_text(multiport: Multiport) -> str:
 
 def terminated_deck(study: Study, results: Mapping[str, xr.Dataset]) -> str | None:
     """The antenna as built, for nec2c: the design's drive at each frequency, then the goal's directions and a cut."""
-    structure = steps.structure_of(study)
-    if structure is None:
+    if not study.antenna.size(study.frequency).segments:
         return None
-    design, objective, loads = design_from_dataset(results["design"]), steps.objective_of(study), study.load_set
-    antenna = multiport_from_dataset(results["network"]).terminated(design.band_reflection)
+    design, objective = design_from_dataset(results["design"]), steps.objective_of(study)
+    structure, loads, settings = steps.hardware(study, design.positions, built_settings(results["loads"]))
+    antenna = steps.antenna_as_designed(study, final_network(results), design)
     shown = Directions.joined([objective.directions, cuts_through(objective)[0].directions(np.arange(0.0, 360))])
     shown = shown[antenna.patterns.covers(shown)]
     cards: list[Card] = []
     for index, frequency in enumerate(study.frequency):
-        parts = loads.terminations(built_settings(results["loads"]), frequency)
+        parts = loads.terminations(settings, frequency)
         built = terminate(structure, parts, frequency, study.band.centre)
         writer = CardWriter(built, NEC2C_LIGHT_SPEED)
         voltages = design.excitation + antenna.s[index] @ design.excitation
@@ -69,6 +70,7 @@ def write_case_files(study: Study, results: Mapping[str, xr.Dataset], summary_pa
         first_feed = np.eye(len(multiport.ports), dtype=complex)[:, [multiport.driven.argmax()]]
         shown["matched"] = sphere_dataset(multiport, first_feed, None)
     else:
+        shown["geometry"] = final_geometry(study, results)
         rows = load_rows(results["loads"], results["geometry"])
         write_atomically(folder / "loads.csv", csv_text(rows))
         if deck := terminated_deck(study, results):

@@ -26,11 +26,16 @@ from reactenna.loads.lines import ShortedLine
 from reactenna.loads.load import Band, Load
 from reactenna.loads.load_set import LoadSet
 from reactenna.loads.registry import LOADS
+from reactenna.loads.tolerances import Tolerances
+from reactenna.loads.wire_stub import WireStub
+from reactenna.network.directions import DirectionList
 from reactenna.network.multiport import centre_frequency
 from reactenna.solvers.exports.antenna import PORT, PatternPaths, numbered
 from reactenna.solvers.exports.pattern_set import with_companions
 from reactenna.solvers.registry import ANTENNAS, SOLVERS
 from reactenna.solvers.solver import SolvedAntenna
+from reactenna.synthesis.arrays.vary import Vary
+from reactenna.synthesis.bounds.settings import BoundSettings
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.goals.registry import GOALS
 from reactenna.synthesis.methods.registry import Optimizer
@@ -64,9 +69,12 @@ Frequencies = Annotated[
 class Verify(Spec):
     """How the design is checked."""
 
-    solver: Annotated[str, registered({**SOLVERS, "none": None})] | None = Field(
-        None, description="By default the study's own. `none` skips the check."
-    )
+    solver: (
+        Annotated[
+            str, registered({name: None for name, solver in SOLVERS.items() if solver.can_verify} | {"none": None})
+        ]
+        | None
+    ) = Field(None, description="By default the study's own. `none` skips the check.")
     tolerance: Annotated[Level, Field(gt=0)] = Field(0.05, description="On the gain in the goal's directions.")
     against: PatternPaths | None = Field(
         None,
@@ -116,6 +124,13 @@ class Study(Spec):
         Field(min_length=1),
         BeforeValidator(as_list),
     ] = Field((ShortedLine(),), description="What terminates the loaded ports: one kind, or a list with `ports`.")
+    vary: Vary = Field(Vary(), description="What the design may change besides the loads.")
+    bound: BoundSettings = Field(BoundSettings(), description="`relaxation`, `prove` or `none`.")
+    scan: Annotated[DirectionList, Field(min_length=1)] | None = Field(
+        None,
+        description="With several feeds, where to steer the array. By default up to three of the goal's directions.",
+    )
+    tolerances: Tolerances | None = Field(None, description="Errors on the loads, for a Monte Carlo.")
     verify: Verify = Field(Verify(), description="How the design is checked.")
 
     @property
@@ -126,12 +141,22 @@ class Study(Spec):
     def load_set(self) -> LoadSet:
         loaded = [port for port, driven in self.antenna.port_roles().items() if not driven]
         with inside("loads"):
-            return LoadSet.assign(self.loads, loaded, self.band)
+            return LoadSet.assign(
+                self.loads, loaded, self.band, self.antenna.structure(self.frequency) if self.has_stubs else None
+            )
+
+    @property
+    def has_stubs(self) -> bool:
+        return any(isinstance(load, WireStub) for load in self.loads) and not all(self.antenna.port_roles().values())
+
+    @property
+    def solver_name(self) -> str:
+        return self.antenna.own_solver or self.solver
 
     @property
     def verifier(self) -> str | None:
         """The name of the solver that checks the design, if any does."""
-        name = self.verify.solver or self.solver
+        name = self.verify.solver or self.solver_name
         return None if name == "none" or self.verify.against or isinstance(self.antenna, SolvedAntenna) else name
 
     @property

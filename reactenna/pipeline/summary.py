@@ -1,6 +1,7 @@
 """The figures of one case, as summary.json has them."""
 
 import json
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +9,8 @@ import numpy as np
 
 from reactenna.network.dataset import FORMAT_VERSION
 from reactenna.network.multiport import middle_index
+from reactenna.pipeline.stages.design import figures_from
+from reactenna.synthesis.bounds.result import PROVEN_WITHIN_DB, gap_db
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -29,10 +32,51 @@ def _input_impedance(network: "xr.Dataset") -> list[list[float]] | None:
     return [[impedance.real, impedance.imag] for impedance in impedances.tolist()]
 
 
+def _array_gain(results: Mapping[str, "xr.Dataset"]) -> float | None:
+    check = results.get("verification")
+    if check is None or "scan" not in results or check.attrs["aim"] != "raise":
+        return None
+    return float(check["predicted_gain"].values[:, -1, 0].min())
+
+
+def _bound_note(bound: "xr.Dataset", gap: float | None) -> str:
+    loads = bound.attrs["loads"]
+    if bound.attrs["impossible"]:
+        return f"the goal cannot be met with {loads}"
+    if gap is None or gap < -PROVEN_WITHIN_DB:
+        return f"the best possible with {loads}"
+    return f"within {max(math.ceil(100 * gap - 1e-9) / 100, 0.01):.2f} dB of the best that {loads} can do"
+
+
+def _bound(results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
+    if "bound" not in results:
+        return dict.fromkeys(("bound", "bound_unit", "bound_note", "bound_problem", "gap_db", "proven_optimal"))
+    bound = results["bound"]
+    value = float(bound["value"]) if np.isfinite(bound["value"].values) else None
+    gap = gap_db(value, bound.attrs["unit"], figures_from(results["design"]))
+    return {
+        "bound": value,
+        "bound_unit": bound.attrs["unit"],
+        "bound_note": _bound_note(bound, gap)
+        if value is not None or bound.attrs["impossible"]
+        else "none could be certified",
+        "bound_problem": bound.attrs["problem"],
+        "gap_db": gap,
+        # A design with moved elements or real stubs is outside the problem that was bounded.
+        "proven_optimal": gap is not None and gap <= PROVEN_WITHIN_DB and "built" not in results,
+    }
+
+
 def summarize(name: str, results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
     network, design, check = results["network"], results.get("design"), results.get("verification")
     shortfalls, failures = _lines(design, "shortfalls"), _lines(check, "failures")
-    balance = network["power_balance"].values
+    balance, bound = network["power_balance"].values, _bound(results)
+    if "bound" in results and results["bound"].attrs["impossible"]:
+        shortfalls.insert(
+            0,
+            f"The bound proves that this cannot be done with {results['bound'].attrs['loads']}. Ease the limits, or "
+            "change the antenna.",
+        )
     return {
         "format_version": FORMAT_VERSION,
         "name": name,
@@ -43,8 +87,9 @@ def summarize(name: str, results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
             for key in ("gain_dbi", "null_depth_db", "cost", "sidelobe_db", "mask_margin_db", "vswr")
         },
         "gain_meaning": None if check is None else check.attrs["gain_meaning"],
-        "bound": None,
-        "proven_optimal": None,
+        "array_gain_dbi": _array_gain(results),
+        **bound,
+        "yield": _number(results.get("tolerances"), "yield"),
         "verification": {
             "status": "not run" if check is None else check.attrs["status"],
             "source": "the study has no goal" if check is None else check.attrs["source"],

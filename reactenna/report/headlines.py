@@ -79,12 +79,13 @@ def _design_figures(summary: Summary) -> Iterator[KeyFigure]:
             notes = [summary["gain_meaning"]] if key == "gain_dbi" else []
             notes += [] if check.get(key) is None else [f"re-simulated {form.format(check[key])}"]
             yield KeyFigure(name, form.format(summary[key]), "; ".join(notes))
-    if summary.get("array_gain_dbi") is not None:
+    if summary["array_gain_dbi"] is not None:
         yield KeyFigure("Array gain", f"{summary['array_gain_dbi']:.2f} dBi", "realized, with the best feed weights")
-    if summary.get("bound_note"):
-        value = "none" if summary["bound"] is None else summary["bound_text"]
-        yield KeyFigure("Bound", value, summary["bound_note"])
-    if summary.get("yield") is not None:
+    if summary["bound_note"]:
+        form = "{:.2f} dBi" if summary["bound_unit"] == "dBi" else "{:.4g}"
+        note = "proven optimal: " * summary["proven_optimal"] + summary["bound_note"]
+        yield KeyFigure("Bound", "none" if summary["bound"] is None else form.format(summary["bound"]), note)
+    if summary["yield"] is not None:
         yield KeyFigure("Yield", f"{summary['yield']:.1%}", "of builds within the tolerances")
     agreement = "" if check["gain_error_db"] is None else f": gain within {max(check['gain_error_db'], 0.001):.3f} dB"
     yield KeyFigure("Verification", check["status"], check["source"] + agreement)

@@ -13,6 +13,9 @@ from reactenna.report import hardware, patterns
 from reactenna.report.drawing import styled
 from reactenna.report.headlines import Summary, network_figures, ohms
 from reactenna.report.html import Section, Table, render
+from reactenna.report.robustness import response_section, tolerance_section
+from reactenna.report.scanning import scan_section
+from reactenna.report.search import bound_section, changes_section
 
 Results = Mapping[str, xr.Dataset]
 _LOAD_COLUMNS = {
@@ -93,6 +96,16 @@ def _sections(summary: Summary, results: Results, load_rows: Sequence[Mapping[st
     network, geometry, check = results["network"], results["geometry"], results.get("verification")
     loads = _in_the_middle(results["loads"]) if "loads" in results else None
     yield _pattern_section(results)
+    if "scan" in results:
+        yield scan_section(_in_the_middle(results["scan"]))
+    if "design" in results and "before_reflection" in results["design"]:
+        yield changes_section(results["design"], results["loads"])
+    if "response" in results:
+        yield response_section(results["response"])
+    if "tolerances" in results:
+        yield tolerance_section(results["tolerances"])
+    if "bound" in results:
+        yield bound_section(summary, results["bound"])
     pictures = (
         [hardware.geometry_view(geometry, loads), hardware.port_map(geometry, loads)] if "start" in geometry else []
     )
@@ -103,7 +116,12 @@ def _sections(summary: Summary, results: Results, load_rows: Sequence[Mapping[st
     tables = [] if check is None else [_feed_table(results), Table(["Network check", "Value", "Meaning"], health)]
     yield Section("Antenna and network", "", pictures, tables)
     if load_rows:
-        yield Section("Cut list", "Lengths run from the port to the line's far end.", [], [_cut_list(load_rows)])
+        yield Section(
+            "Cut list",
+            "Lengths run from the port to the line's far end." * ("length_mm" in load_rows[0]),
+            [],
+            [_cut_list(load_rows)],
+        )
 
 
 def case_page(

@@ -35,6 +35,7 @@ def goal_marks(check: xr.Dataset, drive: int) -> tuple[Any, FloatArray]:
     roles, gain, aim = check["goal_role"].values, check["predicted_gain"].values[drive], check.attrs["aim"]
     of_aims = {"raise": "beam", "fit": "aim"}.get(aim, "lobe")
     kinds = np.select([roles == "aim", roles == "reference"], [of_aims, "beam"], roles.astype(str))
+    kinds = np.where((kinds == "aim") & np.isnan(check["goal_level"].values), "lobe", kinds)
     levels = check["goal_level"].values + gain[0] * check["goal_relative"].values
     levels = np.where(kinds == "lobe", gain[kinds == "lobe"].max(initial=-300), levels)
     return kinds, np.where(kinds == "beam", gain, levels)
@@ -49,12 +50,17 @@ def _angles_on_cut(check: xr.Dataset) -> FloatArray:
     return np.select([(turn > 1 - 1e-12) | (theta % 180 == 0), turn < 1e-12 - 1], [theta, -theta], np.nan)
 
 
-def _curve(check: xr.Dataset, name: str, drive: int) -> tuple[FloatArray, FloatArray]:
-    angles, gain = check["angle"].values, check[name].values[drive]
-    if check["cut_along"] == "phi":
+def unrolled(cut: xr.Dataset, gain: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """A cut's angles and gains, with φ from 0° to 360°."""
+    angles = cut["angle"].values
+    if cut["cut_along"] == "phi":
         half = len(angles) // 2
         return angles + 180, np.concatenate([gain[half:], gain[1 : half + 1]])
     return angles, gain
+
+
+def _curve(check: xr.Dataset, name: str, drive: int) -> tuple[FloatArray, FloatArray]:
+    return unrolled(check, check[name].values[drive])
 
 
 def _draw_cut(axes: Any, check: xr.Dataset, drives: list[int], floor: float, scale: float) -> None:
@@ -88,8 +94,19 @@ def _cut_name(check: xr.Dataset) -> tuple[str, str]:
     return ("φ", f"θ = {fixed:g}°") if check["cut_along"] == "phi" else ("θ", f"φ = {fixed:g}°")
 
 
+def cut_axes(axes: Any, cut: xr.Dataset, floor: float, top: float) -> str:
+    """Scale and label a flat cut, and return the name of its fixed angle."""
+    along, fixed = _cut_name(cut)
+    start = 0 if along == "φ" else -180
+    axes.set(xlim=(start, start + 360), xticks=np.arange(start, start + 361, 60), ylim=(floor, top))
+    axes.set(xlabel=f"{along} (degrees)", ylabel=_GAIN)
+    return fixed
+
+
 def _top(check: xr.Dataset, drives: list[int]) -> float:
-    targets = check["goal_level"].values[check["goal_role"].values == "aim"]
+    targets = check["goal_level"].values[(check["goal_role"].values == "aim") & (check["goal_relative"].values == 0)]
+    if "before_pattern" in check:
+        targets = np.append(targets, check["before_pattern"].values[drives])
     return float(5 * np.ceil(np.nanmax([*check["predicted_pattern"].values[drives].ravel(), *targets]) / 5 + 0.1))
 
 
@@ -99,10 +116,8 @@ def flat_cut(check: xr.Dataset, drives: list[int], title: str) -> Picture:
     kinds, levels = goal_marks(check, drives[0])
     floor = max(float(np.min(levels[np.isin(kinds, ("null", "mask", "lobe"))] - 10, initial=top - 40)), top - 130)
     _draw_cut(axes, check, drives, floor, 1)
-    start = 0 if along == "φ" else -180
-    axes.set(xlim=(start, start + 360), xticks=np.arange(start, start + 361, 60), ylim=(floor, top))
-    axes.set(xlabel=f"{along} (degrees)", ylabel=_GAIN)
-    add_legend(axes, 4 if len(drives) == 1 else 3)
+    cut_axes(axes, check, floor, top)
+    add_legend(axes)
     return picture(axes, f"{title}, {fixed}", "A negative θ is on the far side of the z axis." if along == "θ" else "")
 
 
@@ -124,7 +139,7 @@ def polar_cut(check: xr.Dataset, drive: int, top: float | None = None) -> Pictur
         + 30
     ]
     axes.set_rgrids(rings, [f"{ring:g}" for ring in rings[:-1]] + [""], angle=15 + 30 * (quietest // 30), fontsize=8)
-    add_legend(axes, 4)
+    add_legend(axes)
     return picture(axes, f"Polar cut, {fixed}", f"Realized gain in dBi against {along}. The outer ring is {top:g} dBi.")
 
 
@@ -150,6 +165,6 @@ def sphere_map(check: xr.Dataset, title: str = "The full sphere") -> Picture:
     axes.set(xlabel="φ (degrees)", ylabel="θ (degrees)")
     axes.grid(False)
     axes.figure.colorbar(image, label=_GAIN, extend="min")
-    add_legend(axes, 4)
+    add_legend(axes)
     blank = " Blank directions are under the ground, or outside the data." if np.isnan(gain).any() else ""
     return picture(axes, title, f"Predicted. The peak is {top:.2f} dBi.{blank}")

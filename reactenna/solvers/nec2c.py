@@ -104,6 +104,6 @@ class Nec2cSolver(NecSolver):
     def __init__(self) -> None:
         super().__init__(run_nec2c)
 
-    def check(self, structure: Structure) -> None:
+    def check(self, structure: Structure, frequencies: tuple[float, ...]) -> None:
         if not is_installed():
             raise Mistake("nec2c is not on the PATH. Install it (on Debian: apt install nec2c), or use pynec.")

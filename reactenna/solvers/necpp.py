@@ -44,7 +44,7 @@ class NecppSolver(Solver):
     can_extract = False
     is_nec = True
 
-    def check(self, structure: Structure) -> None:
+    def check(self, structure: Structure, frequencies: tuple[float, ...]) -> None:
         if find_spec("necpp") is None:
             raise Mistake(
                 "necpp is not installed. Install reactenna's `necpp` extra (pip install necpp), or use pynec."

@@ -132,7 +132,7 @@ class PynecSolver(NecSolver):
     def __init__(self) -> None:
         super().__init__(run_pynec)
 
-    def check(self, structure: Structure) -> None:
+    def check(self, structure: Structure, frequencies: tuple[float, ...]) -> None:
         if structure.joins_ground and not structure.ground.present:
             raise Mistake(
                 "PyNEC refuses GE 1, which joins wires to the ground, in a deck with no ground. Add a GN card or use "

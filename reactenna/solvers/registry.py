@@ -3,7 +3,9 @@
 from reactenna.geometry.antenna import Antenna
 from reactenna.geometry.deck.antenna import NecDeck
 from reactenna.geometry.generators import DipoleGrid, Dipoles, Ring, Yagi
+from reactenna.solvers.emf import EmfSolver
 from reactenna.solvers.exports.antenna import Imported
+from reactenna.solvers.isotropic import Isotropic, IsotropicSolver
 from reactenna.solvers.nec2c import Nec2cSolver
 from reactenna.solvers.necpp import NecppSolver
 from reactenna.solvers.pynec import PynecSolver
@@ -12,6 +14,8 @@ from reactenna.solvers.solver import Solver
 SOLVERS: dict[str, Solver] = {
     "pynec": PynecSolver(),
     "nec2c": Nec2cSolver(),
+    "emf": EmfSolver(),
+    "isotropic": IsotropicSolver(),
     "necpp": NecppSolver(),
 }
 
@@ -20,6 +24,7 @@ ANTENNAS: dict[str, type[Antenna]] = {
     "dipoles": Dipoles,
     "ring": Ring,
     "yagi": Yagi,
+    "isotropic": Isotropic,
     "nec_deck": NecDeck,
     "imported": Imported,
 }

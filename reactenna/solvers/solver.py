@@ -46,12 +46,12 @@ class Outcome:
 
 
 class Solver:
-    """A field solver. One that cannot `extract` serves verification alone."""
+    """A field solver. A study may name it as its `solver` if it `can_extract`, and in `verify` if it `can_verify`."""
 
-    can_extract = True
+    can_extract = can_verify = True
     is_nec = False
 
-    def check(self, structure: Structure) -> None:
+    def check(self, structure: Structure, frequencies: tuple[float, ...]) -> None:
         """Raise a `Mistake` if the solver is not installed, or cannot model this structure."""
 
     def cost(self, size: Size, frequency_count: int) -> Cost:

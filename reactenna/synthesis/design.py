@@ -13,6 +13,15 @@ from reactenna.synthesis.problem import History, Needs, Problem, Search
 
 
 @dataclass(frozen=True)
+class Solution:
+    """One full solution that a search asked for: of which positions or settings, and what came of it."""
+
+    values: FloatArray
+    figures: Figures
+    accepted: bool
+
+
+@dataclass(frozen=True)
 class Design:
     """Loads and excitations, with the figures that the network predicts for them.
 
@@ -22,6 +31,8 @@ class Design:
     settings: each load's length, value or state; None if any reactance will do.
     feeds, excitation: the driven ports, and the waves of unit total power into them.
     positions: (element, xyz) in metres, if they were varied.
+    before: the design that this one improves on: the start, or the same with ideal lines, or the nominal one.
+    solutions: every full solution that the search used.
     """
 
     ports: IntArray
@@ -33,6 +44,8 @@ class Design:
     figures: Figures
     history: History = field(repr=False)
     positions: FloatArray | None = None
+    before: "Design | None" = field(default=None, repr=False)
+    solutions: tuple[Solution, ...] = field(default=(), repr=False)
 
     @property
     def gain_dbi(self) -> float:
@@ -53,13 +66,13 @@ class Design:
         return self.figures.goal_met
 
 
-def best_weights(fields: ComplexArray) -> ComplexArray:
-    """The unit excitation with the most realized gain, from the feeds' fields (feed, component).
+def with_strongest_at_zero_phase(waves: ComplexArray) -> ComplexArray:
+    return np.asarray(waves * np.exp(-1j * np.angle(waves[np.abs(waves).round(9).argmax()])))
 
-    The strongest feed has phase 0.
-    """
-    weights = np.linalg.svd(fields, full_matrices=False)[0][:, 0].conj()
-    return np.asarray(weights * np.exp(-1j * np.angle(weights[np.abs(weights).round(9).argmax()])))
+
+def best_weights(fields: ComplexArray) -> ComplexArray:
+    """The unit excitation with the most realized gain, from the feeds' fields (feed, component)."""
+    return with_strongest_at_zero_phase(np.linalg.svd(fields, full_matrices=False)[0][:, 0].conj())
 
 
 def figures_of(antenna: Multiport, objective: Objective, excitation: ComplexArray) -> Figures:
@@ -77,8 +90,7 @@ def finished_design(problem: Problem, search: Search) -> Design:
     reflection = np.exp(1j * search.values)[None] if free else problem.loads.reflection(search.values)
     antenna, excitation = multiport.terminated(reflection), problem.excitation
     if excitation is None:
-        main = objective.directions[objective.main]
-        centre = main[len(main) // 2 : len(main) // 2 + 1]
+        centre = objective.centre
         fields = polarized(antenna.patterns.fields(multiport.middle, centre), centre, objective.polarization)
         excitation = best_weights(fields[:, 0])
     return Design(
@@ -94,6 +106,8 @@ def finished_design(problem: Problem, search: Search) -> Design:
 
 
 def design_loads(problem: Problem, optimizer: Optimizer) -> Design:
-    method = optimizer.method_for(Needs(problem.objective, len(problem.multiport.feeds), problem.loads.free_phases))
+    method = optimizer.method_for(
+        Needs(problem.objective, len(problem.multiport.feeds), len(problem.loads.ports), problem.loads.free_phases)
+    )
     search = method.search(problem, optimizer.budget) if problem.loads.ports else Search(np.zeros(0), History())
     return finished_design(problem, search)

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reactenna.basics.arrays import FloatArray
-from reactenna.synthesis.model import Model
+from reactenna.basics.arrays import ComplexArray, FloatArray
+from reactenna.synthesis.model import Layout, Model
 from reactenna.synthesis.objective import Objective
 from reactenna.synthesis.space import Space
 
@@ -20,8 +20,11 @@ _TINY = 1e-30
 
 @dataclass(frozen=True)
 class Sharpness:
+    """`least_room` is the amplitude that every ceiling leaves, however low it is."""
+
     norm: float
     penalty: float
+    least_room: float = 0.0
 
 
 def _flat(values: FloatArray) -> FloatArray:
@@ -40,7 +43,7 @@ def _weighted_products(left: FloatArray, weights: FloatArray, right: FloatArray)
 class Merit:
     """The merit of an objective on a model; lower is better. Arrays are (batch, frequency, probe, feed)."""
 
-    def __init__(self, model: Model, objective: Objective) -> None:
+    def __init__(self, model: Layout, objective: Objective) -> None:
         self.model, self.objective = model, objective
         self.aims = np.flatnonzero(objective.having("aim"))
         self.relative = np.flatnonzero(objective.relative)
@@ -56,7 +59,7 @@ class Merit:
         self.limits = np.array(list(limits), dtype=np.intp)
         levels, self.sides = np.array(list(limits.values())).reshape(-1, 2).T[:, :, None]
         self.amplitudes = np.sqrt(levels)
-        self.margins = np.minimum(_LIMIT_MARGIN, self.amplitudes / 2)
+        self.margins = np.minimum(_LIMIT_MARGIN, self.amplitudes)
 
     @property
     def is_smooth(self) -> bool:
@@ -79,10 +82,11 @@ class Merit:
         sign, level = (-1 if self.objective.aim == "raise" else 1), ratios[:, :, self.aims] + _TINY
         return sign * np.log(level), sign / level, -sign / level**2
 
-    def _excess(self, ratios: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def _excess(self, ratios: FloatArray, sharpness: Sharpness) -> tuple[FloatArray, FloatArray]:
         """How far each amplitude is past its limit, margin included, and the amplitude itself."""
         amplitude = np.sqrt(ratios[:, :, self.limits] + _TINY)
-        return np.maximum(self.sides * (amplitude - self.amplitudes) + self.margins, 0), amplitude
+        allowed = np.maximum(self.amplitudes - self.sides * self.margins, sharpness.least_room)
+        return np.maximum(self.sides * (amplitude - allowed), 0), amplitude
 
     def _norm(self, sharpness: Sharpness) -> float:
         return 1.0 if self.objective.aim == "lower_mean" else sharpness.norm
@@ -97,7 +101,7 @@ class Merit:
 
     def value(self, powers: FloatArray, sharpness: Sharpness) -> FloatArray:
         ratios = powers / self._divisors(powers)
-        return self._value(self._errors(ratios)[0], self._excess(ratios)[0], sharpness)[0]
+        return self._value(self._errors(ratios)[0], self._excess(ratios, sharpness)[0], sharpness)[0]
 
     def standing(self, powers: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The logarithm of the true error, and the worst miss of a limit in nepers of amplitude.
@@ -115,20 +119,20 @@ class Merit:
         error, miss = self.standing(powers)
         return np.where(miss > 0, 1e3 * (1 + miss) + error, error)
 
-    def expand(
-        self, space: Space, angles: FloatArray, sharpness: Sharpness
-    ) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """The merit (batch), its gradient (batch, load) and its Hessian (batch, load, load)."""
-        model, norm = self.model, self._norm(sharpness)
-        reflection, rates, bends = space.derivatives(angles)
-        response = model.respond(reflection)
-        powers, slopes = model.powers(response.outputs), model.slopes(response, rates)
-        power_slopes, divisors = model.power_slopes(response.outputs, slopes), self._divisors(powers)
+    def expand_outputs(
+        self, outputs: ComplexArray, slopes: ComplexArray, sharpness: Sharpness
+    ) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+        """The merit, its gradient, and its Hessian but for the outputs' own curvature.
+
+        That part is Re Σ weight·conj(output)·d²output, and the weights come last.
+        """
+        model, norm, powers = self.model, self._norm(sharpness), self.model.powers(outputs)
+        power_slopes, divisors = model.power_slopes(outputs, slopes), self._divisors(powers)
         ratios = powers / divisors
 
         # The merit's first and second derivatives by each ratio.
         errors, error_first, error_second = self._errors(ratios)
-        excess, amplitude = self._excess(ratios)
+        excess, amplitude = self._excess(ratios, sharpness)
         value, shares = self._value(errors, excess, sharpness)
         first, second = np.zeros_like(ratios), np.zeros_like(ratios)
         first[:, :, self.aims] = shares * error_first
@@ -139,7 +143,7 @@ class Merit:
 
         # Through the quotients, to a weight on each power.
         weights, ratio_slopes = first / divisors, power_slopes.copy()
-        hessian = np.zeros((len(angles), model.load_count, model.load_count))
+        hessian = np.zeros((len(outputs), slopes.shape[-1], slopes.shape[-1]))
         for probes, divisor, sign in ((self.relative, 0, 1), (self.over_accepted, -1, -1)):
             if len(probes):
                 divisor_slopes, own = sign * power_slopes[:, :, divisor], (first / divisors)[:, :, probes]
@@ -155,10 +159,21 @@ class Merit:
             _weighted_products(ratio_slopes, second, ratio_slopes) - norm * of_norm[:, :, None] * of_norm[:, None]
         )
 
-        # Through the powers and the network. d²y/dr[m]dr[k] = influence[m]·echo[m, k]·outgoing[k], plus its mirror.
         on_outputs = 2 * model.spread(weights)
         parts = np.stack([slopes.real, slopes.imag], axis=1)
-        hessian += _weighted_products(parts, on_outputs[:, None], parts)
+        return value, gradient, hessian + _weighted_products(parts, on_outputs[:, None], parts), on_outputs
+
+    def expand(
+        self, space: Space, angles: FloatArray, sharpness: Sharpness
+    ) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """For a model of loads: the merit (batch), its gradient (batch, load) and its Hessian (batch, load, load)."""
+        assert isinstance(self.model, Model)
+        reflection, rates, bends = space.derivatives(angles)
+        response = self.model.respond(reflection)
+        value, gradient, hessian, on_outputs = self.expand_outputs(
+            response.outputs, self.model.slopes(response, rates), sharpness
+        )
+        # d²y/dr[m]dr[k] = influence[m]·echo[m, k]·outgoing[k], plus its mirror.
         adjoint = response.influence.swapaxes(-1, -2) @ (on_outputs * response.outputs.conj())
         paths = (adjoint * rates[..., None]) @ (response.outgoing * rates[..., None]).swapaxes(-1, -2)
         bounces = (paths * response.echo).real.sum(axis=1)

@@ -41,19 +41,59 @@ class Response:
 
 
 @dataclass(frozen=True)
-class Model:
+class Layout:
+    """How outputs are arranged: each direction's components, then the wave out of each of `port_count` feeds.
+
+    `feed_count` columns are driven in turn. For an array driven as a whole there is one, and all the
+    feeds' waves count as its reflection.
+    """
+
+    direction_count: int
+    components: int
+    port_count: int
+    feed_count: int
+    frequency_count: int
+
+    @property
+    def field_count(self) -> int:
+        return self.direction_count * self.components
+
+    def gather(self, values: FloatArray) -> FloatArray:
+        """Sum values (batch, frequency, output, feed, ...) into probes: the directions, then the reflection."""
+        fields, waves = values[:, :, : self.field_count], values[:, :, self.field_count :]
+        if self.components == 2:
+            fields = fields[:, :, 0::2] + fields[:, :, 1::2]
+        own = waves.sum(axis=2) if self.feed_count == 1 else np.einsum("bfnn...->bfn...", waves)
+        return np.concatenate([fields, own[:, :, None]], axis=2)
+
+    def spread(self, weights: FloatArray) -> FloatArray:
+        """The transpose of `gather`: from a weight on each probe to one on each output."""
+        ports = self.port_count
+        own = np.ones((ports, 1)) if self.feed_count == 1 else np.eye(ports)
+        return np.concatenate(
+            [np.repeat(weights[:, :, :-1], self.components, axis=2), weights[:, :, -1:] * own], axis=2
+        )
+
+    def powers(self, outputs: ComplexArray) -> FloatArray:
+        """Realized gains, then the reflected power: (batch, frequency, probe, feed)."""
+        return self.gather(squared(outputs))
+
+    def power_slopes(self, outputs: ComplexArray, slopes: ComplexArray) -> FloatArray:
+        """Derivatives of `powers`, (batch, frequency, probe, feed, load)."""
+        return self.gather(2 * (outputs.conj()[..., None] * slopes).real)
+
+
+@dataclass(frozen=True)
+class Model(Layout):
     """outputs = direct + coupling·A, where A = (I - R·scatter)⁻¹·R·drive are the waves out of the loads.
 
-    Outputs are each direction's components, then the wave out of each feed. The first axis is frequency.
-    For an array driven as a whole there is one column, and all the feeds' waves count as its reflection.
+    The first axis of each is frequency.
     """
 
     scatter: ComplexArray
     drive: ComplexArray
     coupling: ComplexArray
     direct: ComplexArray
-    direction_count: int
-    components: int
 
     @classmethod
     def of(cls, multiport: Multiport, objective: Objective, excitation: ComplexArray | None = None) -> "Model":
@@ -64,28 +104,21 @@ class Model:
         loaded = multiport.s[:, ~driven]
         arrays = (loaded[:, :, ~driven], loaded[:, :, driven] @ mix, rows[:, :, ~driven], rows[:, :, driven] @ mix)
         scatter, drive, coupling, direct = (np.ascontiguousarray(array) for array in arrays)
-        return cls(scatter, drive, coupling, direct, len(directions), fields.shape[-1])
+        return cls(
+            len(directions),
+            fields.shape[-1],
+            mix.shape[0],
+            mix.shape[1],
+            len(scatter),
+            scatter,
+            drive,
+            coupling,
+            direct,
+        )
 
     @property
     def load_count(self) -> int:
         return int(self.scatter.shape[-1])
-
-    @property
-    def feed_count(self) -> int:
-        return int(self.drive.shape[-1])
-
-    @property
-    def frequency_count(self) -> int:
-        return len(self.scatter)
-
-    @property
-    def field_count(self) -> int:
-        return self.direction_count * self.components
-
-    def at(self, frequency: int) -> "Model":
-        part = slice(frequency, frequency + 1)
-        arrays = (self.scatter[part], self.drive[part], self.coupling[part], self.direct[part])
-        return Model(*arrays, self.direction_count, self.components)
 
     def _system(self, reflection: ComplexArray) -> ComplexArray:
         system = -reflection[..., None] * self.scatter
@@ -104,31 +137,7 @@ class Model:
         outgoing = self.drive + self.scatter @ waves
         return Response(self.direct + self.coupling @ waves, outgoing, self.coupling @ inverse, self.scatter @ inverse)
 
-    def gather(self, values: FloatArray) -> FloatArray:
-        """Sum values (batch, frequency, output, feed, ...) into probes: the directions, then the reflection."""
-        fields, waves = values[:, :, : self.field_count], values[:, :, self.field_count :]
-        if self.components == 2:
-            fields = fields[:, :, 0::2] + fields[:, :, 1::2]
-        own = waves.sum(axis=2) if self.feed_count == 1 else np.einsum("bfnn...->bfn...", waves)
-        return np.concatenate([fields, own[:, :, None]], axis=2)
-
-    def spread(self, weights: FloatArray) -> FloatArray:
-        """The transpose of `gather`: from a weight on each probe to one on each output."""
-        ports = self.coupling.shape[1] - self.field_count
-        own = np.ones((ports, 1)) if self.feed_count == 1 else np.eye(ports)
-        return np.concatenate(
-            [np.repeat(weights[:, :, :-1], self.components, axis=2), weights[:, :, -1:] * own], axis=2
-        )
-
-    def powers(self, outputs: ComplexArray) -> FloatArray:
-        """Realized gains, then the reflected power: (batch, frequency, probe, feed)."""
-        return self.gather(squared(outputs))
-
     def slopes(self, response: Response, rates: ComplexArray) -> ComplexArray:
         """Derivatives of the outputs, (batch, frequency, output, feed, load), given dr/dx of each load."""
         moved = (response.outgoing * rates[..., None]).swapaxes(-1, -2)
         return response.influence[:, :, :, None, :] * moved[:, :, None]
-
-    def power_slopes(self, outputs: ComplexArray, slopes: ComplexArray) -> FloatArray:
-        """Derivatives of `powers`, (batch, frequency, probe, feed, load)."""
-        return self.gather(2 * (outputs.conj()[..., None] * slopes).real)

@@ -46,6 +46,17 @@ class Objective:
         return self.having("reference") if "reference" in self.roles else self.having("aim")
 
     @property
+    def centre(self) -> Directions:
+        """The beam, or the middle direction of a shape."""
+        main = self.directions[self.main]
+        return main[len(main) // 2 : len(main) // 2 + 1]
+
+    @property
+    def lobes(self) -> BoolArray:
+        """The directions of a sidelobe region."""
+        return np.asarray(self.having("aim") & self.relative & (self.levels == 0))
+
+    @property
     def has_limits(self) -> bool:
         return bool(self.having("null", "mask").any() or self.max_reflection or self.min_gain)
 
@@ -108,6 +119,6 @@ def assess(objective: Objective, realized: FloatArray, reflected: FloatArray) ->
         float(-decibels(highest[nulls].max())) if nulls.any() else None,
         float(margins[masks].min()) if masks.any() else None,
         cost,
-        float(decibels(highest[aims].max())) if objective.aim.startswith("lower") else None,
+        float(decibels(highest[objective.lobes].max())) if objective.lobes.any() else None,
         tuple(shortfalls),
     )

@@ -11,7 +11,7 @@ from reactenna.loads.load_set import LoadSet
 from reactenna.network.multiport import Multiport
 from reactenna.synthesis.merit import Merit
 from reactenna.synthesis.model import Model
-from reactenna.synthesis.objective import Objective
+from reactenna.synthesis.objective import Figures, Objective, assess
 from reactenna.synthesis.space import Phases, Settings, Space
 
 
@@ -44,6 +44,21 @@ class Problem:
 
     def powers(self, angles: FloatArray) -> FloatArray:
         return self.model.powers(self.model.outputs(self.space.reflection(angles)))
+
+    def powers_of(self, values: FloatArray) -> FloatArray:
+        """The same for what a design stores, (batch, load)."""
+        reflection = self.space.reflection(values) if self.loads.free_phases else self.loads.reflection(values)
+        return self.model.powers(self.model.outputs(reflection))
+
+    def figures(self, values: FloatArray) -> Figures:
+        powers = self.powers_of(values[None])[0]
+        return assess(self.objective, powers[:, :-1].swapaxes(1, 2), powers[:, -1])
+
+    def result(self, values: FloatArray, evaluations: int, history: "History | None" = None) -> "Search":
+        """A search that ends with these values."""
+        history = history or History()
+        history.record(evaluations, self.merit, self.powers_of(values[None]))
+        return Search(values, history)
 
     def values(self, angles: FloatArray) -> FloatArray:
         """What a design stores for these angles: the phases themselves, or the loads' settings."""
@@ -92,6 +107,7 @@ class Needs:
 
     objective: Objective
     feed_count: int
+    load_count: int
     free_phases: bool
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.loads.load_set import LoadSet
+from reactenna.network.multiport import middle_index
 
 _DIFFERENCE_STEP = 1e-4
 
@@ -65,7 +66,10 @@ class Settings:
         return at, (above - below) / (2 * _DIFFERENCE_STEP), (above - 2 * at + below) / _DIFFERENCE_STEP**2
 
     def angles_near(self, reflection: ComplexArray) -> FloatArray:
-        return self.angles_of(self.loads.settings_for(reflection, self.loads.band.centre))
+        band = self.loads.band
+        settings = self.loads.settings_for(reflection, float(band.frequencies[middle_index(band.frequencies)]))
+        # At the very end of its range a load has no gradient to leave by.
+        return np.asarray(np.clip(self.angles_of(settings), 1e-3, np.pi - 1e-3))
 
     def random(self, generator: np.random.Generator, shape: tuple[int, int]) -> FloatArray:
         return np.arccos(generator.uniform(-1, 1, shape))

@@ -22,8 +22,7 @@ class Cut:
 
 def cuts_through(objective: Objective) -> tuple[Cut, Cut]:
     """Two cuts through the goal's main direction, the one that holds more of the goal first."""
-    directions, main = objective.directions, objective.directions[objective.main]
-    theta, phi = float(main.theta[len(main) // 2]), float(main.phi[len(main) // 2])
+    directions, theta, phi = objective.directions, float(objective.centre.theta[0]), float(objective.centre.phi[0])
     off_axis = directions.phi[(directions.theta > 0) & (directions.theta < 180)]
     if theta in (0, 180):
         plane = float(off_axis[0] % 180) if len(off_axis) else phi

@@ -6,12 +6,11 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from reactenna.basics.errors import InputError, Mistake, inside, quoted
-from reactenna.basics.spec import Count, InputPath, Spec, as_list, many
+from reactenna.basics.errors import InputError, Mistake, inside
+from reactenna.basics.spec import Count, InputPath, Percent, Spec, as_list, many
 from reactenna.basics.text import Stamp, read_text, stamp_of
-from reactenna.basics.units import split_quantity
 from reactenna.geometry.antenna import Antenna, Size
 from reactenna.geometry.deck.reader import Deck, read_deck, segment_at
 from reactenna.geometry.junctions import joined_wires
@@ -26,23 +25,15 @@ def _deck_in(path: Path, _stamp: Stamp) -> Deck:
     return read_deck(read_text(path, MOST_MEGABYTES), str(path))
 
 
-def _read_percent(value: Any) -> float:
-    number, unit = split_quantity(value) or (0j, "")
-    if unit != "%" or not 0 <= number.real <= 100:
-        raise Mistake(f"{quoted(value)} is not a place along a wire. Write 0% to 100%, or give `segment` instead.")
-    return number.real
-
-
 class Place(Spec):
     """Where ports go. A bare number is the middle of the wire with that tag."""
 
     tag: Annotated[tuple[Annotated[int, Field(ge=0)], ...], Field(min_length=1), many(1)] = Field(
         description="One or several. With 0, `segment` counts through the whole deck."
     )
-    position: (
-        Annotated[float, BeforeValidator(_read_percent), PlainSerializer(lambda value: f"{value!r}%", return_type=str)]
-        | None
-    ) = Field(None, description="Along the wire, like `25%`. By default `50%`.")
+    position: Annotated[Percent, Field(ge=0, le=100)] | None = Field(
+        None, description="Along the wire. By default `50%`."
+    )
     segment: Count | None = Field(None, description="In place of `position`.")
 
     @model_validator(mode="before")

@@ -2,13 +2,13 @@
 
 import json
 from dataclasses import asdict, fields
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from reactenna.network.dataset import multiport_from_dataset
 from reactenna.pipeline import steps
-from reactenna.pipeline.stages.stage import HERTZ, METRES, RATIO, Inputs, notes, present
+from reactenna.pipeline.stages.stage import DB, DBI, HERTZ, METRES, RATIO, Inputs, notes, present
 from reactenna.pipeline.study import Study
 from reactenna.synthesis.design import Design
 from reactenna.synthesis.objective import Figures
@@ -18,51 +18,93 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
+_FIGURE_UNITS = {"gain_dbi": DBI, "null_depth_db": DB, "sidelobe_db": DB, "cost": RATIO}
+
+
+def _essentials(design: Design, units: str, prefix: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The variables and the attributes that a design shares with the one before it."""
+    figures = asdict(design.figures)
+    variables: dict[str, Any] = {
+        "reflection": ("port", design.reflection, RATIO),
+        "band_reflection": (("frequency", "port"), design.band_reflection, RATIO),
+        "excitation": ("driven", design.excitation, RATIO | {"long_name": "incident waves, of unit total power"}),
+    }
+    if design.settings is not None:
+        variables["setting"] = ("port", design.settings, {"units": units})
+    attributes = notes("shortfalls", figures.pop("shortfalls")) | present(**figures)
+    return {prefix + name: value for name, value in variables.items()}, {
+        prefix + name: value for name, value in attributes.items()
+    }
+
+
+def _solution_variables(design: Design, units: str) -> dict[str, Any]:
+    dimensions, units = (("port",), units) if design.positions is None else (("element", "axis"), "m")
+    variables: dict[str, Any] = {
+        "solution_values": (
+            ("solution", *dimensions),
+            np.array([entry.values for entry in design.solutions]),
+            {"units": units},
+        ),
+        "solution_accepted": ("solution", np.array([entry.accepted for entry in design.solutions], np.int8), RATIO),
+    }
+    for name, unit in _FIGURE_UNITS.items():
+        if getattr(design.figures, name) is not None:
+            variables[f"solution_{name}"] = (
+                "solution",
+                [getattr(entry.figures, name) for entry in design.solutions],
+                unit,
+            )
+    return variables
+
+
 def design_to_dataset(study: Study, design: Design) -> "xr.Dataset":
     import xarray as xr
 
-    history, figures = design.history, asdict(design.figures)
+    units, history = ", ".join(dict.fromkeys(kind.setting_unit for kind in study.loads)), design.history
+    variables, attributes = _essentials(design, units, "")
     error = RATIO | {"long_name": "cost of the best design so far; for a beam, 1 / gain"}
-    dataset = xr.Dataset(
-        {
-            "reflection": ("port", design.reflection, RATIO),
-            "band_reflection": (("frequency", "port"), design.band_reflection, RATIO),
-            "excitation": ("driven", design.excitation, RATIO | {"long_name": "incident waves, of unit total power"}),
-            "history_evaluations": ("step", np.array(history.evaluations, np.int64), RATIO),
-            "history_error": ("step", np.array(history.errors, float), error),
-            "history_limits_kept": ("step", np.array(history.limits_kept, np.int8), RATIO),
-        },
-        {"port": design.ports, "driven": design.feeds, "frequency": ("frequency", list(study.frequency), HERTZ)},
-        notes("shortfalls", figures.pop("shortfalls")) | present(**figures, method=study.optimizer.method),
-    )
-    if design.settings is not None:
-        units = ", ".join(dict.fromkeys(kind.setting_unit for kind in study.loads))
-        dataset["setting"] = ("port", design.settings, {"units": units})
+    variables |= {
+        "history_evaluations": ("step", np.array(history.evaluations, np.int64), RATIO),
+        "history_error": ("step", np.array(history.errors, float), error),
+        "history_limits_kept": ("step", np.array(history.limits_kept, np.int8), RATIO),
+    }
+    coordinates: dict[str, Any] = {
+        "port": design.ports,
+        "driven": design.feeds,
+        "frequency": ("frequency", list(study.frequency), HERTZ),
+    }
+    if design.before is not None:
+        more_variables, more_attributes = _essentials(design.before, units, "before_")
+        variables, attributes = variables | more_variables, attributes | more_attributes
+    if design.solutions:
+        variables |= _solution_variables(design, units)
     if design.positions is not None:
-        dataset = dataset.assign_coords(element=np.arange(1, len(design.positions) + 1), axis=["x", "y", "z"])
-        dataset["position"] = (("element", "axis"), design.positions, METRES)
-    return dataset
+        coordinates |= {"element": np.arange(1, len(design.positions) + 1), "axis": ["x", "y", "z"]}
+        variables["position"] = (("element", "axis"), design.positions, METRES)
+    return xr.Dataset(variables, coordinates, attributes | {"method": study.optimizer.method})
 
 
-def figures_from(dataset: "xr.Dataset") -> Figures:
-    values = {entry.name: dataset.attrs.get(entry.name) for entry in fields(Figures)}
+def figures_from(dataset: "xr.Dataset", prefix: str = "") -> Figures:
+    values = {entry.name: dataset.attrs.get(prefix + entry.name) for entry in fields(Figures)}
     shortfalls = tuple(json.loads(values.pop("shortfalls") or "[]"))
     numbers = {name: None if value is None else float(value) for name, value in values.items()}
     return Figures(shortfalls=shortfalls, **numbers)  # type: ignore[arg-type]
 
 
-def design_from_dataset(dataset: "xr.Dataset") -> Design:
+def design_from_dataset(dataset: "xr.Dataset", prefix: str = "") -> Design:
+    """The design without its record of solutions, which no later stage needs."""
     history = (dataset[f"history_{name}"].values.tolist() for name in ("evaluations", "error", "limits_kept"))
     return Design(
         dataset["port"].values,
-        dataset["reflection"].values,
-        dataset["band_reflection"].values,
-        dataset["setting"].values if "setting" in dataset else None,
+        dataset[f"{prefix}reflection"].values,
+        dataset[f"{prefix}band_reflection"].values,
+        dataset[f"{prefix}setting"].values if f"{prefix}setting" in dataset else None,
         dataset["driven"].values,
-        dataset["excitation"].values,
-        figures_from(dataset),
+        dataset[f"{prefix}excitation"].values,
+        figures_from(dataset, prefix),
         History(*history),
-        dataset["position"].values if "position" in dataset else None,
+        dataset["position"].values if "position" in dataset and not prefix else None,
+        design_from_dataset(dataset, "before_") if "before_reflection" in dataset and not prefix else None,
     )
 
 

@@ -58,4 +58,4 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     roles, structure = study.antenna.port_roles(), steps.structure_of(study)
     dataset = xr.Dataset(coords={"port": list(roles)}) if structure is None else wires_dataset(structure)
     dataset["is_driven"] = ("port", np.array(list(roles.values()), np.int8), RATIO)
-    return dataset.assign_attrs(notes("warnings", antenna_warnings(study, study.solver)))
+    return dataset.assign_attrs(notes("warnings", antenna_warnings(study, study.solver_name)))

@@ -2,14 +2,26 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
 from reactenna.basics.spec import WITHOUT_PATHS
 from reactenna.basics.text import Stamp, stamp_of
-from reactenna.pipeline.stages import design, geometry, loads, network, verification
+from reactenna.pipeline.stages import (
+    bound,
+    built,
+    design,
+    geometry,
+    loads,
+    network,
+    response,
+    scan,
+    tolerances,
+    verification,
+)
 from reactenna.pipeline.stages.stage import Stage
+from reactenna.pipeline.steps import changes_the_wires, has_a_bound, objective_of
 from reactenna.pipeline.study import Study
 
 
@@ -22,12 +34,30 @@ def stages_of(study: Study) -> dict[str, Stage]:
     if study.goal is None:
         return stages
     # Loads that can be any reactance are chosen after the search, so changing them does not repeat it.
-    searched = ("goal", "optimizer", *(() if study.load_set.free_phases else ("loads",)))
-    return stages | {
-        "design": Stage(1, ("network",), searched, design.run),
-        "loads": Stage(1, ("design",), ("loads",), loads.run),
-        "verification": Stage(1, ("network", "design", "loads"), ("verify",), verification.run),
-    }
+    for_yield = bool(study.tolerances and study.tolerances.optimize)
+    physical = ("loads",) if not study.load_set.free_phases or study.has_stubs or for_yield else ()
+    search = Stage(1, ("network",), ("goal", "optimizer", "vary", *physical, *["tolerances"] * for_yield), design.run)
+    if study.bound.kind == "prove":
+        stages["search"] = replace(search, shown=False)
+        stages["bound"] = Stage(1, ("network", "search"), ("bound",), bound.run)
+        stages["design"] = Stage(1, ("network", "search", "bound"), (), bound.design_after_proof)
+    else:
+        stages["design"] = search
+    final = ("network", "design", "built") if changes_the_wires(study) else ("network", "design")
+    if "built" in final:
+        stages["built"] = Stage(1, ("design",), (), built.run)
+    if study.bound.kind == "relaxation" and has_a_bound(study):
+        stages["bound"] = Stage(
+            1, ("built",) if study.vary.positions else ("network",), ("goal", "vary", *physical), bound.run
+        )
+    stages["loads"] = Stage(1, ("design",), ("loads",), loads.run)
+    stages["verification"] = Stage(1, (*final, "loads"), ("verify",), verification.run)
+    if len(study.feeds) > 1 and not objective_of(study).combined:
+        stages["scan"] = Stage(1, final, ("scan",), scan.run)
+    stages["response"] = Stage(1, final, ("loads",), response.run, in_sweep=len(study.frequency) > 1)
+    if study.tolerances:
+        stages["tolerances"] = Stage(1, final, ("loads", "tolerances"), tolerances.run)
+    return stages
 
 
 def digest(value: object) -> str:

@@ -11,17 +11,23 @@ from reactenna.network.directions import Directions, gain_of
 from reactenna.network.health import design_warnings
 from reactenna.network.multiport import Multiport, impedance_of
 from reactenna.pipeline import steps
+from reactenna.pipeline.stages.built import final_network
 from reactenna.pipeline.stages.design import design_from_dataset
 from reactenna.pipeline.stages.loads import built_settings
 from reactenna.pipeline.stages.stage import DB, DBI, DEGREES, HERTZ, OHMS, RATIO, Inputs, notes, present
 from reactenna.pipeline.study import Study
 from reactenna.pipeline.verifying import Observation, Verdict, compare, drives_for, predict, simulate
 from reactenna.solvers.registry import SOLVERS
+from reactenna.solvers.solver import SolvedAntenna
+from reactenna.synthesis.design import Design, figures_of
 from reactenna.synthesis.objective import Objective
 from reactenna.synthesis.views import angles_for, cuts_through
 
 if TYPE_CHECKING:
     import xarray as xr
+
+
+_LOBE_TOLERANCE_DB = 0.1
 
 
 @np.errstate(invalid="ignore")
@@ -45,7 +51,9 @@ def _observed(name: str, seen: Observation, goal_count: int, waves: ComplexArray
 
 
 def _goal_variables(objective: Objective) -> dict[str, Any]:
-    has_level = objective.having("null", "mask") | (objective.having("aim") & (objective.aim == "fit"))
+    has_level = objective.having("null", "mask") | (
+        objective.having("aim") & ~objective.lobes & (objective.aim == "fit")
+    )
     meaning = DB | {"long_name": "target or ceiling: relative to the beam where goal_relative is 1, else in dBi"}
     return {
         "goal_theta": ("direction", objective.directions.theta, DEGREES),
@@ -97,36 +105,62 @@ def _verdict_attributes(verdict: Verdict | None, source: str) -> dict[str, Any]:
     )
 
 
-def run(study: Study, inputs: Inputs) -> "xr.Dataset":
-    import xarray as xr
-
-    objective, design = steps.objective_of(study), design_from_dataset(inputs["design"])
-    network = multiport_from_dataset(inputs["network"])
-    antenna, waves = network.terminated(design.band_reflection), drives_for(design.excitation)
-    cuts, angles = cuts_through(objective), angles_for(antenna.patterns.harmonics(-1), 1)
-    directions = Directions.joined([objective.directions, *(cut.directions(angles) for cut in cuts)])
-    predicted = predict(antenna, waves, directions, objective.polarization)
-
-    simulated, verdict, source = None, None, "verification is turned off"
-    structure = steps.structure_of(study)
+def _second_opinion(
+    study: Study, inputs: Inputs, antenna: Multiport, predicted: Observation, directions: Directions
+) -> tuple[Observation | None, Verdict | None, str]:
+    """Another solution of the antenna as built, the verdict on it, and whose it is or why there is none."""
+    objective, design, tolerance = (
+        steps.objective_of(study),
+        design_from_dataset(inputs["design"]),
+        study.verify.tolerance,
+    )
+    waves = drives_for(design.excitation)
     if study.verify.against:
         theirs = replace(
             antenna, s=np.full_like(antenna.s, np.nan), patterns=steps.users_own_patterns(study, antenna.s)
         )
-        simulated, source = predict(theirs, waves, directions, objective.polarization), "your own solution"
-        verdict = compare(objective, predicted, simulated, study.verify.tolerance, whole_pattern=False)
-    elif structure is None:
-        source = "no solver to ask; give `verify.against` to compare with your own"
-    elif study.verifier:
-        solver, settings, source = SOLVERS[study.verifier], built_settings(inputs["loads"]), study.verifier
-        simulated = simulate(solver, structure, study.load_set, settings, waves, directions, objective.polarization)
-        same_model = solver.is_nec == SOLVERS[study.solver].is_nec
-        verdict = compare(objective, predicted, simulated, study.verify.tolerance, whole_pattern=same_model)
+        seen = predict(theirs, waves, directions, objective.polarization)
+        return seen, compare(objective, predicted, seen, tolerance, whole_pattern=False), "your own solution"
+    if isinstance(study.antenna, SolvedAntenna):
+        return None, None, "no solver to ask; give `verify.against` to compare with your own"
+    if study.verifier is None:
+        return None, None, "verification is turned off"
+    solver, hardware = SOLVERS[study.verifier], steps.hardware(study, design.positions, built_settings(inputs["loads"]))
+    seen = simulate(solver, *hardware, waves, directions, objective.polarization)
+    same_model = solver.is_nec == SOLVERS[study.solver_name].is_nec
+    return seen, compare(objective, predicted, seen, tolerance, whole_pattern=same_model), study.verifier
+
+
+def _lobe_warnings(study: Study, antenna: Multiport, design: Design) -> list[str]:
+    if design.figures.sidelobe_db is None:
+        return []
+    between = figures_of(antenna, steps.objective_of(study, fineness=4), design.excitation).sidelobe_db or 0
+    if between <= design.figures.sidelobe_db + _LOBE_TOLERANCE_DB:
+        return []
+    return [f"Between the samples of the region, a sidelobe reaches {between:.2f} dB. Give the region smaller steps."]
+
+
+def run(study: Study, inputs: Inputs) -> "xr.Dataset":
+    import xarray as xr
+
+    objective, design, network = steps.objective_of(study), design_from_dataset(inputs["design"]), final_network(inputs)
+    reflection, waves = steps.reflection_as_built(study, network, design), drives_for(design.excitation)
+    antenna = network.terminated(reflection)
+    cuts, angles = cuts_through(objective), angles_for(antenna.patterns.harmonics(-1), 1)
+    directions = Directions.joined([objective.directions, *(cut.directions(angles) for cut in cuts)])
+    predicted = predict(antenna, waves, directions, objective.polarization)
+    simulated, verdict, source = _second_opinion(study, inputs, antenna, predicted, directions)
 
     variables = _goal_variables(objective)
     for name, seen in (("predicted", predicted), ("simulated", simulated)):
         if seen is not None:
             variables |= _observed(name, seen, len(objective.directions), waves, study.reference_impedance)
+    if design.before is not None:
+        first, first_waves = multiport_from_dataset(inputs["network"]), drives_for(design.before.excitation)
+        seen = predict(first.terminated(design.before.band_reflection), first_waves, directions, objective.polarization)
+        variables["before_pattern"] = _observed("before", seen, len(objective.directions), first_waves, 50)[
+            "before_pattern"
+        ]
     coordinates = {
         "frequency": ("frequency", antenna.frequencies, HERTZ),
         "driven": antenna.feeds,
@@ -135,9 +169,8 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
         "cut_along": ("cut", [cut.along for cut in cuts]),
         "cut_at": ("cut", [cut.fixed for cut in cuts], DEGREES),
     }
-    attributes = _verdict_attributes(verdict, source) | notes(
-        "warnings", design_warnings(network, design.band_reflection)
-    )
+    warnings = design_warnings(network, reflection) + _lobe_warnings(study, antenna, design)
+    attributes = _verdict_attributes(verdict, source) | notes("warnings", warnings)
     attributes |= {"polarization": objective.polarization, "aim": objective.aim, "combined": int(objective.combined)}
     attributes |= {"gain_meaning": _gain_meaning(objective, antenna), "tolerance_db": study.verify.tolerance}
     dataset = xr.Dataset(variables, coordinates).merge(sphere_dataset(antenna, waves[:, -1:], objective))

@@ -16,11 +16,11 @@ from reactenna.basics.text import Stamp, stamp_of
 from reactenna.geometry.antenna import Size
 from reactenna.geometry.elements import Positions
 from reactenna.network.dataset import read_multiport
-from reactenna.network.multiport import Multiport
+from reactenna.network.multiport import Multiport, through_resistance
 from reactenna.network.sampled_patterns import SampledPatterns
+from reactenna.network.touchstone import SAME_FREQUENCY, TouchstoneData, cached_touchstone, frequency_list
 from reactenna.solvers.exports.energy import check_energy
 from reactenna.solvers.exports.pattern_set import Drive, embedded_patterns, read_patterns, with_companions
-from reactenna.solvers.exports.touchstone import SAME_FREQUENCY, TouchstoneData, frequency_list, read_touchstone
 from reactenna.solvers.solver import SolvedAntenna
 
 PORT = "{port}"
@@ -46,11 +46,6 @@ DriveLevel = Annotated[
 
 def numbered(template: Path, number: int) -> Path:
     return Path(str(template).replace(PORT, str(number)))
-
-
-@lru_cache(maxsize=2)
-def _touchstone(path: Path, _stamp: Stamp) -> TouchstoneData:
-    return read_touchstone(path)
 
 
 @lru_cache(maxsize=1)
@@ -125,7 +120,7 @@ class Imported(SolvedAntenna):
     def _parameters(self) -> TouchstoneData:
         assert self.touchstone is not None
         with inside("touchstone"):
-            return _touchstone(self.touchstone, stamp_of(self.touchstone))
+            return cached_touchstone(self.touchstone)
 
     def _network(self) -> Multiport:
         assert self.network is not None
@@ -194,6 +189,18 @@ class Imported(SolvedAntenna):
         origins = np.array(self.origins) if self.origins else None
         patterns = embedded_patterns(files, frequencies, s, reference, impedances, self.stated_drive, origins)
         return Multiport(frequencies, s, reference, np.arange(1, len(files) + 1), np.zeros(len(files), bool), patterns)
+
+    def s_at(self, frequency: float, reference_impedance: float) -> ComplexArray | None:
+        """The S-matrix alone, at any frequency for which the Touchstone file has it."""
+        try:
+            s = _s_at(self._parameters(), frequency, reference_impedance)[0] if self.touchstone else None
+        except InputError:
+            return None
+        return (
+            None
+            if s is None
+            else through_resistance(s[None], reference_impedance, self.port_loss, reference_impedance)[0][0]
+        )
 
     def _as_given(self, frequencies: FloatArray, reference: float) -> Multiport:
         if not self.network:

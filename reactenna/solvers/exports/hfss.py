@@ -12,8 +12,8 @@ from reactenna.basics.arrays import FloatArray
 from reactenna.basics.errors import InputError
 from reactenna.basics.text import read_text
 from reactenna.basics.units import FREQUENCY, read_quantity
+from reactenna.network.touchstone import SAME_FREQUENCY
 from reactenna.solvers.exports.pattern_file import PatternBlock, PatternFile, complex_pairs, fault, read_table
-from reactenna.solvers.exports.touchstone import SAME_FREQUENCY
 
 _METADATA_MEGABYTES = 20
 _FREQUENCY_LINE = re.compile(r"(?im)^[ \t]*frequenc(y|ies)[ \t]+(\S+).*")

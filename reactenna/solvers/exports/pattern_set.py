@@ -13,10 +13,10 @@ from reactenna.basics.text import Stamp, read_text, stamp_of
 from reactenna.basics.units import engineering
 from reactenna.network.multiport import port_matrices
 from reactenna.network.sampled_patterns import SampledPatterns
+from reactenna.network.touchstone import SAME_FREQUENCY, frequency_list
 from reactenna.solvers.exports import cst, feko, hfss, measured
 from reactenna.solvers.exports.grids import regular_grid
 from reactenna.solvers.exports.pattern_file import PatternBlock, PatternFile
-from reactenna.solvers.exports.touchstone import SAME_FREQUENCY, frequency_list
 
 MOST_MEGABYTES = 1000
 READERS: dict[str, Callable[[Path, str], PatternFile]] = {

@@ -61,7 +61,7 @@ class Beam(Goal):
             "mask": all_directions(self.mask),
         }
 
-    def objective(self) -> Objective:
+    def objective(self, finest_step: float = 360.0) -> Objective:
         parts = self.directions_by_key()
         ceilings = [region.level for region in self.mask for _ in range(len(region.directions))]
         limits = [(0.0, False), *[(-self.null_depth, True)] * len(parts["nulls"]), *ceilings]

@@ -30,7 +30,8 @@ class Goal(Spec):
         """Every direction that the goal names, under the key that names it."""
         raise NotImplementedError
 
-    def objective(self) -> Objective:
+    def objective(self, finest_step: float = 360.0) -> Objective:
+        """`finest_step` is how closely, in degrees, the antenna's pattern must be sampled to miss no lobe."""
         raise NotImplementedError
 
     def check_size(self) -> None:

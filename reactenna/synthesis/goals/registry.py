@@ -3,8 +3,10 @@
 from reactenna.synthesis.goals.beam import Beam
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.goals.shape import Shape
+from reactenna.synthesis.goals.sidelobes import Sidelobes
 
 GOALS: dict[str, type[Goal]] = {
     "beam": Beam,
     "shape": Shape,
+    "sidelobes": Sidelobes,
 }

@@ -30,7 +30,7 @@ class Shape(Goal):
     def directions_by_key(self) -> dict[str, Directions]:
         return {"directions": all_directions(self.directions)}
 
-    def objective(self) -> Objective:
+    def objective(self, finest_step: float = 360.0) -> Objective:
         directions = all_directions(self.directions)
         return Objective(
             "fit",

@@ -1,89 +1,98 @@
-"""The default optimizer: rounds of Newton descents, from fresh starts and from the best designs disturbed."""
+"""The default optimizer: Newton descents for loads that can be tuned, and tabu search for those that are chosen."""
 
+from dataclasses import replace
 from time import perf_counter
 
 import numpy as np
 
-from reactenna.basics.arrays import FloatArray
-from reactenna.basics.progress import announce
-from reactenna.synthesis.first_order import aligned_reflections, first_order_terms
-from reactenna.synthesis.model import Model
+from reactenna.basics.arrays import FloatArray, IntArray
+from reactenna.basics.progress import announce, listening
+from reactenna.synthesis.discrete import Options, Walkers, tabu_search
+from reactenna.synthesis.multistart import best_angles
 from reactenna.synthesis.problem import Budget, History, Method, Problem, Search
-from reactenna.synthesis.tournament import Tournament, distinct_best
+from reactenna.synthesis.space import Settings
+from reactenna.synthesis.tournament import LoadTournament, distinct_best
 
-_EVALUATIONS = 16_000
-# Designs of different rounds are compared at this step, where their order has settled.
-_RANKING_STEP = 3
-_ELITE = 6
-
-
-def _work(model: Model) -> float:
-    """The cost of one evaluation, relative to that of 25 loads."""
-    loads, outputs = model.load_count, int(model.coupling.shape[1]) * model.feed_count
-    return model.frequency_count * loads * (loads + 20) * (loads + outputs / 2 + 40) / 75_000
+_ROUNDS = 4
+# Numbers held for the neighbours of all walkers at one step.
+_NEIGHBOURHOOD = 150_000
 
 
-def _disturbed(parents: FloatArray, fresh: FloatArray, generator: np.random.Generator) -> FloatArray:
-    """Copies of the parents with a few loads set anew, and all shaken a little."""
-    count, loads = fresh.shape
-    children = parents[np.array(len(parents) * generator.random(count) ** 2, dtype=int)]
-    changed = generator.random((count, loads)).argsort(axis=1) < generator.integers(
-        1, max(loads // 3, 2) + 1, (count, 1)
-    )
-    return np.where(
-        changed, fresh, children + generator.normal(0, 1, fresh.shape) * generator.uniform(0, 0.4, (count, 1))
+def options_of(problem: Problem) -> Options:
+    """Each load's choices, or samples of its range."""
+    loads = problem.loads
+    samples = [kind.samples(loads.band, 33) for kind in loads.kinds]
+    reflection = np.vstack([kind.reflection(part, loads.band) for kind, part in zip(loads.kinds, samples, strict=True)])
+    return Options(
+        np.repeat(np.arange(len(samples)), [len(part) for part in samples]), np.concatenate(samples), reflection.T
     )
 
 
-def best_angles(problem: Problem, budget: Budget, history: History) -> FloatArray:
-    """The best designs found, (design, load), the winner first."""
-    model, space, merit, generator = problem.model, problem.space, problem.merit, budget.generator()
-    tournament, began = Tournament(merit, space), perf_counter()
+def _rounded_starts(problem: Problem, options: Options, budget: Budget) -> list[IntArray]:
+    """The designs nearest to the best that the loads could do if they took any value."""
+    loads = problem.loads
+    kinds = [kind if kind.choices(loads.band) is None else kind.smooth_stand_in() for kind in loads.kinds]
+    smooth_kinds = tuple(kind for kind in kinds if kind is not None)
+    if len(smooth_kinds) < len(kinds):
+        return []
+    smooth = replace(problem, loads=replace(loads, kinds=smooth_kinds))
+    with listening(None):
+        angles = best_angles(
+            smooth, Budget(budget.seed, budget.effort / 2, budget.seconds and budget.seconds / 3), History()
+        )
+    return [options.nearest(reflection) for reflection in smooth.space.reflection(angles)]
+
+
+def _tuned(problem: Problem, settings: FloatArray) -> FloatArray:
+    """The same choices, with the loads that can be tuned moved to their optimum."""
+    loads = problem.loads
+    spans = np.array(
+        [kind.span(loads.band) or (setting, setting) for kind, setting in zip(loads.kinds, settings, strict=True)]
+    )
+    if not np.ptp(spans, axis=1).any():
+        return settings
+    space = Settings(loads, spans[:, 0], spans[:, 1])
+    return space.settings(
+        LoadTournament(problem.model, problem.merit, space).finish(space.angles_of(settings)[None], 1)
+    )
+
+
+def _search_choices(problem: Problem, budget: Budget) -> Search:
+    model, options, generator, began = problem.model, options_of(problem), budget.generator(), perf_counter()
+    per_walker = model.frequency_count * (
+        len(options.owner) * model.coupling.shape[1] * model.feed_count + model.load_count**2 // 4
+    )
+    count, steps = int(np.clip(_NEIGHBOURHOOD // per_walker, 2, 32)), int(np.clip(6 * model.load_count, 30, 600))
+    starts = options.random(generator, count)
     if problem.start is not None:
-        best = tournament.finish(space.angles_near(problem.start)[None], 2)
-        history.record(tournament.evaluations, merit, tournament.powers(best[None]))
-        return best[None]
-
-    work = _work(model)
-    allowance = budget.effort * _EVALUATIONS * min(1, (8 / work) ** 0.85)
-    size = int(np.clip(min(64 / work**0.7, allowance / 150), 1, 128))
-    elite, values = np.zeros((0, model.load_count)), np.zeros(0)
-    best, best_score, agreeing, round_number = elite, np.inf, 0.0, 0
+        starts, steps = np.tile(options.nearest(problem.start[None]), (len(starts[:4]), 1)), steps // 3
+    elif rounded := _rounded_starts(problem, options, budget):
+        starts[: (3 * count + 3) // 4] = np.resize(rounded, ((3 * count + 3) // 4, model.load_count))
+    history, best, best_score, done = History(), options.settings[starts[0]], np.inf, 0
+    elite, elite_scores = starts[:0], np.zeros(0)
     while True:
-        starts = space.random(generator, (size, model.load_count))
-        disturbing = round_number % 3 == 2
-        if round_number == 0:
-            terms = first_order_terms(model, 0, problem.multiport.middle)
-            starts[0] = space.angles_near(aligned_reflections(*terms)) + generator.normal(0, 0.01, model.load_count)
-        elif disturbing:
-            starts = _disturbed(elite, starts, generator)
-        # A start under firm limits ends in other valleys than one that meets them gradually.
-        first_step = int(round_number % 3 > 0 and bool(len(merit.limits)))
-        points, merits, share = tournament.heats(starts, first_step, _RANKING_STEP)
-        lead = values.min(initial=np.inf) - merits[0]
-        if lead > 1e-4:
-            candidate = tournament.finish(points[:2], _RANKING_STEP + 1)[None]
-            if (score := merit.score(tournament.powers(candidate))[0]) < best_score or not len(best):
-                best, best_score = candidate, score
-        if lead > 3e-4:
-            agreeing = 0
-        if lead > -3e-4 and not disturbing:
-            agreeing += share * size
-        elite, values = np.vstack([elite, points]), np.append(values, merits)
-        kept = distinct_best(values, _ELITE)
-        elite, values, round_number = elite[kept], values[kept], round_number + 1
-        history.record(tournament.evaluations, merit, tournament.powers(best))
-
-        spent = tournament.evaluations / allowance
-        if budget.seconds:
-            spent = (perf_counter() - began) / budget.seconds
-        announce(min(spent, 1), f"{round_number * size} starts")
-        # When so many fresh starts agree, a better optimum would have to have a very small basin.
-        if spent * (1 + 0.5 / round_number) >= 1 or (agreeing >= 100 * budget.effort and round_number >= 3):
-            return np.vstack([best, elite])
+        designs, scores = tabu_search(problem.merit, Walkers(model, options, starts), steps, generator)
+        for design in designs[distinct_best(scores, 3)]:
+            settings = _tuned(problem, options.settings[design])
+            if (score := problem.merit.score(problem.powers_of(settings[None]))[0]) < best_score:
+                best, best_score = settings, score
+        done += 1
+        history.record(done * len(starts) * steps * len(options.owner), problem.merit, problem.powers_of(best[None]))
+        spent = (perf_counter() - began) / budget.seconds if budget.seconds else done / (_ROUNDS * budget.effort)
+        announce(min(spent, 1))
+        if spent >= 1 or problem.start is not None:
+            return Search(best, history)
+        elite, elite_scores = np.vstack([elite, designs]), np.append(elite_scores, scores)
+        kept = distinct_best(elite_scores, 4)
+        elite, elite_scores = elite[kept], elite_scores[kept]
+        # From small changes to the best designs up to starts that are wholly new.
+        changed = generator.random(starts.shape) < np.linspace(0.1, 1.3, count)[:, None]
+        starts = np.where(changed, options.random(generator, count), np.resize(elite, starts.shape))
 
 
 def search(problem: Problem, budget: Budget) -> Search:
+    if problem.loads.has_choices:
+        return _search_choices(problem, budget)
     history = History()
     return Search(problem.values(best_angles(problem, budget, history)[0]), history)
 

@@ -7,11 +7,29 @@ from pydantic import Field, model_validator
 
 from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import Duration, Spec, registered
-from reactenna.synthesis.methods import auto
+from reactenna.synthesis.methods import (
+    auto,
+    direct,
+    direct_newton,
+    genetic,
+    mp_sdr,
+    ralm,
+    random_search,
+    sdr,
+    subspace_newton,
+)
 from reactenna.synthesis.problem import Budget, Method, Needs
 
 METHODS: dict[str, Method] = {
     "auto": auto.METHOD,
+    "direct": direct.METHOD,
+    "direct_newton": direct_newton.METHOD,
+    "subspace_newton": subspace_newton.METHOD,
+    "ralm": ralm.METHOD,
+    "sdr": sdr.METHOD,
+    "mp_sdr": mp_sdr.METHOD,
+    "genetic": genetic.METHOD,
+    "random": random_search.METHOD,
 }
 
 

@@ -4,13 +4,14 @@ import io
 import re
 import warnings
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.errors import InputError, quoted
-from reactenna.basics.text import read_text
+from reactenna.basics.text import Stamp, read_text, stamp_of
 from reactenna.basics.units import engineering
 
 MOST_MEGABYTES = 500
@@ -47,6 +48,10 @@ class TouchstoneData:
         import skrf
 
         values = self.values[which]
+        if not np.all(self.impedances[which].real > 0):
+            raise InputError(
+                f"{self.path}: a port's impedance has no positive real part, as below cut-off. Export it renormalized."
+            )
         target = np.full(values.shape[:2], reference, dtype=complex)
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
@@ -136,15 +141,13 @@ def read_touchstone(path: Path) -> TouchstoneData:
             parsed = Touchstone(file)
             frequencies, values = (np.asarray(part) for part in parsed.get_sparameter_arrays())
             impedances = np.broadcast_to(parsed.z0, values.shape[:2]).astype(complex)
-        whole = (
-            len(frequencies) and values.shape[1] == ports and np.isfinite(values).all() and np.all(impedances.real > 0)
-        )
+        whole = len(frequencies) and values.shape[1] == ports and np.isfinite(values).all()
     except Exception:  # noqa: BLE001
         whole = False
     if not whole or np.any(np.diff(frequencies) <= 0):
         raise InputError(
-            f"{path}: its numbers do not make whole {ports}-port matrices at rising frequencies, on positive "
-            "impedances. Check that the file is complete, and that its name has the right number of ports."
+            f"{path}: its numbers do not make whole {ports}-port matrices at rising frequencies. "
+            "Check that the file is complete, and that its name has the right number of ports."
         )
     if parameter != "s" and not re.search(r"(?im)^\[version\]\s*2", text):
         values = values * float(resistance) ** np.array(_NORMALIZED[parameter])
@@ -153,3 +156,12 @@ def read_touchstone(path: Path) -> TouchstoneData:
     return TouchstoneData(
         path, frequencies.astype(float), parameter, values, impedances, parsed.s_def or "power", port_names
     )
+
+
+@lru_cache(maxsize=64)
+def _read_once(path: Path, _stamp: Stamp) -> TouchstoneData:
+    return read_touchstone(path)
+
+
+def cached_touchstone(path: Path) -> TouchstoneData:
+    return _read_once(path, stamp_of(path))

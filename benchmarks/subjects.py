@@ -1,0 +1,40 @@
+"""The antennas and goals that several benchmarks use."""
+
+from functools import cache
+
+import reactenna as ra
+from benchmarks.measuring import STUDIES, data_folder
+from reactenna.synthesis.goals.goal import Goal
+from reactenna.synthesis.problem import Problem
+from tests.support import bowtie_paths
+
+
+@cache
+def espar(loss: float = 1, reference: float = 50) -> ra.Array:
+    changes = {"antenna.port_loss": f"{loss} ohm", "reference_impedance": f"{reference} ohm"}
+    return ra.extract(ra.load_study(STUDIES / "espar-5x5.yaml", changes))
+
+
+@cache
+def sparse_array() -> ra.Array:
+    return ra.extract(ra.load_study(STUDIES / "sparse-array.yaml"))
+
+
+@cache
+def bowtie(name: str = "bowtie-beam", theta: float | None = None) -> ra.Array:
+    changes = bowtie_paths(data_folder(), name) | ({} if theta is None else {"goal.direction.theta": theta})
+    return ra.extract(ra.load_study(STUDIES / f"{name}.yaml", changes))
+
+
+def beam_goal(phi: float, nulls: list[float]) -> Goal:
+    changes = {"goal.direction.phi": phi, "goal.nulls": {"theta": 90, "phi": nulls} if nulls else None}
+    return ra.load_study(STUDIES / "espar-5x5.yaml", changes).goal
+
+
+def null_goal(count: int) -> Goal:
+    """The papers' goal: a beam at 45°, and nulls at the first of 100°, 130°, ..., 310°."""
+    return beam_goal(45, list(range(100, 100 + 30 * count, 30)))
+
+
+def problem_of(array: ra.Array, goal: Goal | None = None) -> Problem:
+    return Problem(array._multiport, (goal or array.study.goal).objective(), array.study.load_set)

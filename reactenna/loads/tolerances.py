@@ -1,0 +1,58 @@
+"""The study's `tolerances` section: how far real loads stray, and what a build must still reach."""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from reactenna.basics.arrays import FloatArray
+from reactenna.basics.errors import Mistake
+from reactenna.basics.spec import Gain, Level, Percent, PositiveLength, Spec
+from reactenna.loads.load_set import LoadSet
+
+LIMITS = ("min_gain", "min_null_depth", "max_vswr", "max_cost", "max_sidelobe")
+
+
+class Tolerances(Spec):
+    """Independent errors on the loads, for a seeded Monte Carlo."""
+
+    length: PositiveLength | None = Field(None, description="The error of each line or stub.")
+    value: Annotated[Percent, Field(gt=0, le=25)] | None = Field(
+        None, description="The error of each other load's reactance, like `2%`."
+    )
+    distribution: Literal["normal", "uniform"] = Field(
+        "normal", description="An error is a standard deviation, or the half width."
+    )
+    samples: Annotated[int, Field(ge=100, le=200_000)] = Field(2000, description="Builds to simulate.")
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = Field(0, description="Of the errors.")
+    min_gain: Gain | None = Field(None, description="A build counts toward the yield if it keeps every limit given.")
+    min_null_depth: Annotated[Level, Field(gt=0)] | None = Field(None, description="A limit, like `25 dB`.")
+    max_vswr: Annotated[float, Field(gt=1)] | None = Field(None, description="A limit.")
+    max_cost: Annotated[float, Field(gt=0)] | None = Field(None, description="A limit, for a `shape` goal.")
+    max_sidelobe: Level | None = Field(None, description="A limit, for a `sidelobes` goal, like `-12 dB`.")
+    optimize: bool = Field(False, description="Design for the yield, and not for the nominal figure.")
+
+    @model_validator(mode="after")
+    def _has_what_it_needs(self) -> Self:
+        if self.optimize and not self.has_limits:
+            raise Mistake(f"a yield needs a limit. Add one of: {', '.join(LIMITS)}.", "optimize")
+        return self
+
+    @property
+    def has_limits(self) -> bool:
+        return any(getattr(self, name) is not None for name in LIMITS)
+
+    def sizes(self, loads: LoadSet) -> FloatArray:
+        """Each load's error: in metres for a line, and relative for any other."""
+        given = {"length": self.length or 0, "value": (self.value or 0) / 100}
+        sizes = np.array([given[kind.error_kind] for kind in loads.kinds], dtype=float)
+        if not sizes.any():
+            raise Mistake("no load has an error. Give `length` for lines and stubs, or `value` for other loads.")
+        return sizes
+
+    def draw(self, loads: LoadSet, count: int, stream: int) -> FloatArray:
+        """Errors (sample, load). Different streams are independent."""
+        generator, shape = np.random.default_rng([self.seed, stream]), (count, len(loads.ports))
+        unit = generator.normal(size=shape) if self.distribution == "normal" else generator.uniform(-1, 1, shape)
+        # Four standard deviations keep a value positive at the largest error allowed.
+        return np.clip(unit, -3.99, 3.99) * self.sizes(loads)

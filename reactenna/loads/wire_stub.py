@@ -1,0 +1,74 @@
+"""A shorted stub of two real wires, which radiates and couples."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from reactenna.basics.arrays import WAVE_IMPEDANCE, ComplexArray, FloatArray
+from reactenna.basics.errors import Mistake
+from reactenna.basics.spec import PositiveLength
+from reactenna.geometry.elements import Axis
+from reactenna.geometry.structure import Port, Structure
+from reactenna.geometry.stubs import StubShape
+from reactenna.loads.lines import ShortedLine
+from reactenna.loads.load import Band, Load, Part
+
+
+class WireStub(Load):
+    """Two wires from the ends of the port's segment, joined at their far end. They are retuned in the solver."""
+
+    setting_unit = "m"
+    error_kind = "length"
+
+    kind: Literal["wire_stub"] = "wire_stub"
+    axis: Axis = Field(description="The way that the stub points: `y`, `-x` or `[x, y, z]`, across its element.")
+    radius: PositiveLength | None = Field(None, description="Of its wires. By default the element's.")
+    min_length: PositiveLength | None = Field(None, description="By default 4 radii.")
+    max_length: PositiveLength | None = Field(None, description="By default half a wavelength more.")
+
+    def fitted(self, structure: Structure | None, port: Port | None) -> Load:
+        if structure is None or port is None:
+            raise Mistake("wire stubs need an antenna of wires, solved by NEC. Use `shorted_line` here.", "kind")
+        shape = StubShape.at(structure, port, self.axis, self.radius)
+        shortest = self.min_length or 4 * shape.radius
+        if shortest < 2 * shape.radius or (self.max_length or np.inf) <= shortest:
+            raise Mistake(
+                f"a stub must be at least {2 * shape.radius:.3g} m long, and its range not empty. Correct that."
+            )
+        impedance = WAVE_IMPEDANCE / np.pi * np.arccosh(shape.spacing / (2 * shape.radius))
+        line = ShortedLine.model_construct(impedance=float(impedance), min_length=shortest, max_length=self.max_length)
+        return FittedStub(shape=shape, line=line)
+
+
+class FittedStub(Load):
+    """A stub at a port. To a first search it is the ideal `line` of its wires."""
+
+    setting_unit = "m"
+    error_kind = "length"
+
+    kind: str = "wire_stub"
+    shape: StubShape
+    line: ShortedLine
+
+    def reaches_every_phase(self, band: Band) -> bool:
+        return self.line.reaches_every_phase(band)
+
+    def span(self, band: Band) -> tuple[float, float]:
+        return self.line.span(band)
+
+    def reflection(self, settings: FloatArray, band: Band) -> ComplexArray:
+        return self.line.reflection(settings, band)
+
+    def setting_for(self, reflection: ComplexArray, band: Band) -> FloatArray:
+        return self.line.setting_for(reflection, band)
+
+    def trimming(self, less: float, more: float) -> ShortedLine:
+        """What a change of length does at the stub's far end, to first order."""
+        return self.line.model_copy(update={"min_length": -less, "max_length": more})
+
+    def part(self, setting: float, band: Band) -> Part:
+        shape = self.shape
+        return Part(
+            f"stub of two {2e3 * shape.radius:.3g} mm wires {1e3 * shape.spacing:.3g} mm apart, shorted", length=setting
+        )

@@ -1,0 +1,84 @@
+"""bound.nc: what no design can beat, and the dual points that certify it."""
+
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
+
+from reactenna.pipeline import steps
+from reactenna.pipeline.stages.built import final_network
+from reactenna.pipeline.stages.design import design_from_dataset, design_to_dataset
+from reactenna.pipeline.stages.stage import RATIO, Inputs, present
+from reactenna.pipeline.study import Study
+from reactenna.synthesis.bounds.result import Bound, Certificate, Leaf
+from reactenna.synthesis.bounds.settings import Scope, Ties
+from reactenna.synthesis.design import finished_design
+from reactenna.synthesis.problem import Problem
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def bound_to_dataset(bound: Bound) -> "xr.Dataset":
+    import xarray as xr
+
+    value = np.nan if bound.value is None else bound.value
+    dataset = xr.Dataset({"value": ((), value, {"units": "dBi" if bound.unit == "dBi" else "1"})})
+    dataset.attrs = present(
+        unit=bound.unit,
+        method=bound.method,
+        problem=bound.problem,
+        loads=bound.loads,
+        impossible=int(bound.impossible),
+        nodes=bound.nodes,
+        all_driven_dbi=bound.all_driven_dbi,
+        all_driven_nulls_dbi=bound.all_driven_nulls_dbi,
+    )
+    if bound.design is not None:
+        dataset = dataset.assign_coords(port=bound.design.ports).assign(
+            reflection=("port", bound.design.reflection, RATIO)
+        )
+    if bound.certificate is None:
+        return dataset
+    scope, leaves = bound.certificate.scope, bound.certificate.leaves
+    multipliers = np.zeros((len(leaves), max(len(leaf.multipliers) for leaf in leaves)))
+    for row, leaf in zip(multipliers, leaves, strict=True):
+        row[: len(leaf.multipliers)] = leaf.multipliers
+    arcs = ("leaf", "load", "centre_and_half_width")
+    return dataset.assign(
+        multipliers=(("leaf", "form"), multipliers, RATIO),
+        arcs=(arcs, np.array([leaf.arcs for leaf in leaves]), {"units": "radian"}),
+        dual_arcs=(arcs, np.array([leaf.dual_arcs for leaf in leaves]), {"units": "radian"}),
+        scope_feeds=("scope_feed", np.array(scope.feeds), RATIO),
+        scope_directions=("scope_direction", scope.directions, RATIO),
+    ).assign_attrs(scope_frequency=scope.frequency, ties=scope.ties)
+
+
+def certificate_from(dataset: "xr.Dataset") -> Certificate:
+    feeds, ties = tuple(dataset["scope_feeds"].values.tolist()), cast("Ties", dataset.attrs["ties"])
+    scope = Scope(int(dataset.attrs["scope_frequency"]), feeds, dataset["scope_directions"].values, ties)
+    parts = zip(*(dataset[name].values for name in ("arcs", "dual_arcs", "multipliers")), strict=True)
+    return Certificate(scope, [Leaf(*part) for part in parts])
+
+
+def run(study: Study, inputs: Inputs) -> "xr.Dataset":
+    """The stored figure is the one that the stored dual points give, and not the solver's."""
+    from reactenna.synthesis.bounds.bounding import checked_value
+
+    network = final_network(inputs)
+    dataset = bound_to_dataset(
+        steps.bound(study, network, design_from_dataset(inputs["search"]) if "search" in inputs else None)
+    )
+    if "multipliers" in dataset:
+        value = checked_value(Problem(network, steps.objective_of(study), study.load_set), certificate_from(dataset))
+        dataset["value"][...] = np.nan if value is None else value
+    return dataset
+
+
+def design_after_proof(study: Study, inputs: Inputs) -> "xr.Dataset":
+    """design.nc when there is a proof, which may have found a better design than the search."""
+    searched, reflection = design_from_dataset(inputs["search"]), inputs["bound"]["reflection"].values
+    if np.array_equal(reflection, searched.reflection):
+        return design_to_dataset(study, searched)
+    problem = Problem(final_network(inputs), steps.objective_of(study), study.load_set)
+    search = problem.result(np.angle(reflection), max(searched.history.evaluations), searched.history)
+    return design_to_dataset(study, finished_design(problem, search)).assign_attrs(method="branch and bound")

@@ -1,0 +1,57 @@
+"""scan.nc: an antenna with several feeds, steered as a phased array."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from reactenna.basics.arrays import decibels, evenly_spread
+from reactenna.network.directions import all_directions
+from reactenna.pipeline import steps
+from reactenna.pipeline.stages.built import final_network
+from reactenna.pipeline.stages.design import design_from_dataset
+from reactenna.pipeline.stages.stage import DBI, DEGREES, HERTZ, RATIO, Inputs
+from reactenna.pipeline.study import Study
+from reactenna.synthesis.scanning import scan
+from reactenna.synthesis.views import angles_for, cuts_through
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def run(study: Study, inputs: Inputs) -> "xr.Dataset":
+    import xarray as xr
+
+    objective = steps.objective_of(study)
+    antenna = steps.antenna_as_designed(study, final_network(inputs), design_from_dataset(inputs["design"]))
+    main, cut, angles = (
+        objective.directions[objective.main],
+        cuts_through(objective)[0],
+        angles_for(antenna.patterns.harmonics(-1), 1),
+    )
+    toward = all_directions(study.scan) if study.scan else main[evenly_spread(len(main), 3)]
+    found, by_feed = (
+        scan(antenna, toward, cut.directions(angles), objective.polarization),
+        ("frequency", "scan", "driven"),
+    )
+    return xr.Dataset(
+        {
+            "weights": (by_feed, found.weights, RATIO | {"long_name": "incident waves for the best realized gain"}),
+            "active_reflection": (by_feed, np.nan_to_num(found.active_reflection), RATIO),
+            "gain": (("frequency", "scan"), decibels(found.gain), DBI),
+            "pattern": (("frequency", "scan", "angle"), decibels(found.patterns), DBI),
+            "envelope": (
+                ("frequency", "angle"),
+                decibels(found.envelope),
+                DBI | {"long_name": "the best gain toward each angle"},
+            ),
+        },
+        {
+            "frequency": ("frequency", antenna.frequencies, HERTZ),
+            "driven": antenna.feeds,
+            "scan_theta": ("scan", toward.theta, DEGREES),
+            "scan_phi": ("scan", toward.phi, DEGREES),
+            "angle": ("angle", angles, DEGREES),
+            "cut_along": cut.along,
+            "cut_at": ((), cut.fixed, DEGREES),
+        },
+    )

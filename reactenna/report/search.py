@@ -1,0 +1,114 @@
+"""Sections on how the design was reached, and how far it is from the best possible."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.ticker import MaxNLocator
+
+from reactenna.report.drawing import BLUE, GREY, Picture, add_legend, length_unit, new_axes, picture
+from reactenna.report.headlines import Summary
+from reactenna.report.html import Section, Table
+
+_FIGURES = (("sidelobe_db", "Highest sidelobe (dB)"), ("cost", "Cost (linear)"), ("gain_dbi", "Gain (dBi)"))
+
+
+def bound_section(summary: Summary, bound: xr.Dataset) -> Section:
+    form = "{:.3f} dBi" if bound.attrs["unit"] == "dBi" else "{:.5g}"
+    rows = [["This design", form.format(summary["gain_dbi" if bound.attrs["unit"] == "dBi" else "cost"])]]
+    if summary["bound"] is not None:
+        nodes = f", {bound.attrs['nodes']:,} nodes" if bound.attrs["nodes"] > 1 else ""
+        rows.append([f"Bound ({bound.attrs['method']}{nodes})", form.format(summary["bound"])])
+    for name, key in (
+        ("Every port driven, with exact nulls", "all_driven_nulls_dbi"),
+        ("Every port driven", "all_driven_dbi"),
+    ):
+        if key in bound.attrs and bound.attrs[key] > -100:
+            rows.append([name, form.format(bound.attrs[key])])
+    note = (
+        "The bound is worked out from the dual points in bound.nc, not taken from a solver."
+        if "multipliers" in bound
+        else ""
+    )
+    return Section(
+        "How good it is", f"What is bounded: {bound.attrs['problem']}", [], [Table(["Figure", "Value"], rows, note)]
+    )
+
+
+def _solutions(design: xr.Dataset) -> Picture:
+    name, label = next((name, label) for name, label in _FIGURES if f"solution_{name}" in design)
+    axes, values, accepted = new_axes(2.9), design[f"solution_{name}"].values, design["solution_accepted"].values == 1
+    numbers = np.arange(1, len(values) + 1)
+    axes.plot(numbers[accepted], values[accepted], "o-", color=BLUE, ms=4, label="adopted")
+    axes.plot(numbers[~accepted], values[~accepted], "x", color=GREY, ms=5, label="not adopted")
+    axes.set(xlabel="Full solution (number)", ylabel=label)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    add_legend(axes)
+    return picture(axes, "Every full solution", "A step is adopted only if the solver finds it better.")
+
+
+def _moves(design: xr.Dataset) -> Picture:
+    first, last = design["solution_values"].values[0], design["position"].values
+    scale, unit = length_unit(float(np.ptp(first, axis=0).max()))
+    across, up = np.argsort(-np.ptp(np.vstack([first, last]), axis=0), kind="stable")[:2]
+    axes, in_line = new_axes(2.9), np.ptp(np.vstack([first, last])[:, up]) == 0
+    heights = [np.arange(1, len(first) + 1)] * 2 if in_line else [scale * first[:, up], scale * last[:, up]]
+    axes.plot([scale * first[:, across], scale * last[:, across]], heights, color=GREY, lw=0.8)
+    axes.plot(scale * first[:, across], heights[0], "o", mfc="white", color=GREY, ms=5, label="before")
+    axes.plot(scale * last[:, across], heights[1], "o", color=BLUE, ms=4, label="after")
+    axes.set(xlabel=f"{'xyz'[across]} ({unit})", ylabel="Element (number)" if in_line else f"{'xyz'[up]} ({unit})")
+    if in_line:
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    add_legend(axes)
+    return picture(axes, "Positions", "")
+
+
+def _amplitudes(design: xr.Dataset) -> Picture:
+    axes, feeds = new_axes(2.9), design["driven"].values
+    axes.plot(feeds, np.abs(design["before_excitation"].values), "o--", mfc="white", color=GREY, ms=5, label="before")
+    axes.plot(feeds, np.abs(design["excitation"].values), "o-", color=BLUE, ms=4, label="after")
+    axes.set(xlabel="Feed (number)", ylabel="Incident wave (√W of 1 W in all)", ylim=(0, None))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    add_legend(axes)
+    return picture(axes, "Excitation", "The phases are in the table of feeds.")
+
+
+def _stub_table(design: xr.Dataset, loads: xr.Dataset) -> Table:
+    rows = [
+        [str(port), f"{1e3 * cut:.2f}", f"{1e3 * tuned:.2f}", f"{1e3 * (tuned - cut):+.2f}"]
+        for port, kind, cut, tuned in zip(
+            *(part.values for part in (loads["port"], loads["kind"], design["solution_values"][0], loads["setting"])),
+            strict=True,
+        )
+        if kind == "wire_stub"
+    ]
+    return Table(["Port", "By the line formula (mm)", "Retuned (mm)", "Change (mm)"], rows, "Cut the retuned lengths.")
+
+
+def changes_section(design: xr.Dataset, loads: xr.Dataset) -> Section:
+    """Before and after, for a design that has a `before`."""
+    has_stubs = "wire_stub" in loads["kind"].values
+    stages = {
+        "Ideal lines" if has_stubs else "Before": {name: design.attrs.get(f"before_{name}") for name, _ in _FIGURES}
+    }
+    if has_stubs:
+        stages["Stubs as cut"] = {
+            name: design[f"solution_{name}"].values[0] if f"solution_{name}" in design else None for name, _ in _FIGURES
+        }
+    stages["Stubs retuned" if has_stubs else "After"] = {name: design.attrs.get(name) for name, _ in _FIGURES}
+    rows = [
+        [label, *(f"{figures[name]:.3f}" for figures in stages.values())]
+        for name, label in _FIGURES
+        if name in design.attrs
+    ]
+    pictures, tables = [_solutions(design)] if "solution_accepted" in design else [], [Table(["Figure", *stages], rows)]
+    if not np.allclose(np.abs(design["before_excitation"]), np.abs(design["excitation"])) and not has_stubs:
+        pictures.append(_amplitudes(design))
+    if has_stubs:
+        tables.append(_stub_table(design, loads))
+    if "position" in design:
+        pictures.append(_moves(design))
+        cells = [
+            [str(number), *(f"{1e3 * part + 0.0:.2f}" for part in place)]
+            for number, place in enumerate(design["position"].values, 1)
+        ]
+        tables.append(Table(["Element", "x (mm)", "y (mm)", "z (mm)"], cells, "The final positions."))
+    return Section("Wire stubs" if has_stubs else "Before and after", "", pictures, tables)

@@ -1,0 +1,122 @@
+"""What one full solution predicts of the antenna with its elements moved.
+
+Both models have an unknown w for each port, with incident waves P·w, outgoing waves Q·w and fields E·w.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray, IntArray
+from reactenna.network.directions import polarized
+from reactenna.network.multiport import Multiport, port_matrices
+from reactenna.synthesis.arrays.room import Room
+from reactenna.synthesis.objective import Objective
+
+_DIFFERENCE_STEP = 1e-5
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What stays the same from one solution to the next. `elements` has the element of each port."""
+
+    room: Room
+    objective: Objective
+    elements: IntArray
+    components: IntArray
+
+    @classmethod
+    def of(cls, room: Room, objective: Objective, multiport: Multiport) -> "Setting":
+        fields = polarized(multiport.fields(objective.directions), objective.directions, objective.polarization)
+        sizes = np.abs(fields).max(axis=(0, 1, 2))
+        return cls(room, objective, multiport.ports - 1, np.flatnonzero(sizes >= 1e-9 * sizes.max()))
+
+
+class FrozenPatterns:
+    """Version 1: w is the incident waves. S stays as it is, and each embedded pattern moves with its element."""
+
+    def __init__(self, setting: Setting, multiport: Multiport, moves: FloatArray) -> None:
+        self.setting, self.moves, self.multiport = setting, moves, multiport
+        room, directions = setting.room, setting.objective.directions
+        self.relative = 2 * np.pi * multiport.frequencies / LIGHT_SPEED / room.wavenumber
+        # (frequency, field, xyz): the phase of a field per radian of shift.
+        self.leads = self.relative[:, None, None] * np.repeat(directions.basis()[0], len(setting.components), axis=0)
+        fields = polarized(multiport.fields(directions), directions, setting.objective.polarization)[
+            ..., setting.components
+        ]
+        self.patterns: ComplexArray = fields.reshape(*fields.shape[:2], -1).swapaxes(1, 2)
+        self.pattern_rates: ComplexArray | None = None
+        self.moving_ports = np.searchsorted(setting.elements, room.elements)
+
+    def matrices(self, moves: FloatArray) -> tuple[ComplexArray, ComplexArray]:
+        """P and Q, each (batch or 1, frequency, port, port)."""
+        return np.eye(len(self.multiport.ports), dtype=complex)[None, None], self.multiport.s[None]
+
+    def matrix_rates(self, moves: FloatArray) -> ComplexArray | None:
+        """The derivative that P and Q share, (batch, frequency, coordinate, port, port), if they have one."""
+        return None
+
+    def phases(self, moves: FloatArray) -> ComplexArray:
+        """(batch, frequency, field, port)."""
+        shifts = self.setting.room.shifts(moves - self.moves)[:, self.setting.elements]
+        angles = self.leads @ shifts.swapaxes(1, 2)[:, None]
+        phases = np.empty(angles.shape, dtype=complex)
+        phases.real, phases.imag = np.cos(angles), np.sin(angles)
+        return phases
+
+    def learn(self, other: "FrozenPatterns") -> None:
+        """Take in a solution for other positions."""
+
+
+class AdmittanceModel(FrozenPatterns):
+    """Version 2: w is the currents on all elements, which the admittance matrix gives for any position.
+
+    The paper makes the admittances linear in the positions. They resonate, so here their inverse is
+    modelled: each mutual impedance follows the spherical wave between its two elements, and only
+    what that leaves, with the change in each element's own pattern, is linear, with Broyden's updates.
+    """
+
+    def __init__(self, setting: Setting, multiport: Multiport, moves: FloatArray) -> None:
+        super().__init__(setting, multiport, moves)
+        voltages, currents = port_matrices(multiport.s, multiport.reference_impedance)
+        per_current = np.linalg.inv(currents)
+        self.patterns = self.patterns @ per_current
+        self.couplings = voltages @ per_current / self._waves(moves[None])[0]
+        self.coupling_rates = np.zeros((setting.room.size, *self.couplings.shape), dtype=complex)
+
+    def _waves(self, moves: FloatArray) -> ComplexArray:
+        """A spherical wave, softened nearby as the coupling of resonant dipoles is."""
+        room = self.setting.room
+        places = (room.wavenumber * room.start + room.shifts(moves))[..., self.setting.elements, :]
+        squares = np.sum((places[..., None, :] - places[..., None, :, :]) ** 2, axis=-1)[..., None, :, :]
+        squares = squares * self.relative[:, None, None] ** 2
+        return np.asarray(np.exp(-1j * np.sqrt(squares + 0.9**2)) / np.sqrt(squares + 1.6**2))
+
+    def _impedances(self, moves: FloatArray) -> ComplexArray:
+        return np.asarray(
+            (self.couplings + np.tensordot(moves - self.moves, self.coupling_rates, 1)) * self._waves(moves)
+        )
+
+    def matrices(self, moves: FloatArray) -> tuple[ComplexArray, ComplexArray]:
+        z0, impedances = self.multiport.reference_impedance, self._impedances(moves)
+        reference = z0 * np.eye(impedances.shape[-1])
+        return (impedances + reference) / (2 * np.sqrt(z0)), (impedances - reference) / (2 * np.sqrt(z0))
+
+    def matrix_rates(self, moves: FloatArray) -> ComplexArray | None:
+        steps = _DIFFERENCE_STEP * np.eye(moves.shape[1])
+        change = self._impedances(moves[:, None] + steps) - self._impedances(moves[:, None] - steps)
+        return np.asarray(change.swapaxes(1, 2) / (4 * _DIFFERENCE_STEP * np.sqrt(self.multiport.reference_impedance)))
+
+    def learn(self, other: FrozenPatterns) -> None:
+        """Broyden's update (eq. 18), starting from what either model has learnt."""
+        assert isinstance(other, AdmittanceModel)
+        step = other.moves - self.moves
+        if self.pattern_rates is None:
+            self.coupling_rates, self.pattern_rates = (
+                other.coupling_rates.copy(),
+                np.zeros((len(step), *self.patterns.shape), complex),
+            )
+            self.pattern_rates += 0 if other.pattern_rates is None else other.pattern_rates
+        changes = (other.couplings - self.couplings, other.patterns / self.phases(other.moves[None])[0] - self.patterns)
+        for rates, change in zip((self.coupling_rates, self.pattern_rates), changes, strict=True):
+            rates += np.multiply.outer(step / (step @ step + 1e-30), change - np.tensordot(step, rates, 1))

@@ -1,0 +1,89 @@
+"""The study's `vary` section."""
+
+import warnings
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from reactenna.basics.arrays import FloatArray
+from reactenna.basics.spec import Level, Numbers, PositiveLength, Spec, as_list, plain_word
+
+
+def _read_axes(value: Any) -> Any:
+    words = [plain_word(word) for word in as_list(value)]
+    return sorted({letter for word in words for letter in (word if set(word) <= set("xyz") else [word])})
+
+
+class Excitations(Spec):
+    """The waves into the feeds. `excitations: complex` is short for its `kind`."""
+
+    kind: Literal["complex", "phase", "amplitude", "fixed"] = Field(
+        "complex", description="What may change from the start."
+    )
+    start: Literal["uniform", "chebyshev"] = Field(
+        "uniform", description="The amplitudes, in the order of the ports. Phases steer the beam."
+    )
+    sidelobes: Annotated[Level, Field(ge=5, le=200)] = Field(
+        30.0, description="How far down a Chebyshev start has them."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_word(cls, data: Any) -> Any:
+        word = plain_word(data).removesuffix("_only")
+        return {"kind": "complex" if word == "true" else word} if isinstance(data, str | bool) else data
+
+    def taper(self, count: int) -> FloatArray:
+        if self.start == "uniform" or count < 3:
+            return np.ones(count)
+        from scipy.signal.windows import chebwin
+
+        with warnings.catch_warnings():
+            # The warning is about spectral analysis.
+            warnings.simplefilter("ignore", UserWarning)
+            return np.asarray(chebwin(count, self.sidelobes))
+
+
+class Moves(Spec):
+    """Which elements may move, and how far. Along one axis, elements in a line keep their order."""
+
+    axis: Annotated[tuple[Literal["x", "y", "z"], ...], Field(min_length=1), BeforeValidator(_read_axes)] = Field(
+        ("x",), description="One, or several like `[x, y]`."
+    )
+    fixed: Numbers = Field((), description="Elements that stay where they are.")
+    min_spacing: PositiveLength | None = Field(
+        None, description="Between any two centres. By default 0.1 lambda, or the start's if less."
+    )
+    max_span: PositiveLength | None = Field(None, description="Along each axis. By default the start's greatest.")
+    version: Annotated[int, Field(ge=1, le=2)] = Field(
+        2,
+        description="1 freezes the embedded patterns between solutions. 2 models the coupling, and can move passive "
+        "elements.",
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_word(cls, data: Any) -> Any:
+        return ({} if plain_word(data) == "true" else {"axis": data}) if isinstance(data, str | bool) else data
+
+
+class Vary(Spec):
+    """What the design may change. Loaded ports always have their loads designed."""
+
+    excitations: Excitations = Field(Excitations(kind="fixed"), description="`complex`, `phase` or `amplitude`.")
+    positions: Moves | None = Field(None, description="Of the elements.")
+    loads: bool = Field(True, description="Only for clarity: to keep an element unloaded, make it `passive`.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_words(cls, data: Any) -> Any:
+        return dict.fromkeys(map(str, as_list(data)), "true") if isinstance(data, str | list) else data
+
+    @property
+    def has_excitations(self) -> bool:
+        return self.excitations.kind != "fixed"
+
+    @property
+    def beyond_loads(self) -> bool:
+        return self.has_excitations or self.positions is not None

@@ -1,0 +1,1 @@
+"""How good any design can be: relaxations, their certificates, and proof of the optimum."""

@@ -1,0 +1,93 @@
+"""A bound, with what it is for and what certifies it."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from reactenna.basics.arrays import FloatArray, decibels
+from reactenna.synthesis.bounds.settings import Scope
+from reactenna.synthesis.design import Design
+from reactenna.synthesis.objective import Figures
+
+PROVEN_WITHIN_DB = 0.01
+# No goal is met by a beam as weak as this.
+_NO_GAIN = 1e-6
+# Nor by a cost as high as this.
+_NO_COST = 1e11
+
+
+def whole_circles(loads: int) -> FloatArray:
+    return np.tile([0.0, np.pi], (loads, 1))
+
+
+@dataclass(frozen=True)
+class Leaf:
+    """The designs whose phases lie in `arcs`, (load, centre and half width), and a dual point that bounds them.
+
+    The dual point is for `dual_arcs`, which are the same or wider.
+    """
+
+    arcs: FloatArray
+    dual_arcs: FloatArray
+    multipliers: FloatArray
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """Leaves that between them cover every design. A plain relaxation has one."""
+
+    scope: Scope
+    leaves: list[Leaf]
+
+
+@dataclass(frozen=True)
+class Bound:
+    """What no design can beat.
+
+    value: for a beam, the most gain in dBi; for a shape, the least cost. None if there is no
+        bound, or if `impossible`: no loads can keep the goal's limits.
+    problem: what exactly is bounded, in words. loads: the same for the loads alone.
+    all_driven_dbi, all_driven_nulls_dbi: a beam's gain with a source on every port, without and with exact nulls.
+    design: after a proof, the best design known. nodes: how many relaxations the proof solved.
+    """
+
+    value: float | None
+    unit: Literal["dBi", "cost"]
+    method: str
+    problem: str
+    loads: str
+    impossible: bool = False
+    all_driven_dbi: float | None = None
+    all_driven_nulls_dbi: float | None = None
+    design: Design | None = field(default=None, repr=False)
+    nodes: int = 1
+    certificate: Certificate | None = field(default=None, repr=False)
+
+    def gap_db(self, design: Design) -> float | None:
+        """How far a design may be from the best possible."""
+        return gap_db(self.value, self.unit, design.figures)
+
+    @property
+    def proven_optimal(self) -> bool:
+        """Whether `design` is within 0.01 dB of the global optimum."""
+        gap = None if self.design is None else self.gap_db(self.design)
+        return gap is not None and gap <= PROVEN_WITHIN_DB
+
+
+def gap_db(value: float | None, unit: str, figures: Figures) -> float | None:
+    """None if the design does not keep its limits, since the bound is for those that do."""
+    if value is None or not figures.goal_met:
+        return None
+    if unit == "dBi":
+        return value - figures.gain_dbi
+    return float(decibels((figures.cost or 0) / value)) if value > 0 else None
+
+
+def in_users_units(certified: float, sign: int) -> tuple[float | None, bool]:
+    """A bound's `value`, and whether it shows the goal to be impossible."""
+    if not np.isfinite(certified):
+        return None, certified > 0
+    if sign > 0:
+        return (None, True) if certified > _NO_COST else (max(certified, 0.0), False)
+    return (None, True) if -certified < _NO_GAIN else (float(decibels(-certified)), False)

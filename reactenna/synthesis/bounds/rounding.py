@@ -1,0 +1,51 @@
+"""Designs read off a relaxed solution. They are methods of their own, and starts for others."""
+
+import numpy as np
+
+from reactenna.basics.arrays import FloatArray, evenly_spread
+from reactenna.basics.progress import listening
+from reactenna.network.directions import polarized
+from reactenna.synthesis.bounds.forms import Forms, Role, Term
+from reactenna.synthesis.bounds.reach import ANY_REACTANCE
+from reactenna.synthesis.bounds.relaxation import Relaxation
+from reactenna.synthesis.bounds.settings import Scope, directions_kept
+from reactenna.synthesis.bounds.solving import solve_relaxation
+from reactenna.synthesis.problem import Problem
+
+
+def relaxed_phases(problem: Problem, tolerance: float = 1e-5) -> FloatArray:
+    """From the first feed's waves in the paper's relaxation (Salmi et al. 2024, eqs. 35 and 43)."""
+    model = problem.model
+    feeds = tuple(range(1 if problem.objective.over_accepted else model.feed_count))
+    directions = evenly_spread(model.direction_count, directions_kept(len(feeds), model.direction_count))
+    relaxation = Relaxation(
+        model, problem.objective, Scope(problem.multiport.middle, feeds, directions, "to the first")
+    )
+    with listening(None):
+        solved = solve_relaxation(
+            relaxation.forms([ANY_REACTANCE] * model.load_count), relaxation.sign, tolerance=tolerance
+        )
+    waves = relaxation.rows @ solved.matrix[:, 0]
+    return np.asarray(np.angle(waves[relaxation.out_of_load[0]] * waves[relaxation.into_load[0]].conj()))
+
+
+def least_power_phases(problem: Problem, tolerance: float = 1e-5) -> FloatArray:
+    """From the relaxation of the least accepted power for a given field, with free feeds (Córcoles 2015).
+
+    That is the most gain for unit accepted power: the match, and the balance between feeds, play no part.
+    """
+    multiport, beam = problem.multiport, problem.objective.directions[:1]
+    s, count = multiport.s[multiport.middle], len(multiport.ports)
+    fields = polarized(multiport.patterns.fields(multiport.middle, beam), beam, problem.objective.polarization)[:, 0].T
+    loaded = np.flatnonzero(~multiport.driven).tolist()
+    forms: list[tuple[Role, list[Term]]] = [
+        ("aim", [(-1, row, row) for row in range(2 * count, 2 * count + len(fields))]),
+        ("norm", [(1 if row < count else -1, row, row) for row in range(2 * count)]),
+    ]
+    forms += [("equality", [(1, port, port), (-1, count + port, count + port)]) for port in loaded]
+    with listening(None):
+        solved = solve_relaxation(
+            Forms.of(np.vstack([np.eye(count), s, fields]), forms, np.inf), -1, tolerance=tolerance
+        )
+    waves = np.linalg.eigh(solved.matrix)[1][:, -1]
+    return np.asarray(np.angle(waves * (s @ waves).conj())[loaded])

@@ -1,0 +1,113 @@
+"""Low sidelobes, or a shaped beam, of an array driven as a whole (Blank and Hutt 2005, eqs. 4 to 6)."""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from reactenna.basics.arrays import FloatArray
+from reactenna.basics.errors import Mistake
+from reactenna.basics.spec import Gain, Level, Spec, many
+from reactenna.network.directions import MOST_DIRECTIONS, DirectionGrid, DirectionList, Directions, all_directions
+from reactenna.synthesis.goals.goal import Goal, OneDirection
+from reactenna.synthesis.objective import Objective
+
+# Values further apart than this are single directions, and not samples of a sector.
+_WIDEST_SAMPLING = 30.0
+
+
+def _subdivided(angles: tuple[float, ...], finest: float) -> FloatArray:
+    steps = np.diff(angles)
+    if len(angles) < 3 or np.ptp(steps) > 1e-6 or abs(steps[0]) > _WIDEST_SAMPLING:
+        return np.array(angles)
+    return np.linspace(angles[0], angles[-1], len(steps) * max(int(np.ceil(abs(steps[0]) / finest - 1e-9)), 1) + 1)
+
+
+def filled_in(region: tuple[DirectionGrid, ...], finest: float) -> Directions:
+    """The region with its evenly spaced angles at most `finest` degrees apart, if that is not too many."""
+    while True:
+        axes = [(_subdivided(grid.theta, finest), _subdivided(grid.phi, finest)) for grid in region]
+        if sum(len(theta) * len(phi) for theta, phi in axes) <= MOST_DIRECTIONS:
+            return Directions.joined(Directions.grid(theta, phi) for theta, phi in axes)
+        finest *= 1.3
+
+
+class ShapedBeam(Spec):
+    """The levels wanted over the main beam, relative to that in the goal's `direction`."""
+
+    directions: Annotated[DirectionList, Field(min_length=1)] = Field(description="Where the beam is fitted.")
+    levels: Annotated[tuple[Level, ...], many()] | None = Field(
+        None, description="One, or one for each direction, in dB."
+    )
+    law: Literal["cosecant_squared"] | None = Field(None, description="In place of `levels`.")
+    horizon: OneDirection | None = Field(
+        None, description="What the law's angle is from. By default θ = 90° under the beam."
+    )
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> Self:
+        count = len(all_directions(self.directions))
+        if (self.levels is None) == (self.law is None):
+            raise Mistake("give the shape as `levels` or as `law: cosecant_squared`, and not both.")
+        if self.levels is not None and len(self.levels) not in (1, count):
+            raise Mistake(f"{len(self.levels)} levels for {count} directions. Give one, or one for each.", "levels")
+        return self
+
+    def targets(self, beam: Directions) -> FloatArray:
+        directions = all_directions(self.directions)
+        if self.levels is not None:
+            return np.asarray(10 ** (np.broadcast_to(self.levels, len(directions)) / 10))
+        horizon = (self.horizon.directions if self.horizon else Directions.of(90, beam.phi)).basis()[0][0]
+        sines = 1 - (Directions.joined([beam, directions]).basis()[0] @ horizon) ** 2
+        if sines.min() < 1e-6:
+            raise Mistake(
+                "the cosecant is infinite at the horizon. Keep the beam off it, or set `horizon`.", "shaped", "law"
+            )
+        return np.asarray(sines[0] / sines[1:])
+
+
+class Sidelobes(Goal):
+    """The array's pattern as low as it can be in a region, relative to its beam."""
+
+    kind: Literal["sidelobes"] = "sidelobes"
+    direction: OneDirection = Field(description="Of the beam: `{theta, phi}`.")
+    region: DirectionList = Field(
+        (), description="The sidelobes. Evenly spaced angles are filled in as the array's size needs."
+    )
+    criterion: Literal["peak", "power"] = Field("peak", description="The highest sidelobe, or their mean power.")
+    shaped: ShapedBeam | None = Field(
+        None, description="Fit a shaped beam too. The cost is then the largest error in relative power."
+    )
+    min_gain: Gain | None = Field(None, description="A floor on the gain in the beam's direction.")
+
+    @model_validator(mode="after")
+    def _has_an_aim(self) -> Self:
+        self.check_size()
+        if not (self.region or self.shaped):
+            raise Mistake("this key is missing. Give the directions of the sidelobes.", "region")
+        if self.shaped and self.criterion == "power":
+            raise Mistake("a shaped beam is fitted by its largest error. Remove this key.", "criterion")
+        if np.any(all_directions(self.region).basis()[0] @ self.direction.directions.basis()[0][0] > 1 - 1e-12):
+            raise Mistake("this includes the beam's own direction. Leave the main beam out.", "region")
+        self.objective()
+        return self
+
+    def directions_by_key(self) -> dict[str, Directions]:
+        shaped = all_directions(self.shaped.directions if self.shaped else ())
+        return {"direction": self.direction.directions, "region": all_directions(self.region), "shaped": shaped}
+
+    def objective(self, finest_step: float = 360.0) -> Objective:
+        parts = self.directions_by_key() | {"region": filled_in(self.region, finest_step)}
+        targets = self.shaped.targets(parts["direction"]) if self.shaped else np.zeros(0)
+        directions = Directions.joined(parts.values())
+        return Objective(
+            "fit" if self.shaped else "lower" if self.criterion == "peak" else "lower_mean",
+            directions,
+            ("reference", *["aim"] * (len(directions) - 1)),
+            np.concatenate([np.zeros(1 + len(parts["region"])), targets]),
+            np.arange(len(directions)) > 0,
+            self.polarization,
+            self.measure == "gain",
+            min_gain=None if self.min_gain is None else 10 ** (self.min_gain / 10),
+            combined=True,
+        )

@@ -1,0 +1,36 @@
+"""The first-order solutions of Baniya, Rehman and Wallace (2011), sections III-A and III-B."""
+
+import numpy as np
+
+from reactenna.basics.arrays import ComplexArray, FloatArray
+from reactenna.synthesis.first_order import aligned_reflections, first_order_terms
+from reactenna.synthesis.methods.needs import needs_beam_and_nulls
+from reactenna.synthesis.problem import Budget, Method, Needs, Problem, Search
+
+
+def null_phases(alpha: complex, beta: ComplexArray) -> FloatArray:
+    """Aim each load, the strongest first, at what is left to cancel (eq. 4, less the angle of β).
+
+    A null needs Σ|β| ≥ |α|; the paper prints the reverse.
+    """
+    phases, total = np.zeros(len(beta)), alpha
+    for load in np.argsort(-np.abs(beta), kind="stable"):
+        phases[load] = np.angle(-total) - np.angle(beta[load])
+        total += beta[load] * np.exp(1j * phases[load])
+    return phases
+
+
+def search(problem: Problem, budget: Budget) -> Search:
+    """The paper's beam or, if the goal has a null, its null. It has no solution for both at once."""
+    if problem.objective.having("null").any():
+        return problem.result(null_phases(*first_order_terms(problem.model, 1)), 1)
+    return problem.result(np.angle(aligned_reflections(*first_order_terms(problem.model, 0))), 1)
+
+
+def objection(needs: Needs) -> str | None:
+    return needs_beam_and_nulls(needs) or (
+        "makes one null at most" if needs.objective.having("null").sum() > 1 else None
+    )
+
+
+METHOD = Method(search, objection)

@@ -1,0 +1,32 @@
+"""The first-order beam, then Newton's method on the nulls (Baniya, Rehman and Wallace 2011, section III-D)."""
+
+import numpy as np
+
+from reactenna.basics.arrays import squared
+from reactenna.synthesis.first_order import aligned_reflections, first_order_terms
+from reactenna.synthesis.methods.needs import needs_beam_and_nulls
+from reactenna.synthesis.phase_derivatives import PhaseDerivatives, least_step
+from reactenna.synthesis.problem import Budget, Method, Problem, Search
+
+_ITERATIONS = 500
+
+
+def search(problem: Problem, budget: Budget) -> Search:
+    model = problem.model
+    start = aligned_reflections(*first_order_terms(model, 0)) if problem.start is None else problem.start
+    phases, derivatives, beam = np.angle(start), PhaseDerivatives(model), model.components
+    levels = np.repeat(problem.objective.levels[1:], beam) / beam
+    best, least_excess, count = phases, np.inf, 0
+    while count < _ITERATIONS * budget.effort:
+        fields, slopes = derivatives.at(phases)
+        powers, count = squared(fields), count + 1
+        excess = (powers[beam:] / levels).max(initial=0) / (powers[:beam].sum() + 1e-300)
+        if excess < least_excess:
+            best, least_excess = phases, excess
+        if excess <= 1:
+            break
+        phases = phases - least_step(slopes[beam:], fields[beam:])
+    return problem.result(best, count)
+
+
+METHOD = Method(search, needs_beam_and_nulls)
