@@ -6,12 +6,12 @@ import numpy as np
 
 import reactenna as ra
 from benchmarks.measuring import Row, in_a_process, timed
-from benchmarks.subjects import espar, null_goal, problem_of, sparse_array
 from reactenna.synthesis.bounds.reach import ANY_REACTANCE
 from reactenna.synthesis.bounds.relaxation import Relaxation
 from reactenna.synthesis.bounds.settings import Scope
 from reactenna.synthesis.bounds.solving import solve_relaxation
 from tests.oracle import relaxation_by_cvxpy
+from tests.subjects import espar, null_goal, problem_of, sparse_array
 
 
 def papers_relaxation() -> float:

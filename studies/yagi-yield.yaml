@@ -1,4 +1,4 @@
-# The loaded Yagi for builders who cut to 3 mm: the most builds that reach 11.3 dBi.
+# The loaded Yagi for builders who cut to 6 mm: the most builds that reach 11 dBi.
 frequency: 300 MHz
 antenna:
   kind: yagi
@@ -15,6 +15,6 @@ loads:
   kind: shorted_line
   impedance: 300 ohm
 tolerances:
-  length: 3 mm
-  min_gain: 11.3 dBi
+  length: 6 mm
+  min_gain: 11 dBi
   optimize: true

@@ -27,10 +27,5 @@ def data():
 
 
 @pytest.fixture(scope="session")
-def espar():
-    return ra.extract(ra.load_study(STUDIES / "espar-5x5.yaml"))
-
-
-@pytest.fixture(scope="session")
 def yagi():
     return ra.extract(ra.load_study(STUDIES / "yagi.yaml"))

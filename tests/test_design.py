@@ -14,6 +14,7 @@ from reactenna.network.directions import Directions
 from reactenna.synthesis.goals.registry import GOALS
 from reactenna.synthesis.merit import Sharpness
 from reactenna.synthesis.problem import Problem
+from tests import subjects
 from tests.support import STUDIES, random_multiport, study_of, trio
 
 BEAM = {"kind": "beam", "direction": {"theta": 70, "phi": 10}}
@@ -69,7 +70,8 @@ def test_gradient_and_hessian_against_finite_differences(seed, goal, measure, fe
     assert (above[1] - below[1]) / 2e-5 == pytest.approx(hessian[0], abs=1e-4 * np.abs(hessian).max())
 
 
-def test_the_espar_example(espar):
+def test_the_espar_example():
+    espar = subjects.espar()
     design = ra.optimize(espar, espar.study.goal)
     gain = 10 * np.log10((np.abs(espar.patterns(90, [45, 100, 130, 160, 190], design)[0, 0]) ** 2).sum(axis=-1))
     assert design.gain_dbi == pytest.approx(gain[0]) and design.gain_dbi >= 12.86

@@ -136,7 +136,7 @@ def test_a_case_that_fails_is_marked_and_tried_again(tmp_path, monkeypatch, stag
 def test_the_exit_status_tells_of_a_case_that_misses_its_goal(tmp_path):
     data = trio(goal={"nulls": {"theta": 90, "phi": [100, 180]}}, sweep={"goal.null_depth": ["1 dB", "60 dB"]}, **QUICK)
     done = cli("run", write_study(tmp_path, data), cwd=tmp_path)
-    assert done.returncode == 1 and "Case 2: The null" in done.stdout
+    assert done.returncode == 1 and "Case 2: The bound proves" in done.stdout and "The null at" in done.stdout
     assert opened(tmp_path / "results/study/sweep.nc")["status"].values.tolist() == ["ok", "goal not met"]
 
 

@@ -14,8 +14,8 @@ from reactenna.pipeline.stages.graph import steps_of
 from reactenna.pipeline.store import Store, replacing
 from tests.support import ROOT, STUDIES, cli, opened, staged, stamps, study_of, trio, write_study
 
-AFTER_DESIGN = {"loads", "verification"}
-AFTER_NETWORK = AFTER_DESIGN | {"design"}
+AFTER_DESIGN = {"loads", "verification", "response"}
+AFTER_NETWORK = AFTER_DESIGN | {"design", "bound"}
 EVERYTHING = AFTER_NETWORK | {"geometry", "network"}
 
 
@@ -26,7 +26,7 @@ EVERYTHING = AFTER_NETWORK | {"geometry", "network"}
         (trio(frequency="0.3 GHz", solver="PyNEC", optimizer={"seed": 0}), set()),
         (trio(verify={"tolerance": "0.1 dB"}), {"verification"}),
         (trio(loads={"impedance": "75 ohm"}), AFTER_DESIGN),
-        (trio(optimizer={"seed": 1}), AFTER_NETWORK),
+        (trio(optimizer={"seed": 1}), AFTER_NETWORK - {"bound"}),
         (trio(goal={"polarization": "theta"}), AFTER_NETWORK),
         (trio(loads={"max_length": 0.2}), AFTER_NETWORK),
         (trio(reference_impedance="75 ohm"), AFTER_NETWORK | {"network"}),

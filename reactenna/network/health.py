@@ -69,15 +69,16 @@ def health_warnings(multiport: Multiport, health: Health) -> list[str]:
 
 
 def design_warnings(multiport: Multiport, reflection: ComplexArray) -> list[str]:
-    """Warn of a design that draws power from the model's own error, as a superdirective one can."""
+    """Warn of a design that magnifies the model's own error, as a superdirective one can."""
     waves, antenna = multiport.incident_waves(reflection), multiport.terminated(reflection)
     radiated = np.array([antenna.patterns.overlap(index).diagonal().real for index in range(len(waves))])
     outgoing = multiport.s @ waves
     heat = multiport.port_loss / multiport.reference_impedance * squared(waves - outgoing).sum(axis=1)
     balance = (radiated + heat) / np.maximum((squared(waves) - squared(outgoing)).sum(axis=1), 1e-12)
-    if balance.max() <= 1 + BALANCE_TOLERANCE:
+    worst = float(balance.max() if balance.max() > 1 + BALANCE_TOLERANCE or not multiport.lossless else balance.min())
+    if worst <= 1 + BALANCE_TOLERANCE and (worst >= 1 - BALANCE_TOLERANCE or not multiport.lossless):
         return []
     return [
-        f"With these loads the model gives out {balance.max():.1%} of the power that it accepts, so up to "
-        f"{10 * np.log10(balance.max()):.2f} dB of the gain is the model's error. Refine it, or add a real `port_loss`."
+        f"With these loads the model gives out {worst:.1%} of the power that it accepts, so the gain may be off by "
+        f"{abs(decibels(worst)):.2f} dB. Refine the model, or add a real `port_loss`."
     ]

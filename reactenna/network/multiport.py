@@ -31,7 +31,7 @@ def port_matrices(s: ComplexArray, reference_impedance: float) -> tuple[ComplexA
 def through_resistance(
     s: ComplexArray, reference: float, resistance: float, new_reference: float
 ) -> tuple[ComplexArray, ComplexArray]:
-    """S with a resistance in series with every port and on a new reference, and the old incident waves for each new one."""
+    """S with a resistance in series with every port, on a new reference; and the old waves for each new one."""
     voltages, currents = port_matrices(s, reference)
     voltages = voltages + resistance * currents
     waves = 2 * np.sqrt(new_reference) * np.linalg.inv(voltages + new_reference * currents)

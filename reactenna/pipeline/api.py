@@ -66,7 +66,7 @@ class Array:
         return self._multiport.ports
 
     def loads(self, design: Design) -> "xr.Dataset":
-        """What to build at each loaded port, as loads.nc has it: `length(port)`, `impedance(frequency, port)` and so on."""
+        """What to build at each loaded port, as loads.nc has it: `length(port)`, `impedance` and so on."""
         return loads_dataset(self.study, steps.load_settings(self.study, design))
 
     def patterns(self, theta: ArrayLike, phi: ArrayLike, design: Design | None = None) -> ComplexArray:
@@ -75,9 +75,11 @@ class Array:
         The squared magnitude is realized gain. With a design, the patterns are those of the
         feeds with its loads in place.
         """
-        multiport = (
-            self._multiport if design is None else steps.antenna_as_designed(self.study, self._multiport, design)
-        )
+        multiport = self._multiport
+        if design is not None and steps.changes_the_wires(self.study):
+            multiport = steps.antenna_as_designed(self.study, steps.built_network(self.study, design), design)
+        elif design is not None:
+            multiport = multiport.terminated(design.band_reflection)
         directions = Directions.of(theta, phi)
         known = multiport.patterns.covers(directions) | multiport.patterns.over_ground
         if not known.all():

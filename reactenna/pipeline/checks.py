@@ -7,7 +7,7 @@ import numpy as np
 from reactenna.basics.errors import Key, Mistake, inside
 from reactenna.basics.memory import MEMORY_VARIABLE, memory_limit
 from reactenna.basics.text import Stamp, stamp_of
-from reactenna.geometry.antenna import Antenna
+from reactenna.geometry.antenna import Antenna, Size
 from reactenna.geometry.structure import Ground, Structure
 from reactenna.network.directions import Directions, all_directions
 from reactenna.network.patterns import Patterns
@@ -22,6 +22,16 @@ from reactenna.synthesis.goals.goal import Goal
 
 def extraction_cost(study: Study) -> Cost:
     return SOLVERS[study.solver_name].cost(study.antenna.size(study.frequency), len(study.frequency))
+
+
+def solving_cost(study: Study, solver: str) -> Cost:
+    """Of the terminated antenna over the band. Each drive solves again for both ends of every line."""
+    size, feeds = study.antenna.size(study.frequency), len(study.feeds)
+    terminated = Size(size.segments and size.segments + size.ports, size.ports * (feeds + 1))
+    cost = SOLVERS[solver].cost(terminated if SOLVERS[solver].is_nec else size, 1)
+    return Cost(
+        max(extraction_cost(study).memory, SOLVERS[solver].cost(size, 1).memory), cost.seconds * len(study.frequency)
+    )
 
 
 def _check_memory(study: Study) -> None:

@@ -2,12 +2,10 @@
 
 from collections import defaultdict
 
-from reactenna.geometry.antenna import Size
-from reactenna.pipeline.checks import extraction_cost
+from reactenna.pipeline.checks import extraction_cost, solving_cost
 from reactenna.pipeline.stages.response import frequencies_around
 from reactenna.pipeline.steps import changes_the_wires
 from reactenna.pipeline.study import Study
-from reactenna.solvers.registry import SOLVERS
 from reactenna.solvers.solver import Cost
 from reactenna.synthesis.bounds.settings import MOST_UNKNOWNS
 
@@ -32,9 +30,7 @@ def stage_costs(study: Study) -> dict[str, Cost]:
     costs["bound"] = Cost(
         holding + 3e8 * (relaxing > 1), relaxing + (study.bound.time_limit if study.bound.kind == "prove" else 0)
     )
-    solving = SOLVERS[study.verifier or study.solver_name].cost(
-        Size(size.segments and size.segments + loads, 2 * size.ports + feeds), count
-    )
+    solving = solving_cost(study, study.verifier or study.solver_name)
     costs["verification"] = Cost(max(holding, solving.memory) * (1 + study.has_stubs), solving.seconds + 0.1)
     costs["response"] = Cost(costs["verification"].memory, solving.seconds * len(frequencies_around(study)) / count)
     if study.tolerances:

@@ -1,10 +1,14 @@
 """One job of the workflow: `python -m reactenna.pipeline.job OUTPUT`, run in the results folder."""
 
 import os
+import signal
 import sys
 from pathlib import Path
 
+from reactenna.basics.errors import ReactennaError
 from reactenna.basics.threads import THREAD_VARIABLES
+from reactenna.pipeline import warm
+from reactenna.pipeline.owner import end_with_owner
 
 
 def run(store_folder: Path, output: str) -> None:
@@ -38,19 +42,25 @@ def run(store_folder: Path, output: str) -> None:
             results[job.rule]
 
 
+def attempt(store_folder: Path, output: str) -> str | None:
+    """Run a job, and return what went wrong, if anything did."""
+    try:
+        run(store_folder, output)
+    except ReactennaError as error:
+        return f"reactenna: {error}"
+    return None
+
+
 def main() -> None:
     # Every job has one core, and one thread gives the same result on any machine's count of them.
     os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
-    from reactenna.basics.errors import ReactennaError
-    from reactenna.pipeline.owner import end_with_owner
-
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if sys.argv[1] == "--serve":
+        warm.serve(int(sys.argv[2]), attempt)
+        return
     end_with_owner()
-    try:
-        run(Path.cwd(), sys.argv[1])
-    except ReactennaError as error:
-        sys.exit(f"reactenna: {error}")
-    except KeyboardInterrupt:
-        sys.exit(1)
+    taken, complaint = warm.delegate(sys.argv[1])
+    sys.exit(complaint if taken else attempt(Path.cwd(), sys.argv[1]))
 
 
 if __name__ == "__main__":

@@ -14,11 +14,11 @@ def this_process() -> str:
 
 def end_with_owner() -> None:
     """Watch the process that the variable names, if it is on this machine."""
-    import psutil
-
     host, _, number = os.environ.get(OWNER_VARIABLE, "").rpartition(":")
     if host != socket.gethostname() or not number.isdigit():
         return
+
+    import psutil
 
     def watch() -> None:
         try:

@@ -6,13 +6,14 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from reactenna.basics.errors import InputError, ReactennaError
 from reactenna.basics.memory import memory_limit
+from reactenna.pipeline import warm
 from reactenna.pipeline.events import EventReader
 from reactenna.pipeline.owner import OWNER_VARIABLE, this_process
 from reactenna.pipeline.plan import Plan
@@ -101,15 +102,19 @@ def run_snakemake(store: Store, options: Sequence[str], on_event: Callable[[dict
     events = EventReader(store)
     log: list[str] = []
     errors: list[str] = []
-    with subprocess.Popen(
-        _command(store, options),
-        env=_environment(),
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        errors="replace",
-    ) as process:
+    is_local = _value_of(options, _REMOTE) in (None, "local")
+    with (
+        warm.serving() if is_local else nullcontext(dict[str, str]()) as to_warm_process,
+        subprocess.Popen(
+            _command(store, options),
+            env=_environment() | to_warm_process,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+        ) as process,
+    ):
         reader = threading.Thread(target=_keep_log, args=(process.stdout, store.log, log), daemon=True)
         reader.start()
         try:
@@ -124,7 +129,7 @@ def run_snakemake(store: Store, options: Sequence[str], on_event: Callable[[dict
         except KeyboardInterrupt:
             process.send_signal(signal.SIGINT)
             with suppress(subprocess.TimeoutExpired, KeyboardInterrupt):
-                process.wait(3 if _value_of(options, _REMOTE) is None else 30)
+                process.wait(3 if is_local else 30)
             process.kill()
             # Jobs may hold the pipe open until they see this process end.
             process.stdout = None

@@ -73,6 +73,9 @@ def add_legend(axes: Any, columns: int = 3) -> None:
 
 def picture(axes: Any, title: str, caption: str) -> Picture:
     content = io.BytesIO()
+    # Left to `savefig`, the layout would cost a second drawing of everything.
+    axes.figure.get_layout_engine().execute(axes.figure)
+    axes.figure.set_layout_engine(None)
     axes.figure.savefig(content, format="svg", dpi=150, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     return Picture(title, caption, "data:image/svg+xml;base64," + base64.b64encode(content.getvalue()).decode())
 

@@ -70,7 +70,8 @@ def geometry_view(geometry: xr.Dataset, loads: xr.Dataset | None) -> Picture:
         start = 0 if grounded and name == "z" else centre - span / 2
         axes.set(**{f"{name}lim": (start, start + span), f"{name}label": f"{name} ({unit})"})
         getattr(axes, f"{name}axis").set_major_locator(MaxNLocator(4 if span > 0.6 * spans.max() else 2))
-    axes.set_box_aspect(spans, zoom=0.85)
+        getattr(axes, f"{name}axis").labelpad = 6 + 12 * span / spans.max() * (name != "z")
+    axes.set_box_aspect(spans, zoom=0.88)
     if grounded:
         axes.zaxis.set_pane_color("#cdbf9b")
     ground = f"Over {geometry.attrs['ground']} ground at z = 0." if grounded else "In free space."
@@ -93,14 +94,16 @@ def port_map(geometry: xr.Dataset, loads: xr.Dataset | None) -> Picture:
         axes.annotate(
             str(number),
             place,
-            xytext=(0, 4) if crowded else (5, 5),
+            xytext=(0, 4 + 6 * (number % 2)) if crowded else (5, 5),
             textcoords="offset points",
             fontsize=5.5 if crowded else 8,
             ha="center" if crowded else "left",
         )
     axes.set(xlabel=f"{'xyz'[shown[0]]} ({unit})", ylabel=f"{'xyz'[shown[1]]} ({unit})")
     axes.margins(0.1)
-    axes.set_aspect("equal", adjustable="datalim")
+    extents = np.ptp(ports[:, shown], axis=0)
+    if extents.min() == 0 or extents.max() < 5 * extents.min():
+        axes.set_aspect("equal", adjustable="datalim")
     if colours is not None:
         axes.figure.colorbar(colours, label="Phase of the load's reflection (degrees)", ticks=range(-180, 181, 90))
     add_legend(axes)

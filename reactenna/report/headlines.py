@@ -1,6 +1,7 @@
 """A summary in words: the verdict and the key figures, for the report and for the terminal."""
 
 import cmath
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -83,6 +84,12 @@ def _design_figures(summary: Summary) -> Iterator[KeyFigure]:
         yield KeyFigure("Array gain", f"{summary['array_gain_dbi']:.2f} dBi", "realized, with the best feed weights")
     if summary["bound_note"]:
         form = "{:.2f} dBi" if summary["bound_unit"] == "dBi" else "{:.4g}"
+        if (
+            summary["bound"]
+            and summary["sidelobe_db"] is not None
+            and math.isclose(summary["cost"], 10 ** (summary["sidelobe_db"] / 10))
+        ):
+            form = f"{10 * math.log10(summary['bound']):.2f} dB"
         note = "proven optimal: " * summary["proven_optimal"] + summary["bound_note"]
         yield KeyFigure("Bound", "none" if summary["bound"] is None else form.format(summary["bound"]), note)
     if summary["yield"] is not None:

@@ -48,7 +48,7 @@ def _pattern_section(results: Results) -> Section:
     if feeds > 1 and not check.attrs["combined"]:
         pictures.append(patterns.flat_cut(first, list(range(feeds)), "Embedded patterns"))
     pictures.append(patterns.flat_cut(first, [-1], "Pattern" if feeds == 1 else "All feeds together"))
-    pictures += [patterns.polar_cut(first, -1), patterns.polar_cut(second, -1), patterns.sphere_map(check)]
+    pictures += [patterns.sphere_map(check), patterns.polar_cut(first, -1), patterns.polar_cut(second, -1)]
     text = f"At {engineering(float(check['frequency']), 'Hz', 6)}, in {check.attrs['polarization']} polarization."
     if "simulated_pattern" in check:
         text += (

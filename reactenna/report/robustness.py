@@ -106,9 +106,11 @@ def tolerance_section(builds: xr.Dataset) -> Section:
     count = builds.sizes["sample"]
     text = f"{count:,} simulated builds, with random errors on the loads."
     if (share := builds.attrs.get("yield")) is not None:
-        text += f" {share:.1%} keep every limit, give or take {200 * np.sqrt(max(share * (1 - share), 1 / count) / count):.1f} points."
+        margin = 200 * np.sqrt(max(share * (1 - share), 1 / count) / count)
+        text += f" {share:.1%} keep every limit, give or take {margin:.1f} points."
     if "nominal_yield" in builds.attrs:
-        text += f" Of the nominal design, {builds.attrs['nominal_yield']:.1%} would. These samples played no part in the optimization."
+        text += f" Of the nominal design, {builds.attrs['nominal_yield']:.1%} would."
+        text += " These samples played no part in the optimization."
     shown = [
         name
         for name in _FIGURES

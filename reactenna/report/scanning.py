@@ -42,7 +42,10 @@ def scan_section(scan: xr.Dataset) -> Section:
             _name(scan, index),
             f"{scan['gain'].values[index]:.2f}",
             f"{np.abs(scan['active_reflection'].values[index]).max():.3f}",
-            *(f"{abs(weight):.3f} ∠ {np.angle(weight, deg=True):.0f}°" for weight in scan["weights"].values[index]),
+            *(
+                f"{abs(weight):.3f} ∠ {round(float(np.angle(weight, deg=True)))}°"
+                for weight in scan["weights"].values[index]
+            ),
         ]
         for index in evenly_spread(scan.sizes["scan"], _MOST_LISTED)
     ]

@@ -48,8 +48,9 @@ def _solutions(design: xr.Dataset) -> Picture:
 def _moves(design: xr.Dataset) -> Picture:
     first, last = design["solution_values"].values[0], design["position"].values
     scale, unit = length_unit(float(np.ptp(first, axis=0).max()))
-    across, up = np.argsort(-np.ptp(np.vstack([first, last]), axis=0), kind="stable")[:2]
-    axes, in_line = new_axes(2.9), np.ptp(np.vstack([first, last])[:, up]) == 0
+    moved = np.abs(last - first).max(axis=0)
+    across, up = np.argsort(-moved, kind="stable")[:2]
+    axes, in_line = new_axes(2.9), moved[up] == 0
     heights = [np.arange(1, len(first) + 1)] * 2 if in_line else [scale * first[:, up], scale * last[:, up]]
     axes.plot([scale * first[:, across], scale * last[:, across]], heights, color=GREY, lw=0.8)
     axes.plot(scale * first[:, across], heights[0], "o", mfc="white", color=GREY, ms=5, label="before")

@@ -8,7 +8,7 @@ from reactenna.pipeline import steps
 from reactenna.pipeline.stages.design import design_from_dataset
 from reactenna.pipeline.stages.geometry import wires_dataset
 from reactenna.pipeline.stages.network import network_dataset
-from reactenna.pipeline.stages.stage import Inputs
+from reactenna.pipeline.stages.stage import Inputs, notes
 from reactenna.pipeline.study import Study
 
 if TYPE_CHECKING:
@@ -34,4 +34,6 @@ def final_geometry(study: Study, inputs: Inputs) -> "xr.Dataset":
 
 
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
-    return network_dataset(steps.built_network(study, design_from_dataset(inputs["design"])))
+    dataset = network_dataset(steps.built_network(study, design_from_dataset(inputs["design"])))
+    # No one drives a stub's far end, so what counts is the balance of the design, which verification checks.
+    return dataset.assign_attrs(notes("warnings", [])) if study.has_stubs else dataset

@@ -11,6 +11,7 @@ from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.units import engineering
 from reactenna.network.multiport import vswr_of
 from reactenna.pipeline import steps
+from reactenna.pipeline.checks import solving_cost
 from reactenna.pipeline.stages.built import final_network
 from reactenna.pipeline.stages.design import design_from_dataset
 from reactenna.pipeline.stages.stage import DB, DBI, HERTZ, RATIO, Inputs, notes
@@ -27,8 +28,8 @@ if TYPE_CHECKING:
 
 _OFFSETS = (0.0025, 0.005, 0.01, 0.015, 0.02, 0.03)
 _FEW_OFFSETS = (0.005, 0.015)
-_SLOW_SOLUTION_SECONDS = 1.5
-# A design is called fragile if it loses this many dB within this share of its frequency, or to a small error on one load.
+_SLOW_SOLUTION_SECONDS = 1.2
+# A fragile design loses this many dB within this share of its frequency, or to a small error on one load.
 _FRAGILE_DB, _FRAGILE_SHARE, _FRAGILE_LOAD_DB, _FRAGILE_NULL_DB = 3.0, 0.0201, 0.5, 10.0
 _SAG_DB = 0.1
 _LINE_ERROR_WAVELENGTHS, _VALUE_ERROR = 1 / 360, 0.02
@@ -37,8 +38,7 @@ _LINE_ERROR_WAVELENGTHS, _VALUE_ERROR = 1 / 360, 0.02
 def frequencies_around(study: Study) -> FloatArray:
     """The study's own, some between them, and some beyond."""
     given = np.array(study.frequency)
-    cost = SOLVERS[study.solver_name].cost(replace(study.antenna.size(study.frequency), ports=1), 1)
-    slow = cost.seconds > _SLOW_SOLUTION_SECONDS
+    slow = solving_cost(study, study.solver_name).seconds / len(given) > _SLOW_SOLUTION_SECONDS
     offsets = np.array(_FEW_OFFSETS if slow else _OFFSETS if len(given) == 1 else _OFFSETS[2::2] + _OFFSETS[-1:])
     parts = 2 if slow or len(given) > 12 else max(4, 12 // len(given))
     between = [np.linspace(low, high, parts + 1)[1:-1] for low, high in pairwise(given)] if len(given) <= 101 else []
@@ -84,7 +84,7 @@ def _with_the_antenna_held(
 
 
 def _measured_match(study: Study, built: steps.AsBuilt, frequencies: FloatArray) -> FloatArray:
-    """The worst feed's VSWR from an import's Touchstone file, which mostly covers more than its patterns. NaN elsewhere."""
+    """The worst feed's VSWR from an import's Touchstone file, which mostly covers more than its patterns do."""
     assert isinstance(study.antenna, Imported)
     vswr, network = np.full(len(frequencies), np.nan), built.problem.multiport
     for index, frequency in enumerate(frequencies.tolist()):
@@ -114,7 +114,8 @@ def _band_warnings(study: Study, frequencies: FloatArray, figures: list[Figures]
     missed = [index for index in between.tolist() if figures[index].shortfalls]
     if missed and all(entry.goal_met for entry, own in zip(figures, given, strict=True) if own):
         where = engineering(frequencies[missed[0]], "Hz", 6)
-        yield f"Between the given frequencies the goal is missed. At {where}: {figures[missed[0]].shortfalls[0]} Give more points."
+        shortfall = figures[missed[0]].shortfalls[0]
+        yield f"Between the given frequencies the goal is missed. At {where}: {shortfall} Give more points."
 
 
 def _sensitivity(study: Study, built: steps.AsBuilt) -> tuple[dict[str, object], list[str]]:
@@ -186,7 +187,8 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     variables, warnings = _sensitivity(study, built)
     basis = f"Each point is a new solution by {study.solver_name} of the antenna as built."
     if held:
-        basis = "The imported antenna is held at the study's frequencies and only the loads change, so the true band is narrower."
+        basis = "The imported antenna is held at the study's frequencies and only the loads change, "
+        basis += "so the true band may be much narrower."
         basis += " The match is from the Touchstone file, and is the true one." * bool(match_is_measured)
     return xr.Dataset(
         {name: ("frequency", values, units.get(name, RATIO)) for name, values in columns.items()} | variables,

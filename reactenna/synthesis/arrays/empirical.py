@@ -28,7 +28,8 @@ Solve = Callable[[FloatArray, bool], Multiport | None]
 _FIRST_REACH, _LAST_REACH = 0.3, 2e-3
 _SOLUTIONS_PER_VALLEY, _VALLEYS = 15, 3
 _WORTH_A_SOLUTION = 1e-3
-_SEARCH_WORK, _MOST_STARTS = 1.2e8, 96
+# A surrogate that costs more than this to evaluate gets fewer starts.
+_CHEAP_WORK, _MOST_STARTS = 3e4, 160
 
 
 @dataclass(frozen=True)
@@ -140,7 +141,7 @@ class _Search:
     def valleys(self) -> FloatArray:
         """The best distinct optima of the surrogate, wherever they lie."""
         joint = self.joint(self.best.surrogate, np.inf)
-        total = self.budget.effort * np.clip(_SEARCH_WORK / (80 * joint.work), 4, _MOST_STARTS)
+        total = self.budget.effort * np.clip(_MOST_STARTS * (_CHEAP_WORK / joint.work) ** 1.5, 8, _MOST_STARTS)
         size, done = int(np.clip(total / 8, 2, 32)), 0
         elite, values = self.best.variables[None], np.array([np.inf])
         while not done or (not self.out_of_time(0.5) if self.budget.seconds else done < total):

@@ -1,12 +1,12 @@
-"""The antennas and goals that several benchmarks use."""
+"""The antennas and goals that tests and benchmarks use."""
 
 from functools import cache
+from pathlib import Path
 
 import reactenna as ra
-from benchmarks.measuring import STUDIES, data_folder
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.problem import Problem
-from tests.support import bowtie_paths
+from tests.support import STUDIES, bowtie_paths
 
 
 @cache
@@ -21,8 +21,8 @@ def sparse_array() -> ra.Array:
 
 
 @cache
-def bowtie(name: str = "bowtie-beam", theta: float | None = None) -> ra.Array:
-    changes = bowtie_paths(data_folder(), name) | ({} if theta is None else {"goal.direction.theta": theta})
+def bowtie(data: Path, name: str = "bowtie-beam", theta: float | None = None) -> ra.Array:
+    changes = bowtie_paths(data, name) | ({} if theta is None else {"goal.direction.theta": theta})
     return ra.extract(ra.load_study(STUDIES / f"{name}.yaml", changes))
 
 

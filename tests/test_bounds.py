@@ -1,0 +1,236 @@
+"""Bounds: their published values, their certificates, and that no design ever beats one."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import reactenna as ra
+from reactenna.loads.lines import OpenLine, ShortedLine
+from reactenna.loads.lumped import Lumped
+from reactenna.loads.states import States
+from reactenna.loads.varactor import Varactor
+from reactenna.pipeline.stages.bound import certificate_from
+from reactenna.pipeline.summary import summarize
+from reactenna.synthesis.bounds import bounding, sdp
+from reactenna.synthesis.bounds.bounding import checked_value, proven_bound, relaxed_bound
+from reactenna.synthesis.bounds.forms import certified_value
+from reactenna.synthesis.bounds.reach import ANY_REACTANCE
+from reactenna.synthesis.bounds.relaxation import Relaxation
+from reactenna.synthesis.bounds.settings import Scope
+from reactenna.synthesis.bounds.solving import solve_relaxation
+from reactenna.synthesis.design import design_loads, finished_design
+from reactenna.synthesis.methods.registry import Optimizer
+from tests import subjects
+from tests.oracle import relaxation_by_cvxpy
+from tests.subjects import bowtie, espar, null_goal, sparse_array
+from tests.support import example, opened, random_multiport, staged, summary_of, trio
+from tests.test_design import BEAM, SHAPE, problem_of
+
+GENTLE = BEAM | {"nulls": {"theta": 50, "phi": 200}, "null_depth": "6 dB", "max_vswr": 6}
+MASKED = BEAM | {"mask": {"theta": 120, "phi": [0, 90], "level": "0 dBi"}}
+LOADS = [
+    ShortedLine(),
+    OpenLine(min_length="0.05 m", max_length="0.2 m"),
+    ShortedLine(attenuation="3 dB/m"),
+    Lumped(series="e3"),
+    Varactor(min_capacitance="2 pF", max_capacitance="20 pF", inductance="30 nH"),
+    Varactor(min_capacitance="2 pF", max_capacitance="20 pF", resistance="4 ohm"),
+    States(impedances=["0 ohm", "-150j ohm"]),
+    States(impedances=["3+10j ohm", "9-150j ohm"]),
+    States(impedances=["20j ohm", "-30j ohm", "200j ohm"]),
+]
+
+
+def exact(nulls):
+    return null_goal(nulls).model_copy(update={"null_depth": 200.0})
+
+
+@pytest.mark.parametrize(
+    ("nulls", "lossy", "lossless"),
+    [(0, 13.378, 15.983), (1, 13.351, 15.961), (2, 13.247, 15.947), (4, 13.006, 15.833), (8, 12.585, 15.117)],
+)
+def test_the_relaxation_of_the_5x5_array(nulls, lossy, lossless):
+    assert ra.bound(espar(), exact(nulls)).value == pytest.approx(lossy, abs=0.002)
+    assert ra.bound(espar(0), exact(nulls)).value == pytest.approx(lossless, abs=0.002)
+
+
+def test_all_ports_driven_as_rehman_and_wallace_have_it():
+    bound, z = ra.bound(espar(), exact(4)), espar().network.z[0]
+    assert bound.all_driven_dbi == pytest.approx(14.66, abs=0.005)
+    # Their equations 5 to 14, on impedances and open-circuit patterns.
+    open_circuit = (
+        (z.T + 50 * np.eye(25)) @ espar().patterns(90, [45, 100, 130, 160, 190])[0, :, :, 0] / (2 * np.sqrt(50))
+    )
+    whitened = np.linalg.solve(np.linalg.cholesky((z + z.conj().T).real / 2), open_circuit)
+    beam = whitened[:, 0] - whitened[:, 1:] @ np.linalg.lstsq(whitened[:, 1:], whitened[:, 0])[0]
+    assert bound.all_driven_nulls_dbi == pytest.approx(10 * np.log10(np.vdot(beam, beam).real), abs=1e-3)
+
+
+def test_the_published_bounds_of_the_bowtie(data):
+    broadside, tilted = (ra.bound(bowtie(data, theta=theta)).value for theta in (0, 20))
+    flat = ra.bound(bowtie(data, "bowtie-flat-top")).value
+    assert [broadside, tilted, flat] == pytest.approx([8.714, 8.512, 1.1450], abs=0.001)
+    assert np.round(30 * np.array([10 - 10 ** (broadside / 10), 10 - 10 ** (tilted / 10), flat])).tolist() == [
+        77,
+        87,
+        34,
+    ]
+
+
+def test_the_relaxations_of_the_sparse_array():
+    problem = subjects.problem_of(sparse_array())
+    papers = Relaxation(problem.model, problem.objective, Scope(0, tuple(range(5)), np.arange(7), "to the first"))
+    assert solve_relaxation(papers.forms([ANY_REACTANCE] * 50), 1).value == pytest.approx(7.390, rel=1e-3)
+    assert ra.bound(sparse_array()).value == pytest.approx(7.575, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("seed", "feeds", "goal"),
+    [
+        (1, 1, BEAM),
+        (2, 3, BEAM),
+        (3, 1, SHAPE),
+        (4, 3, SHAPE),
+        (5, 1, BEAM | {"nulls": {"theta": 50, "phi": 200}, "null_depth": "15 dB"}),
+    ],
+)
+def test_the_relaxation_against_cvxpy(seed, feeds, goal):
+    pytest.importorskip("cvxpy")
+    problem = problem_of(random_multiport(seed, 4, feeds), goal | {"polarization": "theta"})
+    objective, shape = problem.objective, goal is SHAPE
+    fields = problem.multiport.fields(objective.directions)[0, :, :, 0]
+    nulls = [(1, objective.levels[1])] if "nulls" in goal else []
+    theirs = relaxation_by_cvxpy(
+        problem.multiport.s[0], fields, feeds, objective.levels if shape else None, nulls, "every pair", eps=1e-8
+    )
+    ours = relaxed_bound(problem).value
+    assert (ours if shape else 10 ** (ours / 10)) == pytest.approx(theirs, rel=1e-4)
+
+
+def test_the_solvers_ways_for_large_programs_agree_with_those_for_small(monkeypatch):
+    problem = problem_of(random_multiport(7, 12, 3), SHAPE)
+    small = relaxed_bound(problem).value
+    monkeypatch.setattr(sdp, "_LANCZOS_SIZE", 0)
+    monkeypatch.setattr(sdp, "_DENSE_ATOMS", 0)
+    assert relaxed_bound(problem).value == pytest.approx(small, rel=1e-4)
+
+
+@settings(max_examples=60)
+@given(
+    st.integers(0, 10_000),
+    st.sampled_from([BEAM, GENTLE, MASKED, SHAPE]),
+    st.sampled_from(["gain", "realized_gain"]),
+    st.integers(1, 2),
+    st.sampled_from(LOADS),
+    st.sampled_from([(300e6,), (290e6, 310e6)]),
+    st.sampled_from([0.7, 0.999]),
+)
+def test_no_design_beats_its_bound(seed, goal, measure, feeds, load, frequencies, norm):
+    problem = problem_of(random_multiport(seed, 3, feeds, frequencies, norm=norm), goal | {"measure": measure}, load)
+    bound, design = relaxed_bound(problem), design_loads(problem, Optimizer(effort=0.03))
+    assert not (bound.impossible and design.goal_met)
+    assert bound.impossible or bound.value is not None
+    assert (bound.gap_db(design) or 0) >= -1e-6
+
+
+def test_a_limited_range_and_two_states_tighten_the_bound():
+    multiport = random_multiport(3, 4)
+    free, limited, switched = (relaxed_bound(problem_of(multiport, BEAM, LOADS[index])) for index in (0, 1, 6))
+    assert max(limited.value, switched.value) < free.value - 0.2
+    assert relaxed_bound(problem_of(multiport, BEAM, LOADS[5])).loads == "any passive loads"
+
+
+@given(st.integers(0, 1000), st.integers(1, 14), st.sampled_from([0, 1e-6, 1e-2, 1]))
+def test_a_stopped_or_spoilt_solve_gives_a_looser_bound_and_never_a_wrong_one(seed, iterations, noise):
+    problem = problem_of(random_multiport(seed, 4), BEAM)
+    forms = Relaxation(problem.model, problem.objective, Scope(0, (0,), np.arange(1))).forms([ANY_REACTANCE] * 4)
+    tight, early = solve_relaxation(forms, -1, tolerance=1e-8).value, solve_relaxation(forms, -1, most=iterations)
+    spoilt = early.multipliers * np.random.default_rng(seed).normal(1, noise, len(early.multipliers))
+    assert max(early.value, certified_value(forms, spoilt)) <= tight + 1e-6 * abs(tight)
+
+
+def test_the_stored_dual_point_gives_the_bound_and_a_forged_one_does_not(tmp_path, yagi):
+    results = staged(tmp_path, example("yagi"))
+    results["bound"]
+    stored = opened(results.store.dataset("bound", results.steps["bound"].key))
+    certificate, problem = certificate_from(stored), subjects.problem_of(yagi)
+    assert checked_value(problem, certificate) == pytest.approx(12.179, abs=0.001) == stored["value"].item()
+    assert "θ = 90°, φ = 0°" in stored.attrs["problem"]
+    forms = Relaxation(problem.model, problem.objective, certificate.scope).forms([ANY_REACTANCE] * 5)
+    certificate.leaves[0].multipliers[forms.having("norm")] *= 0.9
+    assert (checked_value(problem, certificate) or np.inf) > 12.179
+
+
+def test_the_summary_says_how_near_the_best_a_design_is(tmp_path):
+    summary = summary_of(tmp_path, example("espar-5x5") | {"verify": "none"})
+    assert summary["bound_note"] == "within 0.13 dB of the best that any lossless loads can do"
+    assert summary["proven_optimal"] is False
+
+
+def test_a_goal_that_no_loads_can_meet_is_called_so(tmp_path):
+    summary = summary_of(
+        tmp_path, trio(goal={"nulls": {"theta": 90, "phi": [60, 120, 180, 270]}}, optimizer={"effort": 0.1})
+    )
+    assert (summary["bound"], summary["ok"]) == (None, False)
+    assert "cannot be done with any lossless loads" in summary["shortfalls"][0]
+
+
+@pytest.mark.parametrize(
+    ("limit", "said"), [("joint_ties", "feed 1 alone|feed 2 alone"), ("MOST_UNKNOWNS", "every port is taken as driven")]
+)
+def test_a_cheaper_bound_is_looser_and_says_so(monkeypatch, limit, said):
+    problem = problem_of(random_multiport(2, 4, 2), BEAM)
+    tight = relaxed_bound(problem)
+    monkeypatch.setattr(bounding, limit, {"joint_ties": lambda *_: None, "MOST_UNKNOWNS": 1}[limit])
+    cheap = relaxed_bound(problem)
+    assert cheap.value >= tight.value - 1e-4
+    assert any(words in cheap.problem for words in said.split("|"))
+
+
+@pytest.mark.parametrize(
+    ("loads", "seed", "goal"), [*itertools.product((2, 3), range(3), (BEAM, SHAPE)), (2, 2, GENTLE), (2, 9, GENTLE)]
+)
+def test_a_proof_from_a_poor_design_agrees_with_a_dense_grid(loads, seed, goal):
+    problem = problem_of(random_multiport(seed, loads, norm=0.99), goal)
+    grid = np.stack(np.meshgrid(*[np.linspace(-np.pi, np.pi, {2: 400, 3: 60}[loads])] * loads), axis=-1).reshape(
+        -1, loads
+    )
+    scores = problem.merit.score(problem.powers(grid))
+    best, worst = (
+        finished_design(problem, problem.result(grid[index], 1)) for index in (scores.argmin(), scores.argmax())
+    )
+    bound = proven_bound(problem, worst, 600)
+    assert bound.proven_optimal
+    assert 0 <= bound.gap_db(bound.design) <= bound.gap_db(best) + 0.01 and bound.gap_db(best) >= 0
+    assert checked_value(problem, bound.certificate) == pytest.approx(bound.value)
+
+
+def test_a_proof_with_a_leaf_missing_proves_nothing():
+    problem = subjects.problem_of(espar(), null_goal(0))
+    bound = ra.bound(espar(), null_goal(0), kind="prove", time_limit=600)
+    assert bound.proven_optimal and bound.design.gain_dbi == pytest.approx(13.335, abs=0.001)
+    assert checked_value(problem, bound.certificate) == pytest.approx(bound.value)
+    assert checked_value(problem, replace(bound.certificate, leaves=bound.certificate.leaves[1:])) is None
+
+
+def test_a_proof_that_runs_out_of_time_reports_its_gap():
+    start = ra.optimize(espar(), null_goal(8), effort=0.2)
+    bound = ra.bound(espar(), null_goal(8), kind="prove", time_limit=0.2, start=start)
+    assert not bound.proven_optimal and 12.3 < bound.value <= ra.bound(espar(), null_goal(8)).value + 1e-3
+
+
+@pytest.mark.parametrize(("theta", "gain"), [(0, 8.620), (20, 8.496)])
+def test_the_proof_closes_the_bowtie(data, theta, gain):
+    bound = ra.bound(bowtie(data, theta=theta), kind="prove", time_limit=600)
+    assert bound.proven_optimal and bound.design.gain_dbi == pytest.approx(gain, abs=0.001)
+
+
+def test_a_better_design_that_the_proof_finds_becomes_the_result(tmp_path):
+    results = staged(tmp_path, example("yagi") | {"optimizer": "direct", "bound": "prove"})
+    summary = summarize("", results)
+    assert results["search"].attrs["gain_dbi"] < 11
+    assert summary["proven_optimal"] and summary["verification"]["gain_dbi"] == pytest.approx(12.179, abs=0.01)
