@@ -3,7 +3,7 @@ from importlib import import_module
 
 from benchmarks.measuring import NoData
 
-GROUPS = ("extraction", "sweeps", "reading")
+GROUPS = ("extraction", "sweeps", "reading", "synthesis", "scaling", "bounds", "positions", "startup")
 
 
 def main(names: list[str]) -> None:

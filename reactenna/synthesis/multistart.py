@@ -62,10 +62,12 @@ def best_angles(problem: Problem, budget: Budget, history: History) -> FloatArra
 
     work = _work(model)
     allowance = budget.effort * _EVALUATIONS * min(1, (8 / work) ** 0.85)
-    size = int(np.clip(min(64 / work**0.7, allowance / 150), 1, 128))
+    full_size = int(np.clip(min(64 / work**0.7, allowance / 150), 1, 128))
     elite, values = np.zeros((0, model.load_count)), np.zeros(0)
-    best, best_score, agreeing, round_number = elite, np.inf, 0.0, 0
+    best, best_score, agreeing, round_number, tried = elite, np.inf, 0.0, 0, 0
     while True:
+        # The clock is read between rounds, so against it they start small.
+        size = min(full_size, tried + 4) if budget.seconds else full_size
         starts = space.random(generator, (size, model.load_count))
         disturbing = round_number % 3 == 2
         if round_number == 0:
@@ -87,13 +89,14 @@ def best_angles(problem: Problem, budget: Budget, history: History) -> FloatArra
             agreeing += share * size
         elite, values = np.vstack([elite, points]), np.append(values, merits)
         kept = distinct_best(values, _ELITE)
-        elite, values, round_number = elite[kept], values[kept], round_number + 1
+        elite, values, round_number, tried = elite[kept], values[kept], round_number + 1, tried + size
         history.record(tournament.evaluations, merit, tournament.powers(best))
 
         spent = tournament.evaluations / allowance
         if budget.seconds:
             spent = (perf_counter() - began) / budget.seconds
-        announce(min(spent, 1), f"{round_number * size} starts")
+        announce(min(spent, 1), f"{tried} starts")
+        next_share = min(full_size, tried + 4) / tried if budget.seconds else 0.5 / round_number
         # When so many fresh starts agree, a better optimum would have to have a very small basin.
-        if spent * (1 + 0.5 / round_number) >= 1 or (agreeing >= 100 * budget.effort and round_number >= 3):
+        if spent * (1 + next_share) >= 1 or (agreeing >= 100 * budget.effort and round_number >= 3):
             return np.vstack([best, elite])

@@ -1,0 +1,57 @@
+"""Full solutions that moving the elements takes, against Nelder-Mead on the solver itself."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+from scipy.optimize import minimize
+
+import reactenna as ra
+from benchmarks.measuring import STUDIES, Row
+from reactenna.pipeline import steps
+from reactenna.solvers.registry import SOLVERS
+from reactenna.synthesis.design import figures_of
+
+_MOST_SOLUTIONS = 2000
+# First steps of the simplex, in wavelengths. The rival gets the best of them.
+_SIMPLEX_SIZES = (0.02, 0.05, 0.1)
+
+
+def _nelder_mead_levels(study: ra.Study, size: float, wanted: float) -> list[float]:
+    """The sidelobe level of each full solution, until one reaches `wanted`. A stalled simplex starts anew."""
+    places, moves, objective = study.antenna.places(), study.vary.positions, steps.objective_of(study)
+    moving, levels = [index for index in range(len(places)) if index + 1 not in moves.fixed], []
+
+    def level(along: np.ndarray) -> float:
+        trial = places.copy()
+        trial[moving, 0] = along
+        excess = max(moves.min_spacing - np.diff(trial[:, 0]).min(), np.ptp(trial[:, 0]) - moves.max_span)
+        if excess > 0:
+            return 100 + excess
+        network = SOLVERS["pynec"].extract(steps.structure_of(study, trial), np.array(study.frequency), 50)
+        levels.append(figures_of(network, objective, np.ones(1)).sidelobe_db)
+        if levels[-1] <= wanted or len(levels) == _MOST_SOLUTIONS:
+            raise StopIteration
+        return levels[-1]
+
+    best = places[moving, 0]
+    with suppress(StopIteration):
+        while True:
+            simplex = best + size * study.band.wavelength * np.eye(len(best) + 1, len(best), -1)
+            best = minimize(level, best, method="Nelder-Mead", options={"initial_simplex": simplex, "fatol": 1e-3}).x
+    return levels
+
+
+def yagi_spacing() -> Iterator[Row]:
+    study = ra.load_study(STUDIES / "yagi-spacing.yaml", {"solver": "pynec"})
+    design = ra.optimize(ra.extract(study))
+    wanted = design.figures.sidelobe_db + 0.2
+    # The first extraction, which has no ports on the passive elements, counts too.
+    ours = 2 + next(index for index, entry in enumerate(design.solutions) if entry.figures.sidelobe_db <= wanted)
+    runs = [_nelder_mead_levels(study, size, wanted) for size in _SIMPLEX_SIZES]
+    theirs = ", ".join(f"{len(run)}" + f" (stuck at {min(run):.1f} dB)" * (min(run) > wanted) for run in runs)
+    name = "yagi-spacing by version 2 with pynec: full solutions over Nelder-Mead's"
+    yield Row(name, ours / min(map(len, runs)), "≤", 0.2, f"{ours} to {wanted:.2f} dB; {theirs}")
+
+
+BENCHMARKS = (yagi_spacing,)
