@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test lint bench papers
+.PHONY: demo test lint bench papers docs
 
 demo: .venv/.product
 	@$(BIN)/reactenna run studies/espar-5x5.yaml
@@ -21,6 +21,9 @@ bench: .venv/.tools
 
 papers: .venv/.tools
 	$(BIN)/python -m benchmarks.papers
+
+docs: .venv/.product
+	$(BIN)/python docs/make_reference.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: make PYTHON=python3.11")'

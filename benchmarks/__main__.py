@@ -9,15 +9,14 @@ GROUPS = ("extraction", "sweeps", "reading", "synthesis", "scaling", "bounds", "
 def main(names: list[str]) -> None:
     if unknown := set(names) - set(GROUPS):
         sys.exit(f"Unknown benchmark {unknown.pop()}. Use any of: {', '.join(GROUPS)}.")
-    lines = ["| Benchmark | Measured | Target | Met | From |", "|---|---|---|---|---|"]
+    print("| Benchmark | Measured | Target | Met | From |\n|---|---|---|---|---|", flush=True)
     for name in names or GROUPS:
-        print(f"Running {name} ...", file=sys.stderr, flush=True)
         for benchmark in import_module(f"benchmarks.{name}").BENCHMARKS:
             try:
-                lines += [row.line() for row in benchmark()]
+                for row in benchmark():
+                    print(row.line(), flush=True)
             except NoData as reason:
-                lines.append(f"| {benchmark.__name__} | skipped | | | {reason} |")
-    print("\n".join(lines))
+                print(f"| {benchmark.__name__} | skipped | | | {reason} |", flush=True)
 
 
 main(sys.argv[1:])

@@ -32,7 +32,9 @@ def __getattr__(name: str) -> Any:
     # Imported on first use, so that the command line starts at once.
     if name not in __all__:
         raise AttributeError(f"module 'reactenna' has no attribute {name!r}")
-    return getattr(import_module("reactenna.pipeline.api"), name)
+    return getattr(
+        import_module("reactenna.basics.errors" if name.endswith("Error") else "reactenna.pipeline.api"), name
+    )
 
 
 def __dir__() -> list[str]:

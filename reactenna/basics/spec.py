@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar, cast, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Literal, TypeVar, cast, get_args, get_origin
 
 from pydantic import (
     BaseModel,
@@ -53,10 +53,14 @@ class Spec(BaseModel):
     """A frozen part of a study. It refuses unknown keys, and ignores letter case."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    # The key that a bare word stands for: `bound: prove` is `bound: {kind: prove}`.
+    shorthand: ClassVar[str | None] = None
 
     @model_validator(mode="before")
     @classmethod
     def _tidy_keys(cls, data: Any) -> Any:
+        if cls.shorthand and isinstance(data, str | int) and not isinstance(data, bool):
+            data = {cls.shorthand: data}
         if not isinstance(data, Mapping):
             return data
         known = {entry.alias or name: entry for name, entry in cls.model_fields.items()}

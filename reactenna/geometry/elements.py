@@ -63,7 +63,7 @@ class ElementArray(MovableAntenna):
         None, description="Per element, odd for a dipole. By default about 21 to a half wavelength."
     )
     axis: Annotated[tuple[Axis, ...], BeforeValidator(_one_or_each_axis)] = Field(
-        (AXES["z"],), description="`x`, `y`, `z` or `[x, y, z]`; one value or one each."
+        (AXES["z"],), description="`x`, `y`, `z` or `[x, y, z]`; one value or one each. By default `z`."
     )
     element: Literal["dipole", "monopole"] = Field(
         "dipole", description="A monopole stands on perfect ground, with its port at the base."
@@ -74,7 +74,7 @@ class ElementArray(MovableAntenna):
     conductivity: Annotated[Conductivity, Field(gt=0)] | None = Field(
         None, description="Of the wires. By default they are perfect."
     )
-    ground: Ground = Field(FREE_SPACE, description="`free_space`, `perfect`, or the constants of real ground.")
+    ground: Ground = Field(FREE_SPACE, description="`perfect`, or the constants of real ground. By default `free_space`.")
     extended_kernel: bool = Field(False, description="NEC's kernel for thick wires (the EK card).")
 
     @property

@@ -11,10 +11,7 @@ from reactenna.basics.spec import Angle, Count, PositiveLength, many
 from reactenna.geometry.elements import ElementArray, Positions
 
 
-class Dipoles(ElementArray):
-    """Elements at any positions."""
-
-    kind: Literal["dipoles"] = "dipoles"
+class _AtPositions(ElementArray):
     positions: Positions = Field(description="For each element: `x`, `[x, y]` or `[x, y, z]`.")
 
     @property
@@ -25,18 +22,16 @@ class Dipoles(ElementArray):
         return np.array(self.positions)
 
 
-class Yagi(ElementArray):
+class Dipoles(_AtPositions):
+    """Elements at any positions."""
+
+    kind: Literal["dipoles"] = "dipoles"
+
+
+class Yagi(_AtPositions):
     """Elements across a boom that lies along x."""
 
     kind: Literal["yagi"] = "yagi"
-    positions: Positions = Field(description="Each element's place on the boom: `x`, or `[x, y, z]` off it.")
-
-    @property
-    def element_count(self) -> int:
-        return len(self.positions)
-
-    def layout(self) -> FloatArray:
-        return np.array(self.positions)
 
     @model_validator(mode="after")
     def _elements_cross_the_boom(self) -> Self:

@@ -13,31 +13,9 @@ from reactenna.basics.units import engineering
 from reactenna.loads.load import Band, ImpedanceLoad, Load, Part
 
 _E24 = (
-    1.0,
-    1.1,
-    1.2,
-    1.3,
-    1.5,
-    1.6,
-    1.8,
-    2.0,
-    2.2,
-    2.4,
-    2.7,
-    3.0,
-    3.3,
-    3.6,
-    3.9,
-    4.3,
-    4.7,
-    5.1,
-    5.6,
-    6.2,
-    6.8,
-    7.5,
-    8.2,
-    9.1,
-)
+    1.0, 1.1, 1.2, 1.3, 1.5, 1.6, 1.8, 2.0, 2.2, 2.4, 2.7, 3.0,
+    3.3, 3.6, 3.9, 4.3, 4.7, 5.1, 5.6, 6.2, 6.8, 7.5, 8.2, 9.1,
+)  # fmt: skip
 _E96 = tuple(round(10 ** (step / 96), 2) for step in range(96))
 SERIES = {"e3": _E24[::8], "e6": _E24[::4], "e12": _E24[::2], "e24": _E24, "e48": _E96[::2], "e96": _E96}
 # With no range given, parts whose reactance lies between these, in ohms.

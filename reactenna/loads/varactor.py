@@ -65,6 +65,6 @@ class Varactor(ImpedanceLoad):
         bias = None
         if self.voltages:
             voltage, capacitance = np.array(sorted(self.voltages, key=lambda row: row[1])).T
-            bias = float(PchipInterpolator(np.log(capacitance), voltage)(np.log(setting)))
+            bias = round(float(PchipInterpolator(np.log(capacitance), voltage)(np.log(setting))), 6) + 0.0
         coil = f", with {engineering(self.inductance, 'H')} in series" if self.inductance else ""
         return Part(f"varactor at {engineering(setting, 'F')}{coil}", capacitance=setting, voltage=bias)

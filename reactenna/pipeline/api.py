@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reactenna.basics.arrays import ComplexArray, IntArray
-from reactenna.basics.errors import InputError, ReactennaError
+from reactenna.basics.errors import InputError
 from reactenna.basics.threads import one_thread
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
@@ -31,21 +31,6 @@ from reactenna.synthesis.methods.registry import Optimizer
 if TYPE_CHECKING:
     import skrf
     import xarray as xr
-
-__all__ = [
-    "Admittances",
-    "Array",
-    "Bound",
-    "Design",
-    "InputError",
-    "ReactennaError",
-    "Study",
-    "bound",
-    "extract",
-    "load_study",
-    "optimize",
-    "recover_admittances",
-]
 
 
 @dataclass(frozen=True)

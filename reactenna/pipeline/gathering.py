@@ -158,6 +158,8 @@ def _codebook_rows(store: Store, plan: Plan, places: list[dict[str, Any]]) -> It
                 for column, _, _ in list(_CODEBOOK.values())[:5]
                 if load.get(column) is not None
             }
+            if load.get("state") is not None:
+                row[f"port_{load['port']}_description"] = load["description"]
         for number, real, imaginary in stored["feeds"] if len(stored["feeds"]) > 1 else []:
             row[f"feed_{number}_amplitude"] = math.hypot(real, imaginary)
             row[f"feed_{number}_phase_deg"] = math.degrees(math.atan2(imaginary, real))

@@ -69,6 +69,8 @@ Frequencies = Annotated[
 class Verify(Spec):
     """How the design is checked."""
 
+    shorthand = "solver"
+
     solver: (
         Annotated[
             str, registered({name: None for name, solver in SOLVERS.items() if solver.can_verify} | {"none": None})
@@ -95,11 +97,6 @@ class Verify(Spec):
             raise Mistake(f"{len(paths)} files for {len(feeds)} feeds. List one for each, or put {PORT} in the path.")
         return paths
 
-    @model_validator(mode="before")
-    @classmethod
-    def _from_word(cls, data: Any) -> Any:
-        return {"solver": data} if isinstance(data, str) else data
-
 
 class Study(Spec):
     """A validated study, with every quantity in SI units. `load_study` makes one."""
@@ -108,7 +105,7 @@ class Study(Spec):
         "study", description="The report's title. By default the file's name."
     )
     frequency: Frequencies = Field(
-        description="One, a list or a range. `lambda` is the wavelength at the band's centre."
+        description="One, a list or a range. By default those of a deck or an import; any other antenna needs it."
     )
     solver: Annotated[str, registered({name: solver for name, solver in SOLVERS.items() if solver.can_extract})] = (
         Field("pynec", description="What solves the antenna.")

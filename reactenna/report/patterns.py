@@ -121,8 +121,8 @@ def flat_cut(check: xr.Dataset, drives: list[int], title: str) -> Picture:
     return picture(axes, f"{title}, {fixed}", "A negative θ is on the far side of the z axis." if along == "θ" else "")
 
 
-def polar_cut(check: xr.Dataset, drive: int, top: float | None = None) -> Picture:
-    axes, top, (along, fixed) = new_axes(4.3, projection="polar"), top or _top(check, [drive]), _cut_name(check)
+def polar_cut(check: xr.Dataset, drive: int) -> Picture:
+    axes, top, (along, fixed) = new_axes(4.3, projection="polar"), _top(check, [drive]), _cut_name(check)
     _draw_cut(axes, check, [drive], top - 40, np.pi / 180)
     ticks = np.arange(0, 360, 30)
     if along == "θ":

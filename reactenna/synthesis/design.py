@@ -31,6 +31,8 @@ class Design:
     settings: each load's length, value or state; None if any reactance will do.
     feeds, excitation: the driven ports, and the waves of unit total power into them.
     positions: (element, xyz) in metres, if they were varied.
+
+    `figures`, `history` and these two are private:
     before: the design that this one improves on: the start, or the same with ideal lines, or the nominal one.
     solutions: every full solution that the search used.
     """
@@ -60,6 +62,19 @@ class Design:
     @property
     def null_depth_db(self) -> float | None:
         return self.figures.null_depth_db
+
+    @property
+    def sidelobe_db(self) -> float | None:
+        return self.figures.sidelobe_db
+
+    @property
+    def vswr(self) -> float:
+        return self.figures.vswr
+
+    @property
+    def shortfalls(self) -> tuple[str, ...]:
+        """Each limit of the goal that is missed, in words."""
+        return self.figures.shortfalls
 
     @property
     def goal_met(self) -> bool:

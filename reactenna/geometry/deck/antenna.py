@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
@@ -28,6 +28,8 @@ def _deck_in(path: Path, _stamp: Stamp) -> Deck:
 class Place(Spec):
     """Where ports go. A bare number is the middle of the wire with that tag."""
 
+    shorthand = "tag"
+
     tag: Annotated[tuple[Annotated[int, Field(ge=0)], ...], Field(min_length=1), many(1)] = Field(
         description="One or several. With 0, `segment` counts through the whole deck."
     )
@@ -35,11 +37,6 @@ class Place(Spec):
         None, description="Along the wire. By default `50%`."
     )
     segment: Count | None = Field(None, description="In place of `position`.")
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_tag(cls, data: Any) -> Any:
-        return {"tag": data} if isinstance(data, str | int) else data
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:

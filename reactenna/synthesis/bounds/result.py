@@ -50,6 +50,7 @@ class Bound:
     problem: what exactly is bounded, in words. loads: the same for the loads alone.
     all_driven_dbi, all_driven_nulls_dbi: a beam's gain with a source on every port, without and with exact nulls.
     design: after a proof, the best design known. nodes: how many relaxations the proof solved.
+    `certificate` is private; bound.nc has it in a lasting form.
     """
 
     value: float | None

@@ -1,9 +1,9 @@
 """The study's `bound` section, and the sizes past which a relaxation would cost far more than the design."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from reactenna.basics.arrays import IntArray
 from reactenna.basics.spec import Duration, Spec
@@ -17,13 +17,10 @@ _MOST_DIRECTIONS = 400
 class BoundSettings(Spec):
     """How the design is held against the best possible. `bound: prove` is short for its `kind`."""
 
+    shorthand = "kind"
+
     kind: Literal["relaxation", "prove", "none"] = Field("relaxation", description="`prove` adds branch and bound.")
     time_limit: Duration = Field(120.0, description="Of the proof.")
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_word(cls, data: Any) -> Any:
-        return {"kind": data} if isinstance(data, str) else data
 
 
 @dataclass(frozen=True)

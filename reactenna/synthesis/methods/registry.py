@@ -1,9 +1,8 @@
 """The optimizers that a study can name, and the study's `optimizer` section."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import Duration, Spec, registered
@@ -36,24 +35,23 @@ METHODS: dict[str, Method] = {
 class Optimizer(Spec):
     """How the design is searched for."""
 
+    shorthand = "method"
+
     method: Annotated[str, registered(METHODS)] = Field("auto", description="The optimizer of the loads.")
     seed: Annotated[int, Field(ge=0, lt=2**63)] = Field(0, description="The same seed gives the same design.")
     effort: Annotated[float, Field(gt=0, le=10_000)] = Field(1.0, description="Scales the length of the search.")
     time_limit: Duration | None = Field(
-        None, description="Search for about this long. The result then depends on the machine's speed."
+        None,
+        description="`auto`, `genetic` and `random` search for about this long, and `ralm` no longer. "
+        "The result then depends on the machine's speed.",
     )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_word(cls, data: Any) -> Any:
-        return {"method": data} if isinstance(data, str) else data
 
     @property
     def budget(self) -> Budget:
         return Budget(self.seed, self.effort, self.time_limit)
 
-    def method_for(self, needs: Needs, methods: Mapping[str, Method] = METHODS) -> Method:
-        if objection := methods[self.method].objection(needs):
-            able = ", ".join(name for name, method in methods.items() if not method.objection(needs))
+    def method_for(self, needs: Needs) -> Method:
+        if objection := METHODS[self.method].objection(needs):
+            able = ", ".join(name for name, method in METHODS.items() if not method.objection(needs))
             raise Mistake(f"{self.method} {objection}. Use one of: {able}.", "method")
-        return methods[self.method]
+        return METHODS[self.method]
