@@ -74,7 +74,9 @@ class ElementArray(MovableAntenna):
     conductivity: Annotated[Conductivity, Field(gt=0)] | None = Field(
         None, description="Of the wires. By default they are perfect."
     )
-    ground: Ground = Field(FREE_SPACE, description="`perfect`, or the constants of real ground. By default `free_space`.")
+    ground: Ground = Field(
+        FREE_SPACE, description="`perfect`, or the constants of real ground. By default `free_space`."
+    )
     extended_kernel: bool = Field(False, description="NEC's kernel for thick wires (the EK card).")
 
     @property

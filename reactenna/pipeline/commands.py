@@ -56,10 +56,13 @@ def open_case(folder: Path, which: str) -> int:
     from reactenna.pipeline.exports import write_case_files
 
     store = Store(folder)
-    if not (folder / "sweep.nc").exists() or not store.plan.exists():
-        raise InputError(f"{folder} holds no finished sweep. Give the folder that `reactenna run` wrote.")
+    no_sweep = InputError(f"{folder} holds no finished sweep. Give the whole folder that `reactenna run` wrote.")
+    if not store.plan.exists():
+        raise no_sweep
     with store.lock():
         sweep = Plan.load(store.plan)
+        if not sweep.axes or not store.summary(sweep.report_key).exists():
+            raise no_sweep
         named = [index for index, case in enumerate(sweep.cases) if list(case.labels.values()) == [which]]
         number = int(which) if which.isascii() and which.isdigit() else named[0] + 1 if named else 0
         if not 1 <= number <= len(sweep.cases):
