@@ -24,12 +24,15 @@ class Row:
     name: str
     value: float
     relation: str
-    target: float
+    target: float | None
     detail: str
 
     def line(self) -> str:
-        met = "yes" if _RELATIONS[self.relation](self.value, self.target) else "NO"
-        return f"| {self.name} | {self.value:.4g} | {self.relation} {self.target:g} | {met} | {self.detail} |"
+        verdict = "none |"
+        if self.target is not None:
+            met = _RELATIONS[self.relation](self.value, self.target)
+            verdict = f"{self.relation} {self.target:g} | {'yes' if met else 'NO'}"
+        return f"| {self.name} | {self.value:.4g} | {verdict} | {self.detail} |"
 
 
 def data_folder() -> Path:

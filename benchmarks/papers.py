@@ -132,7 +132,7 @@ def salmi_table_3() -> None:
     columns = [
         *(_salmi_column(one, *_one_direction(theta, 0, "10 dBi", "ludwig3_y")) for theta in (0, 20)),
         _salmi_column(one, one.study.goal, None),
-        *(_salmi_column(five, *_one_direction(90, phi, "12 dBi", "total")) for phi in (90, 70)),
+        *(_salmi_column(five, *_one_direction(90, phi, "15 dBi", "total")) for phi in (90, 70)),
         _salmi_column(five, five.study.goal, None),
     ]
     published = {

@@ -42,16 +42,24 @@ def _nelder_mead_levels(study: ra.Study, size: float, wanted: float) -> list[flo
     return levels
 
 
+def _solutions_to(levels: list[float], wanted: float) -> int:
+    """All of them, if none gets there."""
+    return next((count for count, level in enumerate(levels, start=1) if level <= wanted), len(levels))
+
+
 def yagi_spacing() -> Iterator[Row]:
     study = ra.load_study(STUDIES / "yagi-spacing.yaml", {"solver": "pynec"})
     design = ra.optimize(ra.extract(study))
-    wanted = design.figures.sidelobe_db + 0.2
-    # The first extraction, which has no ports on the passive elements, counts too.
-    ours = 2 + next(index for index, entry in enumerate(design.solutions) if entry.figures.sidelobe_db <= wanted)
-    runs = [_nelder_mead_levels(study, size, wanted) for size in _SIMPLEX_SIZES]
-    theirs = ", ".join(f"{len(run)}" + f" (stuck at {min(run):.1f} dB)" * (min(run) > wanted) for run in runs)
-    name = "yagi-spacing by version 2 with pynec: full solutions over Nelder-Mead's"
-    yield Row(name, ours / min(map(len, runs)), "≤", 0.2, f"{ours} to {wanted:.2f} dB; {theirs}")
+    final = design.sidelobe_db + 0.2
+    ours = [entry.figures.sidelobe_db for entry in design.solutions]
+    runs = [_nelder_mead_levels(study, size, final) for size in _SIMPLEX_SIZES]
+    their_best = min(map(min, runs))
+    for name, wanted in (("its final level", final), ("Nelder-Mead's best", their_best + 0.2)):
+        # The first extraction, which has no ports on the passive elements, counts too.
+        count, theirs = 1 + _solutions_to(ours, wanted), min(_solutions_to(run, wanted) for run in runs)
+        detail = f"{count} and {theirs} to {wanted:.2f} dB"
+        detail += f", where Nelder-Mead is still at {their_best:.2f}" * (their_best > wanted)
+        yield Row(f"yagi-spacing with pynec, to {name}: solutions over Nelder-Mead's", count / theirs, "≤", 0.2, detail)
 
 
 BENCHMARKS = (yagi_spacing,)

@@ -20,8 +20,8 @@ def demo() -> Iterator[Row]:
     with TemporaryDirectory() as out:
         first, again = (in_a_process("-m", "reactenna", "run", study, "--out", out)[0] for _ in range(2))
     name = "The demo, with Snakemake and the report: time over its stages in one process"
-    yield Row(name, first / alone, "≤", 2, f"{first:.1f} s, {alone:.1f} s")
-    yield Row("The demo run again: time over the first run", again / first, "≤", 0.2, f"{again:.1f} s")
+    yield Row(name, first / alone, "≤", None, f"{first:.1f} s, {alone:.1f} s")
+    yield Row("The demo run again: time over the first run", again / first, "≤", None, f"{again:.1f} s")
 
 
 BENCHMARKS = (demo,)

@@ -69,13 +69,31 @@ def geometry_view(geometry: xr.Dataset, loads: xr.Dataset | None) -> Picture:
     for name, centre, span in zip("xyz", (low + high) / 2, spans, strict=True):
         start = 0 if grounded and name == "z" else centre - span / 2
         axes.set(**{f"{name}lim": (start, start + span), f"{name}label": f"{name} ({unit})"})
-        getattr(axes, f"{name}axis").set_major_locator(MaxNLocator(4 if span > 0.6 * spans.max() else 2))
+        getattr(axes, f"{name}axis").set_major_locator(
+            MaxNLocator(4 if span > 0.6 * spans.max() else 2, steps=[1, 2, 5, 10])
+        )
         getattr(axes, f"{name}axis").labelpad = 6 + 12 * span / spans.max() * (name != "z")
     axes.set_box_aspect(spans, zoom=0.88)
     if grounded:
         axes.zaxis.set_pane_color("#cdbf9b")
     ground = f"Over {geometry.attrs['ground']} ground at z = 0." if grounded else "In free space."
     return picture(axes, "Geometry", f"{ground} Stars are feeds; dots are loaded ports.")
+
+
+def _number_ports(axes: Any, numbers: list[int], places: FloatArray) -> None:
+    """Each number in the first free spot above or below its port, and left out if there is none."""
+    axes.figure.get_layout_engine().execute(axes.figure)
+    axes.apply_aspect()
+    size = 8 if len(numbers) <= 30 else 6
+    points = axes.transData.transform(places) * 72 / axes.figure.dpi
+    taken, room = list(points), np.array([0.65 * size * len(str(max(numbers))) + 1, size])
+    for number, place, point in zip(numbers, places, points, strict=True):
+        for offset in ((0, 1.3 * size), (0, -1.4 * size), (0, 2.4 * size), (0, -2.5 * size)):
+            if (np.abs(np.array(taken) - point - offset) >= room).any(axis=1).all():
+                taken.append(point + offset)
+                style = {"fontsize": size, "ha": "center", "va": "center", "bbox": {"color": "white", "pad": 0}}
+                axes.annotate(str(number), place, offset, textcoords="offset points", **style).set_in_layout(False)
+                break
 
 
 def port_map(geometry: xr.Dataset, loads: xr.Dataset | None) -> Picture:
@@ -87,26 +105,17 @@ def port_map(geometry: xr.Dataset, loads: xr.Dataset | None) -> Picture:
     for wire in wires[:, :, shown]:
         axes.plot(*wire.T, color="#444444", lw=1.1, marker="." if np.ptp(wire, axis=0).max() == 0 else "", ms=4)
     colours = _mark_ports(axes, geometry, loads, ports[:, shown], 60 if len(ports) <= 30 else 22)
-    for number, place in (
-        zip(geometry["port"].values, ports[:, shown], strict=True) if len(ports) <= _MOST_LABELS else ()
-    ):
-        crowded = len(ports) > 30
-        axes.annotate(
-            str(number),
-            place,
-            xytext=(0, 4 + 6 * (number % 2)) if crowded else (5, 5),
-            textcoords="offset points",
-            fontsize=5.5 if crowded else 8,
-            ha="center" if crowded else "left",
-        )
     axes.set(xlabel=f"{'xyz'[shown[0]]} ({unit})", ylabel=f"{'xyz'[shown[1]]} ({unit})")
-    axes.margins(0.1)
     extents = np.ptp(ports[:, shown], axis=0)
+    # Room for the numbers, which an equal aspect would take from a margin.
+    axes.update_datalim([ports[:, shown].min(axis=0) - 0.12 * extents, ports[:, shown].max(axis=0) + 0.12 * extents])
     if extents.min() == 0 or extents.max() < 5 * extents.min():
         axes.set_aspect("equal", adjustable="datalim")
     if colours is not None:
         axes.figure.colorbar(colours, label="Phase of the load's reflection (degrees)", ticks=range(-180, 181, 90))
     add_legend(axes)
+    if len(ports) <= _MOST_LABELS:
+        _number_ports(axes, geometry["port"].values.tolist(), ports[:, shown])
     return picture(axes, "Ports and loads", "±180° is a short circuit, and 0° an open one." if colours else "")
 
 

@@ -73,7 +73,7 @@ def _feed_table(results: Results) -> Table:
     columns = {"Feed": [str(feed) for feed in check["driven"].values]}
     if several:
         columns["Amplitude"] = [f"{value:.3f}" for value in np.abs(excitation)]
-        columns["Phase (°)"] = [f"{value:.1f}" for value in np.angle(excitation, deg=True)]
+        columns["Phase (°)"] = [f"{value:z.1f}" for value in np.angle(excitation, deg=True)]
     for name, variable in (
         ("Z predicted (Ω)", "predicted_impedance"),
         ("Z re-simulated (Ω)", "simulated_impedance"),
@@ -109,19 +109,19 @@ def _sections(summary: Summary, results: Results, load_rows: Sequence[Mapping[st
     pictures = (
         [hardware.geometry_view(geometry, loads), hardware.port_map(geometry, loads)] if "start" in geometry else []
     )
-    pictures += [hardware.s_matrix(_in_the_middle(network)), hardware.smith_chart(network, loads, check)]
+    if network.sizes["port"] > 1:
+        pictures.append(hardware.s_matrix(_in_the_middle(network)))
+    pictures.append(hardware.smith_chart(network, loads, check))
     if check is None and network.sizes["frequency"] > 1:
         pictures.append(hardware.match_by_frequency(network))
     health = [[figure.name, figure.value, figure.note] for figure in network_figures(summary["network"])]
     tables = [] if check is None else [_feed_table(results), Table(["Network check", "Value", "Meaning"], health)]
     yield Section("Antenna and network", "", pictures, tables)
     if load_rows:
-        yield Section(
-            "Cut list",
-            "Lengths run from the port to the line's far end." * ("length_mm" in load_rows[0]),
-            [],
-            [_cut_list(load_rows)],
-        )
+        lengths = [row["length_mm"] for row in load_rows if "length_mm" in row]
+        text = "Lengths run from the port to the line's far end." * bool(lengths)
+        text += " A negative one shortens the line that is already there." * any(length < 0 for length in lengths)
+        yield Section("Cut list", text, [], [_cut_list(load_rows)])
 
 
 def case_page(

@@ -104,13 +104,21 @@ def sweep_page(summary: Summary, dataset: xr.Dataset, rows: Sequence[Mapping[str
         [
             str(row["number"]),
             *(_short(row[key], 40) for key in keys),
+            row["status"],
             *("" if row[name] is None else _FIGURES[name][2].format(row[name]) for name in names),
             row["verification_status"],
-            f"{row['status']}: {row['cause']}" if row["cause"] else row["status"],
+            row["cause"],
         ]
         for row in rows[:_MOST_ROWS]
     ]
-    headings = ["Case", *keys, *("{} ({})".format(*_FIGURES[name]) for name in names), "Verification", "Status"]
+    headings = [
+        "Case",
+        *keys,
+        "Status",
+        *("{} ({})".format(*_FIGURES[name]) for name in names),
+        "Verification",
+        "Cause",
+    ]
     note = (
         f"The first {_MOST_ROWS:,} cases. All are in sweep.csv."
         if len(rows) > _MOST_ROWS

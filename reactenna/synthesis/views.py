@@ -29,7 +29,9 @@ def cuts_through(objective: Objective) -> tuple[Cut, Cut]:
         return Cut("theta", plane), Cut("theta", (plane + 90) % 360)
     in_plane = np.sum(np.abs((off_axis - phi + 90) % 180 - 90) < 1e-9)
     cone, plane_cut = Cut("phi", theta), Cut("theta", phi)
-    return (cone, plane_cut) if np.sum(directions.theta == theta) >= in_plane else (plane_cut, cone)
+    # Near the z axis a cone shows little, so there the plane wins a tie.
+    on_cone = np.sum(directions.theta == theta) + (0.5 if 45 <= theta <= 135 else -0.5)
+    return (cone, plane_cut) if on_cone > in_plane else (plane_cut, cone)
 
 
 def angles_for(harmonics: int, coarsest: float) -> FloatArray:
