@@ -38,7 +38,8 @@ dot, and is required only if the outer one is given.
 - `lambda` is 299 792 458 m/s over the centre frequency.
 - A list of numbers can also be one value, `{start, stop, step}` or `{start, stop, points}`. Both ends are included.
 - A direction is `{theta, phi}`: θ from +z, φ from +x. A negative θ means φ + 180°. Where several are allowed, give
-  lists or ranges, for every pairing of the two, or a list of such directions.
+  lists or ranges, for every pairing of the two, or a list of such directions. `{start, stop}` alone is a sector,
+  sampled every degree; one through 0° is written like `{start: -30, stop: 30}`.
 - A position is `x`, `[x, y]` or `[x, y, z]`. Elements and ports count from 1, and a port has its element's number.
 - An element is `driven`, `passive` (a plain wire with no port) or, by default, loaded.
 - Paths are relative to the study file. Keys and keywords can be in any letter case. An unknown key is an error.

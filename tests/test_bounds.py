@@ -141,7 +141,8 @@ def test_a_limited_range_and_two_states_tighten_the_bound():
     multiport = random_multiport(3, 4)
     free, limited, switched = (relaxed_bound(problem_of(multiport, BEAM, LOADS[index])) for index in (0, 1, 6))
     assert max(limited.value, switched.value) < free.value - 0.2
-    assert relaxed_bound(problem_of(multiport, BEAM, LOADS[5])).loads == "any passive loads"
+    coarse = {"kind": "shorted_line", "attenuation": "1 dB/m", "max_length": "90 m"}
+    assert relaxed_bound(problem_of(multiport, BEAM, coarse)).loads == "any passive loads"
 
 
 @given(st.integers(0, 1000), st.integers(1, 14), st.sampled_from([0, 1e-6, 1e-2, 1]))

@@ -49,6 +49,14 @@ def _keywords(annotation: Any) -> tuple[str, ...]:
     return tuple(word for part in get_args(annotation) for word in _keywords(part))
 
 
+def _hint_for(key: str, known: Mapping[str, object]) -> str:
+    if key.partition(":")[0] in known:
+        return "Put a space after the colon."
+    if "theta" in known and key in ("elevation", "el", "azimuth", "az"):
+        return "Use `theta`, which is 90 less the elevation, and `phi`, which runs from +x toward +y."
+    return suggest(key, known)
+
+
 class Spec(BaseModel):
     """A frozen part of a study. It refuses unknown keys, and ignores letter case."""
 
@@ -68,7 +76,7 @@ class Spec(BaseModel):
         for written, value in data.items():
             key = plain_word(written)
             if key not in known:
-                raise Mistake(f"unknown key. {suggest(key, known)}", written)
+                raise Mistake(f"unknown key. {_hint_for(key, known)}", written)
             if isinstance(value, str) and plain_word(value) in _keywords(known[key].annotation):
                 value = plain_word(value)
             if value is not None:
@@ -138,6 +146,11 @@ def expand_range(value: Mapping[Any, Any], context: Context, default_step: float
     if not {"start", "stop"} <= set(bounds) or spacings > 1 or (spacings == 0 and default_step is None):
         raise Mistake("a range is {start, stop, step} or {start, stop, points}. Give just those three.")
     (start, stop, *step), unit = _range_in_one_unit(bounds, context)
+    if default_step and start > stop and not step:
+        raise Mistake(
+            f"this runs backwards from {start:g} to {stop:g}. Put the lower one first; "
+            "a sector through 0° is written like {start: -30, stop: 30}."
+        )
     if "points" in bounds:
         steps = _range_part(bounds, "points")[0].real - 1
         if steps != round(steps) or steps < (start != stop):

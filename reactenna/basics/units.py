@@ -91,6 +91,10 @@ def read_quantity(
     number, written = parts
     if written.startswith(","):
         raise Mistake(f"{quoted(value)} has a comma. Write decimals with a point, and lists in [brackets].")
+    if re.match(r"(?i)(-|\u2013|to|\.\.)\d", written):
+        raise Mistake(f"{quoted(value)} looks like a range. Write one as {{start: ..., stop: ..., points: ...}}.")
+    if dimension is LENGTH and re.search(r"['\"]|[a-z]\d", written):
+        raise Mistake(f"{quoted(value)} is not one number with one unit. Write it like 20.5 ft, or 246 in.")
     if not written and bare_unit is None:
         other_way = ", or set antenna.unit" if dimension is LENGTH else ""
         raise Mistake(f"{quoted(value)} has no unit. Write it like {dimension.example}{other_way}.")

@@ -11,6 +11,7 @@ from reactenna.geometry.structure import Structure, Wire
 
 # NEC joins two segment ends that are this close, in segment lengths.
 JOINING_DISTANCE = 1e-3
+_SMALL_STEP = 1.05
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,21 @@ def check_segments(structure: Structure, frequencies: tuple[float, ...]) -> list
             for finding in _segment_findings(wire, shortest, longest, extended_kernel=structure.extended_kernel)
         ]
     )
+
+
+def check_steps(structure: Structure, joined: set[tuple[int, int]]) -> list[Finding]:
+    """Steps in the radius along a straight element, as telescoping tubes have."""
+    findings = []
+    for first, second in ((structure.wires[one], structure.wires[other]) for one, other in sorted(joined)):
+        if max(first.radius, second.radius) > _SMALL_STEP * min(first.radius, second.radius):
+            along = np.subtract(first.end, first.start) @ np.subtract(second.end, second.start)
+            if abs(along) > 0.999 * first.length * second.length:
+                message = (
+                    f"{first.name} steps in radius to {second.name}. NEC-2 gets such an element's reactance wrong, "
+                    "and no correction is applied, so the loads inherit the error. Use the equivalent uniform wire."
+                )
+                findings.append(Finding(message, "radius"))
+    return _first_of_each(findings)
 
 
 def wire_distances(start: FloatArray, end: FloatArray, starts: FloatArray, ends: FloatArray) -> FloatArray:

@@ -141,6 +141,10 @@ class Line(Load):
         velocity = 2 * np.pi / band.wavelength / propagation.imag
         medium = f"microstrip {self.microstrip.width * 1e3:g} mm wide" if self.microstrip else "line"
         end = "shorted" if self.far_reflection < 0 else "open"
+        if abs(setting) < 1e-7 * band.wavelength:
+            return Part(
+                "no line: short the gap" if self.far_reflection < 0 else "no line: leave the gap open", length=setting
+            )
         return Part(f"{end} {medium}, {impedance.real:.4g} ohm, velocity factor {velocity:.3g}", length=setting)
 
 

@@ -18,7 +18,7 @@ class Tolerances(Spec):
 
     length: PositiveLength | None = Field(None, description="The error of each line or stub.")
     value: Annotated[Percent, Field(gt=0, le=25)] | None = Field(
-        None, description="The error of each other load's reactance, like `2%`."
+        None, description="The error of a varactor's capacitance, or of any other load's reactance, like `2%`."
     )
     distribution: Literal["normal", "uniform"] = Field(
         "normal", description="An error is a standard deviation, or the half width."

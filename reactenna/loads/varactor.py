@@ -49,6 +49,15 @@ class Varactor(ImpedanceLoad):
         listed = [capacitance for _, capacitance in self.voltages or ()]
         return self.min_capacitance or min(listed), self.max_capacitance or max(listed)
 
+    def check(self, band: Band) -> None:
+        ends = self.impedance(np.array(self._range()), band.at(band.centre))[:, 0].imag
+        # On any impedance that an element may have, the phase of the reflection would turn by under a degree.
+        if np.ptp(np.arctan(ends / np.geomspace(5, 2000, 20)[:, None]), axis=1).max() < np.radians(0.5):
+            raise Mistake(
+                f"over its whole range the reactance only goes from {ends[0]:,.6g} to {ends[1]:,.6g} ohm, which tunes "
+                "nothing. Check the units of the capacitance and the inductance."
+            )
+
     def span(self, band: Band) -> tuple[float, float]:
         return self._range()
 
@@ -65,6 +74,6 @@ class Varactor(ImpedanceLoad):
         bias = None
         if self.voltages:
             voltage, capacitance = np.array(sorted(self.voltages, key=lambda row: row[1])).T
-            bias = round(float(PchipInterpolator(np.log(capacitance), voltage)(np.log(setting))), 6) + 0.0
+            bias = round(float(PchipInterpolator(np.log(capacitance), voltage)(np.log(setting))), 4) + 0.0
         coil = f", with {engineering(self.inductance, 'H')} in series" if self.inductance else ""
         return Part(f"varactor at {engineering(setting, 'F')}{coil}", capacitance=setting, voltage=bias)

@@ -52,7 +52,13 @@ class Array:
 
     def loads(self, design: Design) -> "xr.Dataset":
         """What to build at each loaded port, as loads.nc has it: `length(port)`, `impedance` and so on."""
-        return loads_dataset(self.study, steps.load_settings(self.study, design))
+        _check_design(self, design, "design")
+        settings = steps.load_settings(self.study, design)
+        with np.errstate(all="ignore"):
+            realized = self.study.load_set.reflection(settings)
+        if not np.allclose(realized, design.band_reflection, rtol=0, atol=1e-7):
+            raise InputError("This design was made for other loads than the array's study has. Optimize this array.")
+        return loads_dataset(self.study, settings)
 
     def patterns(self, theta: ArrayLike, phi: ArrayLike, design: Design | None = None) -> ComplexArray:
         """Embedded patterns (frequency, port, *angles, θφ) at angles in degrees, which broadcast together.
@@ -61,6 +67,8 @@ class Array:
         feeds with its loads in place.
         """
         multiport = self._multiport
+        if design is not None:
+            _check_design(self, design, "design")
         if design is not None and steps.changes_the_wires(self.study):
             multiport = steps.antenna_as_designed(self.study, steps.built_network(self.study, design), design)
         elif design is not None:
@@ -71,6 +79,11 @@ class Array:
             raise InputError(f"{directions.name(int(known.argmin()))} lies outside the imported patterns.")
         fields = multiport.fields(directions)
         return fields.reshape(*fields.shape[:2], *np.broadcast_shapes(np.shape(theta), np.shape(phi)), 2)
+
+
+def _expect(value: object, kind: type, name: str, remedy: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"`{name}` is a {type(value).__name__}, not a {kind.__name__}. Pass {remedy}.")
 
 
 def _plain(value: Any) -> Any:
@@ -93,6 +106,7 @@ def load_study(path: str | PathLike[str], changes: Mapping[str, Any] | None = No
 
 def extract(study: Study) -> Array:
     """Solve the study's antenna for its S-matrix and embedded patterns."""
+    _expect(study, Study, "study", "what `load_study` returns")
     with one_thread():
         multiport = steps.extract(study)
     return Array(study, multiport)
@@ -100,6 +114,8 @@ def extract(study: Study) -> Array:
 
 def _study_for(array: Array, goal: Goal | None, **sections: Any) -> Study:
     """The array's study with another goal, checked as a file would be."""
+    if goal is not None:
+        _expect(goal, Goal, "goal", 'the goal of a study, like `load_study(path, {"goal": {...}}).goal`')
     study = array.study.model_copy(update={"goal": goal or array.study.goal, **sections})
     if study.goal is None:
         raise InputError("The study has no goal. Add one to it, or pass one.")
@@ -107,9 +123,12 @@ def _study_for(array: Array, goal: Goal | None, **sections: Any) -> Study:
     return study
 
 
-def _check_start(array: Array, start: Design | None) -> None:
-    if start is not None and not np.array_equal(start.ports, array._multiport.loaded):
-        raise InputError("`start` is a design for other ports. Pass one that was made for this array.")
+def _check_design(array: Array, design: Design, name: str) -> None:
+    _expect(design, Design, name, "what `optimize` returns")
+    if not np.array_equal(design.ports, array._multiport.loaded):
+        raise InputError(f"`{name}` is a design for other ports. Pass one that was made for this array.")
+    if name == "design" and len(design.band_reflection) != len(array.study.frequency):
+        raise InputError("`design` is for other frequencies. Pass one that was made for this array.")
 
 
 def optimize(
@@ -127,13 +146,15 @@ def optimize(
     The goal and the keywords default to the study's; `time_limit` is in seconds. With `start`,
     that design is moved to the nearest optimum, which is fast when the goal has changed little.
     """
+    _expect(array, Array, "array", "what `extract` returns")
     given = {"method": method, "seed": seed, "effort": effort, "time_limit": time_limit and f"{time_limit} s"}
     settings = array.study.optimizer.model_dump() | {key: value for key, value in given.items() if value is not None}
     with as_input_error():
         study = _study_for(array, goal, optimizer=Optimizer.model_validate(settings))
-    _check_start(array, start)
+    if start is not None:
+        _check_design(array, start, "start")
     with one_thread():
-        return steps.optimize(study, array._multiport, start)
+        return replace(steps.optimize(study, array._multiport, start), goal=study.goal)
 
 
 def bound(
@@ -149,6 +170,7 @@ def bound(
     `kind` is "relaxation" or "prove", by default as the study says. A proof begins from `start`, or
     from a new search, and runs for at most `time_limit` seconds; the result has its best `design`.
     """
+    _expect(array, Array, "array", "what `extract` returns")
     own = array.study.bound
     settings = {
         "kind": kind or ("prove" if own.kind == "prove" else "relaxation"),
@@ -158,7 +180,8 @@ def bound(
         study = _study_for(array, goal, bound=BoundSettings.model_validate(settings))
     if study.bound.kind == "none" or not steps.has_a_bound(study):
         raise InputError("There is no bound for this. Sidelobes have one only where the excitation is all that varies.")
-    _check_start(array, start)
+    if start is not None:
+        _check_design(array, start, "start")
     with one_thread():
         if study.bound.kind == "prove":
             # Its figures may be those of another goal.
@@ -168,7 +191,7 @@ def bound(
                 else steps.reassessed(study, array._multiport, start)
             )
         found = steps.bound(study, array._multiport, start)
-    return replace(found, problem=found.problem.replace("final positions", "starting positions"))
+    return replace(found, goal=study.goal, problem=found.problem.replace("final positions", "starting positions"))
 
 
 def recover_admittances(

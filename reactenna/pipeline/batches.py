@@ -35,7 +35,10 @@ def _run_case(store: Store, rule: str, case: PlannedCase) -> None:
             [port, wave.real, wave.imag]
             for port, wave in zip(excitation["driven"].values.tolist(), excitation.values.tolist(), strict=True)
         ]
-    write_json(store.row(case.key), {"summary": summarize("", datasets), "loads": loads, "feeds": feeds})
+    row: dict[str, Any] = {"summary": summarize("", datasets), "loads": loads, "feeds": feeds}
+    if "position" in datasets.get("design", ()):
+        row["positions"] = datasets["design"]["position"].values.tolist()
+    write_json(store.row(case.key), row)
 
 
 def _work(store: Store, rule: str, cases: list[PlannedCase], pipe: Connection) -> None:

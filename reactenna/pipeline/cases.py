@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from reactenna.basics.errors import Key, Mistake, inside, quoted
+from reactenna.basics.errors import Key, Mistake, inside, quoted, suggest
 from reactenna.basics.spec import Context, expand_range, plain_word
 from reactenna.pipeline.checks import check_study
 from reactenna.pipeline.mistakes import located
@@ -79,6 +79,10 @@ def _label(value: Any) -> str:
 def _swept_axis(key: str, values: Any) -> Axis:
     if key.lower().partition(".")[0] in ("sweep", "cases", "name", NAMED_AXIS):
         raise Mistake("this key cannot be swept. Remove it.")
+    if isinstance(values, Mapping) and not {"start", "stop"} & set(map(plain_word, values)):
+        raise Mistake(f"a swept key is written with dots. Write it like `{key}.{next(iter(values), 'key')}: [...]`.")
+    if plain_word(key.partition(".")[0]) not in Study.model_fields:
+        raise Mistake(f"unknown key. Give its whole path, like `antenna.spacing`. {suggest(key, Study.model_fields)}")
     entries: list[Any] = []
     for entry in values if isinstance(values, list) else [values]:
         # Inside a list, a range of frequencies is one value: a band.

@@ -8,6 +8,7 @@ from reactenna.basics.errors import Key, Mistake, inside
 from reactenna.basics.memory import MEMORY_VARIABLE, memory_limit
 from reactenna.basics.text import Stamp, stamp_of
 from reactenna.geometry.antenna import Antenna, Size
+from reactenna.geometry.deck.antenna import NecDeck
 from reactenna.geometry.structure import Ground, Structure
 from reactenna.network.directions import Directions, all_directions
 from reactenna.network.patterns import Patterns
@@ -84,6 +85,20 @@ def _check_ground(study: Study, goal: Goal, ground: Ground) -> None:
         )
 
 
+def _check_not_end_on(goal: Goal, structure: Structure) -> None:
+    beam, segments = goal.objective().centre, structure.segments
+    across = np.linalg.norm(np.cross(segments.ends - segments.starts, beam.basis()[0][0]), axis=1)
+    # Over ground, the images of slanting wires point another way.
+    has_other_images = structure.ground.present and 0 < beam.theta[0] < 90
+    if (across < 1e-9 * segments.lengths).all() and not has_other_images:
+        raise Mistake(
+            f"every wire points toward {beam.name(0)}, and a wire radiates nothing along itself. "
+            "Aim elsewhere: θ counts from the zenith, so the horizon is θ = 90.",
+            "goal",
+            "direction",
+        )
+
+
 def _check_coverage(study: Study, goal: Goal, patterns: Patterns, whose: str) -> None:
     for key, directions in _named_directions(study, goal).items():
         if not (known := patterns.covers(directions)).all():
@@ -129,11 +144,22 @@ def _check_goal(study: Study, goal: Goal, structure: Structure | None) -> None:
             raise Mistake("this antenna has no wires to solve. Remove this key, or use `against`.", "verify", "solver")
     elif structure is not None:
         _check_ground(study, goal, structure.ground)
+        if goal.kind != "shape" and not study.antenna.own_solver and not study.has_stubs:
+            _check_not_end_on(goal, structure)
     if study.antenna.own_solver and study.verify.solver not in (None, "none"):
         raise Mistake("isotropic elements have no wires to solve. Remove this key.", "verify", "solver")
     if study.verify.against:
         _check_against(study, goal)
     check_pairings(study)
+
+
+def goal_warnings(study: Study) -> list[str]:
+    if study.goal is None or not isinstance(study.antenna, NecDeck) or study.antenna.driven or len(study.feeds) < 2:
+        return []
+    return [
+        f"The deck's {len(study.feeds)} sources become separate feeds, and their amplitudes and phases are not kept. "
+        "To keep a fixed phasing, join the feeds with TL cards and use one source."
+    ]
 
 
 def check_study(study: Study) -> list[str]:
@@ -150,4 +176,4 @@ def check_study(study: Study) -> list[str]:
                 SOLVERS[name].check(structure, study.frequency)
     if study.goal is not None:
         _check_goal(study, study.goal, structure)
-    return list(warnings)
+    return [*warnings, *goal_warnings(study)]

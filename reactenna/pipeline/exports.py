@@ -71,7 +71,7 @@ def write_case_files(study: Study, results: Mapping[str, xr.Dataset], summary_pa
         shown["matched"] = sphere_dataset(multiport, first_feed, None)
     else:
         shown["geometry"] = final_geometry(study, results)
-        rows = load_rows(results["loads"], results["geometry"])
+        rows = load_rows(results["loads"], results["geometry"], study.antenna.unit)
         write_atomically(folder / "loads.csv", csv_text(rows))
         if deck := terminated_deck(study, results):
             write_atomically(folder / "terminated.nec", deck)

@@ -127,6 +127,18 @@ def _codebook(store: Store, plan: Plan, dataset: xr.Dataset) -> None:
         dataset["excitation"] = ((*dimensions, "driven"), excitation.reshape(*shape, -1), {"units": "1"})
 
 
+def _positions(store: Store, plan: Plan, dataset: xr.Dataset) -> None:
+    """Add the elements' places, NaN where a case moves none."""
+    if count := max(len(stored.get("positions", ())) for stored in _stored_rows(store, plan)):
+        places = np.full((len(plan.cases), count, 3), np.nan)
+        for case, stored in zip(places, _stored_rows(store, plan), strict=True):
+            own = np.reshape(stored.get("positions", ()), (-1, 3))
+            case[: len(own)] = own
+        dimensions, shape = (*dataset["number"].dims, "element", "axis"), (*dataset["number"].shape, count, 3)
+        dataset.coords.update({"element": np.arange(1, count + 1), "axis": ["x", "y", "z"]})
+        dataset["position"] = (dimensions, places.reshape(shape), {"units": "m"})
+
+
 def _sweep_dataset(plan: Plan, axes: dict[str, tuple[list[Any], str]], rows: list[dict[str, Any]]) -> xr.Dataset:
     shape = [len(values) for values, _ in axes.values()]
     dataset = xr.Dataset(
@@ -158,11 +170,13 @@ def _codebook_rows(store: Store, plan: Plan, places: list[dict[str, Any]]) -> It
                 for column, _, _ in list(_CODEBOOK.values())[:5]
                 if load.get(column) is not None
             }
-            if load.get("state") is not None:
+            if load["kind"] in ("states", "lumped"):
                 row[f"port_{load['port']}_description"] = load["description"]
         for number, real, imaginary in stored["feeds"] if len(stored["feeds"]) > 1 else []:
             row[f"feed_{number}_amplitude"] = math.hypot(real, imaginary)
             row[f"feed_{number}_phase_deg"] = math.degrees(math.atan2(imaginary, real))
+        for element, position in enumerate(stored.get("positions", ()), start=1):
+            row |= {f"element_{element}_{axis}_mm": 1e3 * value for axis, value in zip("xyz", position, strict=True)}
         yield row
 
 
@@ -170,6 +184,7 @@ def write_sweep_files(store: Store, plan: Plan) -> None:
     axes, rows = {key: axis_values(plan, key) for key in plan.axes}, _figure_rows(store, plan)
     dataset = _sweep_dataset(plan, axes, rows)
     _codebook(store, plan, dataset)
+    _positions(store, plan, dataset)
     places = [
         {"number": number, **{key: axes[key][0][index] for key, index in zip(axes, indices, strict=True)}}
         for number, indices in enumerate(np.ndindex(dataset["number"].shape), start=1)

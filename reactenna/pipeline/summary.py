@@ -10,7 +10,7 @@ import numpy as np
 from reactenna.network.dataset import FORMAT_VERSION
 from reactenna.network.multiport import middle_index
 from reactenna.pipeline.stages.design import figures_from
-from reactenna.synthesis.bounds.result import PROVEN_WITHIN_DB, gap_db
+from reactenna.synthesis.bounds.result import PROVEN_WITHIN_DB, gap_db, is_closed
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -39,13 +39,22 @@ def _array_gain(results: Mapping[str, "xr.Dataset"]) -> float | None:
     return float(check["predicted_gain"].values[:, -1, 0].min())
 
 
+def _vswr_meaning(check: "xr.Dataset") -> str:
+    if check.sizes["driven"] == 1:
+        return ""
+    return "of the total reflected power" if check.attrs["combined"] else "worst feed, with the others matched"
+
+
 def _bound_note(bound: "xr.Dataset", gap: float | None) -> str:
     loads = bound.attrs["loads"]
     if bound.attrs["impossible"]:
         return f"the goal cannot be met with {loads}"
     if gap is None or gap < -PROVEN_WITHIN_DB:
         return f"the best possible with {loads}"
-    return f"within {max(math.ceil(100 * gap - 1e-9) / 100, 0.01):.2f} dB of the best that {loads} can do"
+    note = f"within {max(math.ceil(100 * gap - 1e-9) / 100, 0.01):.2f} dB of the best that {loads} can do"
+    if bound.attrs["unit"] == "cost" and not is_closed(gap):
+        note += f": the cost can fall by {math.ceil(100 - 100 * 10 ** (-gap / 10))} % at most"
+    return note
 
 
 def _bound(results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
@@ -63,7 +72,7 @@ def _bound(results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
         "bound_problem": bound.attrs["problem"],
         "gap_db": gap,
         # A design with moved elements or real stubs is outside the problem that was bounded.
-        "proven_optimal": gap is not None and gap <= PROVEN_WITHIN_DB and "built" not in results,
+        "proven_optimal": is_closed(gap) and "built" not in results,
     }
 
 
@@ -74,7 +83,7 @@ def summarize(name: str, results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
     if "bound" in results and results["bound"].attrs["impossible"]:
         shortfalls.insert(
             0,
-            f"The bound proves that this cannot be done with {results['bound'].attrs['loads']}. Ease the limits, or "
+            f"The bound proves that this cannot be done with {results['bound'].attrs['loads']}. Ease the goal, or "
             "change the antenna.",
         )
     return {
@@ -87,6 +96,7 @@ def summarize(name: str, results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
             for key in ("gain_dbi", "null_depth_db", "cost", "sidelobe_db", "mask_margin_db", "vswr")
         },
         "gain_meaning": None if check is None else check.attrs["gain_meaning"],
+        "vswr_meaning": None if check is None else _vswr_meaning(check),
         "array_gain_dbi": _array_gain(results),
         **bound,
         "yield": _number(results.get("tolerances"), "yield"),

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from reactenna.basics.units import LENGTH
 from reactenna.network.multiport import middle_index
 from reactenna.pipeline.stages.loads import PART_UNITS
 
@@ -37,11 +38,17 @@ def csv_text(rows: Iterable[Mapping[str, object]]) -> str:
     return text.getvalue()
 
 
-def load_rows(loads: xr.Dataset, geometry: xr.Dataset) -> list[dict[str, Any]]:
-    """One row for each load, with its impedance in the middle of the band."""
+def load_rows(loads: xr.Dataset, geometry: xr.Dataset, unit: str | None = None) -> list[dict[str, Any]]:
+    """One row for each load, with its impedance in the middle of the band. A study in feet or inches gets those too."""
     middle = loads.isel(frequency=middle_index(loads["frequency"].values))
     columns = {"port": middle["port"].values, "kind": middle["kind"].values}
     columns |= {_COLUMNS[name][0]: middle[name].values * _COLUMNS[name][1] for name in PART_UNITS if name in middle}
+    if "length" in middle:
+        columns["length_mm"] = columns["length_mm"].round(7) + 0.0
+        if unit in ("ft", "in"):
+            columns[f"length_{unit}"] = columns["length_mm"] / (1e3 * LENGTH.units[unit])
+    if loads.sizes["frequency"] > 1:
+        columns["at_frequency_hz"] = np.full(middle.sizes["port"], middle["frequency"].item())
     columns |= {
         "resistance_ohm": np.round(middle["impedance"].values.real, 6) + 0.0,
         "reactance_ohm": middle["impedance"].values.imag,

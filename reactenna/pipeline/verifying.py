@@ -15,6 +15,8 @@ from reactenna.synthesis.objective import Figures, Objective, assess
 
 # A null or a mask may be this much worse in the second solution, in dB.
 LIMIT_TOLERANCE_DB = 1.0
+# Below this, a sidelobe's level is the solver's rounding.
+_NO_LOBE_DB = -80.0
 
 
 @dataclass(frozen=True)
@@ -101,7 +103,8 @@ def _limit_failures(objective: Objective, expected: Figures, found: Figures) -> 
         and found.mask_margin_db < min(expected.mask_margin_db or 0, 0) - LIMIT_TOLERANCE_DB
     ):
         failures.append(f"The pattern is {-found.mask_margin_db:.1f} dB over the mask.")
-    if found.sidelobe_db is not None and found.sidelobe_db > (expected.sidelobe_db or 0) + LIMIT_TOLERANCE_DB:
+    lobe_limit = max(expected.sidelobe_db or 0, _NO_LOBE_DB) + LIMIT_TOLERANCE_DB
+    if found.sidelobe_db is not None and found.sidelobe_db > lobe_limit:
         failures.append(f"The highest sidelobe is {found.sidelobe_db:.1f} dB, not {expected.sidelobe_db:.1f} dB.")
     return failures
 

@@ -68,6 +68,9 @@ def network_figures(network: Summary) -> Iterator[KeyFigure]:
 
 def _design_figures(summary: Summary) -> Iterator[KeyFigure]:
     check = summary["verification"]
+    cost_is_sidelobe = summary["sidelobe_db"] is not None and math.isclose(
+        summary["cost"], 10 ** (summary["sidelobe_db"] / 10), abs_tol=1e-29
+    )
     for name, key, form in (
         ("Cost", "cost", "{:.4g}"),
         ("Highest sidelobe", "sidelobe_db", "{:.2f} dB"),
@@ -76,19 +79,16 @@ def _design_figures(summary: Summary) -> Iterator[KeyFigure]:
         ("Mask margin", "mask_margin_db", "{:.2f} dB"),
         ("VSWR", "vswr", "{:.2f}"),
     ):
-        if summary[key] is not None and (key != "cost" or summary["sidelobe_db"] is None):
-            notes = [summary["gain_meaning"]] if key == "gain_dbi" else []
+        if summary[key] is not None and not (key == "cost" and cost_is_sidelobe):
+            meaning = {"gain_dbi": summary["gain_meaning"], "vswr": summary["vswr_meaning"]}.get(key)
+            notes = [meaning] if meaning else []
             notes += [] if check.get(key) is None else [f"re-simulated {form.format(check[key])}"]
             yield KeyFigure(name, form.format(summary[key]), "; ".join(notes))
     if summary["array_gain_dbi"] is not None:
         yield KeyFigure("Array gain", f"{summary['array_gain_dbi']:.2f} dBi", "realized, with the best feed weights")
     if summary["bound_note"]:
         form = "{:.2f} dBi" if summary["bound_unit"] == "dBi" else "{:.4g}"
-        if (
-            summary["bound"]
-            and summary["sidelobe_db"] is not None
-            and math.isclose(summary["cost"], 10 ** (summary["sidelobe_db"] / 10))
-        ):
+        if summary["bound"] and cost_is_sidelobe:
             form = f"{10 * math.log10(summary['bound']):.2f} dB"
         note = "proven optimal: " * summary["proven_optimal"] + summary["bound_note"]
         yield KeyFigure("Bound", "none" if summary["bound"] is None else form.format(summary["bound"]), note)

@@ -23,6 +23,8 @@ _LOAD_COLUMNS = {
     "tag": ("Wire", "{}"),
     "segment": ("Segment", "{}"),
     "length_mm": ("Length (mm)", "{:.3f}"),
+    "length_ft": ("Length (ft)", "{:.4f}"),
+    "length_in": ("Length (in)", "{:.3f}"),
     "capacitance_pf": ("C (pF)", "{:.4g}"),
     "inductance_nh": ("L (nH)", "{:.4g}"),
     "voltage_v": ("Bias (V)", "{:.3f}"),
@@ -57,14 +59,17 @@ def _pattern_section(results: Results) -> Section:
     return Section("Pattern", text, pictures)
 
 
-def _cut_list(rows: Sequence[Mapping[str, Any]]) -> Table:
+def _cut_list(rows: Sequence[Mapping[str, Any]], *, of_a_deck: bool) -> Table:
     keys = [
         key for key in _LOAD_COLUMNS if key in rows[0] and (key != "resistance_ohm" or any(row[key] for row in rows))
     ]
-    if all(row.get("tag") == row["port"] for row in rows):
+    if not of_a_deck:
         keys = [key for key in keys if key not in ("tag", "segment")]
     cells = [["" if row[key] != row[key] else _LOAD_COLUMNS[key][1].format(row[key]) for key in keys] for row in rows]
-    return Table([_LOAD_COLUMNS[key][0] for key in keys], cells, "The same list is in loads.csv.")
+    note = "The same list is in loads.csv."
+    if frequency := rows[0].get("at_frequency_hz"):
+        note = f"Impedances are at {engineering(frequency, 'Hz', 6)}. {note}"
+    return Table([_LOAD_COLUMNS[key][0] for key in keys], cells, note)
 
 
 def _feed_table(results: Results) -> Table:
@@ -92,7 +97,9 @@ def _feed_table(results: Results) -> Table:
     return Table(list(columns), [list(row) for row in zip(*columns.values(), strict=True)], note)
 
 
-def _sections(summary: Summary, results: Results, load_rows: Sequence[Mapping[str, Any]]) -> Iterator[Section]:
+def _sections(
+    summary: Summary, results: Results, load_rows: Sequence[Mapping[str, Any]], antenna_kind: str
+) -> Iterator[Section]:
     network, geometry, check = results["network"], results["geometry"], results.get("verification")
     loads = _in_the_middle(results["loads"]) if "loads" in results else None
     yield _pattern_section(results)
@@ -121,13 +128,13 @@ def _sections(summary: Summary, results: Results, load_rows: Sequence[Mapping[st
         lengths = [row["length_mm"] for row in load_rows if "length_mm" in row]
         text = "Lengths run from the port to the line's far end." * bool(lengths)
         text += " A negative one shortens the line that is already there." * any(length < 0 for length in lengths)
-        yield Section("Cut list", text, [], [_cut_list(load_rows)])
+        yield Section("Cut list", text, [], [_cut_list(load_rows, of_a_deck=antenna_kind == "nec_deck")])
 
 
 def case_page(
     summary: Summary, results: Results, load_rows: Sequence[Mapping[str, Any]], settings: Mapping[str, Any]
 ) -> str:
     with styled():
-        sections = list(_sections(summary, results, load_rows))
+        sections = list(_sections(summary, results, load_rows, settings["antenna"]["kind"]))
     study = yaml.safe_dump(dict(settings), sort_keys=False, default_flow_style=None, allow_unicode=True)
     return render(summary, sections, study, results["network"].attrs["versions"])

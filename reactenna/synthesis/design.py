@@ -7,6 +7,7 @@ import numpy as np
 from reactenna.basics.arrays import ComplexArray, FloatArray, IntArray, squared
 from reactenna.network.directions import gain_of, polarized
 from reactenna.network.multiport import Multiport
+from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.methods.registry import Optimizer
 from reactenna.synthesis.objective import Figures, Objective, assess
 from reactenna.synthesis.problem import History, Needs, Problem, Search
@@ -32,7 +33,7 @@ class Design:
     feeds, excitation: the driven ports, and the waves of unit total power into them.
     positions: (element, xyz) in metres, if they were varied.
 
-    `figures`, `history` and these two are private:
+    `figures`, `history`, `goal` and these two are private:
     before: the design that this one improves on: the start, or the same with ideal lines, or the nominal one.
     solutions: every full solution that the search used.
     """
@@ -48,6 +49,7 @@ class Design:
     positions: FloatArray | None = None
     before: "Design | None" = field(default=None, repr=False)
     solutions: tuple[Solution, ...] = field(default=(), repr=False)
+    goal: Goal | None = field(default=None, repr=False)
 
     @property
     def gain_dbi(self) -> float:

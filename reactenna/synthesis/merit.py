@@ -64,8 +64,15 @@ class Merit:
     @property
     def is_smooth(self) -> bool:
         """Whether there is just one term, so that sharpening changes nothing."""
-        terms = len(self.aims) * self.model.feed_count * self.model.frequency_count
-        return not len(self.limits) and (terms == 1 or self.objective.aim == "lower_mean")
+        aims = 1 if self.objective.aim == "lower_mean" else len(self.aims)
+        return not len(self.limits) and aims * self.model.feed_count * self.model.frequency_count == 1
+
+    def _of_aims(self, values: FloatArray) -> FloatArray:
+        """Where the goal is on the aims' mean, each of them stands for that mean."""
+        own = values[:, :, self.aims]
+        return (
+            np.broadcast_to(own.mean(axis=2, keepdims=True), own.shape) if self.objective.aim == "lower_mean" else own
+        )
 
     def _divisors(self, powers: FloatArray) -> FloatArray:
         divisors = np.ones_like(powers)
@@ -79,7 +86,7 @@ class Merit:
             miss, floor = ratios[:, :, self.aims] - self.targets, (1e-6 * self.targets.max()) ** 2
             square = miss**2 + floor
             return np.log(square) / 2, miss / square, (floor - miss**2) / square**2
-        sign, level = (-1 if self.objective.aim == "raise" else 1), ratios[:, :, self.aims] + _TINY
+        sign, level = (-1 if self.objective.aim == "raise" else 1), self._of_aims(ratios) + _TINY
         return sign * np.log(level), sign / level, -sign / level**2
 
     def _excess(self, ratios: FloatArray, sharpness: Sharpness) -> tuple[FloatArray, FloatArray]:
@@ -88,12 +95,9 @@ class Merit:
         allowed = np.maximum(self.amplitudes - self.sides * self.margins, sharpness.least_room)
         return np.maximum(self.sides * (amplitude - allowed), 0), amplitude
 
-    def _norm(self, sharpness: Sharpness) -> float:
-        return 1.0 if self.objective.aim == "lower_mean" else sharpness.norm
-
     def _value(self, errors: FloatArray, excess: FloatArray, sharpness: Sharpness) -> tuple[FloatArray, FloatArray]:
         """The merit, and each aim's share in the norm."""
-        norm, worst = self._norm(sharpness), _flat(errors).max(axis=1)
+        norm, worst = sharpness.norm, _flat(errors).max(axis=1)
         shares = np.exp(norm * (errors - worst[:, None, None, None]))
         total = _flat(shares).sum(axis=1)
         value = worst + np.log(total) / norm + sharpness.penalty * _flat(excess**2).sum(axis=1)
@@ -110,9 +114,8 @@ class Merit:
         """
         ratios = powers / self._divisors(powers)
         errors, amplitude = _flat(self._errors(ratios)[0]), np.sqrt(ratios[:, :, self.limits] + _TINY)
-        error = np.log(np.exp(errors).mean(axis=1)) if self.objective.aim == "lower_mean" else errors.max(axis=1)
         miss = self.sides * np.log(amplitude / (self.amplitudes - self.sides * self.margins / 2))
-        return error, _flat(miss).max(axis=1, initial=0)
+        return errors.max(axis=1), _flat(miss).max(axis=1, initial=0)
 
     def score(self, powers: FloatArray) -> FloatArray:
         """The final ranking: any design that keeps the limits beats any that does not."""
@@ -126,7 +129,7 @@ class Merit:
 
         That part is Re Σ weight·conj(output)·d²output, and the weights come last.
         """
-        model, norm, powers = self.model, self._norm(sharpness), self.model.powers(outputs)
+        model, norm, powers = self.model, sharpness.norm, self.model.powers(outputs)
         power_slopes, divisors = model.power_slopes(outputs, slopes), self._divisors(powers)
         ratios = powers / divisors
 
@@ -153,6 +156,8 @@ class Merit:
                 pull = np.einsum("bfpn,bfpnm->bfnm", own, ratio_slopes[:, :, probes])
                 cross = _rows(pull).swapaxes(1, 2) @ _rows(divisor_slopes)
                 hessian -= cross + cross.swapaxes(1, 2)
+        if self.objective.aim == "lower_mean":
+            ratio_slopes[:, :, self.aims] = self._of_aims(ratio_slopes)
         gradient = (_flat(first)[:, None] @ _rows(ratio_slopes))[:, 0]
         of_norm = (_flat(first[:, :, self.aims])[:, None] @ _rows(ratio_slopes[:, :, self.aims]))[:, 0]
         hessian += (

@@ -101,7 +101,8 @@ def assess(objective: Objective, realized: FloatArray, reflected: FloatArray) ->
             )
     if objective.max_reflection and decibels(reflected.max() / objective.max_reflection**2) > _LIMIT_SLACK_DB:
         limit = float(vswr_of(np.array(objective.max_reflection)))
-        shortfalls.append(f"The VSWR is {vswr:.3f}, over the limit of {limit:.3g}.")
+        name = "VSWR of the total reflected power" if objective.combined else "VSWR"
+        shortfalls.append(f"The {name} is {vswr:.3f}, over the limit of {limit:.3g}.")
     if objective.min_gain and gain_dbi < decibels(objective.min_gain) - _LIMIT_SLACK_DB:
         shortfalls.append(f"The gain is {gain_dbi:.2f} dBi, under the floor of {decibels(objective.min_gain):.2f} dBi.")
     if objective.aim != "fit" and gain_dbi < -100:
@@ -111,7 +112,7 @@ def assess(objective: Objective, realized: FloatArray, reflected: FloatArray) ->
         "raise": None,
         "fit": float(np.abs(ratios[..., aims] - objective.levels[aims]).max()),
         "lower": float(highest[aims].max()),
-        "lower_mean": float(ratios[..., aims].mean()),
+        "lower_mean": float(ratios[..., aims].mean(axis=-1).max()),
     }[objective.aim]
     return Figures(
         gain_dbi,

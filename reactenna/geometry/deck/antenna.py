@@ -1,5 +1,6 @@
 """`antenna.kind: nec_deck`: a user's own deck, with loaded ports added by the study."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -8,13 +9,14 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from reactenna.basics.arrays import IntArray
 from reactenna.basics.errors import InputError, Mistake, inside
 from reactenna.basics.spec import Count, InputPath, Percent, Spec, as_list, many
 from reactenna.basics.text import Stamp, read_text, stamp_of
 from reactenna.geometry.antenna import Antenna, Size
-from reactenna.geometry.deck.reader import Deck, read_deck, segment_at
+from reactenna.geometry.deck.reader import Deck, read_deck
 from reactenna.geometry.junctions import joined_wires
-from reactenna.geometry.rules import check_clearance, check_segments
+from reactenna.geometry.rules import JOINING_DISTANCE, check_clearance, check_segments, check_steps
 from reactenna.geometry.structure import Port, Structure
 
 MOST_MEGABYTES = 10
@@ -34,7 +36,7 @@ class Place(Spec):
         description="One or several. With 0, `segment` counts through the whole deck."
     )
     position: Annotated[Percent, Field(ge=0, le=100)] | None = Field(
-        None, description="Along the wire. By default `50%`."
+        None, description="Along the wire's length. By default `50%`."
     )
     segment: Count | None = Field(None, description="In place of `position`.")
 
@@ -44,17 +46,30 @@ class Place(Spec):
             raise Mistake("`position` says the same thing. Give one of the two.", "segment")
         return self
 
-    def segments(self, structure: Structure) -> list[int]:
+    def _segment_along(self, structure: Structure, tag: int, own: IntArray) -> tuple[int, float]:
+        """The number of the segment at `position`, and how far its centre is from there, in shares of the length."""
+        starts, ends, lengths = (getattr(structure.segments, name)[own] for name in ("starts", "ends", "lengths"))
+        if (np.linalg.norm(starts[1:] - ends[:-1], axis=1) > 2 * JOINING_DISTANCE * lengths[1:]).any():
+            raise Mistake(
+                f"the wires with the tag {tag} do not run end to end, so a place along them is unclear. "
+                f"Give `segment`, from 1 to {len(own)}, or give each wire a tag of its own in the deck."
+            )
+        reached, wanted = np.cumsum(lengths) / lengths.sum(), (50 if self.position is None else self.position) / 100
+        index = min(int(np.searchsorted(reached, wanted - 1e-9)), len(own) - 1)
+        return index + 1, float(abs(reached[index] - lengths[index] / lengths.sum() / 2 - wanted))
+
+    def segments(self, structure: Structure) -> list[tuple[int, int, float]]:
+        """Each tag with its port's segment, and how far that lies from the place asked for."""
         tags, found = np.array([wire.tag for wire in structure.wires])[structure.segments.wires], []
         for tag in self.tag:
             own = np.flatnonzero(tags == tag) if tag else np.arange(len(tags))
             if not len(own):
                 known = ", ".join(map(str, np.unique(tags)[:30]))
                 raise Mistake(f"the deck has no wire with the tag {tag}. Use one of: {known}.", "tag")
-            number = self.segment or segment_at(len(own), 50 if self.position is None else self.position)
+            number, offset = (self.segment, 0.0) if self.segment else self._segment_along(structure, tag, own)
             if number > len(own):
                 raise Mistake(f"tag {tag} has {len(own)} segments. Use 1 to {len(own)}.", "segment")
-            found.append(int(own[number - 1]))
+            found.append((tag, int(own[number - 1]), offset))
         return found
 
 
@@ -95,7 +110,7 @@ class NecDeck(Antenna):
         for key in ("driven", "loaded"):
             for index, place in enumerate(getattr(self, key)):
                 with inside(key, index):
-                    for segment in place.segments(deck.structure):
+                    for _, segment, _ in place.segments(deck.structure):
                         if taken := [port.number for port in ports if port.segment == segment]:
                             raise Mistake(f"port {taken[0]} is on this segment already. Choose another place.")
                         ports.append(Port(len(ports) + 1, segment, key == "driven"))
@@ -117,8 +132,9 @@ class NecDeck(Antenna):
                 "alone. Remove this key, and put LD cards in the deck.",
                 "port_loss",
             )
-        findings = check_segments(structure, frequencies)
-        findings += check_clearance(structure, frequencies, grounded=True, joined=joined_wires(structure))
+        joined = joined_wires(structure)
+        findings = check_segments(structure, frequencies) + check_steps(structure, joined)
+        findings += check_clearance(structure, frequencies, grounded=True, joined=joined)
         # The deck is its author's, and NEC solves it: only what NEC itself cannot solve is refused.
         for finding in findings:
             if finding.unsolvable:
@@ -126,18 +142,16 @@ class NecDeck(Antenna):
         return [
             *self.deck.warnings,
             *(f"{self.file.name}: {finding.message}" for finding in findings),
-            *self._off_centre(structure),
+            *self._port_warnings(structure),
         ]
 
-    def _off_centre(self, structure: Structure) -> list[str]:
-        counts: dict[int, int] = {}
-        for wire in structure.wires:
-            counts[wire.tag] = counts.get(wire.tag, 0) + wire.segments
-        middles = [
-            place for place in (*self.driven, *self.loaded) if not place.segment and place.position in (None, 50)
-        ]
-        even = [str(tag) for place in middles for tag in place.tag if counts.get(tag, 1) % 2 == 0]
-        return [
-            f"The wires with tags {', '.join(even)} have an even number of segments, so their ports lie half a segment "
-            "before the middle. Give them an odd number in the deck to centre the ports."
-        ] * bool(even)
+    def _port_warnings(self, structure: Structure) -> Iterator[str]:
+        middles = [place for place in (*self.driven, *self.loaded) if place.position in (None, 50)]
+        if off := [str(tag) for place in middles for tag, _, offset in place.segments(structure) if offset > 1e-4]:
+            yield (
+                f"The wires with tags {', '.join(off)} have no segment centred on their middle, so their ports lie up "
+                "to half a segment from it. To centre the ports, give them an odd number of equal segments in the deck."
+            )
+        for port in structure.ports:
+            if not port.driven and port.segment in structure.connected_segments:
+                yield f"Port {port.number} has one of the deck's lines across it, so its load is in parallel with it."

@@ -11,6 +11,7 @@ _LONGEST_CARD = 2000
 _MOST_CARDS = 100_000
 # Fixed columns leave no space before a minus sign.
 _RUN_TOGETHER = re.compile(r"(?<=\d[Ee][-+]\d\d)(?=-\d\.\d+[Ee][-+]\d\d)")
+_UNIT_THEN_WORD = re.compile(r"[\d.] +([a-z]{2}) +([a-z_]\w*+)(?!\s*\()")
 _NEC5 = re.compile(r"NEC-?5 format", re.IGNORECASE)
 
 
@@ -130,5 +131,8 @@ def deck_lines(text: str, source: str) -> Iterator[DeckLine]:
             continue
         if _has_decimal_commas(rest):
             raise line.error("its commas look like decimal commas, which NEC reads as separators. Use decimal points.")
+        for unit, word in _UNIT_THEN_WORD.findall(rest.lower()):
+            if name != "GS" and UNITS.get(unit, 1) != 1 and not {unit, word} & {*symbols, "pi"}:
+                raise line.error(f"'{unit} {word[:20]}' could be a unit or a comment. Put ' before the comment.")
         line.fields.extend(_fields(name, rest, symbols))
         yield line

@@ -27,7 +27,7 @@ _REFUSED = {
 }
 
 
-def segment_at(count: int, percent: float) -> int:
+def _segment_at(count: int, percent: float) -> int:
     """The segment, from 1, at a place along a wire. At a boundary it is the earlier one."""
     return min(max(math.ceil(count * percent / 100 - 1e-9), 1), count)
 
@@ -68,7 +68,7 @@ class _Program:
     def place(self, line: DeckLine, field: int, count: int, *, optional: bool = False) -> int:
         if line.text(field).endswith("%"):
             percent = line.value_of(line.text(field)[:-1])
-            number = segment_at(count, percent) if 0 <= percent <= 100 else count + 1
+            number = _segment_at(count, percent) if 0 <= percent <= 100 else count + 1
         elif (number := line.integer(field)) < 0:
             raise line.error("a negative segment number is NEC-5's way to name an end. Export the model for NEC-2.")
         if number > count or (number == 0 and not optional):

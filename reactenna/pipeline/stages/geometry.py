@@ -21,6 +21,11 @@ def wires_dataset(structure: Structure) -> "xr.Dataset":
 
     wires, gaps = structure.wires, [port.segment for port in structure.ports]
     addresses = list(map(CardWriter(structure, LIGHT_SPEED).address, gaps))
+    # With no load added, a port across one of the deck's lines is open, and any other is shorted.
+    is_current = [
+        port.source_is_current if port.driven else port.segment in structure.connected_segments
+        for port in structure.ports
+    ]
     return xr.Dataset(
         {
             "start": (("wire", "axis"), np.array([wire.start for wire in wires], float), METRES),
@@ -38,7 +43,7 @@ def wires_dataset(structure: Structure) -> "xr.Dataset":
             ),
             "source_is_current": (
                 "port",
-                np.array([port.source_is_current for port in structure.ports], np.int8),
+                np.array(is_current, np.int8),
                 RATIO,
             ),
             "port_position": (("port", "axis"), structure.segments.centres[gaps], METRES),

@@ -92,6 +92,8 @@ def steps_of(study: Study, *, in_sweep: bool = False) -> dict[str, Step]:
             continue
         earlier = [steps[need] for need in stage.needs]
         files = [file_digest(path) for path in study.files_read_by(stage.sections)]
+        # The cut list calls a state by its file's name.
+        files += [path.name for path in study.files_read_by({"loads"} & set(stage.sections))]
         own = {section: settings.get(section) for section in stage.sections}
         sections = dict.fromkeys([*(section for step in earlier for section in step.sections), *stage.sections])
         steps[name] = Step(

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reactenna.basics.arrays import FloatArray
+from reactenna.loads.load_set import LoadSet
 from reactenna.network.multiport import impedance_of
 from reactenna.pipeline import steps
 from reactenna.pipeline.stages.design import design_from_dataset
-from reactenna.pipeline.stages.stage import HERTZ, OHMS, RATIO, Inputs
+from reactenna.pipeline.stages.stage import HERTZ, OHMS, RATIO, Inputs, notes
 from reactenna.pipeline.study import Study
 
 if TYPE_CHECKING:
@@ -22,6 +23,9 @@ def loads_dataset(study: Study, settings: FloatArray) -> "xr.Dataset":
 
     loads = study.load_set
     parts, reflection = loads.parts(settings), loads.reflection(settings)
+    impedance = impedance_of(reflection, study.reference_impedance)
+    # Near an open circuit, rounding alone would give a reactance a resistance.
+    impedance.real[np.abs(reflection) > 1 - 1e-14] = 0
     dataset = xr.Dataset(
         {
             "kind": ("port", np.array([kind.kind for kind in loads.kinds], str)),
@@ -32,7 +36,7 @@ def loads_dataset(study: Study, settings: FloatArray) -> "xr.Dataset":
                 {"units": ", ".join(dict.fromkeys(kind.setting_unit for kind in study.loads))},
             ),
             "reflection": (("frequency", "port"), reflection, RATIO),
-            "impedance": (("frequency", "port"), impedance_of(reflection, study.reference_impedance), OHMS),
+            "impedance": (("frequency", "port"), impedance, OHMS),
         },
         {"port": np.array(loads.ports, int), "frequency": ("frequency", list(study.frequency), HERTZ)},
     )
@@ -51,5 +55,18 @@ def built_settings(loads: "xr.Dataset") -> FloatArray:
     )
 
 
+def _range_warnings(loads: LoadSet, settings: FloatArray) -> list[str]:
+    pinned = [
+        str(port)
+        for port, kind, setting in zip(loads.ports, loads.kinds, settings, strict=True)
+        if not loads.free_phases
+        and (span := kind.span(loads.band))
+        and min(abs(setting - end) for end in span) < 1e-4 * (span[1] - span[0])
+    ]
+    which = f"load at port {pinned[0]} is" if len(pinned) == 1 else f"loads at ports {', '.join(pinned[:20])} are"
+    return [f"The {which} at an end of the range. A wider range may do better."] * bool(pinned)
+
+
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
-    return loads_dataset(study, steps.load_settings(study, design_from_dataset(inputs["design"])))
+    settings = steps.load_settings(study, design_from_dataset(inputs["design"]))
+    return loads_dataset(study, settings).assign_attrs(notes("warnings", _range_warnings(study.load_set, settings)))

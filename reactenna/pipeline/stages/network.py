@@ -22,7 +22,7 @@ def network_dataset(multiport: Multiport) -> "xr.Dataset":
 
 
 def input_impedance(multiport: Multiport, sources: ComplexArray, is_current: BoolArray) -> ComplexArray:
-    """(frequency, feed), with all the antenna's own sources on and its loaded ports shorted, as its deck would run."""
+    """(frequency, feed), with all the antenna's own sources on and no loads added, as its deck would run."""
     voltages, currents = port_matrices(multiport.s, multiport.reference_impedance)
     known = np.where(is_current[:, None], currents, voltages)
     waves = np.linalg.pinv(known) @ sources[:, None]
@@ -35,7 +35,7 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     dataset = network_dataset(multiport)
     if "source" in geometry:
         impedance = input_impedance(multiport, geometry["source"].values, geometry["source_is_current"].values == 1)
-        meaning = OHMS | {"long_name": "with the antenna's own sources, and its loaded ports shorted"}
+        meaning = OHMS | {"long_name": "with the antenna's own sources, and no loads added"}
         dataset = dataset.assign_coords(driven=multiport.feeds).assign(
             input_impedance=(("frequency", "driven"), impedance, meaning)
         )

@@ -130,7 +130,7 @@ def _sensitivity(study: Study, built: steps.AsBuilt) -> tuple[dict[str, object],
         builds.sidelobe_db[1:].reshape(2, -1).max(axis=0),
     )
     errors = [
-        f"{1e3 * size:.2g} mm" if kind.error_kind == "length" else f"{100 * size:g} %"
+        engineering(float(f"{size:.2g}"), "m") if kind.error_kind == "length" else f"{100 * size:g} %"
         for kind, size in zip(loads.kinds, sizes, strict=True)
     ]
     warnings = []

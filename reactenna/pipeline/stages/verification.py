@@ -11,6 +11,7 @@ from reactenna.network.directions import Directions, gain_of
 from reactenna.network.health import design_warnings
 from reactenna.network.multiport import Multiport, impedance_of
 from reactenna.pipeline import steps
+from reactenna.pipeline.checks import goal_warnings
 from reactenna.pipeline.stages.built import final_network
 from reactenna.pipeline.stages.design import design_from_dataset
 from reactenna.pipeline.stages.loads import built_settings
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 
 
 _LOBE_TOLERANCE_DB = 0.1
+_HARD_TO_MATCH = 10.0
 
 
 @np.errstate(invalid="ignore")
@@ -169,7 +171,12 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
         "cut_along": ("cut", [cut.along for cut in cuts]),
         "cut_at": ("cut", [cut.fixed for cut in cuts], DEGREES),
     }
-    warnings = design_warnings(network, reflection) + _lobe_warnings(study, antenna, design)
+    warnings = goal_warnings(study) + design_warnings(network, reflection) + _lobe_warnings(study, antenna, design)
+    if objective.over_accepted and design.vswr > _HARD_TO_MATCH:
+        warnings.append(
+            f"The VSWR is {design.vswr:,.0f}, and a network that matches it will be lossy and narrow. "
+            "Limit it with a beam's `max_vswr`, or ask for realized gain."
+        )
     attributes = _verdict_attributes(verdict, source) | notes("warnings", warnings)
     attributes |= {"polarization": objective.polarization, "aim": objective.aim, "combined": int(objective.combined)}
     attributes |= {"gain_meaning": _gain_meaning(objective, antenna), "tolerance_db": study.verify.tolerance}

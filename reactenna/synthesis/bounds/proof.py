@@ -10,7 +10,7 @@ from reactenna.basics.arrays import FloatArray
 from reactenna.basics.progress import announce, listening
 from reactenna.synthesis.bounds.reach import arc
 from reactenna.synthesis.bounds.relaxation import Relaxation
-from reactenna.synthesis.bounds.result import PROVEN_WITHIN_DB, Leaf, whole_circles
+from reactenna.synthesis.bounds.result import EXACT_FIT, PROVEN_WITHIN_DB, Leaf, whole_circles
 from reactenna.synthesis.bounds.solving import solve_relaxation
 from reactenna.synthesis.problem import Problem
 from reactenna.synthesis.tournament import LoadTournament
@@ -71,6 +71,8 @@ class _Search:
         """The bound at which a node can hold nothing usefully better."""
         if not np.isfinite(self.incumbent):
             return -1e-7
+        if 0 <= self.incumbent < EXACT_FIT:
+            return -np.inf
         return float(self.incumbent * 10 ** (-self.relaxation.sign * 0.098 * PROVEN_WITHIN_DB))
 
     def _try(self, phases: FloatArray) -> None:

@@ -11,6 +11,7 @@ from reactenna.synthesis.bounds.forms import Role, Term
 # (role, α, β, γ) for the form α·|a|² + Re(β·a·conj b) + γ·|b|².
 Condition = tuple[Role, float, complex, float]
 _MOST_EDGES = 6
+_CLOSE_SAMPLES = 0.05
 
 
 @dataclass(frozen=True)
@@ -49,16 +50,15 @@ def _two_states(first: complex, second: complex, *, lossless: bool) -> Reach:
     return Reach(False, (real, ("equality", 0, 1j * (second - first).conjugate(), mixed.imag)))
 
 
-def _several_states(points: ComplexArray, *, lossless: bool) -> Reach:
+def _several_states(points: ComplexArray, *, lossless: bool, margin: float = 1e-9) -> Reach:
     """The half planes that cut off the widest gaps between the states, and the ring that holds them."""
     phases = np.sort(np.angle(points))
     gaps = np.diff(phases, append=phases[0] + 2 * np.pi)
     turns = np.exp(-1j * (phases + gaps / 2))[np.argsort(-gaps, kind="stable")[:_MOST_EDGES]]
-    edges: list[Condition] = [("limit", 0, turn, -float((turn * points).real.max()) - 1e-9) for turn in turns]
-    squares = np.abs(points) ** 2
+    edges: list[Condition] = [("limit", 0, turn, -float((turn * points).real.max()) - margin) for turn in turns]
     ring: list[Condition] = [
-        ("limit", 1, 0, -float(squares.max()) - 1e-9),
-        ("limit", -1, 0, float(squares.min()) - 1e-9),
+        ("limit", 1, 0, -(min(float(np.abs(points).max()) + margin, 1 + 1e-9) ** 2)),
+        ("limit", -1, 0, max(float(np.abs(points).min()) - margin, 0) ** 2),
     ]
     return Reach(lossless, tuple(edges + ring * (not lossless)))
 
@@ -71,7 +71,9 @@ def reach_of(load: Load, band: Band) -> Reach:
             return _two_states(complex(points[0]), complex(points[1]), lossless=lossless)
         return _several_states(points, lossless=lossless)
     if not lossless:
-        return ANY_PASSIVE
+        # Between close samples, the curve of a load's range stays within a step of them.
+        step = float(np.abs(np.diff(points)).max())
+        return _several_states(points, lossless=False, margin=step) if step < _CLOSE_SAMPLES else ANY_PASSIVE
     # A reactance's phase falls steadily with its setting, so the steps between samples add up to its whole swing.
     swing = float(np.sum((-np.diff(np.angle(points)) + 1e-12) % (2 * np.pi)))
     return arc(float(np.angle(points[0])) - swing / 2, swing / 2 + 1e-9)

@@ -6,8 +6,10 @@ from typing import Literal
 import numpy as np
 
 from reactenna.basics.arrays import FloatArray, decibels
+from reactenna.basics.errors import InputError
 from reactenna.synthesis.bounds.settings import Scope
 from reactenna.synthesis.design import Design
+from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.objective import Figures
 
 PROVEN_WITHIN_DB = 0.01
@@ -15,6 +17,8 @@ PROVEN_WITHIN_DB = 0.01
 _NO_GAIN = 1e-6
 # Nor by a cost as high as this.
 _NO_COST = 1e11
+# An error in linear gain as small as this is an exact fit, where a ratio to the bound means nothing.
+EXACT_FIT = 1e-6
 
 
 def whole_circles(loads: int) -> FloatArray:
@@ -50,7 +54,7 @@ class Bound:
     problem: what exactly is bounded, in words. loads: the same for the loads alone.
     all_driven_dbi, all_driven_nulls_dbi: a beam's gain with a source on every port, without and with exact nulls.
     design: after a proof, the best design known. nodes: how many relaxations the proof solved.
-    `certificate` is private; bound.nc has it in a lasting form.
+    `goal` and `certificate` are private; bound.nc has the latter in a lasting form.
     """
 
     value: float | None
@@ -64,16 +68,23 @@ class Bound:
     design: Design | None = field(default=None, repr=False)
     nodes: int = 1
     certificate: Certificate | None = field(default=None, repr=False)
+    goal: Goal | None = field(default=None, repr=False)
 
     def gap_db(self, design: Design) -> float | None:
         """How far a design may be from the best possible."""
+        if self.goal and design.goal and self.goal != design.goal:
+            raise InputError("This design was made for another goal than the bound. Pass the same goal to both.")
         return gap_db(self.value, self.unit, design.figures)
 
     @property
     def proven_optimal(self) -> bool:
         """Whether `design` is within 0.01 dB of the global optimum."""
-        gap = None if self.design is None else self.gap_db(self.design)
-        return gap is not None and gap <= PROVEN_WITHIN_DB
+        return self.design is not None and is_closed(self.gap_db(self.design))
+
+
+def is_closed(gap: float | None) -> bool:
+    """A design well past its bound is not of the problem that was bounded, so that proves nothing."""
+    return gap is not None and abs(gap) <= PROVEN_WITHIN_DB
 
 
 def gap_db(value: float | None, unit: str, figures: Figures) -> float | None:
@@ -82,6 +93,8 @@ def gap_db(value: float | None, unit: str, figures: Figures) -> float | None:
         return None
     if unit == "dBi":
         return value - figures.gain_dbi
+    if figures.sidelobe_db is None and (figures.cost or 0) < EXACT_FIT:
+        return 0.0
     return float(decibels((figures.cost or 0) / value)) if value > 0 else None
 
 

@@ -42,7 +42,11 @@ class Beam(Goal):
     mask: Annotated[tuple[MaskRegion, ...], BeforeValidator(as_list)] = Field(
         (), description="Ceilings on side and back lobes, each `{theta, phi, level}`."
     )
-    max_vswr: Annotated[float, Field(gt=1)] | None = Field(None, description="At each feed, with the others matched.")
+    max_vswr: Annotated[float, Field(gt=1)] | None = Field(
+        None,
+        description="At each feed, with the others matched. With `vary.excitations` it is on the power that all feeds "
+        "reflect together, and one feed's active VSWR can be far higher.",
+    )
 
     @model_validator(mode="after")
     def _beam_is_not_suppressed(self) -> Self:
@@ -51,7 +55,10 @@ class Beam(Goal):
         suppressed = {"nulls": self.nulls, "mask": [part for part in self.mask if part.level[1] and part.level[0] < 0]}
         for key, grids in suppressed.items():
             if np.any(all_directions(grids).basis()[0] @ beam > 1 - 1e-12):
-                raise Mistake("this includes the beam's own direction. Leave that direction out.", key)
+                raise Mistake(
+                    "this includes the beam's own direction. Leave that out; where the beam turns, turn this too.",
+                    key,
+                )
         return self
 
     def directions_by_key(self) -> dict[str, Directions]:
