@@ -141,7 +141,7 @@ def test_a_limited_range_and_two_states_tighten_the_bound():
     multiport = random_multiport(3, 4)
     free, limited, switched = (relaxed_bound(problem_of(multiport, BEAM, LOADS[index])) for index in (0, 1, 6))
     assert max(limited.value, switched.value) < free.value - 0.2
-    coarse = {"kind": "shorted_line", "attenuation": "1 dB/m", "max_length": "90 m"}
+    coarse = ShortedLine(attenuation="1 dB/m", max_length="90 m")
     assert relaxed_bound(problem_of(multiport, BEAM, coarse)).loads == "any passive loads"
 
 
