@@ -42,7 +42,13 @@ def test_kills_at_many_points_of_one_run(tmp_path, undisturbed):
     for sign, number, send in moments:
         line = command("run", "study.yaml", "--out", "out")
         with subprocess.Popen(
-            line, cwd=tmp_path, start_new_session=True, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+            line,
+            cwd=tmp_path,
+            start_new_session=True,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
+            # Tests that a shell runs in the background inherit a deaf ear to Ctrl-C.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         ) as run:
             time.sleep(0.3)
             while not any((tmp_path / "out").glob(sign)):
