@@ -88,6 +88,10 @@ def all_directions(grids: Iterable[DirectionGrid]) -> Directions:
     return Directions.joined(grid.directions for grid in grids)
 
 
+def includes(grids: Iterable[DirectionGrid], direction: DirectionGrid) -> bool:
+    return bool(np.any(all_directions(grids).basis()[0] @ direction.directions.basis()[0][0] > 1 - 1e-12))
+
+
 def polarized(fields: ComplexArray, directions: Directions, polarization: Polarization) -> ComplexArray:
     """The wanted part of fields (..., direction, θφ), as (..., direction, 1), or both for `total`.
 

@@ -75,8 +75,11 @@ def design_warnings(multiport: Multiport, reflection: ComplexArray) -> list[str]
     outgoing = multiport.s @ waves
     heat = multiport.port_loss / multiport.reference_impedance * squared(waves - outgoing).sum(axis=1)
     balance = (radiated + heat) / np.maximum((squared(waves) - squared(outgoing)).sum(axis=1), 1e-12)
-    worst = float(balance.max() if balance.max() > 1 + BALANCE_TOLERANCE or not multiport.lossless else balance.min())
-    if worst <= 1 + BALANCE_TOLERANCE and (worst >= 1 - BALANCE_TOLERANCE or not multiport.lossless):
+    if not balance.max() <= 1 + BALANCE_TOLERANCE:
+        worst = float(balance.max())
+    elif multiport.lossless and balance.min() < 1 - BALANCE_TOLERANCE:
+        worst = float(balance.min())
+    else:
         return []
     return [
         f"With these loads the model gives out {worst:.1%} of the power that it accepts, so the gain may be off by "

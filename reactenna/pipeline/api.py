@@ -50,9 +50,14 @@ class Array:
         """Each port's number."""
         return self._multiport.ports
 
+    def _check_own(self, design: Design) -> None:
+        _check_design(self, design, "design")
+        if len(design.band_reflection) != len(self.study.frequency):
+            raise InputError("`design` is for other frequencies. Pass one that was made for this array.")
+
     def loads(self, design: Design) -> "xr.Dataset":
         """What to build at each loaded port, as loads.nc has it: `length(port)`, `impedance` and so on."""
-        _check_design(self, design, "design")
+        self._check_own(design)
         settings = steps.load_settings(self.study, design)
         with np.errstate(all="ignore"):
             realized = self.study.load_set.reflection(settings)
@@ -68,11 +73,10 @@ class Array:
         """
         multiport = self._multiport
         if design is not None:
-            _check_design(self, design, "design")
-        if design is not None and steps.changes_the_wires(self.study):
-            multiport = steps.antenna_as_designed(self.study, steps.built_network(self.study, design), design)
-        elif design is not None:
-            multiport = multiport.terminated(design.band_reflection)
+            self._check_own(design)
+            if steps.changes_the_wires(self.study):
+                multiport = steps.built_network(self.study, design)
+            multiport = steps.antenna_as_designed(self.study, multiport, design)
         directions = Directions.of(theta, phi)
         known = multiport.patterns.covers(directions) | multiport.patterns.over_ground
         if not known.all():
@@ -127,8 +131,6 @@ def _check_design(array: Array, design: Design, name: str) -> None:
     _expect(design, Design, name, "what `optimize` returns")
     if not np.array_equal(design.ports, array._multiport.loaded):
         raise InputError(f"`{name}` is a design for other ports. Pass one that was made for this array.")
-    if name == "design" and len(design.band_reflection) != len(array.study.frequency):
-        raise InputError("`design` is for other frequencies. Pass one that was made for this array.")
 
 
 def optimize(
@@ -190,8 +192,7 @@ def bound(
                 if start is None
                 else steps.reassessed(study, array._multiport, start)
             )
-        found = steps.bound(study, array._multiport, start)
-    return replace(found, goal=study.goal, problem=found.problem.replace("final positions", "starting positions"))
+        return replace(steps.bound(study, array._multiport, start, "starting"), goal=study.goal)
 
 
 def recover_admittances(

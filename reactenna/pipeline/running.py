@@ -37,6 +37,10 @@ def _value_of(options: Sequence[str], names: tuple[str, ...]) -> str | None:
     return None
 
 
+def _is_local(options: Sequence[str]) -> bool:
+    return _value_of(options, _REMOTE) in (None, "local")
+
+
 def only_looks(options: Sequence[str]) -> bool:
     return any(option in _LOOKING or option in ("-np", "-pn") for option in options)
 
@@ -46,7 +50,7 @@ def parallel_jobs(options: Sequence[str]) -> int:
     stated = _value_of(options, _COUNTS) or ""
     if stated.isascii() and stated.isdigit():
         return max(int(stated), 1)
-    if _value_of(options, _REMOTE) not in (None, "local"):
+    if not _is_local(options):
         return 50
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -71,7 +75,7 @@ def _command(store: Store, options: Sequence[str]) -> list[str]:
         "--directory",
         str(store.folder.absolute()),
     ]
-    if _value_of(options, _REMOTE) in (None, "local"):
+    if _is_local(options):
         command += ["--resources", f"mem_mb={int(memory_limit() / 1e6)}"]
         command += [] if _value_of(options, _COUNTS) is not None else ["--cores", "all"]
     return [*command, "--scheduler", "greedy", *_with_profile_path(options)]
@@ -102,7 +106,7 @@ def run_snakemake(store: Store, options: Sequence[str], on_event: Callable[[dict
     events = EventReader(store)
     log: list[str] = []
     errors: list[str] = []
-    is_local = _value_of(options, _REMOTE) in (None, "local")
+    is_local = _is_local(options)
     with (
         warm.serving() if is_local else nullcontext(dict[str, str]()) as to_warm_process,
         subprocess.Popen(

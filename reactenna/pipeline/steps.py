@@ -1,6 +1,7 @@
 """The computations of a study, on objects. The Python interface and the stages both call these."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -188,8 +189,8 @@ def has_a_bound(study: Study) -> bool:
     return "reference" not in objective_of(study).roles or (study.vary.has_excitations and not study.load_set.ports)
 
 
-def bound(study: Study, network: Multiport, design: Design | None) -> Bound:
-    """The bound for the wires of `network`. A proof needs a `design` to start from."""
+def bound(study: Study, network: Multiport, design: Design | None, positions: Literal["starting", "final"]) -> Bound:
+    """The bound for `network`, whose elements are at these `positions`. A proof needs a `design` to start from."""
     from reactenna.synthesis.bounds.bounding import proven_bound, relaxed_bound
 
     problem = Problem(network, objective_of(study), study.load_set)
@@ -203,7 +204,7 @@ def bound(study: Study, network: Multiport, design: Design | None) -> Bound:
     if study.vary.positions:
         return replace(
             found,
-            problem=found.problem + " It is for the final positions only.",
+            problem=found.problem + f" It is for the {positions} positions only.",
             loads=f"{found.loads} at these positions",
         )
     return found

@@ -77,7 +77,6 @@ def _work_for(client: socket.socket, work: Callable[[Path, str], str | None]) ->
 
 def serve(descriptor: int, work: Callable[[Path, str], str | None]) -> None:
     """Fork for each client, until standard input closes with the end of the run."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     listener, waiting = socket.socket(fileno=descriptor), list(_MODULES)
     while True:

@@ -10,7 +10,7 @@ import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.synthesis.model import Layout, Model
-from reactenna.synthesis.objective import Objective
+from reactenna.synthesis.objective import Figures, Objective, assess
 from reactenna.synthesis.space import Space
 
 # Limits are aimed at from this far inside, in amplitude, so that a second solution still keeps them.
@@ -86,7 +86,7 @@ class Merit:
             miss, floor = ratios[:, :, self.aims] - self.targets, (1e-6 * self.targets.max()) ** 2
             square = miss**2 + floor
             return np.log(square) / 2, miss / square, (floor - miss**2) / square**2
-        sign, level = (-1 if self.objective.aim == "raise" else 1), self._of_aims(ratios) + _TINY
+        sign, level = self.objective.sign, self._of_aims(ratios) + _TINY
         return sign * np.log(level), sign / level, -sign / level**2
 
     def _excess(self, ratios: FloatArray, sharpness: Sharpness) -> tuple[FloatArray, FloatArray]:
@@ -116,6 +116,10 @@ class Merit:
         errors, amplitude = _flat(self._errors(ratios)[0]), np.sqrt(ratios[:, :, self.limits] + _TINY)
         miss = self.sides * np.log(amplitude / (self.amplitudes - self.sides * self.margins / 2))
         return errors.max(axis=1), _flat(miss).max(axis=1, initial=0)
+
+    def figures(self, powers: FloatArray) -> Figures:
+        """Of one design's powers, (frequency, probe, feed)."""
+        return assess(self.objective, powers[:, :-1].swapaxes(1, 2), powers[:, -1])
 
     def score(self, powers: FloatArray) -> FloatArray:
         """The final ranking: any design that keeps the limits beats any that does not."""

@@ -57,12 +57,21 @@ class Objective:
         return np.asarray(self.having("aim") & self.relative & (self.levels == 0))
 
     @property
+    def sign(self) -> int:
+        """That of what is minimized: -1 for a gain that is raised, 1 for a cost."""
+        return -1 if self.aim == "raise" else 1
+
+    @property
     def has_limits(self) -> bool:
         return bool(self.having("null", "mask").any() or self.max_reflection or self.min_gain)
 
     def measured(self, realized: FloatArray, reflected: FloatArray) -> FloatArray:
         """Gain in the goal's measure, from realized gain (..., direction) and reflected power (...)."""
         return realized / np.maximum(1 - reflected, 1e-12)[..., None] if self.over_accepted else realized
+
+    def ratios(self, gain: FloatArray) -> FloatArray:
+        """What `levels` apply to: gain (..., direction), over that of the first direction where it is `relative`."""
+        return np.where(self.relative, gain / np.maximum(gain[..., :1], 1e-300), gain)
 
 
 @dataclass(frozen=True)
@@ -85,7 +94,7 @@ class Figures:
 def assess(objective: Objective, realized: FloatArray, reflected: FloatArray) -> Figures:
     """The figures of realized gain (frequency, feed, direction) and reflected power (frequency, feed)."""
     gain = objective.measured(realized, reflected)
-    ratios = np.where(objective.relative, gain / np.maximum(gain[..., :1], 1e-300), gain)
+    ratios = objective.ratios(gain)
     highest, aims = ratios.max(axis=(0, 1)), objective.having("aim")
     margins = decibels(objective.levels) - decibels(highest)
     nulls, masks = objective.having("null"), objective.having("mask")

@@ -11,7 +11,7 @@ from reactenna.loads.load_set import LoadSet
 from reactenna.network.multiport import Multiport
 from reactenna.synthesis.merit import Merit
 from reactenna.synthesis.model import Model
-from reactenna.synthesis.objective import Figures, Objective, assess
+from reactenna.synthesis.objective import Figures, Objective
 from reactenna.synthesis.space import Phases, Settings, Space
 
 
@@ -51,8 +51,7 @@ class Problem:
         return self.model.powers(self.model.outputs(reflection))
 
     def figures(self, values: FloatArray) -> Figures:
-        powers = self.powers_of(values[None])[0]
-        return assess(self.objective, powers[:, :-1].swapaxes(1, 2), powers[:, -1])
+        return self.merit.figures(self.powers_of(values[None])[0])
 
     def result(self, values: FloatArray, evaluations: int, history: "History | None" = None) -> "Search":
         """A search that ends with these values."""

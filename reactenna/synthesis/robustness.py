@@ -36,7 +36,7 @@ class Builds:
     def of(cls, problem: Problem, powers: FloatArray) -> "Builds":
         objective, by_feed = problem.objective, powers.swapaxes(2, 3)
         gain = objective.measured(by_feed[..., :-1], by_feed[..., -1])
-        ratios = np.where(objective.relative, gain / np.maximum(gain[..., :1], 1e-300), gain)
+        ratios = objective.ratios(gain)
 
         def worst(values: FloatArray, which: BoolArray) -> FloatArray:
             return np.asarray(values[..., which].max(axis=(1, 2, 3))) if which.any() else np.full(len(powers), np.nan)

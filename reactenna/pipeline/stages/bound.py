@@ -66,7 +66,7 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
 
     network = final_network(inputs)
     dataset = bound_to_dataset(
-        steps.bound(study, network, design_from_dataset(inputs["search"]) if "search" in inputs else None)
+        steps.bound(study, network, design_from_dataset(inputs["search"]) if "search" in inputs else None, "final")
     )
     if "multipliers" in dataset:
         value = checked_value(Problem(network, steps.objective_of(study), study.load_set), certificate_from(dataset))

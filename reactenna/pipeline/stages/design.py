@@ -8,7 +8,7 @@ import numpy as np
 
 from reactenna.network.dataset import multiport_from_dataset
 from reactenna.pipeline import steps
-from reactenna.pipeline.stages.stage import DB, DBI, HERTZ, METRES, RATIO, Inputs, notes, present
+from reactenna.pipeline.stages.stage import HERTZ, METRES, RATIO, Inputs, notes, present, unit_of
 from reactenna.pipeline.study import Study
 from reactenna.synthesis.design import Design
 from reactenna.synthesis.objective import Figures
@@ -16,9 +16,6 @@ from reactenna.synthesis.problem import History
 
 if TYPE_CHECKING:
     import xarray as xr
-
-
-_FIGURE_UNITS = {"gain_dbi": DBI, "null_depth_db": DB, "sidelobe_db": DB, "cost": RATIO}
 
 
 def _essentials(design: Design, units: str, prefix: str) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -47,12 +44,12 @@ def _solution_variables(design: Design, units: str) -> dict[str, Any]:
         ),
         "solution_accepted": ("solution", np.array([entry.accepted for entry in design.solutions], np.int8), RATIO),
     }
-    for name, unit in _FIGURE_UNITS.items():
+    for name in ("gain_dbi", "null_depth_db", "sidelobe_db", "cost"):
         if getattr(design.figures, name) is not None:
             variables[f"solution_{name}"] = (
                 "solution",
                 [getattr(entry.figures, name) for entry in design.solutions],
-                unit,
+                unit_of(name),
             )
     return variables
 

@@ -14,7 +14,7 @@ from reactenna.pipeline import steps
 from reactenna.pipeline.checks import solving_cost
 from reactenna.pipeline.stages.built import final_network
 from reactenna.pipeline.stages.design import design_from_dataset
-from reactenna.pipeline.stages.stage import DB, DBI, HERTZ, RATIO, Inputs, notes
+from reactenna.pipeline.stages.stage import DB, HERTZ, RATIO, Inputs, notes, unit_of
 from reactenna.pipeline.study import Study
 from reactenna.pipeline.verifying import drives_for, judged_part, predict, simulate
 from reactenna.solvers.exports.antenna import Imported
@@ -183,7 +183,6 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     )
     if match_is_measured:
         columns["vswr"] = measured
-    units = {"gain_dbi": DBI, "null_depth_db": DB, "sidelobe_db": DB}
     variables, warnings = _sensitivity(study, built)
     basis = f"Each point is a new solution by {study.solver_name} of the antenna as built."
     if held:
@@ -191,7 +190,7 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
         basis += "so the true band may be much narrower."
         basis += " The match is from the Touchstone file, and is the true one." * bool(match_is_measured)
     return xr.Dataset(
-        {name: ("frequency", values, units.get(name, RATIO)) for name, values in columns.items()} | variables,
+        {name: ("frequency", values, unit_of(name)) for name, values in columns.items()} | variables,
         {
             "frequency": ("frequency", frequencies, HERTZ),
             "is_given": ("frequency", np.isin(frequencies, study.frequency).astype(np.int8), RATIO),

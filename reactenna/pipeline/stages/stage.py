@@ -33,6 +33,11 @@ class Stage:
     in_sweep: bool = True
 
 
+def unit_of(figure: str) -> dict[str, str]:
+    """Of one of a design's figures."""
+    return {"gain_dbi": DBI, "null_depth_db": DB, "sidelobe_db": DB}.get(figure, RATIO)
+
+
 def notes(name: str, lines: Iterable[str]) -> dict[str, str]:
     """A list of sentences as one attribute. netCDF cannot tell a list of one from a string."""
     return {name: json.dumps(list(lines), ensure_ascii=False)}

@@ -8,14 +8,12 @@ import numpy as np
 from reactenna.pipeline import steps
 from reactenna.pipeline.stages.built import final_network
 from reactenna.pipeline.stages.design import design_from_dataset
-from reactenna.pipeline.stages.stage import DB, DBI, RATIO, Inputs, present
+from reactenna.pipeline.stages.stage import Inputs, present, unit_of
 from reactenna.pipeline.study import Study
 from reactenna.synthesis.robustness import monte_carlo
 
 if TYPE_CHECKING:
     import xarray as xr
-
-_UNITS = {"gain_dbi": DBI, "null_depth_db": DB, "sidelobe_db": DB}
 
 
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
@@ -38,7 +36,7 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
             builds = monte_carlo(built.problem, built.settings, limits)
             for name, values in asdict(builds).items():
                 if np.isfinite(values).all():
-                    dataset[prefix + name] = ("sample", values, _UNITS.get(name, RATIO))
+                    dataset[prefix + name] = ("sample", values, unit_of(name))
             if limits.has_limits:
                 dataset.attrs[f"{prefix}yield"] = float(np.mean(builds.misses_db(limits) <= 0))
     return dataset

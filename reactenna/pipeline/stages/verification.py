@@ -32,17 +32,19 @@ _LOBE_TOLERANCE_DB = 0.1
 _HARD_TO_MATCH = 10.0
 
 
+def _pattern(seen: Observation, goal_count: int) -> tuple[Any, ...]:
+    """The two cuts, which follow the goal's directions."""
+    gain = decibels(seen.wanted[..., goal_count:])
+    return ("frequency", "drive", "cut", "angle"), gain.reshape(*gain.shape[:2], 2, -1), DBI
+
+
 @np.errstate(invalid="ignore")
 def _observed(name: str, seen: Observation, goal_count: int, waves: ComplexArray, reference: float) -> dict[str, Any]:
-    feeds, gain = len(waves), decibels(seen.wanted)
+    feeds = len(waves)
     own = np.einsum("fnn->fn", seen.reflected[:, :, :feeds])
     variables: dict[str, Any] = {
-        "gain": (("frequency", "drive", "direction"), gain[..., :goal_count], DBI),
-        "pattern": (
-            ("frequency", "drive", "cut", "angle"),
-            gain[..., goal_count:].reshape(*gain.shape[:2], 2, -1),
-            DBI,
-        ),
+        "gain": (("frequency", "drive", "direction"), decibels(seen.wanted[..., :goal_count]), DBI),
+        "pattern": _pattern(seen, goal_count),
         "impedance": (("frequency", "driven"), impedance_of(own, reference), OHMS),
     }
     if feeds > 1:
@@ -108,15 +110,16 @@ def _verdict_attributes(verdict: Verdict | None, source: str) -> dict[str, Any]:
 
 
 def _second_opinion(
-    study: Study, inputs: Inputs, antenna: Multiport, predicted: Observation, directions: Directions
+    study: Study,
+    objective: Objective,
+    design: Design,
+    loads: "xr.Dataset",
+    antenna: Multiport,
+    predicted: Observation,
+    directions: Directions,
 ) -> tuple[Observation | None, Verdict | None, str]:
     """Another solution of the antenna as built, the verdict on it, and whose it is or why there is none."""
-    objective, design, tolerance = (
-        steps.objective_of(study),
-        design_from_dataset(inputs["design"]),
-        study.verify.tolerance,
-    )
-    waves = drives_for(design.excitation)
+    waves, tolerance = drives_for(design.excitation), study.verify.tolerance
     if study.verify.against:
         theirs = replace(
             antenna, s=np.full_like(antenna.s, np.nan), patterns=steps.users_own_patterns(study, antenna.s)
@@ -127,7 +130,7 @@ def _second_opinion(
         return None, None, "no solver to ask; give `verify.against` to compare with your own"
     if study.verifier is None:
         return None, None, "verification is turned off"
-    solver, hardware = SOLVERS[study.verifier], steps.hardware(study, design.positions, built_settings(inputs["loads"]))
+    solver, hardware = SOLVERS[study.verifier], steps.hardware(study, design.positions, built_settings(loads))
     seen = simulate(solver, *hardware, waves, directions, objective.polarization)
     same_model = solver.is_nec == SOLVERS[study.solver_name].is_nec
     return seen, compare(objective, predicted, seen, tolerance, whole_pattern=same_model), study.verifier
@@ -151,7 +154,9 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     cuts, angles = cuts_through(objective), angles_for(antenna.patterns.harmonics(-1), 1)
     directions = Directions.joined([objective.directions, *(cut.directions(angles) for cut in cuts)])
     predicted = predict(antenna, waves, directions, objective.polarization)
-    simulated, verdict, source = _second_opinion(study, inputs, antenna, predicted, directions)
+    simulated, verdict, source = _second_opinion(
+        study, objective, design, inputs["loads"], antenna, predicted, directions
+    )
 
     variables = _goal_variables(objective)
     for name, seen in (("predicted", predicted), ("simulated", simulated)):
@@ -160,9 +165,7 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     if design.before is not None:
         first, first_waves = multiport_from_dataset(inputs["network"]), drives_for(design.before.excitation)
         seen = predict(first.terminated(design.before.band_reflection), first_waves, directions, objective.polarization)
-        variables["before_pattern"] = _observed("before", seen, len(objective.directions), first_waves, 50)[
-            "before_pattern"
-        ]
+        variables["before_pattern"] = _pattern(seen, len(objective.directions))
     coordinates = {
         "frequency": ("frequency", antenna.frequencies, HERTZ),
         "driven": antenna.feeds,

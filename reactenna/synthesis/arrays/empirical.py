@@ -18,7 +18,7 @@ from reactenna.synthesis.arrays.room import Room
 from reactenna.synthesis.arrays.surrogates import AdmittanceModel, FrozenPatterns, Setting
 from reactenna.synthesis.arrays.vary import Vary
 from reactenna.synthesis.design import Design, Solution, best_weights, finished_design, with_strongest_at_zero_phase
-from reactenna.synthesis.objective import Objective, assess
+from reactenna.synthesis.objective import Objective
 from reactenna.synthesis.problem import Budget, History, Problem, Search
 from reactenna.synthesis.tournament import distinct_best
 
@@ -88,7 +88,7 @@ class _Search:
         powers = joint.powers(np.array(options))
         scores = joint.merit.score(powers)
         point, powers = _Point(options[scores.argmin()], surrogate, float(scores.min())), powers[scores.argmin()]
-        figures = assess(self.problem.objective, powers[:, :-1].swapaxes(1, 2), powers[:, -1])
+        figures = joint.merit.figures(powers)
         self.solutions.append(Solution(self.room.places(variables[:moving]), figures, point.score < self.best.score))
         if point.score < self.best.score:
             self.best = point

@@ -105,7 +105,7 @@ def _bound(problem: Problem, value: float, method: str, certificate: Certificate
     loads = _loads_in_words(_reaches(problem, scope.frequency) if scope else [ANY_PASSIVE])
     if objective.combined:
         loads = "any excitation" + " and passive loads" * bool(problem.loads.ports)
-    shown, impossible = in_users_units(value, -1 if objective.aim == "raise" else 1)
+    shown, impossible = in_users_units(value, objective.sign)
     bound = Bound(
         shown, "cost", method, _problem_in_words(problem, scope, loads), loads, impossible, certificate=certificate
     )
@@ -135,7 +135,7 @@ def _excitation_bound(problem: Problem) -> Bound:
         multiport.middle, tuple(range(len(multiport.ports))), evenly_spread(len(objective.directions), _MOST_LOBES)
     )
     forms = excitation_forms(multiport, objective, scope.frequency, scope.directions)
-    solved = solve_relaxation(forms, -1 if objective.aim == "raise" else 1)
+    solved = solve_relaxation(forms, objective.sign)
     return _bound(
         problem,
         solved.value,
@@ -182,7 +182,7 @@ def checked_value(problem: Problem, certificate: Certificate) -> float | None:
             problem.multiport, problem.objective, certificate.scope.frequency, certificate.scope.directions
         )
         value = certified_value(forms, certificate.leaves[0].multipliers)
-        return in_users_units(value, -1 if problem.objective.aim == "raise" else 1)[0]
+        return in_users_units(value, problem.objective.sign)[0]
     relaxation, values = Relaxation(problem.model, problem.objective, certificate.scope), []
     reaches, covered = _reaches(problem, certificate.scope.frequency), 0.0
     for leaf in certificate.leaves:

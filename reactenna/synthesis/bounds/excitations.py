@@ -5,7 +5,7 @@ import numpy as np
 from reactenna.basics.arrays import IntArray
 from reactenna.network.directions import polarized
 from reactenna.network.multiport import Multiport
-from reactenna.synthesis.bounds.forms import Forms, Role, Term
+from reactenna.synthesis.bounds.forms import DEEPEST_NULL, Forms, Role, Term, power
 from reactenna.synthesis.objective import Objective
 
 
@@ -17,9 +17,6 @@ def excitation_forms(multiport: Multiport, objective: Objective, frequency: int,
     fields = fields[..., sizes >= 1e-12 * sizes.max()]
     rows = np.vstack([np.eye(feeds), multiport.s[frequency], fields.reshape(feeds, -1).T])
     at = 2 * feeds + np.arange(len(rows) - 2 * feeds).reshape(len(kept), -1)
-
-    def power(indices: list[int] | range, weight: float) -> list[Term]:
-        return [(weight, row, row) for row in indices]
 
     def supplied(weight: float) -> list[Term]:
         return power(range(feeds), weight) + power(range(feeds, 2 * feeds), -weight) * objective.over_accepted
@@ -34,7 +31,7 @@ def excitation_forms(multiport: Multiport, objective: Objective, frequency: int,
     for own, index in zip(at.tolist(), kept.tolist(), strict=True):
         role, level = objective.roles[index], float(objective.levels[index])
         if role in ("null", "mask"):
-            forms.append(("limit", power(own, 1) + base(index, -max(level, 1e-10))))
+            forms.append(("limit", power(own, 1) + base(index, -max(level, DEEPEST_NULL))))
         elif role == "aim" and objective.aim == "lower_mean":
             mean += power(own, 1 / (len(objective.directions) - 1))
         elif role == "aim" and objective.aim == "raise":

@@ -4,26 +4,25 @@ The unknown is z = (1, the waves for the first feed, those for the second, ...).
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 
 from reactenna.basics.arrays import ComplexArray
-from reactenna.synthesis.bounds.forms import Forms, Role, Term
+from reactenna.synthesis.bounds.forms import DEEPEST_NULL, Forms, Role, Term, power
 from reactenna.synthesis.bounds.reach import Reach
 from reactenna.synthesis.bounds.settings import Scope
 from reactenna.synthesis.model import Model
 from reactenna.synthesis.objective import Objective
 
-# Deeper nulls leave the solver no room. Asking for less only loosens the bound, by a negligible amount.
-_DEEPEST_NULL = 1e-10
 _ONE = 0
 
 
 class Relaxation:
     def __init__(self, model: Model, objective: Objective, scope: Scope) -> None:
         self.model, self.objective, self.scope = model, objective, scope
-        self.sign = -1 if objective.aim == "raise" else 1
+        self.sign = objective.sign
         loads, frequency = model.load_count, scope.frequency
         picked = (scope.directions[:, None] * model.components + np.arange(model.components)).ravel()
         blocks = [np.eye(1, 1 + loads * len(scope.feeds), dtype=complex)]
@@ -39,6 +38,7 @@ class Relaxation:
         numbers = 1 + np.arange(len(self.rows) - 1).reshape(len(scope.feeds), -1)
         self.out_of_load, self.into_load, self.outputs = np.split(numbers, [loads, 2 * loads], axis=1)
 
+    @cached_property
     def _largest_square(self) -> float:
         """Passive loads have |a| ≤ |b| ≤ ‖S‖·|a| + |drive|."""
         model, scope = self.model, self.scope
@@ -52,9 +52,6 @@ class Relaxation:
         for outputs in self.outputs.tolist():
             fields, reflected = np.reshape(outputs[:-1], (-1, self.model.components)).tolist(), outputs[-1]
 
-            def power(rows: list[int], weight: float) -> list[Term]:
-                return [(weight, row, row) for row in rows]
-
             def reference(weight: float, reflected: int = reflected) -> list[Term]:
                 """The power that gain is relative to."""
                 return power([_ONE], weight) + power([reflected], -weight) * objective.over_accepted
@@ -63,7 +60,7 @@ class Relaxation:
                 level = float(objective.levels[index])
                 if objective.roles[index] != "aim":
                     ceiling = (
-                        power(fields[0], -max(level, _DEEPEST_NULL)) if objective.relative[index] else reference(-level)
+                        power(fields[0], -max(level, DEEPEST_NULL)) if objective.relative[index] else reference(-level)
                     )
                     yield "limit", power(rows, 1) + ceiling
                 elif objective.aim == "raise":
@@ -91,7 +88,7 @@ class Relaxation:
                 )
 
     def forms(self, reaches: Sequence[Reach]) -> Forms:
-        return Forms.of(self.rows, [*self._goal_forms(), *self._load_forms(reaches)], self._largest_square())
+        return Forms.of(self.rows, [*self._goal_forms(), *self._load_forms(reaches)], self._largest_square)
 
     def correlations(self, matrix: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
         """|a|² and a·conj b of each load in a relaxed solution, summed over the feeds. A real design has r·|a|²."""

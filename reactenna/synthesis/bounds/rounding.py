@@ -5,7 +5,7 @@ import numpy as np
 from reactenna.basics.arrays import FloatArray, evenly_spread
 from reactenna.basics.progress import listening
 from reactenna.network.directions import polarized
-from reactenna.synthesis.bounds.forms import Forms, Role, Term
+from reactenna.synthesis.bounds.forms import Forms, Role, Term, power
 from reactenna.synthesis.bounds.reach import ANY_REACTANCE
 from reactenna.synthesis.bounds.relaxation import Relaxation
 from reactenna.synthesis.bounds.settings import Scope, directions_kept
@@ -39,8 +39,8 @@ def least_power_phases(problem: Problem, tolerance: float = 1e-5) -> FloatArray:
     fields = polarized(multiport.patterns.fields(multiport.middle, beam), beam, problem.objective.polarization)[:, 0].T
     loaded = np.flatnonzero(~multiport.driven).tolist()
     forms: list[tuple[Role, list[Term]]] = [
-        ("aim", [(-1, row, row) for row in range(2 * count, 2 * count + len(fields))]),
-        ("norm", [(1 if row < count else -1, row, row) for row in range(2 * count)]),
+        ("aim", power(range(2 * count, 2 * count + len(fields)), -1)),
+        ("norm", power(range(count), 1) + power(range(count, 2 * count), -1)),
     ]
     forms += [("equality", [(1, port, port), (-1, count + port, count + port)]) for port in loaded]
     with listening(None):

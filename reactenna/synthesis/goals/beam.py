@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 from reactenna.basics.errors import Mistake, quoted
 from reactenna.basics.spec import Level, as_list
 from reactenna.basics.units import split_quantity
-from reactenna.network.directions import DirectionGrid, DirectionList, Directions, all_directions
+from reactenna.network.directions import DirectionGrid, DirectionList, Directions, all_directions, includes
 from reactenna.synthesis.goals.goal import Goal, OneDirection
 from reactenna.synthesis.objective import Objective
 
@@ -51,10 +51,9 @@ class Beam(Goal):
     @model_validator(mode="after")
     def _beam_is_not_suppressed(self) -> Self:
         self.check_size()
-        beam = self.direction.directions.basis()[0][0]
         suppressed = {"nulls": self.nulls, "mask": [part for part in self.mask if part.level[1] and part.level[0] < 0]}
         for key, grids in suppressed.items():
-            if np.any(all_directions(grids).basis()[0] @ beam > 1 - 1e-12):
+            if includes(grids, self.direction):
                 raise Mistake(
                     "this includes the beam's own direction. Leave that out; where the beam turns, turn this too.",
                     key,

@@ -8,7 +8,14 @@ from pydantic import Field, model_validator
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import Gain, Level, Spec, many
-from reactenna.network.directions import MOST_DIRECTIONS, DirectionGrid, DirectionList, Directions, all_directions
+from reactenna.network.directions import (
+    MOST_DIRECTIONS,
+    DirectionGrid,
+    DirectionList,
+    Directions,
+    all_directions,
+    includes,
+)
 from reactenna.synthesis.goals.goal import Goal, OneDirection
 from reactenna.synthesis.objective import Objective
 
@@ -87,7 +94,7 @@ class Sidelobes(Goal):
             raise Mistake("this key is missing. Give the directions of the sidelobes.", "region")
         if self.shaped and self.criterion == "power":
             raise Mistake("a shaped beam is fitted by its largest error. Remove this key.", "criterion")
-        if np.any(all_directions(self.region).basis()[0] @ self.direction.directions.basis()[0][0] > 1 - 1e-12):
+        if includes(self.region, self.direction):
             raise Mistake("this includes the beam's own direction. Leave the main beam out.", "region")
         self.objective()
         return self
