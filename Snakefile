@@ -1,5 +1,5 @@
 # snakemake --cores 2 [--config study=FILE out=DIR]
-from reactenna.pipeline.workflow import RULES
+from reactenna.pipeline.workflow.rule_setup import RULES
 
 config.setdefault("study", "studies/espar-5x5.yaml")
 

@@ -6,7 +6,7 @@ import numpy as np
 
 import reactenna as ra
 from benchmarks.measuring import Row, in_a_process, timed
-from reactenna.synthesis.bounds.reach import ANY_REACTANCE
+from reactenna.synthesis.bounds.load_ranges import ANY_REACTANCE
 from reactenna.synthesis.bounds.relaxation import Relaxation
 from reactenna.synthesis.bounds.settings import Scope
 from reactenna.synthesis.bounds.solving import solve_relaxation

@@ -7,11 +7,11 @@ import numpy as np
 
 import reactenna as ra
 from benchmarks.measuring import STUDIES, NoData, data_folder, timed
-from reactenna.synthesis.all_driven import all_driven_gain
-from reactenna.synthesis.design import finished_design
+from reactenna.synthesis.bounds.all_driven import all_driven_gain
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.methods.registry import METHODS
-from reactenna.synthesis.problem import Budget
+from reactenna.synthesis.problem.design import finished_design
+from reactenna.synthesis.problem.problem import Budget
 from tests.subjects import beam_goal, bowtie, espar, null_goal, problem_of, sparse_array
 
 # Salmi et al. give their costs as |rE|² in V²/m², which is this many times a linear gain.

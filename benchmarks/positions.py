@@ -8,9 +8,9 @@ from scipy.optimize import minimize
 
 import reactenna as ra
 from benchmarks.measuring import STUDIES, Row
-from reactenna.pipeline import steps
 from reactenna.solvers.registry import SOLVERS
-from reactenna.synthesis.design import figures_of
+from reactenna.study import steps
+from reactenna.synthesis.problem.design import figures_of
 
 _MOST_SOLUTIONS = 2000
 # First steps of the simplex, in wavelengths. The rival gets the best of them.

@@ -7,9 +7,9 @@ import numpy as np
 
 import reactenna as ra
 from benchmarks.measuring import STUDIES, Row, timed
-from reactenna.synthesis.discrete import Walkers, tabu_search
-from reactenna.synthesis.methods.auto import options_of
-from reactenna.synthesis.tournament import LoadTournament
+from reactenna.synthesis.search.auto import options_of
+from reactenna.synthesis.search.descents import LoadTournament
+from reactenna.synthesis.search.tabu import Walkers, tabu_search
 from tests.subjects import problem_of
 
 

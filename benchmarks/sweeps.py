@@ -10,8 +10,8 @@ import yaml
 
 import reactenna as ra
 from benchmarks.measuring import STUDIES, Row, in_a_process, timed
-from reactenna.pipeline.cases import StudyFile
 from reactenna.pipeline.stages.graph import steps_of
+from reactenna.study.cases import StudyFile
 
 _networks: dict[str, object] = {}
 

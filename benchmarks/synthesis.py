@@ -14,8 +14,8 @@ from benchmarks.measuring import Row, data_folder, timed
 from reactenna.basics.progress import listening
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.methods.registry import METHODS
-from reactenna.synthesis.multistart import best_angles
-from reactenna.synthesis.problem import Budget, History
+from reactenna.synthesis.problem.problem import Budget, History
+from reactenna.synthesis.search.multistart import best_angles
 from tests.subjects import beam_goal, bowtie, espar, null_goal, problem_of, sparse_array
 
 SEEDS = range(10)

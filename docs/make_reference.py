@@ -11,8 +11,8 @@ from reactenna.basics.spec import Spec
 from reactenna.basics.units import DIMENSIONS, engineering, split_quantity
 from reactenna.loads.registry import LOADS
 from reactenna.network.directions import DirectionGrid
-from reactenna.pipeline.study import Study
 from reactenna.solvers.registry import ANTENNAS, SOLVERS
+from reactenna.study.schema import Study
 from reactenna.synthesis.goals.registry import GOALS
 from reactenna.synthesis.methods.registry import METHODS
 

@@ -4,12 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from reactenna.api import Array, bound, extract, load_study, optimize, recover_admittances
     from reactenna.basics.errors import InputError, ReactennaError
-    from reactenna.pipeline.api import Array, bound, extract, load_study, optimize, recover_admittances
-    from reactenna.pipeline.study import Study
+    from reactenna.study.schema import Study
     from reactenna.synthesis.arrays.admittances import Admittances
     from reactenna.synthesis.bounds.result import Bound
-    from reactenna.synthesis.design import Design
+    from reactenna.synthesis.problem.design import Design
 
 __version__ = "1.0.0"
 __all__ = [
@@ -32,9 +32,7 @@ def __getattr__(name: str) -> Any:
     # Imported on first use, so that the command line starts at once.
     if name not in __all__:
         raise AttributeError(f"module 'reactenna' has no attribute {name!r}")
-    return getattr(
-        import_module("reactenna.basics.errors" if name.endswith("Error") else "reactenna.pipeline.api"), name
-    )
+    return getattr(import_module("reactenna.basics.errors" if name.endswith("Error") else "reactenna.api"), name)
 
 
 def __dir__() -> list[str]:

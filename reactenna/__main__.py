@@ -1,3 +1,3 @@
-from reactenna.pipeline.cli import main
+from reactenna.cli.app import main
 
 main()

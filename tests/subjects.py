@@ -5,7 +5,7 @@ from pathlib import Path
 
 import reactenna as ra
 from reactenna.synthesis.goals.goal import Goal
-from reactenna.synthesis.problem import Problem
+from reactenna.synthesis.problem.problem import Problem
 from tests.support import STUDIES, bowtie_paths
 
 

@@ -16,11 +16,11 @@ from reactenna.basics.text import decode
 from reactenna.geometry.structure import FREE_SPACE
 from reactenna.network.multiport import Multiport
 from reactenna.network.wire_patterns import WirePatterns
-from reactenna.pipeline.checks import check_study
 from reactenna.pipeline.datasets import Results
+from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.store import Store
-from reactenna.pipeline.study import read_study
-from reactenna.pipeline.summary import summarize
+from reactenna.study.checks import check_study
+from reactenna.study.schema import read_study
 
 ROOT = Path(__file__).parents[1]
 STUDIES = ROOT / "studies"

@@ -8,13 +8,13 @@ from scipy.integrate import quad
 from scipy.signal.windows import chebwin
 
 import reactenna as ra
-from reactenna.pipeline import steps
-from reactenna.pipeline.summary import summarize
+from reactenna.pipeline.outputs.summary import summarize
 from reactenna.solvers.emf import Dipoles
+from reactenna.study import steps
 from reactenna.synthesis.arrays.empirical import _Search
-from reactenna.synthesis.design import design_loads
-from reactenna.synthesis.merit import Sharpness
-from reactenna.synthesis.problem import Problem
+from reactenna.synthesis.problem.design import design_loads
+from reactenna.synthesis.problem.merit import Sharpness
+from reactenna.synthesis.problem.problem import Problem
 from tests.support import WAVELENGTH, example, staged, study_of, summary_of, trio
 
 QUICK = {"optimizer": {"effort": 0.1}}

@@ -13,17 +13,17 @@ from reactenna.loads.lines import OpenLine, ShortedLine
 from reactenna.loads.lumped import Lumped
 from reactenna.loads.states import States
 from reactenna.loads.varactor import Varactor
+from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.stages.bound import certificate_from
-from reactenna.pipeline.summary import summarize
 from reactenna.synthesis.bounds import bounding, sdp
 from reactenna.synthesis.bounds.bounding import checked_value, proven_bound, relaxed_bound
 from reactenna.synthesis.bounds.forms import certified_value
-from reactenna.synthesis.bounds.reach import ANY_REACTANCE
+from reactenna.synthesis.bounds.load_ranges import ANY_REACTANCE
 from reactenna.synthesis.bounds.relaxation import Relaxation
 from reactenna.synthesis.bounds.settings import Scope
 from reactenna.synthesis.bounds.solving import solve_relaxation
-from reactenna.synthesis.design import design_loads, finished_design
 from reactenna.synthesis.methods.registry import Optimizer
+from reactenna.synthesis.problem.design import design_loads, finished_design
 from tests import subjects
 from tests.oracle import relaxation_by_cvxpy
 from tests.subjects import bowtie, espar, null_goal, sparse_array

@@ -8,8 +8,9 @@ import time
 
 import pytest
 
-from reactenna.pipeline import job, store
-from reactenna.pipeline.planning import begin, make_plan
+from reactenna.pipeline import store
+from reactenna.pipeline.workflow import job_main
+from reactenna.pipeline.workflow.splitting import begin, make_plan
 from tests.support import cli, command, opened, trio, write_study
 from tests.test_sweep import QUICK, SWEEP, run_here
 
@@ -74,7 +75,7 @@ def test_a_kill_at_every_write(tmp_path):
             with results.lock():
                 begin(plan, results)
                 for planned in plan.pending(results):
-                    job.run(results.folder, planned.output)
+                    job_main.run(results.folder, planned.output)
                 plan.publish(results)
             os._exit(0)
         finally:

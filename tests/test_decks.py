@@ -12,12 +12,12 @@ from hypothesis import strategies as st
 import reactenna as ra
 from reactenna.geometry.deck.expressions import ExpressionError, evaluate
 from reactenna.geometry.deck.reader import read_deck
-from reactenna.pipeline.checks import check_study
-from reactenna.pipeline.exports import terminated_deck
-from reactenna.pipeline.planning import make_plan
+from reactenna.pipeline.outputs.case_files import terminated_deck
 from reactenna.pipeline.stages.graph import steps_of
 from reactenna.pipeline.store import Store
-from reactenna.pipeline.study import read_study
+from reactenna.pipeline.workflow.splitting import make_plan
+from reactenna.study.checks import check_study
+from reactenna.study.schema import read_study
 from tests.support import mutations, needs_nec2c, run_nec2c, staged, write_study
 
 DIPOLE = "GW 1 11 0 0 -.24 0 0 .24 .001\n"

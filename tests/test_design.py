@@ -12,8 +12,8 @@ from reactenna.loads.load import Band
 from reactenna.loads.load_set import LoadSet
 from reactenna.network.directions import Directions
 from reactenna.synthesis.goals.registry import GOALS
-from reactenna.synthesis.merit import Sharpness
-from reactenna.synthesis.problem import Problem
+from reactenna.synthesis.problem.merit import Sharpness
+from reactenna.synthesis.problem.problem import Problem
 from tests import subjects
 from tests.support import STUDIES, random_multiport, study_of, trio
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from reactenna.basics.errors import Mistake
 from reactenna.geometry.cards import deck_text, pattern_cards
 from reactenna.geometry.rules import wire_distances
-from reactenna.pipeline.checks import check_study
+from reactenna.study.checks import check_study
 from tests.support import SOIL, WAVELENGTH, study_of, trio
 
 

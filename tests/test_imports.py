@@ -15,10 +15,10 @@ from reactenna.network.dataset import multiport_from_dataset
 from reactenna.network.directions import Directions
 from reactenna.network.health import measure_health
 from reactenna.network.touchstone import read_touchstone
-from reactenna.pipeline.checks import check_study
 from reactenna.solvers.exports.energy import check_energy
 from reactenna.solvers.exports.grids import regular_grid
 from reactenna.solvers.exports.pattern_set import READERS, read_pattern
+from reactenna.study.checks import check_study
 from tests import export_writers as writers
 from tests.support import STUDIES, bowtie_paths, mutations, staged, study_of, summary_of, trio, write_study
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import reactenna as ra
-from reactenna.pipeline.exports import write_case_files
+from reactenna.pipeline.outputs.case_files import write_case_files
 from reactenna.pipeline.stages.graph import steps_of
 from reactenna.report.headlines import key_figures
-from reactenna.synthesis.merit import Sharpness
+from reactenna.synthesis.problem.merit import Sharpness
 from tests.subjects import problem_of
 from tests.support import cli, needs_nec2c, opened, run_nec2c, staged, study_of, summary_of, trio, write_study
 

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 import reactenna as ra
 from reactenna.synthesis.methods.direct import null_phases
+from reactenna.synthesis.methods.phase_derivatives import PhaseDerivatives
 from reactenna.synthesis.methods.ralm import Lagrangian
 from reactenna.synthesis.methods.registry import METHODS
-from reactenna.synthesis.phase_derivatives import PhaseDerivatives
 from tests.subjects import beam_goal, bowtie, espar, null_goal, sparse_array
 from tests.support import example, random_multiport, staged, study_of, trio
 from tests.test_design import LIMITED, SHAPE, problem_of

@@ -7,7 +7,7 @@ import pytest
 
 import reactenna as ra
 from reactenna.pipeline.datasets import Results
-from reactenna.pipeline.exports import write_case_files
+from reactenna.pipeline.outputs.case_files import write_case_files
 from reactenna.pipeline.store import Store, read_json
 from tests.support import SOIL, cli, opened, write_study
 

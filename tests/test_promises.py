@@ -11,12 +11,12 @@ import pytest
 import reactenna as ra
 from docs.make_reference import KINDS, fields, keywords
 from reactenna.basics.units import DIMENSIONS
+from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.stages.bound import certificate_from
-from reactenna.pipeline.steps import objective_of
-from reactenna.pipeline.summary import summarize
 from reactenna.report.page import case_page
+from reactenna.study.steps import objective_of
 from reactenna.synthesis.bounds.bounding import checked_value
-from reactenna.synthesis.problem import Problem
+from reactenna.synthesis.problem.problem import Problem
 from tests.support import ROOT, cli, opened, write_study
 
 HERE = Path(__file__).parent

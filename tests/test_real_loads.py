@@ -16,14 +16,14 @@ from reactenna.loads.load import Band
 from reactenna.loads.lumped import SERIES
 from reactenna.loads.states import States
 from reactenna.loads.varactor import Varactor
-from reactenna.pipeline import steps
-from reactenna.pipeline.exports import terminated_deck
-from reactenna.pipeline.summary import summarize
-from reactenna.pipeline.tables import load_rows
-from reactenna.synthesis.design import design_loads
-from reactenna.synthesis.discrete import Walkers
-from reactenna.synthesis.methods.auto import options_of
+from reactenna.pipeline.outputs.case_files import terminated_deck
+from reactenna.pipeline.outputs.summary import summarize
+from reactenna.pipeline.outputs.tables import load_rows
+from reactenna.study import steps
 from reactenna.synthesis.methods.registry import Optimizer
+from reactenna.synthesis.problem.design import design_loads
+from reactenna.synthesis.search.auto import options_of
+from reactenna.synthesis.search.tabu import Walkers
 from tests.support import example, needs_nec2c, random_multiport, run_nec2c, staged, study_of, summary_of, trio
 from tests.test_design import BEAM, SHAPE, problem_of
 from tests.test_verification import with_length_changed

@@ -12,7 +12,7 @@ import reactenna as ra
 from reactenna.basics import units
 from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import Context, expand_range
-from reactenna.pipeline.cases import StudyFile
+from reactenna.study.cases import StudyFile
 from tests.support import STUDIES, WAVELENGTH, bowtie_paths, cli, study_of, trio, write_study
 
 YAGI = (STUDIES / "yagi.yaml").read_text()

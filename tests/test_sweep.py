@@ -10,10 +10,11 @@ import pytest
 
 import reactenna as ra
 from reactenna.basics.errors import SolverError
-from reactenna.pipeline import job, steps
-from reactenna.pipeline.cases import StudyFile
-from reactenna.pipeline.planning import begin, make_plan
 from reactenna.pipeline.store import Store
+from reactenna.pipeline.workflow import job_main
+from reactenna.pipeline.workflow.splitting import begin, make_plan
+from reactenna.study import steps
+from reactenna.study.cases import StudyFile
 from tests.support import STUDIES, cli, opened, stamps, study_of, trio, write_study
 
 SWEEP = {"antenna.length": [0.46, 0.475], "goal.direction.phi": {"start": 0, "stop": 90, "step": 45}}
@@ -29,7 +30,7 @@ def run_here(folder, data, cores=2, backwards=False):
         for rule in ("networks", "cases", "sweep"):
             for planned in plan.pending(store)[:: -1 if backwards else 1]:
                 if planned.rule == rule:
-                    job.run(store.folder, planned.output)
+                    job_main.run(store.folder, planned.output)
         plan.publish(store)
     return opened(store.folder / "sweep.nc")
 
@@ -78,7 +79,7 @@ def test_results_do_not_depend_on_cores_batches_or_order(tmp_path, monkeypatch):
     data = trio(sweep=SWEEP)
     (tmp_path / "a").mkdir(), (tmp_path / "b").mkdir()
     one_batch = run_here(tmp_path / "a", data, cores=1)
-    monkeypatch.setattr("reactenna.pipeline.planning._LONGEST_BATCH_SECONDS", 0.01)
+    monkeypatch.setattr("reactenna.pipeline.workflow.splitting._LONGEST_BATCH_SECONDS", 0.01)
     assert run_here(tmp_path / "b", data, cores=5, backwards=True).identical(one_batch)
     assert len(list((tmp_path / "b/out/store/work").glob("cases-*"))) == 6
 

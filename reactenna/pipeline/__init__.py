@@ -1,1 +1,1 @@
-"""The study schema, the stages, the store, the Snakemake rules and the command line."""
+"""Results on disk: the stages that write them, the store, the result files and the Snakemake workflow."""

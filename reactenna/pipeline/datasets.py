@@ -13,7 +13,7 @@ from reactenna.basics.errors import ReactennaError
 from reactenna.network.dataset import FORMAT_VERSION
 from reactenna.pipeline.stages.graph import Step, file_digest, steps_of
 from reactenna.pipeline.store import Store, write_atomically
-from reactenna.pipeline.study import Study
+from reactenna.study.schema import Study
 
 _CHANGED = "An input file has changed since the run began. Run the study again."
 _LIBRARIES = ("PyNEC", "numpy", "scipy", "scikit-rf", "xarray", "netCDF4")

@@ -4,15 +4,15 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from reactenna.pipeline import steps
 from reactenna.pipeline.stages.built import final_network
 from reactenna.pipeline.stages.design import design_from_dataset, design_to_dataset
 from reactenna.pipeline.stages.stage import RATIO, Inputs, present
-from reactenna.pipeline.study import Study
+from reactenna.study import steps
+from reactenna.study.schema import Study
 from reactenna.synthesis.bounds.result import Bound, Certificate, Leaf
 from reactenna.synthesis.bounds.settings import Scope, Ties
-from reactenna.synthesis.design import finished_design
-from reactenna.synthesis.problem import Problem
+from reactenna.synthesis.problem.design import finished_design
+from reactenna.synthesis.problem.problem import Problem
 
 if TYPE_CHECKING:
     import xarray as xr

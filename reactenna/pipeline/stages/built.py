@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 from reactenna.network.dataset import multiport_from_dataset
 from reactenna.network.multiport import Multiport
-from reactenna.pipeline import steps
 from reactenna.pipeline.stages.design import design_from_dataset
 from reactenna.pipeline.stages.geometry import wires_dataset
 from reactenna.pipeline.stages.network import network_dataset
 from reactenna.pipeline.stages.stage import Inputs, notes
-from reactenna.pipeline.study import Study
+from reactenna.study import steps
+from reactenna.study.schema import Study
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from reactenna.network.dataset import multiport_from_dataset
-from reactenna.pipeline import steps
 from reactenna.pipeline.stages.stage import HERTZ, METRES, RATIO, Inputs, notes, present, unit_of
-from reactenna.pipeline.study import Study
-from reactenna.synthesis.design import Design
-from reactenna.synthesis.objective import Figures
-from reactenna.synthesis.problem import History
+from reactenna.study import steps
+from reactenna.study.schema import Study
+from reactenna.synthesis.problem.design import Design
+from reactenna.synthesis.problem.objective import Figures
+from reactenna.synthesis.problem.problem import History
 
 if TYPE_CHECKING:
     import xarray as xr

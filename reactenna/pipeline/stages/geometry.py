@@ -7,10 +7,10 @@ import numpy as np
 from reactenna.basics.arrays import LIGHT_SPEED
 from reactenna.geometry.cards import CardWriter
 from reactenna.geometry.structure import Structure
-from reactenna.pipeline import steps
-from reactenna.pipeline.checks import antenna_warnings
 from reactenna.pipeline.stages.stage import METRES, RATIO, Inputs, notes
-from reactenna.pipeline.study import Study
+from reactenna.study import steps
+from reactenna.study.checks import antenna_warnings
+from reactenna.study.schema import Study
 
 if TYPE_CHECKING:
     import xarray as xr

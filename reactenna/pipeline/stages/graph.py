@@ -21,8 +21,8 @@ from reactenna.pipeline.stages import (
     verification,
 )
 from reactenna.pipeline.stages.stage import Stage
-from reactenna.pipeline.steps import changes_the_wires, has_a_bound, objective_of
-from reactenna.pipeline.study import Study
+from reactenna.study.schema import Study
+from reactenna.study.steps import changes_the_wires, has_a_bound, objective_of
 
 
 def stages_of(study: Study) -> dict[str, Stage]:

@@ -7,10 +7,10 @@ import numpy as np
 from reactenna.basics.arrays import FloatArray
 from reactenna.loads.load_set import LoadSet
 from reactenna.network.multiport import impedance_of
-from reactenna.pipeline import steps
 from reactenna.pipeline.stages.design import design_from_dataset
 from reactenna.pipeline.stages.stage import HERTZ, OHMS, RATIO, Inputs, notes
-from reactenna.pipeline.study import Study
+from reactenna.study import steps
+from reactenna.study.schema import Study
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -8,9 +8,9 @@ from reactenna.basics.arrays import BoolArray, ComplexArray
 from reactenna.network.dataset import multiport_to_dataset
 from reactenna.network.health import health_warnings, measure_health
 from reactenna.network.multiport import Multiport, port_matrices
-from reactenna.pipeline import steps
 from reactenna.pipeline.stages.stage import OHMS, Inputs, notes
-from reactenna.pipeline.study import Study
+from reactenna.study import steps
+from reactenna.study.schema import Study
 
 if TYPE_CHECKING:
     import xarray as xr

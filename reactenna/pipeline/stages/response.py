@@ -7,21 +7,21 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from reactenna.analysis.verification import drives_for, judged_part, predict, simulate
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.units import engineering
 from reactenna.network.multiport import vswr_of
-from reactenna.pipeline import steps
-from reactenna.pipeline.checks import solving_cost
 from reactenna.pipeline.stages.built import final_network
 from reactenna.pipeline.stages.design import design_from_dataset
 from reactenna.pipeline.stages.stage import DB, HERTZ, RATIO, Inputs, notes, unit_of
-from reactenna.pipeline.study import Study
-from reactenna.pipeline.verifying import drives_for, judged_part, predict, simulate
 from reactenna.solvers.exports.antenna import Imported
 from reactenna.solvers.registry import SOLVERS
-from reactenna.synthesis.design import Design
-from reactenna.synthesis.objective import Figures, Objective, assess
-from reactenna.synthesis.robustness import builds_with
+from reactenna.study import steps
+from reactenna.study.checks import solving_cost
+from reactenna.study.schema import Study
+from reactenna.synthesis.problem.design import Design
+from reactenna.synthesis.problem.objective import Figures, Objective, assess
+from reactenna.synthesis.search.yields import builds_with
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -4,15 +4,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from reactenna.analysis.cuts import angles_for, cuts_through
+from reactenna.analysis.scanning import scan
 from reactenna.basics.arrays import decibels, evenly_spread
 from reactenna.network.directions import all_directions
-from reactenna.pipeline import steps
 from reactenna.pipeline.stages.built import final_network
 from reactenna.pipeline.stages.design import design_from_dataset
 from reactenna.pipeline.stages.stage import DBI, DEGREES, HERTZ, RATIO, Inputs
-from reactenna.pipeline.study import Study
-from reactenna.synthesis.scanning import scan
-from reactenna.synthesis.views import angles_for, cuts_through
+from reactenna.study import steps
+from reactenna.study.schema import Study
 
 if TYPE_CHECKING:
     import xarray as xr

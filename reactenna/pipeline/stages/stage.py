@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from reactenna.pipeline.study import Study
+from reactenna.study.schema import Study
 
 if TYPE_CHECKING:
     import xarray as xr

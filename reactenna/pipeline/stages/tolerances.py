@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reactenna.pipeline import steps
 from reactenna.pipeline.stages.built import final_network
 from reactenna.pipeline.stages.design import design_from_dataset
 from reactenna.pipeline.stages.stage import Inputs, present, unit_of
-from reactenna.pipeline.study import Study
-from reactenna.synthesis.robustness import monte_carlo
+from reactenna.study import steps
+from reactenna.study.schema import Study
+from reactenna.synthesis.search.yields import monte_carlo
 
 if TYPE_CHECKING:
     import xarray as xr

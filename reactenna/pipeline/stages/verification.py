@@ -5,24 +5,24 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from reactenna.analysis.cuts import angles_for, cuts_through
+from reactenna.analysis.verification import Observation, Verdict, compare, drives_for, predict, simulate
 from reactenna.basics.arrays import ComplexArray, FloatArray, decibels
 from reactenna.network.dataset import multiport_from_dataset
 from reactenna.network.directions import Directions, gain_of
 from reactenna.network.health import design_warnings
 from reactenna.network.multiport import Multiport, impedance_of
-from reactenna.pipeline import steps
-from reactenna.pipeline.checks import goal_warnings
 from reactenna.pipeline.stages.built import final_network
 from reactenna.pipeline.stages.design import design_from_dataset
 from reactenna.pipeline.stages.loads import built_settings
 from reactenna.pipeline.stages.stage import DB, DBI, DEGREES, HERTZ, OHMS, RATIO, Inputs, notes, present
-from reactenna.pipeline.study import Study
-from reactenna.pipeline.verifying import Observation, Verdict, compare, drives_for, predict, simulate
 from reactenna.solvers.registry import SOLVERS
 from reactenna.solvers.solver import SolvedAntenna
-from reactenna.synthesis.design import Design, figures_of
-from reactenna.synthesis.objective import Objective
-from reactenna.synthesis.views import angles_for, cuts_through
+from reactenna.study import steps
+from reactenna.study.checks import goal_warnings
+from reactenna.study.schema import Study
+from reactenna.synthesis.problem.design import Design, figures_of
+from reactenna.synthesis.problem.objective import Objective
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -13,14 +13,20 @@ from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray, IntAr
 from reactenna.basics.progress import announce, listening
 from reactenna.network.directions import polarized
 from reactenna.network.multiport import Multiport
-from reactenna.synthesis.arrays.joint import Feeding, Joint
-from reactenna.synthesis.arrays.room import Room
+from reactenna.synthesis.arrays.array_descents import Feeding, Joint
+from reactenna.synthesis.arrays.move_limits import Room
 from reactenna.synthesis.arrays.surrogates import AdmittanceModel, FrozenPatterns, Setting
 from reactenna.synthesis.arrays.vary import Vary
-from reactenna.synthesis.design import Design, Solution, best_weights, finished_design, with_strongest_at_zero_phase
-from reactenna.synthesis.objective import Objective
-from reactenna.synthesis.problem import Budget, History, Problem, Search
-from reactenna.synthesis.tournament import distinct_best
+from reactenna.synthesis.problem.design import (
+    Design,
+    Solution,
+    best_weights,
+    finished_design,
+    with_strongest_at_zero_phase,
+)
+from reactenna.synthesis.problem.objective import Objective
+from reactenna.synthesis.problem.problem import Budget, History, Problem, Search
+from reactenna.synthesis.search.descents import distinct_best
 
 # From the elements' places, and whether the passive ones need ports too, to the network.
 # None if the elements cannot stand there.

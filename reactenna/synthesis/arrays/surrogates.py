@@ -10,8 +10,8 @@ import numpy as np
 from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray, IntArray
 from reactenna.network.directions import polarized
 from reactenna.network.multiport import Multiport, port_matrices
-from reactenna.synthesis.arrays.room import Room
-from reactenna.synthesis.objective import Objective
+from reactenna.synthesis.arrays.move_limits import Room
+from reactenna.synthesis.problem.objective import Objective
 
 _DIFFERENCE_STEP = 1e-5
 

@@ -9,17 +9,17 @@ import numpy as np
 from reactenna.basics.arrays import decibels, evenly_spread
 from reactenna.basics.progress import announce, listening
 from reactenna.basics.units import engineering
-from reactenna.synthesis.all_driven import all_driven_gain, fields_per_accepted_power
+from reactenna.synthesis.bounds.all_driven import all_driven_gain, fields_per_accepted_power
 from reactenna.synthesis.bounds.excitations import excitation_forms
 from reactenna.synthesis.bounds.forms import certified_value
+from reactenna.synthesis.bounds.load_ranges import ANY_PASSIVE, ANY_REACTANCE, Reach, arc, reach_of
 from reactenna.synthesis.bounds.proof import prove
-from reactenna.synthesis.bounds.reach import ANY_PASSIVE, ANY_REACTANCE, Reach, arc, reach_of
 from reactenna.synthesis.bounds.relaxation import Relaxation
 from reactenna.synthesis.bounds.result import Bound, Certificate, Leaf, in_users_units, whole_circles
 from reactenna.synthesis.bounds.settings import MOST_UNKNOWNS, Scope, directions_kept, joint_ties
 from reactenna.synthesis.bounds.solving import solve_relaxation
-from reactenna.synthesis.design import Design, finished_design
-from reactenna.synthesis.problem import Problem
+from reactenna.synthesis.problem.design import Design, finished_design
+from reactenna.synthesis.problem.problem import Problem
 
 _MOST_PARTS = 6
 _MOST_LOBES = 800

@@ -6,7 +6,7 @@ from reactenna.basics.arrays import IntArray
 from reactenna.network.directions import polarized
 from reactenna.network.multiport import Multiport
 from reactenna.synthesis.bounds.forms import DEEPEST_NULL, Forms, Role, Term, power
-from reactenna.synthesis.objective import Objective
+from reactenna.synthesis.problem.objective import Objective
 
 
 def excitation_forms(multiport: Multiport, objective: Objective, frequency: int, kept: IntArray) -> Forms:

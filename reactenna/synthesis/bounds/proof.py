@@ -8,12 +8,12 @@ import numpy as np
 
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.progress import announce, listening
-from reactenna.synthesis.bounds.reach import arc
+from reactenna.synthesis.bounds.load_ranges import arc
 from reactenna.synthesis.bounds.relaxation import Relaxation
 from reactenna.synthesis.bounds.result import EXACT_FIT, PROVEN_WITHIN_DB, Leaf, whole_circles
 from reactenna.synthesis.bounds.solving import solve_relaxation
-from reactenna.synthesis.problem import Problem
-from reactenna.synthesis.tournament import LoadTournament
+from reactenna.synthesis.problem.problem import Problem
+from reactenna.synthesis.search.descents import LoadTournament
 
 # A local search costs about as much as a node, and most find nothing new.
 _NODES_PER_LOCAL_SEARCH = 16

@@ -11,10 +11,10 @@ import numpy as np
 
 from reactenna.basics.arrays import ComplexArray
 from reactenna.synthesis.bounds.forms import DEEPEST_NULL, Forms, Role, Term, power
-from reactenna.synthesis.bounds.reach import Reach
+from reactenna.synthesis.bounds.load_ranges import Reach
 from reactenna.synthesis.bounds.settings import Scope
-from reactenna.synthesis.model import Model
-from reactenna.synthesis.objective import Objective
+from reactenna.synthesis.problem.objective import Objective
+from reactenna.synthesis.problem.reduced_network import Model
 
 _ONE = 0
 

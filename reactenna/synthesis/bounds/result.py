@@ -8,9 +8,9 @@ import numpy as np
 from reactenna.basics.arrays import FloatArray, decibels
 from reactenna.basics.errors import InputError
 from reactenna.synthesis.bounds.settings import Scope
-from reactenna.synthesis.design import Design
 from reactenna.synthesis.goals.goal import Goal
-from reactenna.synthesis.objective import Figures
+from reactenna.synthesis.problem.design import Design
+from reactenna.synthesis.problem.objective import Figures
 
 PROVEN_WITHIN_DB = 0.01
 # No goal is met by a beam as weak as this.

@@ -6,11 +6,11 @@ from reactenna.basics.arrays import FloatArray, evenly_spread
 from reactenna.basics.progress import listening
 from reactenna.network.directions import polarized
 from reactenna.synthesis.bounds.forms import Forms, Role, Term, power
-from reactenna.synthesis.bounds.reach import ANY_REACTANCE
+from reactenna.synthesis.bounds.load_ranges import ANY_REACTANCE
 from reactenna.synthesis.bounds.relaxation import Relaxation
 from reactenna.synthesis.bounds.settings import Scope, directions_kept
 from reactenna.synthesis.bounds.solving import solve_relaxation
-from reactenna.synthesis.problem import Problem
+from reactenna.synthesis.problem.problem import Problem
 
 
 def relaxed_phases(problem: Problem, tolerance: float = 1e-5) -> FloatArray:

@@ -10,7 +10,7 @@ from reactenna.basics.spec import Level, as_list
 from reactenna.basics.units import split_quantity
 from reactenna.network.directions import DirectionGrid, DirectionList, Directions, all_directions, includes
 from reactenna.synthesis.goals.goal import Goal, OneDirection
-from reactenna.synthesis.objective import Objective
+from reactenna.synthesis.problem.objective import Objective
 
 
 def _read_ceiling(value: Any) -> tuple[float, bool]:

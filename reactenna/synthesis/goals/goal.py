@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field
 from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import Spec
 from reactenna.network.directions import MOST_DIRECTIONS, DirectionGrid, Directions, Polarization
-from reactenna.synthesis.objective import Objective
+from reactenna.synthesis.problem.objective import Objective
 
 
 def _is_single(grid: DirectionGrid) -> DirectionGrid:

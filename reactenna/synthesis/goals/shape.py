@@ -9,7 +9,7 @@ from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import Gain, many
 from reactenna.network.directions import DirectionList, Directions, all_directions
 from reactenna.synthesis.goals.goal import Goal
-from reactenna.synthesis.objective import Objective
+from reactenna.synthesis.problem.objective import Objective
 
 
 class Shape(Goal):

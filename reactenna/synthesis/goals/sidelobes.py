@@ -17,7 +17,7 @@ from reactenna.network.directions import (
     includes,
 )
 from reactenna.synthesis.goals.goal import Goal, OneDirection
-from reactenna.synthesis.objective import Objective
+from reactenna.synthesis.problem.objective import Objective
 
 # Values further apart than this are single directions, and not samples of a sector.
 _WIDEST_SAMPLING = 30.0

@@ -1,1 +1,1 @@
-"""Optimizers for loads, one to a file."""
+"""The published optimizers for loads, one to a file."""

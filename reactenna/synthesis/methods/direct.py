@@ -3,9 +3,9 @@
 import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
-from reactenna.synthesis.first_order import aligned_reflections, first_order_terms
 from reactenna.synthesis.methods.needs import needs_beam_and_nulls
-from reactenna.synthesis.problem import Budget, Method, Needs, Problem, Search
+from reactenna.synthesis.problem.problem import Budget, Method, Needs, Problem, Search
+from reactenna.synthesis.search.first_order import aligned_reflections, first_order_terms
 
 
 def null_phases(alpha: complex, beta: ComplexArray) -> FloatArray:

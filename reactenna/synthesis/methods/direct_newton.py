@@ -3,10 +3,10 @@
 import numpy as np
 
 from reactenna.basics.arrays import squared
-from reactenna.synthesis.first_order import aligned_reflections, first_order_terms
 from reactenna.synthesis.methods.needs import needs_beam_and_nulls
-from reactenna.synthesis.phase_derivatives import PhaseDerivatives, least_step
-from reactenna.synthesis.problem import Budget, Method, Problem, Search
+from reactenna.synthesis.methods.phase_derivatives import PhaseDerivatives, least_step
+from reactenna.synthesis.problem.problem import Budget, Method, Problem, Search
+from reactenna.synthesis.search.first_order import aligned_reflections, first_order_terms
 
 _ITERATIONS = 500
 

@@ -5,8 +5,8 @@ from time import perf_counter
 import numpy as np
 
 from reactenna.basics.progress import announce
-from reactenna.synthesis.problem import Budget, History, Method, Problem, Search
-from reactenna.synthesis.sampling import Sampler
+from reactenna.synthesis.methods.sampling import Sampler
+from reactenna.synthesis.problem.problem import Budget, History, Method, Problem, Search
 
 _POPULATION, _ELITE, _GENERATIONS = 100, 10, 1000
 _CROSSOVER = _MUTATION = 0.2

@@ -1,6 +1,6 @@
 """What the published methods cannot do, in the words that a user is told."""
 
-from reactenna.synthesis.problem import Needs
+from reactenna.synthesis.problem.problem import Needs
 
 
 def needs_free_phases(needs: Needs) -> str | None:

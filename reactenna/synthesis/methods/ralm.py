@@ -9,9 +9,9 @@ import numpy as np
 
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.progress import announce
-from reactenna.synthesis.all_driven import all_driven_gain
+from reactenna.synthesis.bounds.all_driven import all_driven_gain
 from reactenna.synthesis.methods.needs import needs_free_phases
-from reactenna.synthesis.problem import Budget, History, Method, Needs, Problem, Search
+from reactenna.synthesis.problem.problem import Budget, History, Method, Needs, Problem, Search
 
 _STARTS = 10
 _OUTER_ITERATIONS, _INNER_ITERATIONS = 1000, 200

@@ -4,8 +4,8 @@ from time import perf_counter
 
 import numpy as np
 
-from reactenna.synthesis.problem import Budget, History, Method, Problem, Search
-from reactenna.synthesis.sampling import Sampler
+from reactenna.synthesis.methods.sampling import Sampler
+from reactenna.synthesis.problem.problem import Budget, History, Method, Problem, Search
 
 _CANDIDATES, _AT_ONCE = 1000, 100
 

@@ -7,7 +7,6 @@ from pydantic import Field
 from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import Duration, Spec, registered
 from reactenna.synthesis.methods import (
-    auto,
     direct,
     direct_newton,
     genetic,
@@ -17,7 +16,8 @@ from reactenna.synthesis.methods import (
     sdr,
     subspace_newton,
 )
-from reactenna.synthesis.problem import Budget, Method, Needs
+from reactenna.synthesis.problem.problem import Budget, Method, Needs
+from reactenna.synthesis.search import auto
 
 METHODS: dict[str, Method] = {
     "auto": auto.METHOD,

@@ -2,7 +2,7 @@
 
 from reactenna.synthesis.bounds.settings import joint_ties
 from reactenna.synthesis.methods.needs import needs_free_phases
-from reactenna.synthesis.problem import Budget, Method, Needs, Problem, Search
+from reactenna.synthesis.problem.problem import Budget, Method, Needs, Problem, Search
 
 
 def search(problem: Problem, budget: Budget) -> Search:

@@ -4,10 +4,10 @@ import numpy as np
 
 from reactenna.basics.arrays import squared
 from reactenna.basics.progress import announce
-from reactenna.synthesis.all_driven import all_driven_gain
+from reactenna.synthesis.bounds.all_driven import all_driven_gain
 from reactenna.synthesis.methods.needs import needs_beam_and_nulls
-from reactenna.synthesis.phase_derivatives import PhaseDerivatives, least_step
-from reactenna.synthesis.problem import Budget, History, Method, Problem, Search
+from reactenna.synthesis.methods.phase_derivatives import PhaseDerivatives, least_step
+from reactenna.synthesis.problem.problem import Budget, History, Method, Problem, Search
 
 # The printed step of 0.001, for both, leaves the nulls near -10 dBi.
 _BEAM_STEP, _NULL_STEP = 0.02, 0.5

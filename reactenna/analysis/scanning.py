@@ -1,0 +1,39 @@
+"""An antenna with several feeds as a phased array (Salmi et al. 2024, section III-E)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reactenna.basics.arrays import ComplexArray, FloatArray
+from reactenna.network.directions import Directions, Polarization, gain_of, polarized
+from reactenna.network.multiport import Multiport
+from reactenna.synthesis.problem.design import best_weights
+
+
+@dataclass(frozen=True)
+class Scan:
+    """Arrays by frequency. Gains are realized and linear; NaN where the patterns are not known.
+
+    weights, active_reflection: (frequency, scan angle, feed). gain: (frequency, scan angle).
+    patterns: (frequency, scan angle, direction). envelope: the best gain toward each direction.
+    """
+
+    weights: ComplexArray
+    active_reflection: ComplexArray
+    gain: FloatArray
+    patterns: FloatArray
+    envelope: FloatArray
+
+
+def scan(antenna: Multiport, angles: Directions, shown: Directions, polarization: Polarization) -> Scan:
+    """Steer to each of `angles` with the weights for the best realized gain, and look toward `shown`."""
+    toward = polarized(antenna.fields(angles), angles, polarization)
+    weights = np.array([[best_weights(fields[:, index]) for index in range(len(angles))] for fields in toward])
+    known = antenna.patterns.covers(shown)
+    fields = antenna.fields(shown[known])
+    patterns, envelope = np.full((*weights.shape[:2], len(shown)), np.nan), np.full((len(weights), len(shown)), np.nan)
+    patterns[..., known] = gain_of(np.einsum("fan,fndc->fadc", weights, fields), shown[known], polarization)
+    envelope[:, known] = np.linalg.norm(polarized(fields, shown[known], polarization), 2, axis=(1, 3)) ** 2
+    with np.errstate(all="ignore"):
+        active = weights @ antenna.s.swapaxes(1, 2) / weights
+    return Scan(weights, active, np.linalg.norm(toward, 2, axis=(1, 3)) ** 2, patterns, envelope)

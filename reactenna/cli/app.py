@@ -1,0 +1,98 @@
+"""The `reactenna` command. It imports little, so that help comes at once."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import reactenna
+from reactenna.basics.errors import InputError, ReactennaError
+
+app = typer.Typer(
+    help="Design reactively loaded antennas and arrays. Start with: reactenna example yagi",
+    epilog="Exit status: 0 done; 2 bad input; 1 anything else, including a goal not met and a failed verification.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+StudyArgument = Annotated[Path, typer.Argument(metavar="STUDY", help="The study, a YAML file.", show_default=False)]
+
+
+def _do(command: str, *arguments: Any) -> None:
+    from reactenna.cli import commands, terminal
+
+    try:
+        status = getattr(commands, command)(*arguments)
+    except ReactennaError as error:
+        terminal.error_console.print(terminal.printable(str(error)), style="red")
+        status = 2 if isinstance(error, InputError) else 1
+    except OSError as error:
+        terminal.error_console.print(
+            f"{error.filename or 'reactenna'}: {error.strerror}. Put that right and try again."
+        )
+        status = 1
+    except KeyboardInterrupt:
+        terminal.error_console.print("Interrupted. Finished work is kept: the same command goes on from here.")
+        status = 1
+    raise typer.Exit(status)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"reactenna {reactenna.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
+def run(
+    context: typer.Context,
+    study: StudyArgument,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="By default results/<study name>.")] = None,
+) -> None:
+    """Design the antenna of a study, verify it and write a report.
+
+    Options after STUDY that are not listed here go to Snakemake: --cores 4, --dry-run, --profile slurm.
+    """
+    if str(study).startswith("-"):
+        raise typer.BadParameter("give the study first, then Snakemake's options.")
+    _do("run", study, out, context.args)
+
+
+@app.command()
+def check(study: StudyArgument) -> None:
+    """Validate a study, and say what would be computed and how large it is."""
+    _do("check", study)
+
+
+@app.command()
+def example(name: Annotated[str | None, typer.Argument(help="The example to write.")] = None) -> None:
+    """List the examples, or write one to NAME.yaml here."""
+    _do("example", name)
+
+
+@app.command()
+def case(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The results of a sweep.")],
+    number: Annotated[str, typer.Argument(help="The case's number in sweep.csv, or its name.")],
+) -> None:
+    """Open one case of a sweep in full, in DIR/cases/NUMBER."""
+    _do("open_case", folder, number)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A terminal that lacks θ or ° should still get the message.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    app(prog_name="reactenna")

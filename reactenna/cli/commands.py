@@ -1,0 +1,164 @@
+"""What each command does. Each returns the exit status."""
+
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+from reactenna.basics.errors import InputError, ReactennaError, quoted, suggest
+from reactenna.basics.units import engineering
+from reactenna.cli import terminal
+from reactenna.pipeline.stages.graph import steps_of
+from reactenna.pipeline.store import Store, read_json
+from reactenna.pipeline.workflow import snakemake_process
+from reactenna.pipeline.workflow.estimates import stage_costs
+from reactenna.pipeline.workflow.job_list import Plan
+from reactenna.pipeline.workflow.splitting import SHARED_STAGES, begin, make_plan, plan_study
+from reactenna.study.cases import Case, StudyFile
+from reactenna.study.error_messages import as_input_error
+from reactenna.study.schema import read_study
+
+
+def _execute(plan: Plan, store: Store, options: Sequence[str]) -> str | None:
+    pending = plan.pending(store)
+    totals = {rule: sum(len(job.cases) for job in pending if job.rule == rule) for rule in ("networks", "cases")}
+    with terminal.ProgressDisplay({rule: total for rule, total in totals.items() if total}) as display:
+        return snakemake_process.run_snakemake(store, options, display.on_event)
+
+
+def run(study: Path, out: Path | None, options: Sequence[str]) -> int:
+    store = Store(out or Path("results") / study.stem)
+    plan = make_plan(study, store, snakemake_process.parallel_jobs(options))
+    with store.lock():
+        if snakemake_process.only_looks(options):
+            return min(snakemake_process.show_snakemake(plan, store, options), 1)
+        begin(plan, store)
+        trouble = None
+        try:
+            if plan.pending(store) or options:
+                trouble = _execute(plan, store, options)
+            else:
+                terminal.console.print("Nothing to compute: the results are current.", style="dim")
+        finally:
+            plan.publish(store)
+    if not store.summary(plan.report_key).exists():
+        if trouble:
+            raise ReactennaError(trouble)
+        terminal.console.print(f"Stopped early, as the options asked. Results so far: {store.folder}", soft_wrap=True)
+        return 0
+    summary = read_json(store.summary(plan.report_key))
+    terminal.show_result(summary, store.folder)
+    return 0 if summary["ok"] else 1
+
+
+def open_case(folder: Path, which: str) -> int:
+    """Write all the files of one case of a sweep, from the store."""
+    from reactenna.basics.threads import one_thread
+    from reactenna.pipeline.datasets import Results
+    from reactenna.pipeline.outputs.case_files import write_case_files
+
+    store = Store(folder)
+    no_sweep = InputError(f"{folder} holds no finished sweep. Give the whole folder that `reactenna run` wrote.")
+    if not store.plan.exists():
+        raise no_sweep
+    with store.lock():
+        sweep = Plan.load(store.plan)
+        if not sweep.axes or not store.summary(sweep.report_key).exists():
+            raise no_sweep
+        named = [index for index, case in enumerate(sweep.cases) if list(case.labels.values()) == [which]]
+        number = int(which) if which.isascii() and which.isdigit() else named[0] + 1 if named else 0
+        if not 1 <= number <= len(sweep.cases):
+            raise InputError(
+                f"There is no case {quoted(which)}. Use a number from 1 to {len(sweep.cases)}, as in sweep.csv."
+            )
+        case = sweep.cases[number - 1]
+        title = f"{sweep.name}, {', '.join(f'{key} = {label}' for key, label in case.labels.items())}"
+        with as_input_error():
+            study = read_study(case.settings | {"name": title[:200]}, folder)
+        Results(store, study, in_sweep=True).expect(case.keys)
+        plan = plan_study(Case(case.labels, study, []), store)
+        with one_thread():
+            write_case_files(study, Results(store, study), store.summary(plan.report_key))
+        sweep.publish(store, {number: plan})
+    summary = read_json(store.summary(plan.report_key))
+    terminal.show_result(summary, folder / "cases" / str(number))
+    return 0 if summary["ok"] else 1
+
+
+def _duration(seconds: float) -> str:
+    return (
+        f"{max(seconds, 1):.0f} s"
+        if seconds < 120
+        else f"{seconds / 60:.0f} min"
+        if seconds < 7200
+        else f"{seconds / 3600:.1f} h"
+    )
+
+
+def check(study_path: Path) -> int:
+    source = StudyFile(study_path)
+    seconds: dict[str, float] = {}
+    warnings: dict[str, None] = {}
+    networks, memory, count, first = set(), 0.0, 0, None
+    for case in source.cases():
+        steps, costs = steps_of(case.study, in_sweep=bool(source.axes)), stage_costs(case.study)
+        seconds |= {step.key: costs[name].seconds for name, step in steps.items()}
+        memory = max(memory, *(costs[name].memory for name in steps))
+        networks.add(steps[SHARED_STAGES[-1]].key)
+        warnings |= dict.fromkeys(case.warnings)
+        first, count = first or (case.study, list(steps)), count + 1
+    assert first is not None
+    study, stages = first
+    size, roles = study.antenna.size(study.frequency), study.antenna.port_roles()
+    band = " to ".join(dict.fromkeys(engineering(study.frequency[end], "Hz", 6) for end in (0, -1)))
+    wires = f", {size.segments:,} segments, solved by {study.solver_name}" if size.segments else ""
+    rows = [
+        ("Antenna", f"{study.antenna.kind}{wires}"),
+        ("Ports", f"{sum(roles.values())} driven, {len(roles) - sum(roles.values())} loaded"),
+        ("Frequency", band + (f", {len(study.frequency)} points" if len(study.frequency) > 1 else "")),
+        ("Goal", "none: the run stops after the network" if study.goal is None else study.goal.kind),
+        ("Stages", ", ".join([*stages, "report"])),
+        *(
+            [("Sweep", f"{count:,} cases, {len(networks):,} extractions; the lines above are case 1")]
+            if source.axes
+            else []
+        ),
+        (
+            "Estimate",
+            f"about {_duration(sum(seconds.values()))} on one core, and {memory / 1e9:.1f} GB for the largest job",
+        ),
+    ]
+    terminal.console.print(terminal.printable(f"{study_path} is valid."), style="bold green", soft_wrap=True)
+    terminal.show_table(rows)
+    terminal.show_warnings(list(warnings)[:10])
+    return 0
+
+
+def examples() -> dict[str, Path]:
+    """The studies that ship in the package, or lie beside it in a checkout."""
+    package = Path(__file__).parents[1]
+    folder = package / "studies" if (package / "studies").is_dir() else package.parent / "studies"
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"), key=lambda path: path.stem)}
+
+
+def example(name: str | None) -> int:
+    known = examples()
+    if name is None:
+        headings = {
+            stem: path.read_text(encoding="utf-8").partition("\n#\n")[0].splitlines() for stem, path in known.items()
+        }
+        terminal.show_table(
+            (stem, " ".join(line[2:] for line in lines if line.startswith("# "))) for stem, lines in headings.items()
+        )
+        terminal.console.print("`reactenna example NAME` writes one here.")
+        return 0
+    stem = name.lower().removesuffix(".yaml")
+    if stem not in known:
+        raise InputError(f"There is no example {quoted(name)}. {suggest(stem, known)}")
+    target = Path(f"{stem}.yaml")
+    if target.exists() and target.read_bytes() != known[stem].read_bytes():
+        raise InputError(
+            f"{target} exists and differs from the example, so it was left as it is. Rename or delete it first."
+        )
+    shutil.copyfile(known[stem], target)
+    terminal.console.print(f"Wrote {target}. Edit it, or go on with: reactenna run {target}", soft_wrap=True)
+    return 0

@@ -1,0 +1,1 @@
+"""The files for people and for other programs: report, summary, cut list, deck and a sweep's tables."""

@@ -1,0 +1,79 @@
+"""The files for people and for other programs: the report, the cut list, the Touchstone file and the deck."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from reactenna.analysis.cuts import cuts_through
+from reactenna.geometry.cards import NEC2C_LIGHT_SPEED, Card, CardWriter, deck_text, pattern_cards
+from reactenna.geometry.terminations import terminate
+from reactenna.network.dataset import multiport_from_dataset
+from reactenna.network.directions import Directions
+from reactenna.network.multiport import Multiport
+from reactenna.pipeline.outputs.summary import summarize
+from reactenna.pipeline.outputs.tables import csv_text, load_rows
+from reactenna.pipeline.stages.built import final_geometry, final_network
+from reactenna.pipeline.stages.design import design_from_dataset
+from reactenna.pipeline.stages.loads import built_settings
+from reactenna.pipeline.stages.verification import sphere_dataset
+from reactenna.pipeline.store import write_atomically, write_json
+from reactenna.report.page import case_page
+from reactenna.study import steps
+from reactenna.study.schema import Study
+
+
+def touchstone_text(multiport: Multiport) -> str:
+    text: str = multiport.network.write_touchstone("network", return_string=True, skrf_comment=False)
+    return text
+
+
+def terminated_deck(study: Study, results: Mapping[str, xr.Dataset]) -> str | None:
+    """The antenna as built, for nec2c: the design's drive at each frequency, then the goal's directions and a cut."""
+    if not study.antenna.size(study.frequency).segments:
+        return None
+    design, objective = design_from_dataset(results["design"]), steps.objective_of(study)
+    structure, loads, settings = steps.hardware(study, design.positions, built_settings(results["loads"]))
+    antenna = steps.antenna_as_designed(study, final_network(results), design)
+    shown = Directions.joined([objective.directions, cuts_through(objective)[0].directions(np.arange(0.0, 360))])
+    shown = shown[antenna.patterns.covers(shown)]
+    cards: list[Card] = []
+    for index, frequency in enumerate(study.frequency):
+        parts = loads.terminations(settings, frequency)
+        built = terminate(structure, parts, frequency, study.band.centre)
+        writer = CardWriter(built, NEC2C_LIGHT_SPEED)
+        voltages = design.excitation + antenna.s[index] @ design.excitation
+        voltages /= voltages[np.abs(voltages).argmax()]
+        cards += [] if cards else writer.geometry()
+        cards += writer.circuit(frequency)
+        cards += writer.sources(
+            {feed.segment: complex(voltage) for feed, voltage in zip(built.feeds, voltages, strict=True)}
+        )
+        cards += pattern_cards(shown.theta, shown.phi)
+    comments = [
+        f"reactenna: {study.name}, with its loads. Lengths are in metres.",
+        "NEC prints gain over the power accepted; realized gain is less by the mismatch loss.",
+        "GS makes up for nec2c's speed of light, 299.8e6 m/s. TL lengths are those of air lines with the same delay.",
+        "A small distant wire, if there is one, only anchors the far ends of the lines.",
+    ]
+    return deck_text(comments, cards)
+
+
+def write_case_files(study: Study, results: Mapping[str, xr.Dataset], summary_path: Path) -> None:
+    """Write a case's files beside `summary_path`, and that file last."""
+    folder, summary = summary_path.parent, summarize(study.name, results)
+    multiport, shown = multiport_from_dataset(results["network"]), dict(results)
+    write_atomically(folder / f"network.s{len(multiport.ports)}p", touchstone_text(multiport))
+    rows = []
+    if study.goal is None:
+        first_feed = np.eye(len(multiport.ports), dtype=complex)[:, [multiport.driven.argmax()]]
+        shown["matched"] = sphere_dataset(multiport, first_feed, None)
+    else:
+        shown["geometry"] = final_geometry(study, results)
+        rows = load_rows(results["loads"], results["geometry"], study.antenna.unit)
+        write_atomically(folder / "loads.csv", csv_text(rows))
+        if deck := terminated_deck(study, results):
+            write_atomically(folder / "terminated.nec", deck)
+    write_atomically(folder / "report.html", case_page(summary, shown, rows, study.settings()))
+    write_json(summary_path, summary)

@@ -1,0 +1,1 @@
+"""A run as Snakemake jobs: how the work is split, the rules, and the processes that do it."""

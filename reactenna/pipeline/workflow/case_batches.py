@@ -1,0 +1,84 @@
+"""Many cases of a sweep in one job. A case that fails, even by a crash, takes no other with it."""
+
+import math
+import multiprocessing
+import signal
+from multiprocessing.connection import Connection
+from typing import Any
+
+from reactenna.pipeline.datasets import Results
+from reactenna.pipeline.outputs.summary import summarize
+from reactenna.pipeline.outputs.tables import load_rows
+from reactenna.pipeline.store import Store, read_json, write_json
+from reactenna.pipeline.workflow.job_list import Job, Plan, PlannedCase
+from reactenna.pipeline.workflow.orphans import end_with_owner
+from reactenna.pipeline.workflow.progress_events import cause_of, post
+from reactenna.study.schema import read_study
+
+
+def _finite(row: dict[str, Any]) -> dict[str, Any]:
+    return {key: None if isinstance(value, float) and not math.isfinite(value) else value for key, value in row.items()}
+
+
+def _run_case(store: Store, rule: str, case: PlannedCase) -> None:
+    results = Results(store, read_study(case.settings, store.folder), in_sweep=True)
+    results.expect(case.keys)
+    if rule == "networks":
+        results["geometry"], results["network"]
+        return
+    datasets = dict(results)
+    loads = [_finite(row) for row in load_rows(datasets["loads"], datasets["geometry"])] if "loads" in datasets else []
+    feeds = []
+    if "design" in datasets:
+        excitation = datasets["design"]["excitation"]
+        feeds = [
+            [port, wave.real, wave.imag]
+            for port, wave in zip(excitation["driven"].values.tolist(), excitation.values.tolist(), strict=True)
+        ]
+    row: dict[str, Any] = {"summary": summarize("", datasets), "loads": loads, "feeds": feeds}
+    if "position" in datasets.get("design", ()):
+        row["positions"] = datasets["design"]["position"].values.tolist()
+    write_json(store.row(case.key), row)
+
+
+def _work(store: Store, rule: str, cases: list[PlannedCase], pipe: Connection) -> None:
+    """Send None or the cause of failure for each case in turn."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    end_with_owner()
+    for case in cases:
+        try:
+            _run_case(store, rule, case)
+            cause = None
+        except Exception as error:  # noqa: BLE001
+            cause = cause_of(error)
+        pipe.send_bytes((cause or "").encode())
+
+
+def run_batch(store: Store, plan: Plan, job: Job) -> None:
+    """The job's output holds the cause of each failure, by the key of the network or of the case."""
+    earlier = {key: cause for path in job.inputs for key, cause in read_json(store.folder / path).items()}
+    cases = [plan.cases[index] for index in job.cases]
+    failures = {case.key: earlier[case.keys["network"]] for case in cases if case.keys["network"] in earlier}
+    waiting = [case for case in cases if case.key not in failures]
+    post(store, job.rule, finished=len(failures))
+    context = multiprocessing.get_context("fork")
+    while waiting:
+        receiver, sender = context.Pipe(duplex=False)
+        worker = context.Process(target=_work, args=(store, job.rule, list(waiting), sender), daemon=True)
+        worker.start()
+        sender.close()
+        crashed = False
+        while waiting and not crashed:
+            case = waiting.pop(0)
+            try:
+                cause = receiver.recv_bytes().decode()
+            except EOFError:
+                worker.join()
+                crashed = True
+                cause = f"The solver crashed or was killed (exit code {worker.exitcode}), perhaps for lack of memory."
+            if cause:
+                failures[case.keys["network"] if job.rule == "networks" else case.key] = cause
+            post(store, job.rule, finished=1)
+        worker.join()
+        receiver.close()
+    write_json(store.folder / job.output, failures)

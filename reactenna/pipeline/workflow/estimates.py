@@ -1,0 +1,38 @@
+"""Memory and time of each stage, from the model's size. Schedulers and `reactenna check` use them."""
+
+from collections import defaultdict
+
+from reactenna.pipeline.stages.response import frequencies_around
+from reactenna.solvers.solver import Cost
+from reactenna.study.checks import extraction_cost, solving_cost
+from reactenna.study.schema import Study
+from reactenna.study.steps import changes_the_wires
+from reactenna.synthesis.bounds.settings import MOST_UNKNOWNS
+
+
+def stage_costs(study: Study) -> dict[str, Cost]:
+    size, count, extraction = study.antenna.size(study.frequency), len(study.frequency), extraction_cost(study)
+    # Every later stage has the network in memory, and a few copies of its square matrices.
+    holding = 5e8 + count * size.ports * (200 * size.segments + 3e5 + 1e3 * size.ports)
+    costs: dict[str, Cost] = defaultdict(lambda: Cost(holding, 0.05))
+    costs["network"] = extraction
+    if study.goal is None:
+        return costs
+    feeds = sum(study.antenna.port_roles().values())
+    loads = size.ports - feeds
+    search = 0.1 + 1.2 * study.optimizer.effort * count * min(loads / 24, 8) ** 2 + 2e-7 * loads**3
+    costs["design"] = costs["search"] = Cost(holding, study.optimizer.time_limit or search)
+    if changes_the_wires(study):
+        solutions = (10 if study.has_stubs else 30) * extraction.seconds * (3 if study.has_stubs else 1)
+        costs["design"] = Cost(2 * extraction.memory, costs["design"].seconds + solutions + 15 * (not study.has_stubs))
+        costs["built"] = Cost(2 * extraction.memory, 3 * extraction.seconds)
+    relaxing = 0.05 + 6e-7 * min(feeds * loads, MOST_UNKNOWNS) ** 3
+    costs["bound"] = Cost(
+        holding + 3e8 * (relaxing > 1), relaxing + (study.bound.time_limit if study.bound.kind == "prove" else 0)
+    )
+    solving = solving_cost(study, study.verifier or study.solver_name)
+    costs["verification"] = Cost(max(holding, solving.memory) * (1 + study.has_stubs), solving.seconds + 0.1)
+    costs["response"] = Cost(costs["verification"].memory, solving.seconds * len(frequencies_around(study)) / count)
+    if study.tolerances:
+        costs["tolerances"] = Cost(holding + 1e8, 0.1 + 2e-8 * study.tolerances.samples * count * (loads + 10) ** 2.2)
+    return costs

@@ -1,0 +1,1 @@
+"""A study: its schema, its YAML file, its cases, its checks, and the problem that it states."""

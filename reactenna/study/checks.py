@@ -1,0 +1,179 @@
+"""All that can be found wrong with a study before a solver starts, beyond its schema."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from reactenna.basics.errors import Key, Mistake, inside
+from reactenna.basics.memory import MEMORY_VARIABLE, memory_limit
+from reactenna.basics.text import Stamp, stamp_of
+from reactenna.geometry.antenna import Antenna, Size
+from reactenna.geometry.deck.antenna import NecDeck
+from reactenna.geometry.structure import Ground, Structure
+from reactenna.network.directions import Directions, all_directions
+from reactenna.network.patterns import Patterns
+from reactenna.network.wire_patterns import WirePatterns
+from reactenna.solvers.registry import SOLVERS
+from reactenna.solvers.solver import Cost, SolvedAntenna
+from reactenna.study import steps
+from reactenna.study.pairings import check_pairings
+from reactenna.study.schema import Study
+from reactenna.synthesis.goals.goal import Goal
+
+
+def extraction_cost(study: Study) -> Cost:
+    return SOLVERS[study.solver_name].cost(study.antenna.size(study.frequency), len(study.frequency))
+
+
+def solving_cost(study: Study, solver: str) -> Cost:
+    """Of the terminated antenna over the band. Each drive solves again for both ends of every line."""
+    size, feeds = study.antenna.size(study.frequency), len(study.feeds)
+    terminated = Size(size.segments and size.segments + size.ports, size.ports * (feeds + 1))
+    cost = SOLVERS[solver].cost(terminated if SOLVERS[solver].is_nec else size, 1)
+    return Cost(
+        max(extraction_cost(study).memory, SOLVERS[solver].cost(size, 1).memory), cost.seconds * len(study.frequency)
+    )
+
+
+def _check_memory(study: Study) -> None:
+    size, needed, limit = study.antenna.size(study.frequency), extraction_cost(study).memory, memory_limit()
+    if needed > limit:
+        raise Mistake(
+            f"{size.segments:,} segments and {size.ports:,} ports need about {needed / 1e9:,.1f} GB of memory, and "
+            f"this machine has {limit / 1e9:.1f} GB. Use fewer elements, segments or frequencies. "
+            f"If the jobs run on larger machines, set {MEMORY_VARIABLE} to their memory."
+        )
+
+
+@lru_cache(maxsize=16)
+def _checked_antenna(
+    antenna: Antenna, frequencies: tuple[float, ...], reference: float, nec_rules: bool, _stamps: tuple[Stamp, ...]
+) -> tuple[list[str], Structure | None]:
+    """The cases of a sweep mostly share their antenna, so it is checked once."""
+    return antenna.check(frequencies, reference, nec_rules=nec_rules), antenna.structure(frequencies)
+
+
+def _check_antenna(study: Study, solver: str) -> tuple[list[str], Structure | None]:
+    with inside("antenna"):
+        _check_memory(study)
+        stamps = tuple(stamp_of(path) for path in study.antenna.input_files())
+        return _checked_antenna(
+            study.antenna, study.frequency, study.reference_impedance, SOLVERS[solver].is_nec, stamps
+        )
+
+
+def antenna_warnings(study: Study, solver: str) -> list[str]:
+    """What is doubtful in the antenna as a model for this solver."""
+    return list(_check_antenna(study, solver)[0])
+
+
+def _named_directions(study: Study, goal: Goal) -> dict[Key, Directions]:
+    named: dict[Key, Directions] = {("goal", key): directions for key, directions in goal.directions_by_key().items()}
+    return named | {("scan",): all_directions(study.scan or ())}
+
+
+def _check_ground(study: Study, goal: Goal, ground: Ground) -> None:
+    for key, directions in _named_directions(study, goal).items():
+        if ground.present and (buried := directions.theta > 90).any():
+            raise Mistake(f"{directions.name(int(buried.argmax()))} is under the ground. Use θ up to 90°.", *key)
+    objective = goal.objective()
+    if ground.kind == "real" and (objective.directions.theta[objective.main] == 90).any():
+        raise Mistake(
+            "over real ground the far field is zero at the horizon. Aim above it: θ = 80 is 10° of elevation.",
+            "goal",
+            next(iter(goal.directions_by_key())),
+        )
+
+
+def _check_not_end_on(goal: Goal, structure: Structure) -> None:
+    beam, segments = goal.objective().centre, structure.segments
+    across = np.linalg.norm(np.cross(segments.ends - segments.starts, beam.basis()[0][0]), axis=1)
+    # Over ground, the images of slanting wires point another way.
+    has_other_images = structure.ground.present and 0 < beam.theta[0] < 90
+    if (across < 1e-9 * segments.lengths).all() and not has_other_images:
+        raise Mistake(
+            f"every wire points toward {beam.name(0)}, and a wire radiates nothing along itself. "
+            "Aim elsewhere: θ counts from the zenith, so the horizon is θ = 90.",
+            "goal",
+            "direction",
+        )
+
+
+def _check_coverage(study: Study, goal: Goal, patterns: Patterns, whose: str) -> None:
+    for key, directions in _named_directions(study, goal).items():
+        if not (known := patterns.covers(directions)).all():
+            raise Mistake(
+                f"{directions.name(int(known.argmin()))} lies outside {whose}. Choose directions within them, or "
+                "export more.",
+                *key,
+            )
+    if isinstance(patterns, WirePatterns):
+        _check_ground(study, goal, patterns.ground)
+
+
+@lru_cache(maxsize=2)
+def _imported_patterns(antenna: SolvedAntenna, frequencies: tuple[float, ...], _stamps: tuple[Stamp, ...]) -> Patterns:
+    return antenna.multiport(frequencies, 50).patterns
+
+
+def _check_against(study: Study, goal: Goal) -> None:
+    count, feeds = len(study.frequency), np.array(study.feeds)
+    # The design is not known yet, so any S-matrix stands in for its own.
+    stand_in = np.zeros((count, len(feeds), len(feeds)), dtype=complex)
+    try:
+        patterns = steps.users_own_patterns(study, stand_in)
+    except Mistake as mistake:
+        raise Mistake(
+            str(mistake),
+            *(
+                ("antenna", *mistake.key)
+                if mistake.key and isinstance(study.antenna, SolvedAntenna)
+                else ("verify", "against")
+            ),
+        ) from None
+    _check_coverage(study, goal, patterns, "the patterns of `verify.against`")
+
+
+def _check_goal(study: Study, goal: Goal, structure: Structure | None) -> None:
+    if isinstance(study.antenna, SolvedAntenna):
+        stamps = tuple(stamp_of(path) for path in study.antenna.input_files())
+        _check_coverage(
+            study, goal, _imported_patterns(study.antenna, study.frequency, stamps), "the imported patterns"
+        )
+        if study.verify.solver not in (None, "none"):
+            raise Mistake("this antenna has no wires to solve. Remove this key, or use `against`.", "verify", "solver")
+    elif structure is not None:
+        _check_ground(study, goal, structure.ground)
+        if goal.kind != "shape" and not study.antenna.own_solver and not study.has_stubs:
+            _check_not_end_on(goal, structure)
+    if study.antenna.own_solver and study.verify.solver not in (None, "none"):
+        raise Mistake("isotropic elements have no wires to solve. Remove this key.", "verify", "solver")
+    if study.verify.against:
+        _check_against(study, goal)
+    check_pairings(study)
+
+
+def goal_warnings(study: Study) -> list[str]:
+    if study.goal is None or not isinstance(study.antenna, NecDeck) or study.antenna.driven or len(study.feeds) < 2:
+        return []
+    return [
+        f"The deck's {len(study.feeds)} sources become separate feeds, and their amplitudes and phases are not kept. "
+        "To keep a fixed phasing, join the feeds with TL cards and use one source."
+    ]
+
+
+def check_study(study: Study) -> list[str]:
+    """Raise a `Mistake` on what cannot work, and return warnings on what is doubtful."""
+    solvers: dict[str, Key] = {study.solver_name: ("solver",) if "solver" in study.model_fields_set else ("antenna",)}
+    if study.goal and study.verifier:
+        solvers.setdefault(study.verifier, ("verify", "solver"))
+    warnings: dict[str, None] = {}
+    for name, key in solvers.items():
+        found, structure = _check_antenna(study, name)
+        warnings |= dict.fromkeys(found)
+        if structure is not None:
+            with inside(*key):
+                SOLVERS[name].check(structure, study.frequency)
+    if study.goal is not None:
+        _check_goal(study, study.goal, structure)
+    return [*warnings, *goal_warnings(study)]

@@ -1,0 +1,166 @@
+"""The merit of positions, excitations and loads together, on a surrogate. A point is those three in turn."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reactenna.basics.arrays import BoolArray, ComplexArray, FloatArray
+from reactenna.synthesis.arrays.move_limits import Room
+from reactenna.synthesis.arrays.surrogates import FrozenPatterns
+from reactenna.synthesis.problem.load_variables import Space
+from reactenna.synthesis.problem.merit import Merit, Sharpness
+from reactenna.synthesis.problem.reduced_network import Layout
+from reactenna.synthesis.search.descents import Tournament
+
+_DIFFERENCE_STEP = 1e-5
+_ROOM_WEIGHT = 30.0
+# With many directions the norm's own curvature rules, and the rest of the Hessian is not worth its cost.
+_MOST_DIRECTIONS_FOR_FULL_HESSIAN = 150
+
+
+@dataclass(frozen=True)
+class Feeding:
+    """The excitation as a function of its variables. Its phases follow the feeds' moves, to hold the beam."""
+
+    kind: str
+    start: ComplexArray
+    steering: FloatArray
+
+    @classmethod
+    def of(cls, kind: str, start: ComplexArray, room: Room, feeds: list[int], beam: FloatArray) -> "Feeding":
+        steering = room.spread[:, feeds] @ beam if room.size else np.zeros((0, len(start)))
+        return cls(kind, start / np.sqrt(np.mean(np.abs(start) ** 2)), steering)
+
+    @property
+    def first(self) -> FloatArray:
+        """The variables of the start."""
+        sizes = np.abs(self.start)
+        return {"complex": np.append(sizes, 0 * sizes), "phase": 0 * sizes, "amplitude": np.sqrt(sizes)}.get(
+            self.kind, sizes[:0]
+        )
+
+    def waves(self, moves: FloatArray, variables: FloatArray) -> ComplexArray:
+        """Of unit total power, (..., feed)."""
+        count, turned = len(self.start), np.exp(1j * (np.angle(self.start) - moves @ self.steering))
+        if self.kind == "complex":
+            waves = turned * (variables[..., :count] + 1j * variables[..., count:])
+        elif self.kind == "amplitude":
+            waves = turned * variables**2
+        else:
+            waves = turned * np.abs(self.start) * (np.exp(1j * variables) if self.kind == "phase" else 1)
+        return np.asarray(waves / np.linalg.norm(waves, axis=-1, keepdims=True))
+
+
+class Joint(Tournament):
+    """`loaded` marks the ports with a load; those that are neither that nor driven are shorted.
+
+    `feeding` is None if the goal is on each embedded pattern. Moves stay within `reach` of the surrogate's own.
+    """
+
+    def __init__(
+        self, surrogate: FrozenPatterns, feeding: Feeding | None, space: Space, loaded: BoolArray, reach: float
+    ) -> None:
+        setting, driven = surrogate.setting, surrogate.multiport.driven
+        self.surrogate, self.feeding, self.reach, self.room = surrogate, feeding, reach, setting.room
+        self.feeds, self.loads, self.shorts = np.flatnonzero(driven), np.flatnonzero(loaded), -1.0 * (~driven & ~loaded)
+        self.cuts = np.cumsum([self.room.size, len(feeding.first) if feeding else 0])
+        self.size = int(self.cuts[-1]) + len(self.loads)
+        counts = (
+            len(setting.objective.directions),
+            len(setting.components),
+            len(self.feeds),
+            1 if feeding else len(self.feeds),
+        )
+        self.layout = Layout(*counts, len(surrogate.relative))
+        self.merit, self.space = Merit(self.layout, setting.objective), space
+        self.full_hessian = counts[0] <= _MOST_DIRECTIONS_FOR_FULL_HESSIAN
+        ports = len(driven)
+        self.work = len(surrogate.relative) * (
+            (counts[0] * counts[3] + 20) * (ports + self.size) + self.room.size * ports**2
+        )
+        self.work *= 1 + self.size * self.full_hessian
+        self.batch = max(300_000 // self.work, 1)
+
+    def parts(self, points: FloatArray) -> list[FloatArray]:
+        return np.split(points, self.cuts, axis=-1)
+
+    def _sources(self, moves: FloatArray, variables: FloatArray) -> ComplexArray:
+        """(..., port, column)."""
+        sources = np.zeros((*moves.shape[:-1], len(self.shorts), self.layout.feed_count), dtype=complex)
+        sources[..., self.feeds, :] = (
+            self.feeding.waves(moves, variables)[..., None] if self.feeding else np.eye(len(self.feeds))
+        )
+        return sources
+
+    def solve(self, points: FloatArray, *, with_slopes: bool) -> tuple[ComplexArray, ComplexArray]:
+        """Outputs (batch, frequency, output, column), and their derivatives if wanted."""
+        surrogate, (moves, variables, angles), moving = self.surrogate, self.parts(points), self.room.size
+        reflection = np.zeros((len(points), len(surrogate.relative), len(self.shorts)), dtype=complex) + self.shorts
+        reflection[..., self.loads], rates, _ = self.space.derivatives(angles)
+        incident, outgoing = surrogate.matrices(moves)
+        inverse = np.linalg.inv(incident - reflection[..., None] * outgoing)
+        unknowns = inverse @ self._sources(moves, variables)[:, None]
+        patterns, learnt = surrogate.patterns[None], surrogate.pattern_rates
+        if moving:
+            phases = surrogate.phases(moves)
+            patterns = phases * (
+                patterns if learnt is None else patterns + np.tensordot(moves - surrogate.moves, learnt, 1)
+            )
+        outputs = np.concatenate([patterns @ unknowns, outgoing[:, :, self.feeds] @ unknowns], axis=2)
+        if not with_slopes:
+            return outputs, outputs
+
+        # What each variable adds to the sources, with the unknowns held: (batch, frequency, port, column, variable).
+        pushes, fed = np.zeros((*unknowns.shape, self.size), dtype=complex), int(self.cuts[-1])
+        if self.feeding:
+            near = points[:, None, :fed] + _DIFFERENCE_STEP * np.stack([np.eye(fed), -np.eye(fed)])[:, None]
+            above, below = self._sources(near[..., :moving], near[..., moving:])
+            pushes[..., :fed] = np.moveaxis(above - below, 1, -1)[:, None] / (2 * _DIFFERENCE_STEP)
+        toward_loads = rates[..., None] * (outgoing[:, :, self.loads] @ unknowns)
+        pushes[:, :, self.loads, :, fed + np.arange(len(self.loads))] = np.moveaxis(toward_loads, 2, 0)
+        matrix_rates = surrogate.matrix_rates(moves) if moving else None
+        if matrix_rates is not None:
+            induced = np.moveaxis(matrix_rates @ unknowns[:, :, None], 2, -1)
+            pushes[..., :moving] -= (1 - reflection)[..., None, None] * induced
+        changes = inverse @ pushes.reshape(*unknowns.shape[:3], -1)
+        slopes = np.concatenate([patterns @ changes, outgoing[:, :, self.feeds] @ changes], axis=2).reshape(
+            *outputs.shape, -1
+        )
+        fields, ports = slopes[:, :, : self.layout.field_count, :, :moving], surrogate.moving_ports
+        if moving:
+            leading = 1j * surrogate.leads[..., self.room.axes] * patterns[..., ports]
+            fields += leading[:, :, :, None] * unknowns[:, :, ports].swapaxes(2, 3)[:, :, None]
+        if moving and learnt is not None:
+            fields += (np.moveaxis(learnt, 0, 2) @ (phases[..., None] * unknowns[:, :, None])).swapaxes(-1, -2)
+        if matrix_rates is not None:
+            slopes[:, :, self.layout.field_count :, :, :moving] += induced[:, :, self.feeds]
+        return outputs, slopes
+
+    def powers(self, points: FloatArray) -> FloatArray:
+        return self.layout.powers(self.solve(points, with_slopes=False)[0])
+
+    def _expand_goal(self, points: FloatArray, sharpness: Sharpness) -> tuple[FloatArray, FloatArray, FloatArray]:
+        outputs, slopes = self.solve(points, with_slopes=True)
+        value, gradient, hessian, weights = self.merit.expand_outputs(outputs, slopes, sharpness)
+        if self.full_hessian:
+            # The outputs' own curvature, by differences of their derivatives.
+            near = (points[:, None] + 1e-4 * np.eye(self.size)).reshape(-1, self.size)
+            bends = self.solve(near, with_slopes=True)[1].reshape(len(points), self.size, -1, self.size)
+            bends -= slopes.reshape(len(points), 1, -1, self.size)
+            curvature = ((weights * outputs.conj()).reshape(len(points), 1, 1, -1) @ bends)[:, :, 0].real / 1e-4
+            hessian += (curvature + curvature.swapaxes(1, 2)) / 2
+        return value, gradient, hessian
+
+    def expand(self, points: FloatArray, sharpness: Sharpness) -> tuple[FloatArray, FloatArray, FloatArray]:
+        (value, gradient, hessian), moving = self._expand_goal(points, sharpness), self.room.size
+        weight, steps = _ROOM_WEIGHT * min(sharpness.penalty, 1e7), points[:, :moving] - self.surrogate.moves
+        excess, rates = self.room.excess(points[:, :moving])
+        beyond = np.sign(steps) * np.maximum(np.abs(steps) - self.reach, 0)
+        gradient[:, :moving] += 2 * weight * (np.einsum("bl,blv->bv", excess, rates) + beyond)
+        held = (beyond != 0) | (self.reach == 0)
+        hessian[:, :moving, :moving] += 2 * weight * (rates.swapaxes(1, 2) @ rates + held[..., None] * np.eye(moving))
+        return value + weight * (np.sum(excess**2, axis=1) + np.sum(beyond**2, axis=1)), gradient, hessian
+
+    @property
+    def is_smooth(self) -> bool:
+        return self.merit.is_smooth and not self.room.size

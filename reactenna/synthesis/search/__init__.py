@@ -1,0 +1,1 @@
+"""The default search, and the refinements that follow it."""

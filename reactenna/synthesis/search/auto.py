@@ -1,0 +1,100 @@
+"""The default optimizer: Newton descents for loads that can be tuned, and tabu search for those that are chosen."""
+
+from dataclasses import replace
+from time import perf_counter
+
+import numpy as np
+
+from reactenna.basics.arrays import FloatArray, IntArray
+from reactenna.basics.progress import announce, listening
+from reactenna.synthesis.problem.load_variables import Settings
+from reactenna.synthesis.problem.problem import Budget, History, Method, Problem, Search
+from reactenna.synthesis.search.descents import LoadTournament, distinct_best
+from reactenna.synthesis.search.multistart import best_angles
+from reactenna.synthesis.search.tabu import Options, Walkers, tabu_search
+
+_ROUNDS = 4
+# Numbers held for the neighbours of all walkers at one step.
+_NEIGHBOURHOOD = 150_000
+
+
+def options_of(problem: Problem) -> Options:
+    """Each load's choices, or samples of its range."""
+    loads = problem.loads
+    samples = [kind.samples(loads.band, 33) for kind in loads.kinds]
+    reflection = np.vstack([kind.reflection(part, loads.band) for kind, part in zip(loads.kinds, samples, strict=True)])
+    return Options(
+        np.repeat(np.arange(len(samples)), [len(part) for part in samples]), np.concatenate(samples), reflection.T
+    )
+
+
+def _rounded_starts(problem: Problem, options: Options, budget: Budget) -> list[IntArray]:
+    """The designs nearest to the best that the loads could do if they took any value."""
+    loads = problem.loads
+    kinds = [kind if kind.choices(loads.band) is None else kind.smooth_stand_in() for kind in loads.kinds]
+    smooth_kinds = tuple(kind for kind in kinds if kind is not None)
+    if len(smooth_kinds) < len(kinds):
+        return []
+    smooth = replace(problem, loads=replace(loads, kinds=smooth_kinds))
+    with listening(None):
+        angles = best_angles(
+            smooth, Budget(budget.seed, budget.effort / 2, budget.seconds and budget.seconds / 3), History()
+        )
+    return [options.nearest(reflection) for reflection in smooth.space.reflection(angles)]
+
+
+def _tuned(problem: Problem, settings: FloatArray) -> FloatArray:
+    """The same choices, with the loads that can be tuned moved to their optimum."""
+    loads = problem.loads
+    spans = np.array(
+        [kind.span(loads.band) or (setting, setting) for kind, setting in zip(loads.kinds, settings, strict=True)]
+    )
+    if not np.ptp(spans, axis=1).any():
+        return settings
+    space = Settings(loads, spans[:, 0], spans[:, 1])
+    return space.settings(
+        LoadTournament(problem.model, problem.merit, space).finish(space.angles_of(settings)[None], 1)
+    )
+
+
+def _search_choices(problem: Problem, budget: Budget) -> Search:
+    model, options, generator, began = problem.model, options_of(problem), budget.generator(), perf_counter()
+    per_walker = model.frequency_count * (
+        len(options.owner) * model.coupling.shape[1] * model.feed_count + model.load_count**2 // 4
+    )
+    count, steps = int(np.clip(_NEIGHBOURHOOD // per_walker, 2, 32)), int(np.clip(6 * model.load_count, 30, 600))
+    starts = options.random(generator, count)
+    if problem.start is not None:
+        starts, steps = np.tile(options.nearest(problem.start[None]), (len(starts[:4]), 1)), steps // 3
+    elif rounded := _rounded_starts(problem, options, budget):
+        starts[: (3 * count + 3) // 4] = np.resize(rounded, ((3 * count + 3) // 4, model.load_count))
+    history, best, best_score, done = History(), options.settings[starts[0]], np.inf, 0
+    elite, elite_scores = starts[:0], np.zeros(0)
+    while True:
+        designs, scores = tabu_search(problem.merit, Walkers(model, options, starts), steps, generator)
+        for design in designs[distinct_best(scores, 3)]:
+            settings = _tuned(problem, options.settings[design])
+            if (score := problem.merit.score(problem.powers_of(settings[None]))[0]) < best_score:
+                best, best_score = settings, score
+        done += 1
+        history.record(done * len(starts) * steps * len(options.owner), problem.merit, problem.powers_of(best[None]))
+        spent = (perf_counter() - began) / budget.seconds if budget.seconds else done / (_ROUNDS * budget.effort)
+        announce(min(spent, 1))
+        if spent >= 1 or problem.start is not None:
+            return Search(best, history)
+        elite, elite_scores = np.vstack([elite, designs]), np.append(elite_scores, scores)
+        kept = distinct_best(elite_scores, 4)
+        elite, elite_scores = elite[kept], elite_scores[kept]
+        # From small changes to the best designs up to starts that are wholly new.
+        changed = generator.random(starts.shape) < np.linspace(0.1, 1.3, count)[:, None]
+        starts = np.where(changed, options.random(generator, count), np.resize(elite, starts.shape))
+
+
+def search(problem: Problem, budget: Budget) -> Search:
+    if problem.loads.has_choices:
+        return _search_choices(problem, budget)
+    history = History()
+    return Search(problem.values(best_angles(problem, budget, history)[0]), history)
+
+
+METHOD = Method(search)

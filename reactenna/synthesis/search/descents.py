@@ -1,0 +1,96 @@
+"""Local search from many starts, of which ever fewer go on as the merit sharpens."""
+
+from abc import ABC, abstractmethod
+from functools import partial
+
+import numpy as np
+
+from reactenna.basics.arrays import FloatArray, IntArray
+from reactenna.synthesis.problem.load_variables import Space
+from reactenna.synthesis.problem.merit import Merit, Sharpness
+from reactenna.synthesis.problem.reduced_network import Model
+from reactenna.synthesis.search.newton import descend
+
+# Exact nulls have shallow optima that a little room lets a descent slide out of.
+STEPS = tuple(Sharpness(2.0 * 4**step, 10.0**step, 9e-4 * (step < 4)) for step in range(8))
+_TOLERANCES = (1e-4, 1e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7)
+# Nulls far deeper than 60 dB need a heavier penalty than the last step has.
+_HEAVIEST_PENALTY = 1e17
+_ITERATIONS = 100
+_BYTES_AT_ONCE = 6e7
+
+
+def distinct_best(values: FloatArray, count: int) -> IntArray:
+    """The indices of the lowest values, best first, counting nearly equal ones as one optimum."""
+    order = np.argsort(values, kind="stable")
+    return np.asarray(order[np.append(True, np.diff(values[order]) > 3e-4)][:count])
+
+
+class Tournament(ABC):
+    """Runs the descents of one search, `batch` at a time, and counts their evaluations."""
+
+    merit: Merit
+    batch: int
+    evaluations = 0
+
+    @abstractmethod
+    def powers(self, points: FloatArray) -> FloatArray: ...
+
+    @abstractmethod
+    def expand(self, points: FloatArray, sharpness: Sharpness) -> tuple[FloatArray, FloatArray, FloatArray]: ...
+
+    @property
+    def is_smooth(self) -> bool:
+        return self.merit.is_smooth
+
+    def descend(
+        self, starts: FloatArray, sharpness: Sharpness, tolerance: float, damping: float
+    ) -> tuple[FloatArray, FloatArray]:
+        expand = partial(self.expand, sharpness=sharpness)
+        runs = [
+            descend(expand, starts[first : first + self.batch], _ITERATIONS, tolerance, damping)
+            for first in range(0, len(starts), self.batch)
+        ]
+        self.evaluations += sum(run[2] for run in runs)
+        return np.vstack([run[0] for run in runs]), np.concatenate([run[1] for run in runs])
+
+    def heats(self, starts: FloatArray, first_step: int, last_step: int) -> tuple[FloatArray, FloatArray, float]:
+        """The survivors of these steps, their merits, and the share of the starts that found the winner."""
+        points, votes = starts, np.ones(len(starts))
+        for step in range(last_step if self.is_smooth else first_step, last_step + 1):
+            points, values = self.descend(points, STEPS[step], _TOLERANCES[step], 0.1 if points is starts else 0.01)
+            kept = distinct_best(values, max(len(points) // 2, 3))
+            votes = np.array([votes[np.abs(values - values[index]) <= 3e-4].sum() for index in kept])
+            points, values = points[kept], values[kept]
+        return points, values, float(votes[0]) / len(starts)
+
+    def finish(self, points: FloatArray, first_step: int) -> FloatArray:
+        """The best of these points once the remaining steps have made their limits and worst cases exact."""
+        for step in range(len(STEPS) - 1 if self.is_smooth else first_step, len(STEPS)):
+            points, values = self.descend(points, STEPS[step], _TOLERANCES[step], 0.01)
+            points = points[distinct_best(values, max(len(points) - 1, 1))]
+        best, sharpness = points[:1], STEPS[-1]
+        miss = self.merit.standing(self.powers(best))[1][0]
+        while miss > 0 and sharpness.penalty < _HEAVIEST_PENALTY:
+            sharpness = Sharpness(sharpness.norm, 30 * sharpness.penalty)
+            trial = self.descend(best, sharpness, _TOLERANCES[-1], 0.01)[0]
+            new_miss = self.merit.standing(self.powers(trial))[1][0]
+            if new_miss > max(miss - 0.3, 0):
+                break
+            best, miss = trial, new_miss
+        return np.asarray(best[0])
+
+
+class LoadTournament(Tournament):
+    """A search of the loads alone."""
+
+    def __init__(self, model: Model, merit: Merit, space: Space) -> None:
+        self.model, self.merit, self.space = model, merit, space
+        columns = 6 * model.load_count + 6 * model.coupling.shape[1] * model.feed_count
+        self.batch = max(int(_BYTES_AT_ONCE / (16 * model.frequency_count * model.load_count * columns)), 1)
+
+    def powers(self, points: FloatArray) -> FloatArray:
+        return self.model.powers(self.model.outputs(self.space.reflection(points)))
+
+    def expand(self, points: FloatArray, sharpness: Sharpness) -> tuple[FloatArray, FloatArray, FloatArray]:
+        return self.merit.expand(self.space, points, sharpness)

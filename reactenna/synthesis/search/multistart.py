@@ -1,0 +1,102 @@
+"""Rounds of Newton descents, from fresh starts and from the best designs disturbed."""
+
+from time import perf_counter
+
+import numpy as np
+
+from reactenna.basics.arrays import ComplexArray, FloatArray
+from reactenna.basics.progress import announce
+from reactenna.synthesis.problem.problem import Budget, History, Problem
+from reactenna.synthesis.problem.reduced_network import Model
+from reactenna.synthesis.search.descents import LoadTournament, distinct_best
+from reactenna.synthesis.search.first_order import aligned_reflections, first_order_terms
+
+_EVALUATIONS = 16_000
+# Designs of different rounds are compared at this step, where their order has settled.
+_RANKING_STEP = 3
+_ELITE = 6
+_MOST_RELAXED = 100
+
+
+def _work(model: Model) -> float:
+    """The cost of one evaluation, relative to that of 25 loads."""
+    loads, outputs = model.load_count, int(model.coupling.shape[1]) * model.feed_count
+    return model.frequency_count * loads * (loads + 20) * (loads + outputs / 2 + 40) / 75_000
+
+
+def _informed_starts(problem: Problem) -> list[ComplexArray]:
+    """The first-order beam and, where they cost little beside the search, the rounded relaxations."""
+    from reactenna.synthesis.bounds.rounding import least_power_phases, relaxed_phases
+
+    model, aim = problem.model, problem.objective.aim
+    starts = [aligned_reflections(*first_order_terms(model, 0, problem.multiport.middle))]
+    if problem.objective.combined:
+        return starts
+    if aim in ("raise", "fit") and model.load_count * model.feed_count <= _MOST_RELAXED and model.direction_count <= 60:
+        starts.append(np.exp(1j * relaxed_phases(problem, 1e-3)))
+    if aim == "raise" and model.load_count <= _MOST_RELAXED:
+        starts.append(np.exp(1j * least_power_phases(problem, 1e-3)))
+    return starts
+
+
+def _disturbed(parents: FloatArray, fresh: FloatArray, generator: np.random.Generator) -> FloatArray:
+    """Copies of the parents with a few loads set anew, and all shaken a little."""
+    count, loads = fresh.shape
+    children = parents[np.array(len(parents) * generator.random(count) ** 2, dtype=int)]
+    changed = generator.random((count, loads)).argsort(axis=1) < generator.integers(
+        1, max(loads // 3, 2) + 1, (count, 1)
+    )
+    return np.where(
+        changed, fresh, children + generator.normal(0, 1, fresh.shape) * generator.uniform(0, 0.4, (count, 1))
+    )
+
+
+def best_angles(problem: Problem, budget: Budget, history: History) -> FloatArray:
+    """The best designs found, (design, load), the winner first."""
+    model, space, merit, generator = problem.model, problem.space, problem.merit, budget.generator()
+    tournament, began = LoadTournament(model, merit, space), perf_counter()
+    if problem.start is not None:
+        best = tournament.finish(space.angles_near(problem.start)[None], 2)
+        history.record(tournament.evaluations, merit, tournament.powers(best[None]))
+        return best[None]
+
+    work = _work(model)
+    allowance = budget.effort * _EVALUATIONS * min(1, (8 / work) ** 0.85)
+    full_size = int(np.clip(min(64 / work**0.7, allowance / 150), 1, 128))
+    elite, values = np.zeros((0, model.load_count)), np.zeros(0)
+    best, best_score, agreeing, round_number, tried = elite, np.inf, 0.0, 0, 0
+    while True:
+        # The clock is read between rounds, so against it they start small.
+        size = min(full_size, tried + 4) if budget.seconds else full_size
+        starts = space.random(generator, (size, model.load_count))
+        disturbing = round_number % 3 == 2
+        if round_number == 0:
+            for index, reflection in enumerate(_informed_starts(problem)[:size]):
+                starts[index] = space.angles_near(reflection) + generator.normal(0, 0.01, model.load_count)
+        elif disturbing:
+            starts = _disturbed(elite, starts, generator)
+        # A start under firm limits ends in other valleys than one that meets them gradually.
+        first_step = int(round_number % 3 > 0 and bool(len(merit.limits)))
+        points, merits, share = tournament.heats(starts, first_step, _RANKING_STEP)
+        lead = values.min(initial=np.inf) - merits[0]
+        if lead > 1e-4:
+            candidate = tournament.finish(points[:2], _RANKING_STEP + 1)[None]
+            if (score := merit.score(tournament.powers(candidate))[0]) < best_score or not len(best):
+                best, best_score = candidate, score
+        if lead > 3e-4:
+            agreeing = 0
+        if lead > -3e-4 and not disturbing:
+            agreeing += share * size
+        elite, values = np.vstack([elite, points]), np.append(values, merits)
+        kept = distinct_best(values, _ELITE)
+        elite, values, round_number, tried = elite[kept], values[kept], round_number + 1, tried + size
+        history.record(tournament.evaluations, merit, tournament.powers(best))
+
+        spent = tournament.evaluations / allowance
+        if budget.seconds:
+            spent = (perf_counter() - began) / budget.seconds
+        announce(min(spent, 1), f"{tried} starts")
+        next_share = min(full_size, tried + 4) / tried if budget.seconds else 0.5 / round_number
+        # When so many fresh starts agree, a better optimum would have to have a very small basin.
+        if spent * (1 + next_share) >= 1 or (agreeing >= 100 * budget.effort and round_number >= 3):
+            return np.vstack([best, elite])
