@@ -8,7 +8,7 @@ import numpy as np
 import reactenna as ra
 from benchmarks.measuring import STUDIES, Row, timed
 from reactenna.synthesis.search.auto import options_of
-from reactenna.synthesis.search.descents import LoadTournament
+from reactenna.synthesis.search.descents import LoadDescents
 from reactenna.synthesis.search.tabu import Walkers, tabu_search
 from tests.subjects import problem_of
 
@@ -35,9 +35,9 @@ def time_per_start() -> Iterator[Row]:
     counts, seconds = (50, 100, 200, 400), []
     for loads in counts:
         problem = problem_of(_grid(loads)[1])
-        tournament = LoadTournament(problem.model, problem.merit, problem.space)
+        descents = LoadDescents(problem.model, problem.merit, problem.space)
         starts = problem.space.random(np.random.default_rng(0), (6, loads))
-        seconds.append(timed(partial(tournament.finish, starts, 0))[0] / len(starts))
+        seconds.append(timed(partial(descents.finish, starts, 0))[0] / len(starts))
     power = np.polyfit(np.log(counts), np.log(seconds), 1)[0]
     detail = ", ".join(f"{each:.3f} s" for each in seconds)
     yield Row("Time per start, 50 to 400 loads: power of their number", power, "≤", 3, detail)

@@ -7,9 +7,9 @@ from benchmarks.measuring import STUDIES, Row, in_a_process
 
 _STAGES_ALONE = """
 import sys, reactenna
-from reactenna.pipeline.stages.graph import steps_of
+from reactenna.pipeline.stages.graph import keyed_stages
 study, datasets = reactenna.load_study(sys.argv[1]), {}
-for name, step in steps_of(study).items():
+for name, step in keyed_stages(study).items():
     datasets[name] = step.stage.run(study, datasets)
 """
 

@@ -10,7 +10,7 @@ import yaml
 
 import reactenna as ra
 from benchmarks.measuring import STUDIES, Row, in_a_process, timed
-from reactenna.pipeline.stages.graph import steps_of
+from reactenna.pipeline.stages.graph import keyed_stages
 from reactenna.study.cases import StudyFile
 
 _networks: dict[str, object] = {}
@@ -19,7 +19,7 @@ _networks: dict[str, object] = {}
 def _one_case(number: int) -> str:
     """The library calls of a case, with its datasets in memory and each network made once a process."""
     study, datasets = _studies()[number], {}
-    for name, step in steps_of(study, in_sweep=True).items():
+    for name, step in keyed_stages(study, in_sweep=True).items():
         datasets[name] = _networks[step.key] if step.key in _networks else step.stage.run(study, datasets)
         if name == "network":
             _networks[step.key] = datasets[name]

@@ -9,7 +9,7 @@ from scipy.signal.windows import chebwin
 
 import reactenna as ra
 from reactenna.pipeline.outputs.summary import summarize
-from reactenna.solvers.emf import Dipoles
+from reactenna.solvers.emf import ParallelDipoles
 from reactenna.study import steps
 from reactenna.synthesis.arrays.empirical import _Search
 from reactenna.synthesis.problem.design import design_loads
@@ -35,7 +35,7 @@ def designed(data):
 
 
 def dipoles(centres, halves):
-    return Dipoles(
+    return ParallelDipoles(
         np.array(centres, float),
         np.array(halves),
         np.full(len(halves), 1e-6),
@@ -187,9 +187,11 @@ def test_joint_derivatives_against_finite_differences(seed, kind, version):
     )
     point = search.best.variables + np.random.default_rng(seed).normal(0, 0.15, len(search.best.variables))
     search.best.surrogate.learn(
-        search.surrogate(solve(search.room.places(point[: search.room.size] / 2), version == 2), point / 2)
+        search.surrogate(
+            solve(search.move_limits.places(point[: search.move_limits.size] / 2), version == 2), point / 2
+        )
     )
-    joint, sharpness = search.joint(search.best.surrogate, 0.1), Sharpness(4, 1)
+    joint, sharpness = search.descents(search.best.surrogate, 0.1), Sharpness(4, 1)
     _, gradient, _ = joint.expand(point[None], sharpness)
     above, below = (joint.expand(point + sign * 1e-5 * np.eye(len(point)), sharpness)[0] for sign in (1, -1))
     assert (above - below) / 2e-5 == pytest.approx(gradient[0], abs=1e-4 * np.abs(gradient).max())

@@ -13,7 +13,7 @@ import reactenna as ra
 from reactenna.geometry.deck.expressions import ExpressionError, evaluate
 from reactenna.geometry.deck.reader import read_deck
 from reactenna.pipeline.outputs.case_files import terminated_deck
-from reactenna.pipeline.stages.graph import steps_of
+from reactenna.pipeline.stages.graph import keyed_stages
 from reactenna.pipeline.store import Store
 from reactenna.pipeline.workflow.splitting import make_plan
 from reactenna.study.checks import check_study
@@ -272,7 +272,7 @@ def test_a_decks_own_loads_lines_and_ground_stay_in_force(tmp_path, solver):
 def test_a_decks_key_follows_its_content_and_not_its_place(tmp_path):
     def key(folder, deck):
         folder.mkdir(exist_ok=True)
-        return steps_of(read_study(deck_study(folder, deck), folder))["network"].key
+        return keyed_stages(read_study(deck_study(folder, deck), folder))["network"].key
 
     deck = PAIR + "GE\n" + RUN
     assert key(tmp_path / "a", deck) == key(tmp_path / "b", deck) != key(tmp_path / "a", deck.replace(".25", ".26"))

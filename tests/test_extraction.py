@@ -16,7 +16,7 @@ from reactenna.geometry.terminations import Stub, terminate
 from reactenna.network.dataset import multiport_from_dataset
 from reactenna.network.directions import Directions, polarized
 from reactenna.network.health import design_warnings, health_warnings, measure_health
-from reactenna.solvers.engine import Drive
+from reactenna.solvers.engine import Sources
 from reactenna.solvers.pynec import run_pynec
 from reactenna.solvers.registry import SOLVERS
 from tests.support import SOIL, WAVELENGTH, matched_solution, opened, plain_context, staged, study_of, trio
@@ -123,7 +123,7 @@ def test_a_wavelength_is_a_wavelength_to_pynec():
     """A shorted half-wave line is a short circuit. With PyNEC's own speed of light it would be 0.003 ohm off."""
     structure = structure_of()
     currents = [
-        next(run_pynec(built, 300e6, [Drive({16: 1}, NOWHERE)])).currents[:33]
+        next(run_pynec(built, 300e6, [Sources({16: 1}, NOWHERE)])).currents[:33]
         for built in (structure, terminate(structure, {1: Stub(300, 20.5000000001 * WAVELENGTH)}, 300e6))
     ]
     assert currents[1] == pytest.approx(currents[0], rel=1e-6)
@@ -133,7 +133,7 @@ def test_a_line_of_no_length_is_a_short_circuit():
     """To NEC, a TL card of length 0 is as long as the distance between its segments."""
     structure = structure_of()
     currents = [
-        next(run_pynec(built, 300e6, [Drive({16: 1}, NOWHERE)])).currents[:33]
+        next(run_pynec(built, 300e6, [Sources({16: 1}, NOWHERE)])).currents[:33]
         for built in (structure, terminate(structure, {1: Stub(50, 0), 3: Stub(50, WAVELENGTH / 2)}, 300e6))
     ]
     assert currents[1] == pytest.approx(currents[0], rel=1e-6)
@@ -141,13 +141,13 @@ def test_a_line_of_no_length_is_a_short_circuit():
 
 def test_a_source_of_no_volts_stays_at_none():
     """PyNEC makes 1 V of 0 V."""
-    alone, with_zero = run_pynec(structure_of(), 300e6, [Drive({16: 1}, NOWHERE), Drive({16: 1, 5: 0j}, NOWHERE)])
+    alone, with_zero = run_pynec(structure_of(), 300e6, [Sources({16: 1}, NOWHERE), Sources({16: 1, 5: 0j}, NOWHERE)])
     assert with_zero.currents == pytest.approx(alone.currents, rel=1e-12)
 
 
 def test_results_outlive_their_context_and_keep_the_order_of_directions():
     structure, directions = structure_of(axis=[0, 1, 1]), Directions.grid([30, 60, 90], [0, 40, 80, 120])
-    (solution,) = run_pynec(structure, 300e6, [Drive({16: 1}, directions)])
+    (solution,) = run_pynec(structure, 300e6, [Sources({16: 1}, directions)])
     gc.collect()
     extracted(structure_of(length=0.3))
     context = plain_context(structure, 300e6)

@@ -8,7 +8,7 @@ import pytest
 
 import reactenna as ra
 from reactenna.pipeline.outputs.case_files import write_case_files
-from reactenna.pipeline.stages.graph import steps_of
+from reactenna.pipeline.stages.graph import keyed_stages
 from reactenna.report.headlines import key_figures
 from reactenna.synthesis.problem.merit import Sharpness
 from tests.subjects import problem_of
@@ -179,7 +179,7 @@ def test_a_renamed_state_file_renews_the_cut_list(tmp_path):
     for names in (["on.s1p", "off.s1p"], ["off.s1p", "on.s1p"]):
         for name, reflection in zip(names, ("-0.9 0", "0.9 0"), strict=True):
             (tmp_path / name).write_text(f"# MHz S RI R 50\n200 {reflection}\n400 {reflection}\n")
-        keys.append(steps_of(study_of(trio(loads={"kind": "states", "touchstone": names}), tmp_path))["loads"].key)
+        keys.append(keyed_stages(study_of(trio(loads={"kind": "states", "touchstone": names}), tmp_path))["loads"].key)
     assert keys[0] != keys[1]
 
 

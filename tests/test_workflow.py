@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import skrf
 
-from reactenna.pipeline.stages.graph import steps_of
+from reactenna.pipeline.stages.graph import keyed_stages
 from reactenna.pipeline.store import Store, replacing
 from tests.support import ROOT, STUDIES, cli, opened, staged, stamps, study_of, trio, write_study
 
@@ -36,7 +36,7 @@ EVERYTHING = AFTER_NETWORK | {"geometry", "network"}
     ids=["name", "respelling", "verify", "line", "seed", "goal", "load range", "reference", "geometry", "frequency"],
 )
 def test_an_edit_changes_the_keys_of_just_the_stages_that_it_should(edited, rerun):
-    before, after = steps_of(study_of(trio())), steps_of(study_of(edited))
+    before, after = keyed_stages(study_of(trio())), keyed_stages(study_of(edited))
     assert {name for name in EVERYTHING if before[name].key != after[name].key} == rerun
 
 
@@ -132,7 +132,7 @@ def test_every_dataset_has_units_and_the_settings_to_run_it_again(tmp_path):
         assert dataset.attrs["format_version"] == 1
         assert "PyNEC" in json.loads(dataset.attrs["versions"])
         assert all("units" in values.attrs for values in dataset.values() if np.issubdtype(values.dtype, np.number))
-        assert steps_of(study_of(json.loads(dataset.attrs["settings"])))[name].key == step.key
+        assert keyed_stages(study_of(json.loads(dataset.attrs["settings"])))[name].key == step.key
     assert "goal" not in results["network"].attrs["settings"]
 
 

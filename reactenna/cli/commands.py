@@ -7,7 +7,7 @@ from pathlib import Path
 from reactenna.basics.errors import InputError, ReactennaError, quoted, suggest
 from reactenna.basics.units import engineering
 from reactenna.cli import terminal
-from reactenna.pipeline.stages.graph import steps_of
+from reactenna.pipeline.stages.graph import keyed_stages
 from reactenna.pipeline.store import Store, read_json
 from reactenna.pipeline.workflow import snakemake_process
 from reactenna.pipeline.workflow.estimates import stage_costs
@@ -100,7 +100,7 @@ def check(study_path: Path) -> int:
     warnings: dict[str, None] = {}
     networks, memory, count, first = set(), 0.0, 0, None
     for case in source.cases():
-        steps, costs = steps_of(case.study, in_sweep=bool(source.axes)), stage_costs(case.study)
+        steps, costs = keyed_stages(case.study, in_sweep=bool(source.axes)), stage_costs(case.study)
         seconds |= {step.key: costs[name].seconds for name, step in steps.items()}
         memory = max(memory, *(costs[name].memory for name in steps))
         networks.add(steps[SHARED_STAGES[-1]].key)

@@ -11,7 +11,7 @@ import xarray as xr
 import reactenna
 from reactenna.basics.errors import ReactennaError
 from reactenna.network.dataset import FORMAT_VERSION
-from reactenna.pipeline.stages.graph import Step, file_digest, steps_of
+from reactenna.pipeline.stages.graph import KeyedStage, file_digest, keyed_stages
 from reactenna.pipeline.store import Store, write_atomically
 from reactenna.study.schema import Study
 
@@ -56,7 +56,7 @@ class Results(Mapping[str, xr.Dataset]):
     """The datasets of one case: read from the store if they are there, and computed into it if not."""
 
     def __init__(self, store: Store, study: Study, *, in_sweep: bool = False) -> None:
-        self.store, self.study, self.steps = store, study, steps_of(study, in_sweep=in_sweep)
+        self.store, self.study, self.steps = store, study, keyed_stages(study, in_sweep=in_sweep)
         self._datasets: dict[str, xr.Dataset] = {}
 
     def __iter__(self) -> Iterator[str]:
@@ -78,9 +78,9 @@ class Results(Mapping[str, xr.Dataset]):
                 write_dataset(path, self._datasets[name])
         return self._datasets[name]
 
-    def _compute(self, name: str, step: Step) -> xr.Dataset:
+    def _compute(self, name: str, step: KeyedStage) -> xr.Dataset:
         dataset = step.stage.run(self.study, {need: self[need] for need in step.stage.needs})
-        if steps_of(self.study)[name].key != step.key:
+        if keyed_stages(self.study)[name].key != step.key:
             raise ReactennaError(_CHANGED)
         files = json.dumps({str(path): file_digest(path) for path in self.study.files_read_by(step.sections)})
         settings = self.study.settings(*step.sections)

@@ -19,7 +19,7 @@ _SERIES_LOAD = 4
 
 
 @dataclass(frozen=True)
-class Dipoles:
+class ParallelDipoles:
     """Parallel dipoles. `senses` is 1 for one that points along `axis`, and -1 for one against it."""
 
     centres: FloatArray
@@ -29,7 +29,7 @@ class Dipoles:
     senses: FloatArray
 
     @classmethod
-    def of(cls, structure: Structure) -> "Dipoles":
+    def of(cls, structure: Structure) -> "ParallelDipoles":
         starts, ends = (np.array([getattr(wire, end) for wire in structure.wires], float) for end in ("start", "end"))
         lengths = np.linalg.norm(ends - starts, axis=1)
         axis = (ends[0] - starts[0]) / lengths[0]
@@ -66,7 +66,7 @@ class Dipoles:
         return np.asarray(1j * WAVE_IMPEDANCE / (4 * np.pi) * total * np.outer(scale, scale))
 
 
-def _circuit(structure: Structure, dipoles: Dipoles, frequency: float) -> ComplexArray:
+def _circuit(structure: Structure, dipoles: ParallelDipoles, frequency: float) -> ComplexArray:
     """The impedance matrix of all the elements, with the ports' losses."""
     matrix = dipoles.impedances(2 * np.pi * frequency / LIGHT_SPEED)
     for load in structure.all_loads:
@@ -84,7 +84,7 @@ def _impedance_of(part: Termination, wavenumber: float) -> complex:
 
 class EmfSolver(Solver):
     def check(self, structure: Structure, frequencies: tuple[float, ...]) -> None:
-        dipoles, segments = Dipoles.of(structure), structure.segments
+        dipoles, segments = ParallelDipoles.of(structure), structure.segments
         gaps = [port.segment for port in structure.ports] + [load.first for load in structure.loads]
         offsets = np.linalg.norm(segments.centres[gaps] - dipoles.centres[segments.wires[gaps]], axis=1)
         off_centre = offsets > 1e-9 * segments.lengths[gaps]
@@ -112,7 +112,10 @@ class EmfSolver(Solver):
         return Cost(3e8 + (400 + 300 * frequency_count) * elements**2, frequency_count * (0.01 + 1e-5 * elements**2))
 
     def extract(self, structure: Structure, frequencies: FloatArray, reference_impedance: float) -> Multiport:
-        dipoles, ported = Dipoles.of(structure), structure.segments.wires[[port.segment for port in structure.ports]]
+        dipoles, ported = (
+            ParallelDipoles.of(structure),
+            structure.segments.wires[[port.segment for port in structure.ports]],
+        )
         currents = np.array(
             [np.linalg.inv(_circuit(structure, dipoles, frequency))[:, ported] for frequency in frequencies.tolist()]
         )
@@ -134,7 +137,7 @@ class EmfSolver(Solver):
 
     def resimulate(self, trial: Trial) -> Outcome:
         """One circuit with the loads and generators in it, and the dipole's textbook pattern."""
-        structure, z0, dipoles = trial.structure, trial.reference_impedance, Dipoles.of(trial.structure)
+        structure, z0, dipoles = trial.structure, trial.reference_impedance, ParallelDipoles.of(trial.structure)
         wavenumber, matrix = 2 * np.pi * trial.frequency / LIGHT_SPEED, _circuit(structure, dipoles, trial.frequency)
         for port in structure.ports:
             element = structure.segments.wires[port.segment]

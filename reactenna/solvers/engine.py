@@ -9,7 +9,7 @@ from reactenna.network.directions import Directions
 
 
 @dataclass(frozen=True)
-class Drive:
+class Sources:
     """Voltage sources by segment, and the directions in which their field is wanted."""
 
     voltages: Mapping[int, complex]
@@ -17,7 +17,7 @@ class Drive:
 
 
 @dataclass(frozen=True)
-class Solution:
+class NecSolution:
     """The answer to one drive, in peak values.
 
     currents: at every segment's centre.
@@ -31,4 +31,4 @@ class Solution:
 
 
 # Solves every drive at one frequency, factoring the matrix once.
-Engine = Callable[[Structure, float, Sequence[Drive]], Iterator[Solution]]
+Engine = Callable[[Structure, float, Sequence[Sources]], Iterator[NecSolution]]

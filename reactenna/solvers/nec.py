@@ -13,7 +13,7 @@ from reactenna.geometry.terminations import Generator, Termination, terminate
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
 from reactenna.network.wire_patterns import WirePatterns
-from reactenna.solvers.engine import Drive, Engine
+from reactenna.solvers.engine import Engine, Sources
 from reactenna.solvers.nec_currents import current_terms
 from reactenna.solvers.solver import Cost, Outcome, Solver, Trial
 
@@ -104,7 +104,7 @@ class NecSolver(Solver):
         # With no source on it, a gap with a line across it is not a short circuit.
         shorted = dict.fromkeys(sorted(structure.connected_segments.intersection(gaps)), 0j)
         drives = [
-            Drive(shorted | {gap: 1 + 0j}, _SPOT_CHECKS[: 0 if index else None]) for index, gap in enumerate(gaps)
+            Sources(shorted | {gap: 1 + 0j}, _SPOT_CHECKS[: 0 if index else None]) for index, gap in enumerate(gaps)
         ]
         solutions = []
         for solution in self.engine(structure, frequency, drives):
@@ -140,7 +140,7 @@ class NecSolver(Solver):
         above = trial.directions.theta <= (90 if structure.ground.present else 180)
         gaps = [feed.segment for feed in structure.feeds]
         drives = [
-            Drive(dict(zip(gaps, waves.tolist(), strict=True)), trial.directions[above]) for waves in trial.waves.T
+            Sources(dict(zip(gaps, waves.tolist(), strict=True)), trial.directions[above]) for waves in trial.waves.T
         ]
         reflected = np.zeros_like(trial.waves, dtype=complex)
         fields = np.zeros((len(drives), len(above), 2), dtype=complex)

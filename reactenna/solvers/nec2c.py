@@ -13,7 +13,7 @@ from reactenna.basics.arrays import ComplexArray
 from reactenna.basics.errors import Mistake, SolverError
 from reactenna.geometry.cards import NEC2C_LIGHT_SPEED, Card, CardWriter, deck_text, pattern_cards
 from reactenna.geometry.structure import Structure
-from reactenna.solvers.engine import Drive, Solution
+from reactenna.solvers.engine import NecSolution, Sources
 from reactenna.solvers.nec import NecSolver
 
 # nec2c prints five digits, too few for deep nulls. Each drive is solved at these levels too: they
@@ -73,7 +73,7 @@ def _fields_in(output: str) -> ComplexArray:
     return np.asarray(numbers[..., 0] * np.exp(1j * np.radians(numbers[..., 1])))
 
 
-def run_nec2c(structure: Structure, frequency: float, drives: Sequence[Drive]) -> Iterator[Solution]:
+def run_nec2c(structure: Structure, frequency: float, drives: Sequence[Sources]) -> Iterator[NecSolution]:
     writer = CardWriter(structure, NEC2C_LIGHT_SPEED)
     cards = [*writer.geometry(), *writer.circuit(frequency)]
     for drive in drives:
@@ -93,7 +93,7 @@ def run_nec2c(structure: Structure, frequency: float, drives: Sequence[Drive]) -
             gaps = [int(row.split()[1]) - 1 for row in sources[runs][0].splitlines()]
             by_gap = dict(zip(gaps, _refined(sources[runs], 9, 2), strict=True))
             own = fields[first : (first := first + len(drive.directions))]
-            yield Solution(_refined(currents[runs], 3, 0), np.array([by_gap[gap] for gap in drive.voltages]), own)
+            yield NecSolution(_refined(currents[runs], 3, 0), np.array([by_gap[gap] for gap in drive.voltages]), own)
     except (ValueError, KeyError):
         raise SolverError(
             "nec2c gave no finite solution. Look for wires that overlap, and for extreme values."

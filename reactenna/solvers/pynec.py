@@ -13,7 +13,7 @@ from reactenna.basics.units import engineering
 from reactenna.geometry.cards import PYNEC_LIGHT_SPEED, Card, CardWriter, pattern_cards
 from reactenna.geometry.structure import Connection, Structure, Wire
 from reactenna.solvers import nec2c
-from reactenna.solvers.engine import Drive, Solution
+from reactenna.solvers.engine import NecSolution, Sources
 from reactenna.solvers.nec import NecSolver
 
 
@@ -42,7 +42,7 @@ def _send(context: Any, cards: Iterable[Card]) -> None:
 
 
 def _with_all_sources_on_networks(
-    structure: Structure, drives: Sequence[Drive]
+    structure: Structure, drives: Sequence[Sources]
 ) -> tuple[Structure, dict[int, complex]]:
     """PyNEC fails if some sources have a line across them and others have none.
 
@@ -54,7 +54,7 @@ def _with_all_sources_on_networks(
     return replace(structure, connections=structure.connections + empty), dict.fromkeys(bare, 0j)
 
 
-def _solutions(structure: Structure, frequency: float, drives: Sequence[Drive]) -> Iterator[Solution]:
+def _solutions(structure: Structure, frequency: float, drives: Sequence[Sources]) -> Iterator[NecSolution]:
     import PyNEC
 
     structure, shorts = _with_all_sources_on_networks(structure, drives)
@@ -74,14 +74,14 @@ def _solutions(structure: Structure, frequency: float, drives: Sequence[Drive]) 
         # Copies, since results die with their context.
         inputs = context.get_input_parameters(index)
         by_segment = dict(zip((np.array(inputs.get_segment()) - 1).tolist(), inputs.get_current(), strict=True))
-        yield Solution(
+        yield NecSolution(
             np.array(context.get_structure_currents(index).get_current()),
             np.array([by_segment[segment] for segment in drive.voltages]),
             np.vstack(fields),
         )
 
 
-def run_pynec(structure: Structure, frequency: float, drives: Sequence[Drive]) -> Iterator[Solution]:
+def run_pynec(structure: Structure, frequency: float, drives: Sequence[Sources]) -> Iterator[NecSolution]:
     try:
         yield from _solutions(structure, frequency, drives)
     except RuntimeError as error:

@@ -9,7 +9,7 @@ from reactenna.loads.load_set import LoadSet
 from reactenna.solvers.registry import SOLVERS
 from reactenna.study import steps
 from reactenna.study.schema import Study
-from reactenna.synthesis.arrays.move_limits import Room
+from reactenna.synthesis.arrays.move_limits import MoveLimits
 from reactenna.synthesis.bounds.settings import joint_ties
 from reactenna.synthesis.problem.objective import Objective
 from reactenna.synthesis.problem.problem import Needs
@@ -31,7 +31,7 @@ def _check_moves(study: Study) -> None:
     assert moves is not None
     if not isinstance(antenna, MovableAntenna) or structure is None:
         raise Mistake(f"the elements of `{antenna.kind}` cannot be moved. Describe the antenna as `dipoles`.")
-    room = Room(moves, antenna.places(), study.band.wavelength)
+    room = MoveLimits(moves, antenna.places(), study.band.wavelength)
     if structure.ground.present and "z" in moves.axis:
         raise Mistake("over a ground, elements can move along x and y only. Sweep `antenna.height` instead.", "axis")
     passive = sorted(set((room.elements + 1).tolist()) - set(antenna.port_roles()))

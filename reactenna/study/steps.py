@@ -16,7 +16,7 @@ from reactenna.loads.wire_stub import FittedStub
 from reactenna.network.multiport import Multiport
 from reactenna.network.patterns import Patterns
 from reactenna.solvers.exports.antenna import Imported
-from reactenna.solvers.exports.pattern_set import Drive, embedded_patterns, read_patterns
+from reactenna.solvers.exports.pattern_set import PatternDrive, embedded_patterns, read_patterns
 from reactenna.solvers.registry import SOLVERS
 from reactenna.solvers.solver import SolvedAntenna
 from reactenna.study.schema import Study
@@ -24,7 +24,7 @@ from reactenna.synthesis.arrays.empirical import design_array, steered_start
 from reactenna.synthesis.bounds.result import Bound
 from reactenna.synthesis.problem.design import Design, design_loads, finished_design
 from reactenna.synthesis.problem.objective import Objective
-from reactenna.synthesis.problem.problem import Problem, Search
+from reactenna.synthesis.problem.problem import Problem, SearchResult
 from reactenna.synthesis.search.wire_stubs import retune, trimmable
 from reactenna.synthesis.search.yields import best_for_yield
 
@@ -122,7 +122,7 @@ def _for_yield(study: Study, problem: Problem, nominal: Design) -> Design:
     assert study.tolerances is not None
     settings = best_for_yield(problem, load_settings(study, nominal), study.tolerances, study.optimizer.budget)
     values = np.angle(problem.loads.reflection(settings)[0]) if problem.loads.free_phases else settings
-    return replace(finished_design(problem, Search(values, nominal.history)), settings=settings, before=nominal)
+    return replace(finished_design(problem, SearchResult(values, nominal.history)), settings=settings, before=nominal)
 
 
 def optimize(study: Study, multiport: Multiport, start: Design | None = None) -> Design:
@@ -143,7 +143,7 @@ def optimize(study: Study, multiport: Multiport, start: Design | None = None) ->
 def reassessed(study: Study, multiport: Multiport, design: Design) -> Design:
     """A design of free phases, with its figures for this study's goal."""
     problem = Problem(multiport, objective_of(study), study.load_set)
-    return finished_design(problem, Search(np.angle(design.reflection), design.history))
+    return finished_design(problem, SearchResult(np.angle(design.reflection), design.history))
 
 
 def changes_the_wires(study: Study) -> bool:
@@ -212,9 +212,9 @@ def bound(study: Study, network: Multiport, design: Design | None, positions: Li
 
 def users_own_patterns(study: Study, s: ComplexArray) -> Patterns:
     """The patterns of `verify.against`. `s` is that of the feeds as designed, which some drives need."""
-    drive = study.antenna.stated_drive if isinstance(study.antenna, Imported) else Drive()
+    drive = study.antenna.stated_drive if isinstance(study.antenna, Imported) else PatternDrive()
     files, reference = read_patterns(study.verify.against_files(study.feeds)), study.reference_impedance
     if all(file.quantity != "field" or all(block.power for block in file.blocks) for file in files):
-        drive = Drive()
+        drive = PatternDrive()
     impedances = np.full(s.shape[:2], complex(reference))
     return embedded_patterns(files, np.array(study.frequency), s, reference, impedances, drive)

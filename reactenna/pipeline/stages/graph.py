@@ -75,7 +75,7 @@ def file_digest(path: Path) -> str:
 
 
 @dataclass(frozen=True)
-class Step:
+class KeyedStage:
     """A stage of one study. `sections` are all that its result depends on, through earlier stages too."""
 
     stage: Stage
@@ -83,10 +83,10 @@ class Step:
     sections: tuple[str, ...]
 
 
-def steps_of(study: Study, *, in_sweep: bool = False) -> dict[str, Step]:
+def keyed_stages(study: Study, *, in_sweep: bool = False) -> dict[str, KeyedStage]:
     """Each stage with a key made of its version, its settings, its files' contents and its inputs' keys."""
     settings = study.model_dump(mode="json", context=WITHOUT_PATHS, exclude_none=True)
-    steps: dict[str, Step] = {}
+    steps: dict[str, KeyedStage] = {}
     for name, stage in stages_of(study).items():
         if in_sweep and not stage.in_sweep:
             continue
@@ -96,7 +96,7 @@ def steps_of(study: Study, *, in_sweep: bool = False) -> dict[str, Step]:
         files += [path.name for path in study.files_read_by({"loads"} & set(stage.sections))]
         own = {section: settings.get(section) for section in stage.sections}
         sections = dict.fromkeys([*(section for step in earlier for section in step.sections), *stage.sections])
-        steps[name] = Step(
+        steps[name] = KeyedStage(
             stage, digest([name, stage.version, own, files, [step.key for step in earlier]]), tuple(sections)
         )
     return steps

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import reactenna
 from reactenna.basics.errors import InputError
-from reactenna.pipeline.stages.graph import Step, digest, steps_of
+from reactenna.pipeline.stages.graph import KeyedStage, digest, keyed_stages
 from reactenna.pipeline.store import Store
 from reactenna.pipeline.workflow.estimates import stage_costs
 from reactenna.pipeline.workflow.job_list import REPORT_VERSION, Job, Plan, PlannedCase
@@ -24,7 +24,7 @@ _MOST_BATCHES = 500
 _OWN_NAMES = (".nc", "summary.json", "report.html", "loads.csv", "terminated.nec", "sweep.csv", "codebook.csv")
 
 
-def _planned(case: Case, steps: dict[str, Step]) -> PlannedCase:
+def _planned(case: Case, steps: dict[str, KeyedStage]) -> PlannedCase:
     keys = {name: step.key for name, step in steps.items()}
     return PlannedCase(case.labels, case.study.settings(), keys, digest([keys, REPORT_VERSION]))
 
@@ -43,7 +43,7 @@ def _report_key(*parts: object) -> str:
 def plan_study(case: Case, store: Store) -> Plan:
     """A job for each stage. Snakemake runs those whose results are not in the store."""
     _refuse_to_overwrite_inputs(case.study, store)
-    steps, costs = steps_of(case.study), stage_costs(case.study)
+    steps, costs = keyed_stages(case.study), stage_costs(case.study)
     planned = _planned(case, steps)
     paths = {name: str(_RELATIVE.dataset(name, step.key)) for name, step in steps.items()}
     jobs = [
@@ -93,7 +93,7 @@ def plan_sweep(source: StudyFile, store: Store, cores: int) -> Plan:
     claimed: set[str] = set()
     for index, case in enumerate(source.cases()):
         _refuse_to_overwrite_inputs(case.study, store)
-        cases.append(planned := _planned(case, steps_of(case.study, in_sweep=True)))
+        cases.append(planned := _planned(case, keyed_stages(case.study, in_sweep=True)))
         missing = [name for name, key in planned.keys.items() if not store.dataset(name, key).exists()]
         if planned.key in claimed or (not missing and store.row(planned.key).exists()):
             continue

@@ -20,7 +20,7 @@ from reactenna.network.multiport import Multiport, through_resistance
 from reactenna.network.sampled_patterns import SampledPatterns
 from reactenna.network.touchstone import SAME_FREQUENCY, TouchstoneData, cached_touchstone, frequency_list
 from reactenna.solvers.exports.energy import check_energy
-from reactenna.solvers.exports.pattern_set import Drive, embedded_patterns, read_patterns, with_companions
+from reactenna.solvers.exports.pattern_set import PatternDrive, embedded_patterns, read_patterns, with_companions
 from reactenna.solvers.solver import SolvedAntenna
 
 PORT = "{port}"
@@ -112,10 +112,10 @@ class Imported(SolvedAntenna):
         return self
 
     @property
-    def stated_drive(self) -> Drive:
+    def stated_drive(self) -> PatternDrive:
         level, unit = self.drive or (None, "")
         shorted = None if self.other_ports is None else self.other_ports == "shorted"
-        return Drive(level if unit == "W" else None, level if unit == "V" else None, shorted)
+        return PatternDrive(level if unit == "W" else None, level if unit == "V" else None, shorted)
 
     def _parameters(self) -> TouchstoneData:
         assert self.touchstone is not None

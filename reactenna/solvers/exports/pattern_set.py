@@ -50,7 +50,7 @@ def read_patterns(paths: Sequence[Path]) -> list[PatternFile]:
 
 
 @dataclass(frozen=True)
-class Drive:
+class PatternDrive:
     """What the study says of how each pattern was excited. Power is incident, in watts; voltage is peak."""
 
     power: float | None = None
@@ -75,7 +75,7 @@ def _block_at(file: PatternFile, frequency: float, band_size: int) -> PatternBlo
     return found[0]
 
 
-def _level(file: PatternFile, block: PatternBlock, drive: Drive, impedance: complex, accepted: float) -> float:
+def _level(file: PatternFile, block: PatternBlock, drive: PatternDrive, impedance: complex, accepted: float) -> float:
     """The factor to a unit incident wave or, with the other ports shorted, to one volt."""
     if file.quantity != "field":
         if drive.power or drive.voltage or drive.others_shorted:
@@ -119,7 +119,7 @@ def embedded_patterns(
     s: ComplexArray,
     reference: float,
     impedances: ComplexArray,
-    drive: Drive,
+    drive: PatternDrive,
     origins: FloatArray | None = None,
 ) -> SampledPatterns:
     """The patterns for unit waves on `reference`, on which `s` is.

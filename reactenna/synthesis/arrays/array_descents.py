@@ -5,21 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from reactenna.basics.arrays import BoolArray, ComplexArray, FloatArray
-from reactenna.synthesis.arrays.move_limits import Room
+from reactenna.synthesis.arrays.move_limits import MoveLimits
 from reactenna.synthesis.arrays.surrogates import FrozenPatterns
 from reactenna.synthesis.problem.load_variables import Space
 from reactenna.synthesis.problem.merit import Merit, Sharpness
 from reactenna.synthesis.problem.reduced_network import Layout
-from reactenna.synthesis.search.descents import Tournament
+from reactenna.synthesis.search.descents import Descents
 
 _DIFFERENCE_STEP = 1e-5
-_ROOM_WEIGHT = 30.0
+_MOVE_LIMIT_WEIGHT = 30.0
 # With many directions the norm's own curvature rules, and the rest of the Hessian is not worth its cost.
 _MOST_DIRECTIONS_FOR_FULL_HESSIAN = 150
 
 
 @dataclass(frozen=True)
-class Feeding:
+class WeightVariables:
     """The excitation as a function of its variables. Its phases follow the feeds' moves, to hold the beam."""
 
     kind: str
@@ -27,8 +27,10 @@ class Feeding:
     steering: FloatArray
 
     @classmethod
-    def of(cls, kind: str, start: ComplexArray, room: Room, feeds: list[int], beam: FloatArray) -> "Feeding":
-        steering = room.spread[:, feeds] @ beam if room.size else np.zeros((0, len(start)))
+    def of(
+        cls, kind: str, start: ComplexArray, move_limits: MoveLimits, feeds: list[int], beam: FloatArray
+    ) -> "WeightVariables":
+        steering = move_limits.spread[:, feeds] @ beam if move_limits.size else np.zeros((0, len(start)))
         return cls(kind, start / np.sqrt(np.mean(np.abs(start) ** 2)), steering)
 
     @property
@@ -51,32 +53,42 @@ class Feeding:
         return np.asarray(waves / np.linalg.norm(waves, axis=-1, keepdims=True))
 
 
-class Joint(Tournament):
+class ArrayDescents(Descents):
     """`loaded` marks the ports with a load; those that are neither that nor driven are shorted.
 
-    `feeding` is None if the goal is on each embedded pattern. Moves stay within `reach` of the surrogate's own.
+    `weights` is None if the goal is on each embedded pattern. Moves stay within `trust_radius` of the surrogate's own.
     """
 
     def __init__(
-        self, surrogate: FrozenPatterns, feeding: Feeding | None, space: Space, loaded: BoolArray, reach: float
+        self,
+        surrogate: FrozenPatterns,
+        weights: WeightVariables | None,
+        space: Space,
+        loaded: BoolArray,
+        trust_radius: float,
     ) -> None:
-        setting, driven = surrogate.setting, surrogate.multiport.driven
-        self.surrogate, self.feeding, self.reach, self.room = surrogate, feeding, reach, setting.room
+        inputs, driven = surrogate.inputs, surrogate.multiport.driven
+        self.surrogate, self.weights, self.trust_radius, self.move_limits = (
+            surrogate,
+            weights,
+            trust_radius,
+            inputs.move_limits,
+        )
         self.feeds, self.loads, self.shorts = np.flatnonzero(driven), np.flatnonzero(loaded), -1.0 * (~driven & ~loaded)
-        self.cuts = np.cumsum([self.room.size, len(feeding.first) if feeding else 0])
+        self.cuts = np.cumsum([self.move_limits.size, len(weights.first) if weights else 0])
         self.size = int(self.cuts[-1]) + len(self.loads)
         counts = (
-            len(setting.objective.directions),
-            len(setting.components),
+            len(inputs.objective.directions),
+            len(inputs.components),
             len(self.feeds),
-            1 if feeding else len(self.feeds),
+            1 if weights else len(self.feeds),
         )
         self.layout = Layout(*counts, len(surrogate.relative))
-        self.merit, self.space = Merit(self.layout, setting.objective), space
+        self.merit, self.space = Merit(self.layout, inputs.objective), space
         self.full_hessian = counts[0] <= _MOST_DIRECTIONS_FOR_FULL_HESSIAN
         ports = len(driven)
         self.work = len(surrogate.relative) * (
-            (counts[0] * counts[3] + 20) * (ports + self.size) + self.room.size * ports**2
+            (counts[0] * counts[3] + 20) * (ports + self.size) + self.move_limits.size * ports**2
         )
         self.work *= 1 + self.size * self.full_hessian
         self.batch = max(300_000 // self.work, 1)
@@ -88,13 +100,13 @@ class Joint(Tournament):
         """(..., port, column)."""
         sources = np.zeros((*moves.shape[:-1], len(self.shorts), self.layout.feed_count), dtype=complex)
         sources[..., self.feeds, :] = (
-            self.feeding.waves(moves, variables)[..., None] if self.feeding else np.eye(len(self.feeds))
+            self.weights.waves(moves, variables)[..., None] if self.weights else np.eye(len(self.feeds))
         )
         return sources
 
     def solve(self, points: FloatArray, *, with_slopes: bool) -> tuple[ComplexArray, ComplexArray]:
         """Outputs (batch, frequency, output, column), and their derivatives if wanted."""
-        surrogate, (moves, variables, angles), moving = self.surrogate, self.parts(points), self.room.size
+        surrogate, (moves, variables, angles), moving = self.surrogate, self.parts(points), self.move_limits.size
         reflection = np.zeros((len(points), len(surrogate.relative), len(self.shorts)), dtype=complex) + self.shorts
         reflection[..., self.loads], rates, _ = self.space.derivatives(angles)
         incident, outgoing = surrogate.matrices(moves)
@@ -112,7 +124,7 @@ class Joint(Tournament):
 
         # What each variable adds to the sources, with the unknowns held: (batch, frequency, port, column, variable).
         pushes, fed = np.zeros((*unknowns.shape, self.size), dtype=complex), int(self.cuts[-1])
-        if self.feeding:
+        if self.weights:
             near = points[:, None, :fed] + _DIFFERENCE_STEP * np.stack([np.eye(fed), -np.eye(fed)])[:, None]
             above, below = self._sources(near[..., :moving], near[..., moving:])
             pushes[..., :fed] = np.moveaxis(above - below, 1, -1)[:, None] / (2 * _DIFFERENCE_STEP)
@@ -128,7 +140,7 @@ class Joint(Tournament):
         )
         fields, ports = slopes[:, :, : self.layout.field_count, :, :moving], surrogate.moving_ports
         if moving:
-            leading = 1j * surrogate.leads[..., self.room.axes] * patterns[..., ports]
+            leading = 1j * surrogate.leads[..., self.move_limits.axes] * patterns[..., ports]
             fields += leading[:, :, :, None] * unknowns[:, :, ports].swapaxes(2, 3)[:, :, None]
         if moving and learnt is not None:
             fields += (np.moveaxis(learnt, 0, 2) @ (phases[..., None] * unknowns[:, :, None])).swapaxes(-1, -2)
@@ -152,15 +164,15 @@ class Joint(Tournament):
         return value, gradient, hessian
 
     def expand(self, points: FloatArray, sharpness: Sharpness) -> tuple[FloatArray, FloatArray, FloatArray]:
-        (value, gradient, hessian), moving = self._expand_goal(points, sharpness), self.room.size
-        weight, steps = _ROOM_WEIGHT * min(sharpness.penalty, 1e7), points[:, :moving] - self.surrogate.moves
-        excess, rates = self.room.excess(points[:, :moving])
-        beyond = np.sign(steps) * np.maximum(np.abs(steps) - self.reach, 0)
+        (value, gradient, hessian), moving = self._expand_goal(points, sharpness), self.move_limits.size
+        weight, steps = _MOVE_LIMIT_WEIGHT * min(sharpness.penalty, 1e7), points[:, :moving] - self.surrogate.moves
+        excess, rates = self.move_limits.excess(points[:, :moving])
+        beyond = np.sign(steps) * np.maximum(np.abs(steps) - self.trust_radius, 0)
         gradient[:, :moving] += 2 * weight * (np.einsum("bl,blv->bv", excess, rates) + beyond)
-        held = (beyond != 0) | (self.reach == 0)
+        held = (beyond != 0) | (self.trust_radius == 0)
         hessian[:, :moving, :moving] += 2 * weight * (rates.swapaxes(1, 2) @ rates + held[..., None] * np.eye(moving))
         return value + weight * (np.sum(excess**2, axis=1) + np.sum(beyond**2, axis=1)), gradient, hessian
 
     @property
     def is_smooth(self) -> bool:
-        return self.merit.is_smooth and not self.room.size
+        return self.merit.is_smooth and not self.move_limits.size

@@ -13,7 +13,7 @@ _MARGIN = 2e-5
 _SLACK = 1e-9
 
 
-class Room:
+class MoveLimits:
     """Coordinate i moves element `elements[i]` along axis `axes[i]`, from `places`."""
 
     def __init__(self, moves: Moves | None, places: FloatArray, wavelength: float) -> None:

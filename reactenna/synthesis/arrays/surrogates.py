@@ -10,43 +10,43 @@ import numpy as np
 from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray, IntArray
 from reactenna.network.directions import polarized
 from reactenna.network.multiport import Multiport, port_matrices
-from reactenna.synthesis.arrays.move_limits import Room
+from reactenna.synthesis.arrays.move_limits import MoveLimits
 from reactenna.synthesis.problem.objective import Objective
 
 _DIFFERENCE_STEP = 1e-5
 
 
 @dataclass(frozen=True)
-class Setting:
+class SurrogateInputs:
     """What stays the same from one solution to the next. `elements` has the element of each port."""
 
-    room: Room
+    move_limits: MoveLimits
     objective: Objective
     elements: IntArray
     components: IntArray
 
     @classmethod
-    def of(cls, room: Room, objective: Objective, multiport: Multiport) -> "Setting":
+    def of(cls, move_limits: MoveLimits, objective: Objective, multiport: Multiport) -> "SurrogateInputs":
         fields = polarized(multiport.fields(objective.directions), objective.directions, objective.polarization)
         sizes = np.abs(fields).max(axis=(0, 1, 2))
-        return cls(room, objective, multiport.ports - 1, np.flatnonzero(sizes >= 1e-9 * sizes.max()))
+        return cls(move_limits, objective, multiport.ports - 1, np.flatnonzero(sizes >= 1e-9 * sizes.max()))
 
 
 class FrozenPatterns:
     """Version 1: w is the incident waves. S stays as it is, and each embedded pattern moves with its element."""
 
-    def __init__(self, setting: Setting, multiport: Multiport, moves: FloatArray) -> None:
-        self.setting, self.moves, self.multiport = setting, moves, multiport
-        room, directions = setting.room, setting.objective.directions
-        self.relative = 2 * np.pi * multiport.frequencies / LIGHT_SPEED / room.wavenumber
+    def __init__(self, inputs: SurrogateInputs, multiport: Multiport, moves: FloatArray) -> None:
+        self.inputs, self.moves, self.multiport = inputs, moves, multiport
+        move_limits, directions = inputs.move_limits, inputs.objective.directions
+        self.relative = 2 * np.pi * multiport.frequencies / LIGHT_SPEED / move_limits.wavenumber
         # (frequency, field, xyz): the phase of a field per radian of shift.
-        self.leads = self.relative[:, None, None] * np.repeat(directions.basis()[0], len(setting.components), axis=0)
-        fields = polarized(multiport.fields(directions), directions, setting.objective.polarization)[
-            ..., setting.components
+        self.leads = self.relative[:, None, None] * np.repeat(directions.basis()[0], len(inputs.components), axis=0)
+        fields = polarized(multiport.fields(directions), directions, inputs.objective.polarization)[
+            ..., inputs.components
         ]
         self.patterns: ComplexArray = fields.reshape(*fields.shape[:2], -1).swapaxes(1, 2)
         self.pattern_rates: ComplexArray | None = None
-        self.moving_ports = np.searchsorted(setting.elements, room.elements)
+        self.moving_ports = np.searchsorted(inputs.elements, move_limits.elements)
 
     def matrices(self, moves: FloatArray) -> tuple[ComplexArray, ComplexArray]:
         """P and Q, each (batch or 1, frequency, port, port)."""
@@ -58,7 +58,7 @@ class FrozenPatterns:
 
     def phases(self, moves: FloatArray) -> ComplexArray:
         """(batch, frequency, field, port)."""
-        shifts = self.setting.room.shifts(moves - self.moves)[:, self.setting.elements]
+        shifts = self.inputs.move_limits.shifts(moves - self.moves)[:, self.inputs.elements]
         angles = self.leads @ shifts.swapaxes(1, 2)[:, None]
         phases = np.empty(angles.shape, dtype=complex)
         phases.real, phases.imag = np.cos(angles), np.sin(angles)
@@ -76,18 +76,18 @@ class AdmittanceModel(FrozenPatterns):
     what that leaves, with the change in each element's own pattern, is linear, with Broyden's updates.
     """
 
-    def __init__(self, setting: Setting, multiport: Multiport, moves: FloatArray) -> None:
-        super().__init__(setting, multiport, moves)
+    def __init__(self, inputs: SurrogateInputs, multiport: Multiport, moves: FloatArray) -> None:
+        super().__init__(inputs, multiport, moves)
         voltages, currents = port_matrices(multiport.s, multiport.reference_impedance)
         per_current = np.linalg.inv(currents)
         self.patterns = self.patterns @ per_current
         self.couplings = voltages @ per_current / self._waves(moves[None])[0]
-        self.coupling_rates = np.zeros((setting.room.size, *self.couplings.shape), dtype=complex)
+        self.coupling_rates = np.zeros((inputs.move_limits.size, *self.couplings.shape), dtype=complex)
 
     def _waves(self, moves: FloatArray) -> ComplexArray:
         """A spherical wave, softened nearby as the coupling of resonant dipoles is."""
-        room = self.setting.room
-        places = (room.wavenumber * room.start + room.shifts(moves))[..., self.setting.elements, :]
+        move_limits = self.inputs.move_limits
+        places = (move_limits.wavenumber * move_limits.start + move_limits.shifts(moves))[..., self.inputs.elements, :]
         squares = np.sum((places[..., None, :] - places[..., None, :, :]) ** 2, axis=-1)[..., None, :, :]
         squares = squares * self.relative[:, None, None] ** 2
         return np.asarray(np.exp(-1j * np.sqrt(squares + 0.9**2)) / np.sqrt(squares + 1.6**2))

@@ -12,7 +12,7 @@ from reactenna.basics.units import engineering
 from reactenna.synthesis.bounds.all_driven import all_driven_gain, fields_per_accepted_power
 from reactenna.synthesis.bounds.excitations import excitation_forms
 from reactenna.synthesis.bounds.forms import certified_value
-from reactenna.synthesis.bounds.load_ranges import ANY_PASSIVE, ANY_REACTANCE, Reach, arc, reach_of
+from reactenna.synthesis.bounds.load_ranges import ANY_PASSIVE, ANY_REACTANCE, LoadRange, arc, range_of
 from reactenna.synthesis.bounds.proof import prove
 from reactenna.synthesis.bounds.relaxation import Relaxation
 from reactenna.synthesis.bounds.result import Bound, Certificate, Leaf, in_users_units, whole_circles
@@ -25,11 +25,11 @@ _MOST_PARTS = 6
 _MOST_LOBES = 800
 
 
-def _reaches(problem: Problem, frequency: int) -> list[Reach]:
+def _load_ranges(problem: Problem, frequency: int) -> list[LoadRange]:
     if problem.loads.free_phases:
         return [ANY_REACTANCE] * len(problem.loads.ports)
     band = problem.loads.band.at(float(problem.multiport.frequencies[frequency]))
-    by_kind = {kind: reach_of(kind, band) for kind, _ in problem.loads.groups()}
+    by_kind = {kind: range_of(kind, band) for kind, _ in problem.loads.groups()}
     return [by_kind[kind] for kind in problem.loads.kinds]
 
 
@@ -39,7 +39,7 @@ def scopes_of(problem: Problem) -> list[Scope]:
     feeds, loads = model.feed_count, model.load_count
     if loads > MOST_UNKNOWNS:
         return []
-    lossless = all(reach.lossless for reach in _reaches(problem, problem.multiport.middle))
+    lossless = all(load_range.lossless for load_range in _load_ranges(problem, problem.multiport.middle))
     directions = evenly_spread(model.direction_count, directions_kept(feeds, model.direction_count))
     ties = joint_ties(feeds, loads, len(directions)) if lossless and not objective.over_accepted else None
     groups = [tuple(range(feeds))] if ties else [(feed,) for feed in evenly_spread(feeds, _MOST_PARTS).tolist()]
@@ -54,10 +54,12 @@ def scopes_of(problem: Problem) -> list[Scope]:
     ]
 
 
-def _loads_in_words(reaches: list[Reach]) -> str:
-    if all(reach == ANY_REACTANCE for reach in reaches):
+def _loads_in_words(ranges: list[LoadRange]) -> str:
+    if all(load_range == ANY_REACTANCE for load_range in ranges):
         return "any lossless loads"
-    return "any passive loads" if all(reach == ANY_PASSIVE for reach in reaches) else "any setting of these loads"
+    return (
+        "any passive loads" if all(load_range == ANY_PASSIVE for load_range in ranges) else "any setting of these loads"
+    )
 
 
 def _problem_in_words(problem: Problem, scope: Scope | None, loads: str) -> str:
@@ -102,7 +104,7 @@ def _all_driven_value(problem: Problem) -> float:
 
 def _bound(problem: Problem, value: float, method: str, certificate: Certificate | None) -> Bound:
     objective, scope = problem.objective, certificate.scope if certificate else None
-    loads = _loads_in_words(_reaches(problem, scope.frequency) if scope else [ANY_PASSIVE])
+    loads = _loads_in_words(_load_ranges(problem, scope.frequency) if scope else [ANY_PASSIVE])
     if objective.combined:
         loads = "any excitation" + " and passive loads" * bool(problem.loads.ports)
     shown, impossible = in_users_units(value, objective.sign)
@@ -153,7 +155,7 @@ def relaxed_bound(problem: Problem) -> Bound:
         relaxation = Relaxation(problem.model, problem.objective, scope)
         announce(index / len(scopes))
         with listening(None) if len(scopes) > 1 else nullcontext():
-            solved = solve_relaxation(relaxation.forms(_reaches(problem, scope.frequency)), relaxation.sign)
+            solved = solve_relaxation(relaxation.forms(_load_ranges(problem, scope.frequency)), relaxation.sign)
         if solved.value > best:
             best, certificate = solved.value, Certificate(scope, [Leaf(circles, circles, solved.multipliers)])
     if certificate is None:
@@ -184,12 +186,12 @@ def checked_value(problem: Problem, certificate: Certificate) -> float | None:
         value = certified_value(forms, certificate.leaves[0].multipliers)
         return in_users_units(value, problem.objective.sign)[0]
     relaxation, values = Relaxation(problem.model, problem.objective, certificate.scope), []
-    reaches, covered = _reaches(problem, certificate.scope.frequency), 0.0
+    ranges, covered = _load_ranges(problem, certificate.scope.frequency), 0.0
     for leaf in certificate.leaves:
         arcs = leaf.dual_arcs
         own = [
-            reach if half >= np.pi else arc(centre, half)
-            for reach, (centre, half) in zip(reaches, arcs.tolist(), strict=True)
+            load_range if half >= np.pi else arc(centre, half)
+            for load_range, (centre, half) in zip(ranges, arcs.tolist(), strict=True)
         ]
         forms = relaxation.forms(own)
         values.append(certified_value(forms, leaf.multipliers[: len(forms.roles)]))

@@ -15,7 +15,7 @@ _CLOSE_SAMPLES = 0.05
 
 
 @dataclass(frozen=True)
-class Reach:
+class LoadRange:
     """`lossless` loads have |a| = |b|, which the relaxation adds itself."""
 
     lossless: bool
@@ -29,28 +29,28 @@ class Reach:
         ]
 
 
-ANY_REACTANCE = Reach(True)
-ANY_PASSIVE = Reach(False, (("limit", 1, 0, -1),))
+ANY_REACTANCE = LoadRange(True)
+ANY_PASSIVE = LoadRange(False, (("limit", 1, 0, -1),))
 
 
-def arc(centre: float, half_width: float) -> Reach:
+def arc(centre: float, half_width: float) -> LoadRange:
     """A reactance whose phase is within `half_width` of `centre`: Re(exp(-jφ)·a·conj b) ≥ cos δ·|a|²."""
     if half_width >= np.pi:
         return ANY_REACTANCE
-    return Reach(True, (("limit", float(np.cos(half_width)), -np.exp(-1j * centre), 0),))
+    return LoadRange(True, (("limit", float(np.cos(half_width)), -np.exp(-1j * centre), 0),))
 
 
-def _two_states(first: complex, second: complex, *, lossless: bool) -> Reach:
+def _two_states(first: complex, second: complex, *, lossless: bool) -> LoadRange:
     """One of a - r₁·b and a - r₂·b is zero, and so is the product of one with the other's conjugate."""
     if lossless:
         middle = np.angle(first) + np.angle(second / first) / 2
-        return Reach(True, (("equality", float(np.cos(np.angle(second / first) / 2)), -np.exp(-1j * middle), 0),))
+        return LoadRange(True, (("equality", float(np.cos(np.angle(second / first) / 2)), -np.exp(-1j * middle), 0),))
     mixed = first * second.conjugate()
     real: Condition = ("equality", 1, -(first + second).conjugate(), mixed.real)
-    return Reach(False, (real, ("equality", 0, 1j * (second - first).conjugate(), mixed.imag)))
+    return LoadRange(False, (real, ("equality", 0, 1j * (second - first).conjugate(), mixed.imag)))
 
 
-def _several_states(points: ComplexArray, *, lossless: bool, margin: float = 1e-9) -> Reach:
+def _several_states(points: ComplexArray, *, lossless: bool, margin: float = 1e-9) -> LoadRange:
     """The half planes that cut off the widest gaps between the states, and the ring that holds them."""
     phases = np.sort(np.angle(points))
     gaps = np.diff(phases, append=phases[0] + 2 * np.pi)
@@ -60,10 +60,10 @@ def _several_states(points: ComplexArray, *, lossless: bool, margin: float = 1e-
         ("limit", 1, 0, -(min(float(np.abs(points).max()) + margin, 1 + 1e-9) ** 2)),
         ("limit", -1, 0, max(float(np.abs(points).min()) - margin, 0) ** 2),
     ]
-    return Reach(lossless, tuple(edges + ring * (not lossless)))
+    return LoadRange(lossless, tuple(edges + ring * (not lossless)))
 
 
-def reach_of(load: Load, band: Band) -> Reach:
+def range_of(load: Load, band: Band) -> LoadRange:
     """At the band's one frequency."""
     lossless, points = load.is_lossless(band), load.reflection(load.samples(band, 4097), band)[:, 0]
     if load.choices(band) is not None:

@@ -13,7 +13,7 @@ from reactenna.synthesis.bounds.relaxation import Relaxation
 from reactenna.synthesis.bounds.result import EXACT_FIT, PROVEN_WITHIN_DB, Leaf, whole_circles
 from reactenna.synthesis.bounds.solving import solve_relaxation
 from reactenna.synthesis.problem.problem import Problem
-from reactenna.synthesis.search.descents import LoadTournament
+from reactenna.synthesis.search.descents import LoadDescents
 
 # A local search costs about as much as a node, and most find nothing new.
 _NODES_PER_LOCAL_SEARCH = 16
@@ -56,7 +56,7 @@ def _halves(node: _Node) -> list[FloatArray]:
 class _Search:
     def __init__(self, problem: Problem, relaxation: Relaxation, phases: FloatArray) -> None:
         self.problem, self.relaxation = problem, relaxation
-        self.tournament, self.nodes = LoadTournament(problem.model, problem.merit, problem.space), 0
+        self.descents, self.nodes = LoadDescents(problem.model, problem.merit, problem.space), 0
         self.phases, self.incumbent = phases, self._level(phases)
 
     def _level(self, phases: FloatArray) -> float:
@@ -78,7 +78,7 @@ class _Search:
     def _try(self, phases: FloatArray) -> None:
         level = self._level(phases)
         if level < self.incumbent or self.nodes % _NODES_PER_LOCAL_SEARCH == 1:
-            polished = self.tournament.finish(phases[None], 2)
+            polished = self.descents.finish(phases[None], 2)
             for candidate, value in ((phases, level), (polished, self._level(polished))):
                 if value < self.incumbent - 1e-7 * abs(value):
                     self.phases, self.incumbent = candidate, value

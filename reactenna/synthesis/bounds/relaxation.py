@@ -11,16 +11,16 @@ import numpy as np
 
 from reactenna.basics.arrays import ComplexArray
 from reactenna.synthesis.bounds.forms import DEEPEST_NULL, Forms, Role, Term, power
-from reactenna.synthesis.bounds.load_ranges import Reach
+from reactenna.synthesis.bounds.load_ranges import LoadRange
 from reactenna.synthesis.bounds.settings import Scope
 from reactenna.synthesis.problem.objective import Objective
-from reactenna.synthesis.problem.reduced_network import Model
+from reactenna.synthesis.problem.reduced_network import ReducedNetwork
 
 _ONE = 0
 
 
 class Relaxation:
-    def __init__(self, model: Model, objective: Objective, scope: Scope) -> None:
+    def __init__(self, model: ReducedNetwork, objective: Objective, scope: Scope) -> None:
         self.model, self.objective, self.scope = model, objective, scope
         self.sign = objective.sign
         loads, frequency = model.load_count, scope.frequency
@@ -73,22 +73,22 @@ class Relaxation:
         assert len(self.outputs) == 1 or not objective.over_accepted
         yield "norm", reference(1)
 
-    def _load_forms(self, reaches: Sequence[Reach]) -> Iterator[tuple[Role, list[Term]]]:
+    def _load_forms(self, ranges: Sequence[LoadRange]) -> Iterator[tuple[Role, list[Term]]]:
         feeds = range(len(self.scope.feeds))
         pairs = [pair for pair in combinations(feeds, 2) if self.scope.ties == "every pair" or pair[0] == 0]
-        for reach, a, b in zip(reaches, self.out_of_load.T.tolist(), self.into_load.T.tolist(), strict=True):
+        for load_range, a, b in zip(ranges, self.out_of_load.T.tolist(), self.into_load.T.tolist(), strict=True):
             for feed in feeds:
-                if reach.lossless:
+                if load_range.lossless:
                     yield "equality", [(1, a[feed], a[feed]), (-1, b[feed], b[feed])]
-                yield from reach.forms(a[feed], b[feed])
+                yield from load_range.forms(a[feed], b[feed])
             # Every feed meets the same load (eq. 36).
-            for first, second in pairs if reach.lossless else ():
+            for first, second in pairs if load_range.lossless else ():
                 yield from (
                     ("equality", [(part, a[first], a[second]), (-part, b[first], b[second])]) for part in (1, 1j)
                 )
 
-    def forms(self, reaches: Sequence[Reach]) -> Forms:
-        return Forms.of(self.rows, [*self._goal_forms(), *self._load_forms(reaches)], self._largest_square)
+    def forms(self, ranges: Sequence[LoadRange]) -> Forms:
+        return Forms.of(self.rows, [*self._goal_forms(), *self._load_forms(ranges)], self._largest_square)
 
     def correlations(self, matrix: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
         """|a|² and a·conj b of each load in a relaxed solution, summed over the feeds. A real design has r·|a|²."""

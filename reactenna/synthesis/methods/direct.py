@@ -4,7 +4,7 @@ import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.synthesis.methods.needs import needs_beam_and_nulls
-from reactenna.synthesis.problem.problem import Budget, Method, Needs, Problem, Search
+from reactenna.synthesis.problem.problem import Budget, Method, Needs, Problem, SearchResult
 from reactenna.synthesis.search.first_order import aligned_reflections, first_order_terms
 
 
@@ -20,7 +20,7 @@ def null_phases(alpha: complex, beta: ComplexArray) -> FloatArray:
     return phases
 
 
-def search(problem: Problem, budget: Budget) -> Search:
+def search(problem: Problem, budget: Budget) -> SearchResult:
     """The paper's beam or, if the goal has a null, its null. It has no solution for both at once."""
     if problem.objective.having("null").any():
         return problem.result(null_phases(*first_order_terms(problem.model, 1)), 1)

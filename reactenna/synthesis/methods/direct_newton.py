@@ -5,13 +5,13 @@ import numpy as np
 from reactenna.basics.arrays import squared
 from reactenna.synthesis.methods.needs import needs_beam_and_nulls
 from reactenna.synthesis.methods.phase_derivatives import PhaseDerivatives, least_step
-from reactenna.synthesis.problem.problem import Budget, Method, Problem, Search
+from reactenna.synthesis.problem.problem import Budget, Method, Problem, SearchResult
 from reactenna.synthesis.search.first_order import aligned_reflections, first_order_terms
 
 _ITERATIONS = 500
 
 
-def search(problem: Problem, budget: Budget) -> Search:
+def search(problem: Problem, budget: Budget) -> SearchResult:
     model = problem.model
     start = aligned_reflections(*first_order_terms(model, 0)) if problem.start is None else problem.start
     phases, derivatives, beam = np.angle(start), PhaseDerivatives(model), model.components

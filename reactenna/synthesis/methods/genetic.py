@@ -6,13 +6,13 @@ import numpy as np
 
 from reactenna.basics.progress import announce
 from reactenna.synthesis.methods.sampling import Sampler
-from reactenna.synthesis.problem.problem import Budget, History, Method, Problem, Search
+from reactenna.synthesis.problem.problem import Budget, History, Method, Problem, SearchResult
 
 _POPULATION, _ELITE, _GENERATIONS = 100, 10, 1000
 _CROSSOVER = _MUTATION = 0.2
 
 
-def search(problem: Problem, budget: Budget) -> Search:
+def search(problem: Problem, budget: Budget) -> SearchResult:
     sampler, generator, history, began = Sampler(problem), budget.generator(), History(), perf_counter()
     genes = generator.random((_POPULATION, problem.model.load_count))
     unfitness, shape = sampler.unfitness(genes), (_POPULATION - _ELITE, genes.shape[1])
@@ -24,7 +24,7 @@ def search(problem: Problem, budget: Budget) -> Search:
         spent = (perf_counter() - began) / budget.seconds if budget.seconds else generation / generations
         if spent >= 1 or unfitness[kept[0]] <= deep_enough:
             history.record(evaluations, problem.merit, sampler.powers(elite[:1]))
-            return Search(sampler.values(elite[0]), history)
+            return SearchResult(sampler.values(elite[0]), history)
         if generation % 25 == 0:
             history.record(evaluations, problem.merit, sampler.powers(elite[:1]))
             announce(spent)

@@ -2,10 +2,10 @@
 
 from reactenna.synthesis.bounds.settings import MOST_UNKNOWNS
 from reactenna.synthesis.methods.needs import needs_free_phases
-from reactenna.synthesis.problem.problem import Budget, Method, Needs, Problem, Search
+from reactenna.synthesis.problem.problem import Budget, Method, Needs, Problem, SearchResult
 
 
-def search(problem: Problem, budget: Budget) -> Search:
+def search(problem: Problem, budget: Budget) -> SearchResult:
     from reactenna.synthesis.bounds.rounding import least_power_phases
 
     return problem.result(least_power_phases(problem), 1)

@@ -6,11 +6,11 @@ The papers' Newton methods take a handful of small steps, so the overhead of a c
 import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
-from reactenna.synthesis.problem.reduced_network import Model
+from reactenna.synthesis.problem.reduced_network import ReducedNetwork
 
 
 class PhaseDerivatives:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: ReducedNetwork) -> None:
         from scipy.linalg.lapack import zgetrf, zgetrs
 
         self._factor, self._solve = zgetrf, zgetrs

@@ -11,7 +11,7 @@ from reactenna.basics.arrays import FloatArray
 from reactenna.basics.progress import announce
 from reactenna.synthesis.bounds.all_driven import all_driven_gain
 from reactenna.synthesis.methods.needs import needs_free_phases
-from reactenna.synthesis.problem.problem import Budget, History, Method, Needs, Problem, Search
+from reactenna.synthesis.problem.problem import Budget, History, Method, Needs, Problem, SearchResult
 
 _STARTS = 10
 _OUTER_ITERATIONS, _INNER_ITERATIONS = 1000, 200
@@ -72,7 +72,7 @@ def solve(lagrangian: Lagrangian, phases: FloatArray) -> FloatArray:
     return point[1:]
 
 
-def search(problem: Problem, budget: Budget) -> Search:
+def search(problem: Problem, budget: Budget) -> SearchResult:
     lagrangian, history, began = Lagrangian(problem), History(), perf_counter()
     starts = problem.space.random(
         budget.generator(), (max(round(_STARTS * budget.effort), 1), problem.model.load_count)
@@ -86,7 +86,7 @@ def search(problem: Problem, budget: Budget) -> Search:
         announce(len(found) / len(starts))
         if budget.seconds and perf_counter() - began > budget.seconds:
             break
-    return Search(found[best], history)
+    return SearchResult(found[best], history)
 
 
 def objection(needs: Needs) -> str | None:

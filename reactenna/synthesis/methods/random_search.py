@@ -5,12 +5,12 @@ from time import perf_counter
 import numpy as np
 
 from reactenna.synthesis.methods.sampling import Sampler
-from reactenna.synthesis.problem.problem import Budget, History, Method, Problem, Search
+from reactenna.synthesis.problem.problem import Budget, History, Method, Problem, SearchResult
 
 _CANDIDATES, _AT_ONCE = 1000, 100
 
 
-def search(problem: Problem, budget: Budget) -> Search:
+def search(problem: Problem, budget: Budget) -> SearchResult:
     sampler, generator, history, began = Sampler(problem), budget.generator(), History(), perf_counter()
     best, least, drawn = np.zeros(problem.model.load_count), np.inf, 0
     while not drawn or (
@@ -21,7 +21,7 @@ def search(problem: Problem, budget: Budget) -> Search:
         if unfitness.min() < least:
             best, least = genes[unfitness.argmin()], unfitness.min()
             history.record(drawn, problem.merit, sampler.powers(best[None]))
-    return Search(sampler.values(best), history)
+    return SearchResult(sampler.values(best), history)
 
 
 METHOD = Method(search)

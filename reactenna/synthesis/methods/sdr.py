@@ -2,10 +2,10 @@
 
 from reactenna.synthesis.bounds.settings import joint_ties
 from reactenna.synthesis.methods.needs import needs_free_phases
-from reactenna.synthesis.problem.problem import Budget, Method, Needs, Problem, Search
+from reactenna.synthesis.problem.problem import Budget, Method, Needs, Problem, SearchResult
 
 
-def search(problem: Problem, budget: Budget) -> Search:
+def search(problem: Problem, budget: Budget) -> SearchResult:
     from reactenna.synthesis.bounds.rounding import relaxed_phases
 
     return problem.result(relaxed_phases(problem), 1)

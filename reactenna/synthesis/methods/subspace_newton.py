@@ -7,7 +7,7 @@ from reactenna.basics.progress import announce
 from reactenna.synthesis.bounds.all_driven import all_driven_gain
 from reactenna.synthesis.methods.needs import needs_beam_and_nulls
 from reactenna.synthesis.methods.phase_derivatives import PhaseDerivatives, least_step
-from reactenna.synthesis.problem.problem import Budget, History, Method, Problem, Search
+from reactenna.synthesis.problem.problem import Budget, History, Method, Problem, SearchResult
 
 # The printed step of 0.001, for both, leaves the nulls near -10 dBi.
 _BEAM_STEP, _NULL_STEP = 0.02, 0.5
@@ -18,7 +18,7 @@ _TARGET_LOSS = 1.0
 _SETTLING = 30
 
 
-def search(problem: Problem, budget: Budget) -> Search:
+def search(problem: Problem, budget: Budget) -> SearchResult:
     model, multiport, has_nulls = problem.model, problem.multiport, problem.objective.having("null").any()
     lossy = multiport.seen_through(max(_TARGET_LOSS - multiport.port_loss, 0), multiport.reference_impedance)
     target = all_driven_gain(lossy, problem.objective, 0, exact_nulls=True)

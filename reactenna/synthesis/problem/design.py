@@ -10,11 +10,11 @@ from reactenna.network.multiport import Multiport
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.methods.registry import Optimizer
 from reactenna.synthesis.problem.objective import Figures, Objective, assess
-from reactenna.synthesis.problem.problem import History, Needs, Problem, Search
+from reactenna.synthesis.problem.problem import History, Needs, Problem, SearchResult
 
 
 @dataclass(frozen=True)
-class Solution:
+class FullSolution:
     """One full solution that a search asked for: of which positions or settings, and what came of it."""
 
     values: FloatArray
@@ -48,7 +48,7 @@ class Design:
     history: History = field(repr=False)
     positions: FloatArray | None = None
     before: "Design | None" = field(default=None, repr=False)
-    solutions: tuple[Solution, ...] = field(default=(), repr=False)
+    solutions: tuple[FullSolution, ...] = field(default=(), repr=False)
     goal: Goal | None = field(default=None, repr=False)
 
     @property
@@ -101,7 +101,7 @@ def figures_of(antenna: Multiport, objective: Objective, excitation: ComplexArra
     return assess(objective, gain_of(fields, objective.directions, objective.polarization), reflected)
 
 
-def finished_design(problem: Problem, search: Search) -> Design:
+def finished_design(problem: Problem, search: SearchResult) -> Design:
     """Work out the figures from the whole network, not from the optimizer's own model."""
     multiport, objective, free = problem.multiport, problem.objective, problem.loads.free_phases
     reflection = np.exp(1j * search.values)[None] if free else problem.loads.reflection(search.values)
@@ -126,5 +126,5 @@ def design_loads(problem: Problem, optimizer: Optimizer) -> Design:
     method = optimizer.method_for(
         Needs(problem.objective, len(problem.multiport.feeds), len(problem.loads.ports), problem.loads.free_phases)
     )
-    search = method.search(problem, optimizer.budget) if problem.loads.ports else Search(np.zeros(0), History())
+    search = method.search(problem, optimizer.budget) if problem.loads.ports else SearchResult(np.zeros(0), History())
     return finished_design(problem, search)

@@ -11,7 +11,7 @@ import numpy as np
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.synthesis.problem.load_variables import Space
 from reactenna.synthesis.problem.objective import Figures, Objective, assess
-from reactenna.synthesis.problem.reduced_network import Layout, Model
+from reactenna.synthesis.problem.reduced_network import Layout, ReducedNetwork
 
 # Limits are aimed at from this far inside, in amplitude, so that a second solution still keeps them.
 _LIMIT_MARGIN = 1e-4
@@ -176,16 +176,16 @@ class Merit:
         self, space: Space, angles: FloatArray, sharpness: Sharpness
     ) -> tuple[FloatArray, FloatArray, FloatArray]:
         """For a model of loads: the merit (batch), its gradient (batch, load) and its Hessian (batch, load, load)."""
-        assert isinstance(self.model, Model)
+        assert isinstance(self.model, ReducedNetwork)
         reflection, rates, bends = space.derivatives(angles)
         response = self.model.respond(reflection)
         value, gradient, hessian, on_outputs = self.expand_outputs(
             response.outputs, self.model.slopes(response, rates), sharpness
         )
-        # d²y/dr[m]dr[k] = influence[m]·echo[m, k]·outgoing[k], plus its mirror.
+        # d²y/dr[m]dr[k] = influence[m]·between_loads[m, k]·outgoing[k], plus its mirror.
         adjoint = response.influence.swapaxes(-1, -2) @ (on_outputs * response.outputs.conj())
         paths = (adjoint * rates[..., None]) @ (response.outgoing * rates[..., None]).swapaxes(-1, -2)
-        bounces = (paths * response.echo).real.sum(axis=1)
+        bounces = (paths * response.between_loads).real.sum(axis=1)
         hessian += bounces + bounces.swapaxes(1, 2)
         np.einsum("bmm->bm", hessian)[...] += ((adjoint * response.outgoing).sum(axis=-1) * bends).real.sum(axis=1)
         return value, gradient, hessian

@@ -12,7 +12,7 @@ from reactenna.network.multiport import Multiport
 from reactenna.synthesis.problem.load_variables import Phases, Settings, Space
 from reactenna.synthesis.problem.merit import Merit
 from reactenna.synthesis.problem.objective import Figures, Objective
-from reactenna.synthesis.problem.reduced_network import Model
+from reactenna.synthesis.problem.reduced_network import ReducedNetwork
 
 
 @dataclass(frozen=True)
@@ -26,8 +26,8 @@ class Problem:
     start: ComplexArray | None = None
 
     @cached_property
-    def model(self) -> Model:
-        return Model.of(self.multiport, self.objective, self.excitation)
+    def model(self) -> ReducedNetwork:
+        return ReducedNetwork.of(self.multiport, self.objective, self.excitation)
 
     @cached_property
     def merit(self) -> Merit:
@@ -53,11 +53,11 @@ class Problem:
     def figures(self, values: FloatArray) -> Figures:
         return self.merit.figures(self.powers_of(values[None])[0])
 
-    def result(self, values: FloatArray, evaluations: int, history: "History | None" = None) -> "Search":
+    def result(self, values: FloatArray, evaluations: int, history: "History | None" = None) -> "SearchResult":
         """A search that ends with these values."""
         history = history or History()
         history.record(evaluations, self.merit, self.powers_of(values[None]))
-        return Search(values, history)
+        return SearchResult(values, history)
 
     def values(self, angles: FloatArray) -> FloatArray:
         """What a design stores for these angles: the phases themselves, or the loads' settings."""
@@ -93,7 +93,7 @@ class History:
 
 
 @dataclass(frozen=True)
-class Search:
+class SearchResult:
     """`values` are phases if the loads have free phases, and their settings if not."""
 
     values: FloatArray
@@ -114,5 +114,5 @@ class Needs:
 class Method:
     """`objection` says why the method cannot serve, or returns None if it can."""
 
-    search: Callable[[Problem, Budget], Search]
+    search: Callable[[Problem, Budget], SearchResult]
     objection: Callable[[Needs], str | None] = lambda needs: None

@@ -30,14 +30,14 @@ class Response:
     """A solved batch. The derivative of outputs[q, n] by r[m] is influence[q, m]·outgoing[m, n].
 
     outputs: (batch, frequency, output, feed). outgoing: waves toward the loads, (batch, frequency, load, feed).
-    influence: (batch, frequency, output, load). echo: what a wave injected at one load sends
+    influence: (batch, frequency, output, load). between_loads: what a wave injected at one load sends
     toward another, (batch, frequency, load, load).
     """
 
     outputs: ComplexArray
     outgoing: ComplexArray
     influence: ComplexArray
-    echo: ComplexArray
+    between_loads: ComplexArray
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Layout:
 
 
 @dataclass(frozen=True)
-class Model(Layout):
+class ReducedNetwork(Layout):
     """outputs = direct + coupling·A, where A = (I - R·scatter)⁻¹·R·drive are the waves out of the loads.
 
     The first axis of each is frequency.
@@ -96,7 +96,7 @@ class Model(Layout):
     direct: ComplexArray
 
     @classmethod
-    def of(cls, multiport: Multiport, objective: Objective, excitation: ComplexArray | None = None) -> "Model":
+    def of(cls, multiport: Multiport, objective: Objective, excitation: ComplexArray | None = None) -> "ReducedNetwork":
         directions, driven = objective.directions, multiport.driven
         fields = _fewest_components(polarized(multiport.fields(directions), directions, objective.polarization))
         rows = np.concatenate([fields.reshape(*fields.shape[:2], -1).swapaxes(1, 2), multiport.s[:, driven]], axis=1)

@@ -8,8 +8,8 @@ import numpy as np
 from reactenna.basics.arrays import FloatArray, IntArray
 from reactenna.basics.progress import announce, listening
 from reactenna.synthesis.problem.load_variables import Settings
-from reactenna.synthesis.problem.problem import Budget, History, Method, Problem, Search
-from reactenna.synthesis.search.descents import LoadTournament, distinct_best
+from reactenna.synthesis.problem.problem import Budget, History, Method, Problem, SearchResult
+from reactenna.synthesis.search.descents import LoadDescents, distinct_best
 from reactenna.synthesis.search.multistart import best_angles
 from reactenna.synthesis.search.tabu import Options, Walkers, tabu_search
 
@@ -52,12 +52,10 @@ def _tuned(problem: Problem, settings: FloatArray) -> FloatArray:
     if not np.ptp(spans, axis=1).any():
         return settings
     space = Settings(loads, spans[:, 0], spans[:, 1])
-    return space.settings(
-        LoadTournament(problem.model, problem.merit, space).finish(space.angles_of(settings)[None], 1)
-    )
+    return space.settings(LoadDescents(problem.model, problem.merit, space).finish(space.angles_of(settings)[None], 1))
 
 
-def _search_choices(problem: Problem, budget: Budget) -> Search:
+def _search_choices(problem: Problem, budget: Budget) -> SearchResult:
     model, options, generator, began = problem.model, options_of(problem), budget.generator(), perf_counter()
     per_walker = model.frequency_count * (
         len(options.owner) * model.coupling.shape[1] * model.feed_count + model.load_count**2 // 4
@@ -81,7 +79,7 @@ def _search_choices(problem: Problem, budget: Budget) -> Search:
         spent = (perf_counter() - began) / budget.seconds if budget.seconds else done / (_ROUNDS * budget.effort)
         announce(min(spent, 1))
         if spent >= 1 or problem.start is not None:
-            return Search(best, history)
+            return SearchResult(best, history)
         elite, elite_scores = np.vstack([elite, designs]), np.append(elite_scores, scores)
         kept = distinct_best(elite_scores, 4)
         elite, elite_scores = elite[kept], elite_scores[kept]
@@ -90,11 +88,11 @@ def _search_choices(problem: Problem, budget: Budget) -> Search:
         starts = np.where(changed, options.random(generator, count), np.resize(elite, starts.shape))
 
 
-def search(problem: Problem, budget: Budget) -> Search:
+def search(problem: Problem, budget: Budget) -> SearchResult:
     if problem.loads.has_choices:
         return _search_choices(problem, budget)
     history = History()
-    return Search(problem.values(best_angles(problem, budget, history)[0]), history)
+    return SearchResult(problem.values(best_angles(problem, budget, history)[0]), history)
 
 
 METHOD = Method(search)

@@ -8,7 +8,7 @@ import numpy as np
 from reactenna.basics.arrays import FloatArray, IntArray
 from reactenna.synthesis.problem.load_variables import Space
 from reactenna.synthesis.problem.merit import Merit, Sharpness
-from reactenna.synthesis.problem.reduced_network import Model
+from reactenna.synthesis.problem.reduced_network import ReducedNetwork
 from reactenna.synthesis.search.newton import descend
 
 # Exact nulls have shallow optima that a little room lets a descent slide out of.
@@ -26,7 +26,7 @@ def distinct_best(values: FloatArray, count: int) -> IntArray:
     return np.asarray(order[np.append(True, np.diff(values[order]) > 3e-4)][:count])
 
 
-class Tournament(ABC):
+class Descents(ABC):
     """Runs the descents of one search, `batch` at a time, and counts their evaluations."""
 
     merit: Merit
@@ -54,7 +54,7 @@ class Tournament(ABC):
         self.evaluations += sum(run[2] for run in runs)
         return np.vstack([run[0] for run in runs]), np.concatenate([run[1] for run in runs])
 
-    def heats(self, starts: FloatArray, first_step: int, last_step: int) -> tuple[FloatArray, FloatArray, float]:
+    def narrow_down(self, starts: FloatArray, first_step: int, last_step: int) -> tuple[FloatArray, FloatArray, float]:
         """The survivors of these steps, their merits, and the share of the starts that found the winner."""
         points, votes = starts, np.ones(len(starts))
         for step in range(last_step if self.is_smooth else first_step, last_step + 1):
@@ -81,10 +81,10 @@ class Tournament(ABC):
         return np.asarray(best[0])
 
 
-class LoadTournament(Tournament):
+class LoadDescents(Descents):
     """A search of the loads alone."""
 
-    def __init__(self, model: Model, merit: Merit, space: Space) -> None:
+    def __init__(self, model: ReducedNetwork, merit: Merit, space: Space) -> None:
         self.model, self.merit, self.space = model, merit, space
         columns = 6 * model.load_count + 6 * model.coupling.shape[1] * model.feed_count
         self.batch = max(int(_BYTES_AT_ONCE / (16 * model.frequency_count * model.load_count * columns)), 1)

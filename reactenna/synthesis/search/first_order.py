@@ -3,10 +3,10 @@
 import numpy as np
 
 from reactenna.basics.arrays import ComplexArray
-from reactenna.synthesis.problem.reduced_network import Model
+from reactenna.synthesis.problem.reduced_network import ReducedNetwork
 
 
-def first_order_terms(model: Model, direction: int, frequency: int = 0) -> tuple[complex, ComplexArray]:
+def first_order_terms(model: ReducedNetwork, direction: int, frequency: int = 0) -> tuple[complex, ComplexArray]:
     """α and β of the first feed, along the polarization in which their sum can be largest."""
     rows = slice(direction * model.components, (direction + 1) * model.components)
     terms = np.column_stack(

@@ -7,8 +7,8 @@ import numpy as np
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.progress import announce
 from reactenna.synthesis.problem.problem import Budget, History, Problem
-from reactenna.synthesis.problem.reduced_network import Model
-from reactenna.synthesis.search.descents import LoadTournament, distinct_best
+from reactenna.synthesis.problem.reduced_network import ReducedNetwork
+from reactenna.synthesis.search.descents import LoadDescents, distinct_best
 from reactenna.synthesis.search.first_order import aligned_reflections, first_order_terms
 
 _EVALUATIONS = 16_000
@@ -18,7 +18,7 @@ _ELITE = 6
 _MOST_RELAXED = 100
 
 
-def _work(model: Model) -> float:
+def _work(model: ReducedNetwork) -> float:
     """The cost of one evaluation, relative to that of 25 loads."""
     loads, outputs = model.load_count, int(model.coupling.shape[1]) * model.feed_count
     return model.frequency_count * loads * (loads + 20) * (loads + outputs / 2 + 40) / 75_000
@@ -54,10 +54,10 @@ def _disturbed(parents: FloatArray, fresh: FloatArray, generator: np.random.Gene
 def best_angles(problem: Problem, budget: Budget, history: History) -> FloatArray:
     """The best designs found, (design, load), the winner first."""
     model, space, merit, generator = problem.model, problem.space, problem.merit, budget.generator()
-    tournament, began = LoadTournament(model, merit, space), perf_counter()
+    descents, began = LoadDescents(model, merit, space), perf_counter()
     if problem.start is not None:
-        best = tournament.finish(space.angles_near(problem.start)[None], 2)
-        history.record(tournament.evaluations, merit, tournament.powers(best[None]))
+        best = descents.finish(space.angles_near(problem.start)[None], 2)
+        history.record(descents.evaluations, merit, descents.powers(best[None]))
         return best[None]
 
     work = _work(model)
@@ -77,11 +77,11 @@ def best_angles(problem: Problem, budget: Budget, history: History) -> FloatArra
             starts = _disturbed(elite, starts, generator)
         # A start under firm limits ends in other valleys than one that meets them gradually.
         first_step = int(round_number % 3 > 0 and bool(len(merit.limits)))
-        points, merits, share = tournament.heats(starts, first_step, _RANKING_STEP)
+        points, merits, share = descents.narrow_down(starts, first_step, _RANKING_STEP)
         lead = values.min(initial=np.inf) - merits[0]
         if lead > 1e-4:
-            candidate = tournament.finish(points[:2], _RANKING_STEP + 1)[None]
-            if (score := merit.score(tournament.powers(candidate))[0]) < best_score or not len(best):
+            candidate = descents.finish(points[:2], _RANKING_STEP + 1)[None]
+            if (score := merit.score(descents.powers(candidate))[0]) < best_score or not len(best):
                 best, best_score = candidate, score
         if lead > 3e-4:
             agreeing = 0
@@ -90,9 +90,9 @@ def best_angles(problem: Problem, budget: Budget, history: History) -> FloatArra
         elite, values = np.vstack([elite, points]), np.append(values, merits)
         kept = distinct_best(values, _ELITE)
         elite, values, round_number, tried = elite[kept], values[kept], round_number + 1, tried + size
-        history.record(tournament.evaluations, merit, tournament.powers(best))
+        history.record(descents.evaluations, merit, descents.powers(best))
 
-        spent = tournament.evaluations / allowance
+        spent = descents.evaluations / allowance
         if budget.seconds:
             spent = (perf_counter() - began) / budget.seconds
         announce(min(spent, 1), f"{tried} starts")

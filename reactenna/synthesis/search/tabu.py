@@ -10,7 +10,7 @@ import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray, IntArray
 from reactenna.synthesis.problem.merit import Merit, Sharpness
-from reactenna.synthesis.problem.reduced_network import Model
+from reactenna.synthesis.problem.reduced_network import ReducedNetwork
 
 # Rounding builds up over the updates.
 _UPDATES_PER_SOLUTION = 200
@@ -43,15 +43,15 @@ class Options:
 class Walkers:
     """Several designs, each with what it takes to score its neighbours."""
 
-    def __init__(self, model: Model, options: Options, designs: IntArray) -> None:
+    def __init__(self, model: ReducedNetwork, options: Options, designs: IntArray) -> None:
         self.model, self.options, self.designs, self.moves = model, options, designs.copy(), 0
         self.response = model.respond(options.reflection_of(self.designs))
 
     def _gains(self) -> ComplexArray:
-        """δ / (1 - δ·echo) for the change δ to each option, (walker, frequency, option)."""
+        """δ / (1 - δ·between_loads) for the change δ to each option, (walker, frequency, option)."""
         owner = self.options.owner
         change = self.options.reflection - self.options.reflection_of(self.designs)[..., owner]
-        return np.asarray(change / (1 - change * np.einsum("wfmm->wfm", self.response.echo)[..., owner]))
+        return np.asarray(change / (1 - change * np.einsum("wfmm->wfm", self.response.between_loads)[..., owner]))
 
     def neighbours(self) -> ComplexArray:
         """The outputs with each option adopted, (walker, option, frequency, output, feed)."""
@@ -69,12 +69,16 @@ class Walkers:
         if self.moves % _UPDATES_PER_SOLUTION == 0:
             self.response = self.model.respond(self.options.reflection_of(self.designs))
             return
-        seen, spread = (gain * array[walkers, :, :, loads][..., None] for array in (response.influence, response.echo))
-        arriving, heard = (array[walkers, :, loads][:, :, None] for array in (response.outgoing, response.echo))
+        seen, spread = (
+            gain * array[walkers, :, :, loads][..., None] for array in (response.influence, response.between_loads)
+        )
+        arriving, heard = (
+            array[walkers, :, loads][:, :, None] for array in (response.outgoing, response.between_loads)
+        )
         response.outputs[...] += seen * arriving
         response.outgoing[...] += spread * arriving
         response.influence[...] += seen * heard
-        response.echo[...] += spread * heard
+        response.between_loads[...] += spread * heard
 
 
 def tabu_search(

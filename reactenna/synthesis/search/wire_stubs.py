@@ -14,9 +14,9 @@ from reactenna.basics.progress import announce, listening
 from reactenna.loads.load_set import LoadSet
 from reactenna.loads.wire_stub import FittedStub
 from reactenna.network.multiport import Multiport
-from reactenna.synthesis.problem.design import Design, Solution, finished_design
+from reactenna.synthesis.problem.design import Design, FullSolution, finished_design
 from reactenna.synthesis.problem.merit import Sharpness
-from reactenna.synthesis.problem.problem import Budget, Problem, Search
+from reactenna.synthesis.problem.problem import Budget, Problem, SearchResult
 from reactenna.synthesis.search import auto
 
 # From every load's setting to the network with the stubs built; None if a stub runs into something.
@@ -47,7 +47,7 @@ def trimmable(loads: LoadSet, settings: FloatArray, reach: float) -> tuple[LoadS
 
 def retune(problem: Problem, ideal: Design, as_cut: FloatArray, solve: Solve, budget: Budget) -> Design | None:
     """The design with its stubs built and retuned, or None if they collide as cut."""
-    loads, solutions = problem.loads, list[Solution]()
+    loads, solutions = problem.loads, list[FullSolution]()
     is_stub = np.array([isinstance(kind, FittedStub) for kind in loads.kinds])
 
     def on(network: Multiport, settings: FloatArray, reach: float) -> tuple[Problem, FloatArray]:
@@ -61,7 +61,7 @@ def retune(problem: Problem, ideal: Design, as_cut: FloatArray, solve: Solve, bu
             return None, np.inf
         local, own = on(network, settings, _LAST_REACH)
         score = float(local.merit.value(local.powers_of(own[None]), _JUDGE)[0])
-        solutions.append(Solution(settings, local.figures(own), score < best))
+        solutions.append(FullSolution(settings, local.figures(own), score < best))
         return network, score
 
     settings, reach, (network, score) = as_cut, _FIRST_REACH, solved(as_cut, np.inf)
@@ -81,7 +81,7 @@ def retune(problem: Problem, ideal: Design, as_cut: FloatArray, solve: Solve, bu
         else:
             reach = min(reach, np.abs(values[is_stub]).max() / loads.band.wavelength) / 3
     local, own = on(network, settings, _LAST_REACH)
-    built = finished_design(local, Search(own, ideal.history))
+    built = finished_design(local, SearchResult(own, ideal.history))
     reflection = loads.reflection(settings)
     return replace(
         built,
