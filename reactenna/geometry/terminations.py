@@ -1,5 +1,6 @@
 """Circuit elements across a port, and the structure with them built in."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -29,13 +30,27 @@ class Lump:
 
 
 @dataclass(frozen=True)
+class SeriesParts:
+    """A resistor, an inductor and a capacitor in series, in ohms, henries and farads. 0 farads stands for none."""
+
+    resistance: float
+    inductance: float
+    capacitance: float
+
+    def at(self, frequency: float) -> Lump:
+        angular = 2 * math.pi * frequency
+        of_capacitor = 1 / (angular * self.capacitance) if self.capacitance else 0
+        return Lump(complex(self.resistance, angular * self.inductance - of_capacitor))
+
+
+@dataclass(frozen=True)
 class Generator:
     """A source's internal resistance. The port moves to its far side."""
 
     resistance: float
 
 
-Termination = Stub | Lump | Generator
+Termination = Stub | Lump | SeriesParts | Generator
 
 
 def _card_length(length: float, wavelength: float) -> float:
@@ -56,14 +71,16 @@ def _anchor_wire(structure: Structure, segments: int, wavelength: float) -> Wire
     return Wire((x, 0, z), (x, 0, z + length), float(f"{1e-5 * wavelength:.1g}"), segments, tag, "the lines' far ends")
 
 
-def _far_connection(part: Termination, segment: int, far_end: int, wavelength: float) -> Connection:
+def _far_connection(part: Termination, segment: int, far_end: int, frequency: float) -> Connection:
     if isinstance(part, Stub):
+        wavelength = LIGHT_SPEED / frequency
         end = _SHORT_SIEMENS if part.shorted else 0
         return Connection("TL", segment, far_end, (part.impedance, _card_length(part.length, wavelength), 0, 0, end, 0))
     if isinstance(part, Generator):
         conductance = 1 / part.resistance
         return Connection("NT", segment, far_end, (conductance, 0, -conductance, 0, conductance, 0))
-    admittance = 1 / part.impedance if abs(part.impedance) > 1 / _SHORT_SIEMENS else complex(_SHORT_SIEMENS)
+    impedance = (part.at(frequency) if isinstance(part, SeriesParts) else part).impedance
+    admittance = 1 / impedance if abs(impedance) > 1 / _SHORT_SIEMENS else complex(_SHORT_SIEMENS)
     return Connection("NT", segment, far_end, (admittance.real, admittance.imag, 0, 0, 1, 0))
 
 
@@ -85,8 +102,12 @@ def terminate(
             ports.append(port)
         elif isinstance(part, Lump) and port.segment not in parallel:
             loads.append(SegmentLoad(4, port.segment, port.segment, (part.impedance.real, part.impedance.imag, 0)))
+        elif isinstance(part, SeriesParts) and port.segment not in parallel:
+            loads.append(
+                SegmentLoad(0, port.segment, port.segment, (part.resistance, part.inductance, part.capacitance))
+            )
         else:
-            connections.append(_far_connection(part, port.segment, far_end, LIGHT_SPEED / frequency))
+            connections.append(_far_connection(part, port.segment, far_end, frequency))
             if isinstance(part, Generator):
                 ports.append(replace(port, segment=far_end))
             if not (isinstance(part, Stub) and part.shorted):

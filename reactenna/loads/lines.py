@@ -128,11 +128,14 @@ class Line(Load):
         return np.asarray(self.min_length + np.maximum(extra, 0) / propagation.imag)
 
     def termination(self, setting: float, band: Band) -> Termination:
-        impedance, propagation = (complex(part[0]) for part in self.constants(band))
         if self.is_lossless(band):
-            wavenumber = 2 * np.pi * float(band.frequencies[0]) / LIGHT_SPEED
-            return Stub(impedance.real, setting * propagation.imag / wavenumber, shorted=self.far_reflection < 0)
+            # From the keys as written, and not from `constants`, so that an error there would show.
+            slowing = (
+                self.phase_constant * band.wavelength / (2 * np.pi) if self.phase_constant else 1 / self.velocity_factor
+            )
+            return Stub(self.impedance, setting * slowing, shorted=self.far_reflection < 0)
         # NEC's lines have no loss, so it gets the impedance at the line's input.
+        impedance, propagation = (complex(part[0]) for part in self.constants(band))
         tangent = complex(np.tanh(propagation * max(setting, 1e-15)))
         return Lump(impedance * tangent if self.far_reflection < 0 else impedance / tangent)
 

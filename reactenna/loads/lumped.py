@@ -10,6 +10,7 @@ from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import Capacitance, Inductance
 from reactenna.basics.units import engineering
+from reactenna.geometry.terminations import SeriesParts, Termination
 from reactenna.loads.load import Band, ImpedanceLoad, Load, Part
 
 _E24 = (
@@ -83,6 +84,15 @@ class Lumped(_Reactances):
 
     def smooth_stand_in(self) -> Load:
         return _AnyPart(inductor_q=self.inductor_q, capacitor_q=self.capacitor_q)
+
+    def termination(self, setting: float, band: Band) -> Termination:
+        """From the part as it is listed, so that the solver works out its reactance."""
+        part, angular = self.part(setting, band), 2 * np.pi * float(band.frequencies[0])
+        if part.inductance:
+            return SeriesParts(angular * part.inductance / self.inductor_q, part.inductance, 0)
+        if part.capacitance:
+            return SeriesParts(1 / (angular * part.capacitance * self.capacitor_q), 0, part.capacitance)
+        return super().termination(setting, band)
 
     def part(self, setting: float, band: Band) -> Part:
         return _catalogue(self, band.centre)[round(setting)][1]

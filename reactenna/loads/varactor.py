@@ -9,6 +9,7 @@ from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import Capacitance, Inductance, Resistance, Voltage
 from reactenna.basics.units import engineering
+from reactenna.geometry.terminations import SeriesParts, Termination
 from reactenna.loads.load import Band, ImpedanceLoad, Part
 
 PositiveCapacitance = Annotated[Capacitance, Field(gt=0)]
@@ -67,6 +68,9 @@ class Varactor(ImpedanceLoad):
 
     def with_errors(self, settings: FloatArray, errors: FloatArray, band: Band) -> ComplexArray:
         return self.reflection(settings * (1 + errors), band)
+
+    def termination(self, setting: float, band: Band) -> Termination:
+        return SeriesParts(self.resistance, self.inductance, setting)
 
     def part(self, setting: float, band: Band) -> Part:
         from scipy.interpolate import PchipInterpolator

@@ -9,7 +9,7 @@ from reactenna.basics.errors import Mistake
 from reactenna.geometry.antenna import Size
 from reactenna.geometry.junctions import joined_wires
 from reactenna.geometry.structure import Structure
-from reactenna.geometry.terminations import Lump, Stub, Termination
+from reactenna.geometry.terminations import Lump, SeriesParts, Stub, Termination
 from reactenna.network.multiport import Multiport
 from reactenna.network.wire_patterns import WirePatterns
 from reactenna.solvers.nec import FIELD_TO_PATTERN, multiport_from_admittance
@@ -79,6 +79,8 @@ def _impedance_of(part: Termination, wavenumber: float) -> complex:
     if isinstance(part, Stub):
         tangent = 1j * np.tan(wavenumber * part.length) or 1e-16j
         return complex(part.impedance * tangent if part.shorted else part.impedance / tangent)
+    if isinstance(part, SeriesParts):
+        return part.at(wavenumber * LIGHT_SPEED / (2 * np.pi)).impedance
     return part.impedance if isinstance(part, Lump) else part.resistance
 
 
