@@ -16,16 +16,16 @@ from tests.subjects import espar, null_goal, problem_of, sparse_array
 
 def papers_relaxation() -> float:
     problem = problem_of(sparse_array())
-    scope = Scope(0, tuple(range(5)), np.arange(len(problem.objective.directions)), "to the first")
-    return solve_relaxation(Relaxation(problem.model, problem.objective, scope).forms([ANY_REACTANCE] * 50), 1).value
+    scope = Scope(0, tuple(range(5)), np.arange(len(problem.scenarios[0].directions)), "to the first")
+    return solve_relaxation(Relaxation(problem, scope).forms([ANY_REACTANCE] * 50), 1).value
 
 
 def relaxation() -> Iterator[Row]:
     problem = problem_of(sparse_array())
-    fields = problem.multiport.fields(problem.objective.directions)[0, :, :, 0]
+    fields = problem.network.fields(problem.scenarios[0].directions)[0, :, :, 0]
     ours, our_value = timed(papers_relaxation, 2)
     theirs, their_value = timed(
-        lambda: relaxation_by_cvxpy(problem.multiport.s[0], fields, 5, problem.objective.levels)
+        lambda: relaxation_by_cvxpy(problem.network.s[0], fields, 5, problem.scenarios[0].aims[0].targets)
     )
     detail = f"{ours:.1f} s for {our_value:.4f}, {theirs:.0f} s for {their_value:.4f}"
     yield Row("sparse-array relaxation: speed over CVXPY with SCS", theirs / ours, "≥", 15, detail)

@@ -10,8 +10,7 @@ from benchmarks.measuring import STUDIES, NoData, data_folder, timed
 from reactenna.synthesis.bounds.all_driven import all_driven_gain
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.methods.registry import METHODS
-from reactenna.synthesis.problem.design import finished_design
-from reactenna.synthesis.problem.problem import Budget
+from reactenna.synthesis.problem.search_record import Budget
 from tests.subjects import beam_goal, bowtie, espar, null_goal, problem_of, sparse_array
 
 # Salmi et al. give their costs as |rE|² in V²/m², which is this many times a linear gain.
@@ -35,7 +34,7 @@ def _on_72_ohms(method: str, goal: Goal) -> tuple[float, float, int, float]:
     """Gain, null depth, network solutions and milliseconds, on the lossless 5×5 array."""
     problem = problem_of(espar(0, 72), goal)
     seconds, search = timed(partial(METHODS[method].search, problem, Budget()), 3 if method == "direct_newton" else 1)
-    design = finished_design(problem, search)
+    design = problem.design(search)
     return design.gain_dbi, design.null_depth_db, search.history.evaluations[-1], 1e3 * seconds
 
 
@@ -85,7 +84,9 @@ def baniya_table_2() -> None:
 def rehman_table_1() -> None:
     counts = (0, 2, 4, 8)
     goals = [null_goal(nulls) for nulls in counts]
-    driven = [all_driven_gain(espar()._multiport, goal.objective(), 0, exact_nulls=True) for goal in goals]
+    driven = [
+        all_driven_gain(espar()._multiport, goal.scenario(espar().study.frequency), 0, null_level=0) for goal in goals
+    ]
 
     def gains(loss: float, method: str) -> list[float]:
         designs = ([ra.optimize(espar(loss), goal, method=method, seed=seed) for seed in range(5)] for goal in goals)
@@ -107,7 +108,7 @@ def _salmi_column(array: ra.Array, shape: Goal, beam: Goal | None) -> list[float
     starts, least_power = [relaxed], None
     if beam is not None:
         starts.append(ra.optimize(array, beam, method="mp_sdr"))
-        least_power = shape.objective().levels[0] - 10 ** (starts[1].gain_dbi / 10)
+        least_power = 10 ** (shape.target[0] / 10) - 10 ** (starts[1].gain_dbi / 10)
     manifold = [ra.optimize(array, shape, method="ralm", start=start).cost for start in starts]
     manifold += [
         ra.optimize(array, shape, method="ralm", seed=seed, effort=0.1).cost for seed in range(_RUNS - len(starts))

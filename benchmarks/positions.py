@@ -9,8 +9,7 @@ from scipy.optimize import minimize
 import reactenna as ra
 from benchmarks.measuring import STUDIES, Row
 from reactenna.solvers.registry import SOLVERS
-from reactenna.study import steps
-from reactenna.synthesis.problem.design import figures_of
+from reactenna.study.problems import specification_of
 
 _MOST_SOLUTIONS = 2000
 # First steps of the simplex, in wavelengths. The rival gets the best of them.
@@ -19,7 +18,7 @@ _SIMPLEX_SIZES = (0.02, 0.05, 0.1)
 
 def _nelder_mead_levels(study: ra.Study, size: float, wanted: float) -> list[float]:
     """The sidelobe level of each full solution, until one reaches `wanted`. A stalled simplex starts anew."""
-    places, moves, objective = study.antenna.places(), study.vary.positions, steps.objective_of(study)
+    places, moves, specification = study.antenna.places(), study.vary.positions, specification_of(study)
     moving, levels = [index for index in range(len(places)) if index + 1 not in moves.fixed], []
 
     def level(along: np.ndarray) -> float:
@@ -28,8 +27,10 @@ def _nelder_mead_levels(study: ra.Study, size: float, wanted: float) -> list[flo
         excess = max(moves.min_spacing - np.diff(trial[:, 0]).min(), np.ptp(trial[:, 0]) - moves.max_span)
         if excess > 0:
             return 100 + excess
-        network = SOLVERS["pynec"].extract(steps.structure_of(study, trial), np.array(study.frequency), 50)
-        levels.append(figures_of(network, objective, np.ones(1)).sidelobe_db)
+        network = SOLVERS["pynec"].extract(
+            study.antenna.structure(study.frequency, trial), np.array(study.frequency), 50
+        )
+        levels.append(specification.on(network).figures(np.zeros(0)).sidelobe_db)
         if levels[-1] <= wanted or len(levels) == _MOST_SOLUTIONS:
             raise StopIteration
         return levels[-1]

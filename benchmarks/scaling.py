@@ -35,8 +35,8 @@ def time_per_start() -> Iterator[Row]:
     counts, seconds = (50, 100, 200, 400), []
     for loads in counts:
         problem = problem_of(_grid(loads)[1])
-        descents = LoadDescents(problem.model, problem.merit, problem.space)
-        starts = problem.space.random(np.random.default_rng(0), (6, loads))
+        descents = LoadDescents(problem.model, problem.merit, problem.variables)
+        starts = problem.variables.random(np.random.default_rng(0), (6, loads))
         seconds.append(timed(partial(descents.finish, starts, 0))[0] / len(starts))
     power = np.polyfit(np.log(counts), np.log(seconds), 1)[0]
     detail = ", ".join(f"{each:.3f} s" for each in seconds)

@@ -14,7 +14,7 @@ from benchmarks.measuring import Row, data_folder, timed
 from reactenna.basics.progress import listening
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.methods.registry import METHODS
-from reactenna.synthesis.problem.problem import Budget, History
+from reactenna.synthesis.problem.search_record import Budget, History
 from reactenna.synthesis.search.multistart import best_angles
 from tests.subjects import beam_goal, bowtie, espar, null_goal, problem_of, sparse_array
 
@@ -115,7 +115,7 @@ def rivals() -> Iterator[Row]:
     def cost(phases: np.ndarray) -> np.ndarray:
         """Of one design, or of designs in columns."""
         gains = problem.powers(np.atleast_2d(phases.T))[:, 0, :-1]
-        return np.abs(gains - problem.objective.levels[:, None]).max(axis=(1, 2)).squeeze()
+        return np.abs(gains - problem.scenarios[0].aims[0].targets[:, None]).max(axis=(1, 2)).squeeze()
 
     circles = [(-np.pi, np.pi)] * problem.model.load_count
     for name, search in {

@@ -16,17 +16,21 @@ from reactenna.basics.threads import one_thread
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
 from reactenna.pipeline.stages.loads import loads_dataset
-from reactenna.study import steps
+from reactenna.study import problems
 from reactenna.study.cases import Choice, StudyFile
 from reactenna.study.checks import check_study
 from reactenna.study.error_messages import as_input_error
 from reactenna.study.schema import Study
+from reactenna.synthesis import optimize as synthesis
 from reactenna.synthesis.arrays.admittances import Admittances, recover
+from reactenna.synthesis.bounds.applicability import has_a_bound
 from reactenna.synthesis.bounds.result import Bound
 from reactenna.synthesis.bounds.settings import BoundSettings
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.methods.registry import Optimizer
 from reactenna.synthesis.problem.design import Design
+from reactenna.synthesis.problem.problem import Problem
+from reactenna.synthesis.problem.search_record import SearchResult
 
 if TYPE_CHECKING:
     import skrf
@@ -50,6 +54,9 @@ class Array:
         """Each port's number."""
         return self._multiport.ports
 
+    def _problem(self, study: Study) -> Problem:
+        return problems.specification_of(study).on(self._multiport)
+
     def _check_own(self, design: Design) -> None:
         _check_design(self, design, "design")
         if len(design.band_reflection) != len(self.study.frequency):
@@ -58,7 +65,7 @@ class Array:
     def loads(self, design: Design) -> "xr.Dataset":
         """What to build at each loaded port, as loads.nc has it: `length(port)`, `impedance` and so on."""
         self._check_own(design)
-        settings = steps.load_settings(self.study, design)
+        settings = design.settings_of(self.study.load_set)
         with np.errstate(all="ignore"):
             realized = self.study.load_set.reflection(settings)
         if not np.allclose(realized, design.band_reflection, rtol=0, atol=1e-7):
@@ -74,9 +81,9 @@ class Array:
         multiport = self._multiport
         if design is not None:
             self._check_own(design)
-            if steps.changes_the_wires(self.study):
-                multiport = steps.built_network(self.study, design)
-            multiport = steps.antenna_as_designed(self.study, multiport, design)
+            if design.changes_the_wires:
+                multiport = problems.hardware_of(self.study).network(design.positions, design.stubs)
+            multiport = multiport.terminated(design.reflection_as_built(self.study.load_set))
         directions = Directions.of(theta, phi)
         known = multiport.patterns.covers(directions) | multiport.patterns.over_ground
         if not known.all():
@@ -112,7 +119,7 @@ def extract(study: Study) -> Array:
     """Solve the study's antenna for its S-matrix and embedded patterns."""
     _expect(study, Study, "study", "what `load_study` returns")
     with one_thread():
-        multiport = steps.extract(study)
+        multiport = problems.extract(study)
     return Array(study, multiport)
 
 
@@ -156,7 +163,8 @@ def optimize(
     if start is not None:
         _check_design(array, start, "start")
     with one_thread():
-        return replace(steps.optimize(study, array._multiport, start), goal=study.goal)
+        problem = replace(array._problem(study), start=None if start is None else start.reflection)
+        return replace(synthesis.optimize(problem, study.optimizer), goal=study.goal)
 
 
 def bound(
@@ -172,6 +180,8 @@ def bound(
     `kind` is "relaxation" or "prove", by default as the study says. A proof begins from `start`, or
     from a new search, and runs for at most `time_limit` seconds; the result has its best `design`.
     """
+    from reactenna.synthesis.bounds.bounding import proven_bound, relaxed_bound, with_caveats
+
     _expect(array, Array, "array", "what `extract` returns")
     own = array.study.bound
     settings = {
@@ -180,19 +190,20 @@ def bound(
     }
     with as_input_error():
         study = _study_for(array, goal, bound=BoundSettings.model_validate(settings))
-    if study.bound.kind == "none" or not steps.has_a_bound(study):
+    problem = array._problem(study)
+    if study.bound.kind == "none" or not has_a_bound(problem):
         raise InputError("There is no bound for this. Sidelobes have one only where the excitation is all that varies.")
     if start is not None:
         _check_design(array, start, "start")
     with one_thread():
-        if study.bound.kind == "prove":
+        if study.bound.kind != "prove":
+            return replace(with_caveats(relaxed_bound(problem), problem, "starting"), goal=study.goal)
+        if start is None:
+            start = synthesis.optimize(problem, study.optimizer)
+        else:
             # Its figures may be those of another goal.
-            start = (
-                steps.optimize(study, array._multiport)
-                if start is None
-                else steps.reassessed(study, array._multiport, start)
-            )
-        return replace(steps.bound(study, array._multiport, start, "starting"), goal=study.goal)
+            start = problem.design(SearchResult(np.angle(start.reflection), start.history))
+        return replace(proven_bound(problem, start, study.bound.time_limit), goal=study.goal)
 
 
 def recover_admittances(

@@ -4,6 +4,7 @@ from functools import cache
 from pathlib import Path
 
 import reactenna as ra
+from reactenna.study.problems import specification_of
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.problem.problem import Problem
 from tests.support import STUDIES, bowtie_paths
@@ -37,4 +38,4 @@ def null_goal(count: int) -> Goal:
 
 
 def problem_of(array: ra.Array, goal: Goal | None = None) -> Problem:
-    return Problem(array._multiport, (goal or array.study.goal).objective(), array.study.load_set)
+    return specification_of(array.study.model_copy(update={"goal": goal or array.study.goal})).on(array._multiport)

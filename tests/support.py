@@ -91,6 +91,12 @@ def stamps(folder):
     return {str(path.relative_to(folder)): path.stat().st_mtime_ns for path in folder.rglob("*") if path.is_file()}
 
 
+class UnrelatedPatterns(WirePatterns):
+    """Patterns that have nothing to do with the S-matrix beside them."""
+
+    conserve_power = False
+
+
 def random_multiport(seed, loads, feeds=1, frequencies=(300e6,), symmetric=False, norm=0.9):
     """A passive network with random patterns of both polarizations."""
     generator, count = np.random.default_rng(seed), loads + feeds
@@ -104,7 +110,7 @@ def random_multiport(seed, loads, feeds=1, frequencies=(300e6,), symmetric=False
     starts = generator.uniform(-0.4, 0.4, (4, 3))
     ends = starts + generator.normal(0, 0.1, (4, 3))
     band = np.array(frequencies)
-    patterns = WirePatterns(band, starts, ends, np.ones(4, int), 0.3 * noise(len(band), 4, 3, count), FREE_SPACE)
+    patterns = UnrelatedPatterns(band, starts, ends, np.ones(4, int), 0.3 * noise(len(band), 4, 3, count), FREE_SPACE)
     return Multiport(band, s, 50.0, np.arange(1, count + 1), np.arange(count) < feeds, patterns)
 
 

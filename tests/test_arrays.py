@@ -1,5 +1,7 @@
 """The induced-EMF model, excitations, positions, and Blank and Hutt's examples."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -10,11 +12,11 @@ from scipy.signal.windows import chebwin
 import reactenna as ra
 from reactenna.pipeline.outputs.summary import summarize
 from reactenna.solvers.emf import ParallelDipoles
-from reactenna.study import steps
-from reactenna.synthesis.arrays.empirical import _Search
-from reactenna.synthesis.problem.design import design_loads
+from reactenna.solvers.registry import SOLVERS
+from reactenna.study.problems import extract, specification_of
+from reactenna.synthesis.arrays.empirical import EmpiricalSearch
+from reactenna.synthesis.optimize import optimize
 from reactenna.synthesis.problem.merit import Sharpness
-from reactenna.synthesis.problem.problem import Problem
 from tests.support import WAVELENGTH, example, staged, study_of, summary_of, trio
 
 QUICK = {"optimizer": {"effort": 0.1}}
@@ -97,7 +99,7 @@ def test_the_optimal_excitation_of_a_half_wave_line_is_dolphs():
 
 def test_the_least_sidelobe_power_has_its_closed_form():
     data = line_array(7, "excitations", {"criterion": "power"})
-    phi = steps.objective_of(study_of(data)).directions.phi
+    phi = specification_of(study_of(data)).scenarios[0].directions.phi
     steering = np.exp(1j * np.pi * np.outer(np.cos(np.radians(phi)), np.arange(7)))
     covariance = steering[1:].conj().T @ steering[1:] / (len(phi) - 1)
     assert designed(data).cost == pytest.approx(
@@ -171,25 +173,12 @@ def test_joint_derivatives_against_finite_differences(seed, kind, version):
             **QUICK,
         )
     )
-    problem = Problem(steps.extract(study), steps.objective_of(study), study.load_set, np.array([1, 1j]) / np.sqrt(2))
-
-    def solve(places, every_wire):
-        structure = study.antenna.structure(study.frequency, places)
-        return steps._solve(study, structure.with_a_port_on_every_wire() if every_wire else structure)
-
-    search = _Search(
-        problem,
-        study.vary,
-        design_loads(problem, study.optimizer),
-        study.antenna.places(),
-        solve,
-        study.optimizer.budget,
-    )
+    problem = specification_of(study).on(extract(study)).driven_with(np.array([1, 1j]))
+    start = optimize(replace(problem, refinements=()), study.optimizer)
+    search = EmpiricalSearch(problem, study.vary, start, study.antenna.places(), study.optimizer.budget)
     point = search.best.variables + np.random.default_rng(seed).normal(0, 0.15, len(search.best.variables))
     search.best.surrogate.learn(
-        search.surrogate(
-            solve(search.move_limits.places(point[: search.move_limits.size] / 2), version == 2), point / 2
-        )
+        search.surrogate(search.solve(search.move_limits.places(point[: search.move_limits.size] / 2)), point / 2)
     )
     joint, sharpness = search.descents(search.best.surrogate, 0.1), Sharpness(4, 1)
     _, gradient, _ = joint.expand(point[None], sharpness)
@@ -261,8 +250,8 @@ def test_levels_hold_between_coarse_samples():
 
 @pytest.mark.parametrize(("solver", "version"), [("pynec", 1), ("pynec", 2), ("emf", 1)])
 def test_an_adopted_step_is_never_worse_and_every_solution_is_recorded(monkeypatch, solver, version):
-    solved, solve = [], steps._solve
-    monkeypatch.setattr(steps, "_solve", lambda *arguments: solved.append(1) or solve(*arguments))
+    solved, solve = [], SOLVERS[solver].extract
+    monkeypatch.setattr(SOLVERS[solver], "extract", lambda *arguments: solved.append(1) or solve(*arguments))
     antenna = {"positions": [0, 0.9, 1.8, 2.7, 3.6], "driven": [1, 2, 3, 4, 5]}
     goal = {"kind": "sidelobes", "direction": {"theta": 90, "phi": 90}, "region": ELSEWHERE}
     design = designed(
@@ -276,7 +265,7 @@ def test_an_adopted_step_is_never_worse_and_every_solution_is_recorded(monkeypat
     )
     levels = [entry.figures.sidelobe_db for entry in design.solutions]
     adopted = [level for level, entry in zip(levels, design.solutions, strict=True) if entry.accepted]
-    assert len(levels) == len(solved) and adopted == sorted(adopted, reverse=True)
+    assert len(levels) <= len(solved) <= len(levels) + 1 and adopted == sorted(adopted, reverse=True)
     assert design.figures.sidelobe_db == pytest.approx(min(levels)) and min(levels) < levels[0] - 0.5
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import minimize
 
 import reactenna as ra
 from reactenna.loads.lines import OpenLine, ShortedLine
@@ -23,11 +24,11 @@ from reactenna.synthesis.bounds.relaxation import Relaxation
 from reactenna.synthesis.bounds.settings import Scope
 from reactenna.synthesis.bounds.solving import solve_relaxation
 from reactenna.synthesis.methods.registry import Optimizer
-from reactenna.synthesis.problem.design import design_loads, finished_design
+from reactenna.synthesis.optimize import optimize
 from tests import subjects
 from tests.oracle import relaxation_by_cvxpy
 from tests.subjects import bowtie, espar, null_goal, sparse_array
-from tests.support import example, opened, random_multiport, staged, summary_of, trio
+from tests.support import example, opened, random_multiport, staged, study_of, summary_of, trio
 from tests.test_design import BEAM, SHAPE, problem_of
 
 GENTLE = BEAM | {"nulls": {"theta": 50, "phi": 200}, "null_depth": "6 dB", "max_vswr": 6}
@@ -83,7 +84,7 @@ def test_the_published_bounds_of_the_bowtie(data):
 
 def test_the_relaxations_of_the_sparse_array():
     problem = subjects.problem_of(sparse_array())
-    papers = Relaxation(problem.model, problem.objective, Scope(0, tuple(range(5)), np.arange(7), "to the first"))
+    papers = Relaxation(problem, Scope(0, tuple(range(5)), np.arange(7), "to the first"))
     assert solve_relaxation(papers.forms([ANY_REACTANCE] * 50), 1).value == pytest.approx(7.390, rel=1e-3)
     assert ra.bound(sparse_array()).value == pytest.approx(7.575, rel=1e-3)
 
@@ -101,11 +102,10 @@ def test_the_relaxations_of_the_sparse_array():
 def test_the_relaxation_against_cvxpy(seed, feeds, goal):
     pytest.importorskip("cvxpy")
     problem = problem_of(random_multiport(seed, 4, feeds), goal | {"polarization": "theta"})
-    objective, shape = problem.objective, goal is SHAPE
-    fields = problem.multiport.fields(objective.directions)[0, :, :, 0]
-    nulls = [(1, objective.levels[1])] if "nulls" in goal else []
+    shape, fields = goal is SHAPE, problem.network.fields(problem.scenarios[0].directions)[0, :, :, 0]
+    nulls = [(1, 10**-1.5)] if "nulls" in goal else []
     theirs = relaxation_by_cvxpy(
-        problem.multiport.s[0], fields, feeds, objective.levels if shape else None, nulls, "every pair", eps=1e-8
+        problem.network.s[0], fields, feeds, [10**0.3] * 3 if shape else None, nulls, "every pair", eps=1e-8
     )
     ours = relaxed_bound(problem).value
     assert (ours if shape else 10 ** (ours / 10)) == pytest.approx(theirs, rel=1e-4)
@@ -130,11 +130,41 @@ def test_the_solvers_ways_for_large_programs_agree_with_those_for_small(monkeypa
     st.sampled_from([0.7, 0.999]),
 )
 def test_no_design_beats_its_bound(seed, goal, measure, feeds, load, frequencies, norm):
-    problem = problem_of(random_multiport(seed, 3, feeds, frequencies, norm=norm), goal | {"measure": measure}, load)
-    bound, design = relaxed_bound(problem), design_loads(problem, Optimizer(effort=0.03))
-    assert not (bound.impossible and design.goal_met)
-    assert bound.impossible or bound.value is not None
-    assert (bound.gap_db(design) or 0) >= -1e-6
+    """The limits are eased until some random design keeps them, so that every draw has a gap to look at."""
+    multiport, goal = random_multiport(seed, 3, feeds, frequencies, norm=norm), goal | {"measure": measure}
+    problem = problem_of(multiport, goal, load)
+    angles = problem.variables.random(np.random.default_rng(seed), (200, 3))
+    powers = problem.powers(angles)
+    witness = int(problem.merit.score(powers).argmin())
+    readings, scenario = problem.model.layout.readings_of_one(powers[[witness]]), problem.scenarios[0]
+    eased = (
+        replace(part, level=max(part.level, 1.01 * float(part.worst(readings[part])))) if part.limit else part
+        for part in scenario.requirements
+    )
+    problem = replace(problem, scenarios=(replace(scenario, requirements=tuple(eased)),))
+    bound, searched = relaxed_bound(problem), optimize(problem, Optimizer(effort=0.03))
+    drawn = problem.design(problem.result(problem.variables.values(angles[witness]), 1))
+    assert drawn.goal_met and not bound.impossible
+    for design in (drawn, searched) if searched.goal_met else (drawn,):
+        assert design.gain_dbi <= bound.value + 1e-6 if bound.unit == "dBi" else design.cost >= bound.value - 1e-9
+
+
+@pytest.mark.parametrize("depth", [6, 10, 25])
+def test_the_all_driven_gain_allows_for_the_depth_of_the_nulls(depth):
+    goal = {"nulls": {"theta": 90, "phi": [130, 180]}, "null_depth": f"{depth} dB"}
+    array = ra.extract(study_of(trio({"positions": [-0.2, 0, 0.2, 0.4]}, goal)))
+    bound, s = ra.bound(array), array.network.s[0]
+    fields = array.patterns(90, [0, 130, 180])[0, :, :, 0]
+
+    def levels(parts):
+        waves = parts[:4] + 1j * parts[4:]
+        return np.log(np.abs(waves @ fields) ** 2 / (np.linalg.norm(waves) ** 2 - np.linalg.norm(s @ waves) ** 2))
+
+    deep = {"type": "ineq", "fun": lambda parts: levels(parts)[0] - levels(parts)[1:] - depth * np.log(10) / 10}
+    starts = np.random.default_rng(0).normal(size=(5, 8))
+    runs = [minimize(lambda parts: -levels(parts)[0], start, constraints=deep, method="SLSQP") for start in starts]
+    best = -10 / np.log(10) * min(run.fun for run in runs if run.success)
+    assert best - 1e-4 <= bound.all_driven_nulls_dbi <= min(best + 0.5, bound.all_driven_dbi + 1e-6)
 
 
 def test_a_limited_range_and_two_states_tighten_the_bound():
@@ -148,7 +178,7 @@ def test_a_limited_range_and_two_states_tighten_the_bound():
 @given(st.integers(0, 1000), st.integers(1, 14), st.sampled_from([0, 1e-6, 1e-2, 1]))
 def test_a_stopped_or_spoilt_solve_gives_a_looser_bound_and_never_a_wrong_one(seed, iterations, noise):
     problem = problem_of(random_multiport(seed, 4), BEAM)
-    forms = Relaxation(problem.model, problem.objective, Scope(0, (0,), np.arange(1))).forms([ANY_REACTANCE] * 4)
+    forms = Relaxation(problem, Scope(0, (0,), np.arange(1))).forms([ANY_REACTANCE] * 4)
     tight, early = solve_relaxation(forms, -1, tolerance=1e-8).value, solve_relaxation(forms, -1, most=iterations)
     spoilt = early.multipliers * np.random.default_rng(seed).normal(1, noise, len(early.multipliers))
     assert max(early.value, certified_value(forms, spoilt)) <= tight + 1e-6 * abs(tight)
@@ -161,7 +191,7 @@ def test_the_stored_dual_point_gives_the_bound_and_a_forged_one_does_not(tmp_pat
     certificate, problem = certificate_from(stored), subjects.problem_of(yagi)
     assert checked_value(problem, certificate) == pytest.approx(12.179, abs=0.001) == stored["value"].item()
     assert "θ = 90°, φ = 0°" in stored.attrs["problem"]
-    forms = Relaxation(problem.model, problem.objective, certificate.scope).forms([ANY_REACTANCE] * 5)
+    forms = Relaxation(problem, certificate.scope).forms([ANY_REACTANCE] * 5)
     certificate.leaves[0].multipliers[forms.having("norm")] *= 0.9
     assert (checked_value(problem, certificate) or np.inf) > 12.179
 
@@ -201,9 +231,7 @@ def test_a_proof_from_a_poor_design_agrees_with_a_dense_grid(loads, seed, goal):
         -1, loads
     )
     scores = problem.merit.score(problem.powers(grid))
-    best, worst = (
-        finished_design(problem, problem.result(grid[index], 1)) for index in (scores.argmin(), scores.argmax())
-    )
+    best, worst = (problem.design(problem.result(grid[index], 1)) for index in (scores.argmin(), scores.argmax()))
     bound = proven_bound(problem, worst, 600)
     assert bound.proven_optimal
     assert 0 <= bound.gap_db(bound.design) <= bound.gap_db(best) + 0.01 and bound.gap_db(best) >= 0

@@ -13,7 +13,8 @@ from reactenna.loads.load_set import LoadSet
 from reactenna.network.directions import Directions
 from reactenna.synthesis.goals.registry import GOALS
 from reactenna.synthesis.problem.merit import Sharpness
-from reactenna.synthesis.problem.problem import Problem
+from reactenna.synthesis.problem.problem import Specification
+from reactenna.synthesis.search.descents import LoadDescents
 from tests import subjects
 from tests.support import STUDIES, random_multiport, study_of, trio
 
@@ -26,10 +27,19 @@ LIMITED = BEAM | {
 SHAPE = {"kind": "shape", "directions": {"theta": [30, 60, 90], "phi": 0}, "target": "3 dBi", "polarization": "rhcp"}
 
 
-def problem_of(multiport, goal, load=None, **more):
+def scenario_of(goal, frequencies, excitation=None):
+    return GOALS[goal["kind"]].model_validate(goal).scenario(tuple(frequencies), excitation)
+
+
+def expanded(problem, angles, sharpness):
+    return LoadDescents(problem.model, problem.merit, problem.variables).expand(angles, sharpness)
+
+
+def problem_of(multiport, goal, load=None):
     band = Band(multiport.frequencies, 300e6, 50.0)
     loads = LoadSet.assign([load or ShortedLine()], multiport.loaded.tolist(), band)
-    return Problem(multiport, GOALS[goal["kind"]].model_validate(goal).objective(), loads, **more)
+    scenario = scenario_of(goal, multiport.frequencies)
+    return Specification(scenarios=(scenario,), loads=loads, feed_count=len(multiport.feeds)).on(multiport)
 
 
 @given(st.integers(0, 1000), st.integers(1, 5), st.integers(1, 3))
@@ -49,7 +59,9 @@ def test_the_optimizers_model_agrees_with_the_whole_network(seed, feeds):
     multiport = random_multiport(seed, 4, feeds)
     problem, phases = problem_of(multiport, LIMITED), np.random.default_rng(seed).uniform(-3, 3, (1, 4))
     antenna, powers = multiport.terminated(np.exp(1j * phases)), problem.powers(phases)[0, 0]
-    assert pytest.approx((np.abs(antenna.fields(problem.objective.directions)[0]) ** 2).sum(axis=-1)) == powers[:-1].T
+    assert (
+        pytest.approx((np.abs(antenna.fields(problem.scenarios[0].directions)[0]) ** 2).sum(axis=-1)) == powers[:-1].T
+    )
     assert powers[-1] == pytest.approx(np.abs(antenna.s[0].diagonal()) ** 2)
 
 
@@ -63,9 +75,9 @@ def test_the_optimizers_model_agrees_with_the_whole_network(seed, feeds):
 def test_gradient_and_hessian_against_finite_differences(seed, goal, measure, feeds, frequencies):
     problem = problem_of(random_multiport(seed, 4, feeds, frequencies), goal | {"measure": measure})
     angles, sharpness, steps = np.random.default_rng(seed).uniform(0, 3, (1, 4)), Sharpness(4, 3), 1e-5 * np.eye(4)
-    value, gradient, hessian = problem.merit.expand(problem.space, angles, sharpness)
+    value, gradient, hessian = expanded(problem, angles, sharpness)
     assert value == pytest.approx(problem.merit.value(problem.powers(angles), sharpness))
-    above, below = (problem.merit.expand(problem.space, angles + sign * steps, sharpness) for sign in (1, -1))
+    above, below = (expanded(problem, angles + sign * steps, sharpness) for sign in (1, -1))
     assert (above[0] - below[0]) / 2e-5 == pytest.approx(gradient[0], abs=1e-5 * np.abs(gradient).max())
     assert (above[1] - below[1]) / 2e-5 == pytest.approx(hessian[0], abs=1e-4 * np.abs(hessian).max())
 

@@ -15,7 +15,7 @@ from reactenna.geometry.structure import Ground, Port, SegmentLoad, Structure, W
 from reactenna.geometry.terminations import Stub, terminate
 from reactenna.network.dataset import multiport_from_dataset
 from reactenna.network.directions import Directions, polarized
-from reactenna.network.health import design_warnings, health_warnings, measure_health
+from reactenna.network.health import health_warnings, measure_health
 from reactenna.solvers.engine import Sources
 from reactenna.solvers.pynec import run_pynec
 from reactenna.solvers.registry import SOLVERS
@@ -183,7 +183,7 @@ def test_a_sound_network_balances_and_warns_of_nothing(antenna):
     multiport = extracted(structure_of(**antenna))
     health = measure_health(multiport)
     assert health.balance == pytest.approx(1, abs=0.005)
-    assert health_warnings(multiport, health) == design_warnings(multiport, np.array([[1j, -1]])) == []
+    assert health_warnings(multiport, health) == []
 
 
 @pytest.mark.parametrize(
@@ -198,9 +198,3 @@ def test_an_unsound_network_warns(s_change, pattern_scale, said):
     sound = extracted(structure_of())
     multiport = replace(sound, s=sound.s + s_change, patterns=sound.patterns.mixed(pattern_scale * np.eye(3)[None]))
     assert said in " ".join(health_warnings(multiport, measure_health(multiport)))
-
-
-def test_a_design_that_gives_out_more_than_it_takes_warns():
-    sound = extracted(structure_of())
-    multiport = replace(sound, patterns=sound.patterns.mixed(1.1 * np.eye(3)[None]))
-    assert "0.8" in design_warnings(multiport, np.array([[1j, -1]]))[0]

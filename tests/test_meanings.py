@@ -13,6 +13,7 @@ from reactenna.report.headlines import key_figures
 from reactenna.synthesis.problem.merit import Sharpness
 from tests.subjects import problem_of
 from tests.support import cli, needs_nec2c, opened, run_nec2c, staged, study_of, summary_of, trio, write_study
+from tests.test_design import expanded
 
 FEED = "GW 1 11 0 0 -0.24 0 0 0.24 0.001\n"
 ENDING = "GE 0\n{}EX 0 1 6 0 1 0\nFR 0 1 0 0 300 0\nXQ\nEN\n"
@@ -36,7 +37,7 @@ def files_of(folder, data):
 def test_sidelobe_power_is_that_of_the_worst_frequency_and_keeps_its_bound():
     data = trio({"driven": [1, 2, 3]}, LOBES, frequency=["270 MHz", "330 MHz"], vary={"excitations": "complex"})
     array = ra.extract(study_of(data))
-    design, angles = ra.optimize(array), array.study.goal.objective(1).directions.phi
+    design, angles = ra.optimize(array), array.study.goal.scenario((), finest_step=1).directions.phi
 
     def cost(excitation):
         gain = np.sum(np.abs(np.einsum("fpdc,p->fdc", array.patterns(90, angles), excitation)) ** 2, axis=-1)
@@ -51,9 +52,7 @@ def test_sidelobe_power_is_that_of_the_worst_frequency_and_keeps_its_bound():
 def test_the_derivatives_of_the_worst_mean_power():
     problem = problem_of(ra.extract(study_of(trio(goal=LOBES, frequency=["290 MHz", "310 MHz"]))))
     point, steps = np.array([[1.0, 2.0]]), 1e-5 * np.eye(2)
-    at, above, below = (
-        problem.merit.expand(problem.space, point + step, Sharpness(3, 1)) for step in (0, steps, -steps)
-    )
+    at, above, below = (expanded(problem, point + step, Sharpness(3, 1)) for step in (0, steps, -steps))
     assert at[1][0] == pytest.approx((above[0] - below[0]) / 2e-5, rel=1e-5)
     assert at[2][0] == pytest.approx((above[1] - below[1]) / 2e-5, rel=1e-4, abs=1e-6)
 

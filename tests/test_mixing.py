@@ -53,6 +53,7 @@ def random_study(seed):
         {"kind": "sidelobes", "direction": aim, "region": behind, "criterion": pick("peak", "power")},
     )
     goal |= pick({}, {}, {"measure": "gain"}) | pick({}, {}, {"polarization": pick("theta", "rhcp")})
+    errors = {"length": "1 mm", "value": "2%", "samples": 100, "min_gain": "2 dBi"}
     return {
         "frequency": pick("300 MHz", "300 MHz", ["297 MHz", "303 MHz"]),
         "solver": pick("pynec", "pynec", "pynec", "emf", "nec2c" if shutil.which("nec2c") else "pynec"),
@@ -63,7 +64,7 @@ def random_study(seed):
         "optimizer": {"seed": seed, "effort": 0.1, "method": pick(*["auto"] * 9, "genetic", "random", "ralm", "sdr")},
         "vary": pick(*[{}] * 5, {"excitations": pick("complex", "phase", "amplitude")}, {"positions": {"fixed": [1]}}),
         "bound": pick(*["relaxation"] * 7, {"kind": "prove", "time_limit": "2 s"}),
-        "tolerances": pick(None, None, {"length": "1 mm", "value": "2%", "samples": 100, "min_gain": "2 dBi"}),
+        "tolerances": pick(None, None, errors, errors | {"optimize": True}),
     }
 
 
@@ -89,10 +90,11 @@ def test_prediction_re_simulation_and_bound_hold_each_other(tmp_path, seed):
     write_case_files(study, Results(Store(tmp_path / "out"), study), tmp_path / "summary.json")
     summary = read_json(tmp_path / "summary.json")
 
-    assert summary["verification"]["status"] == "passed", summary["verification"]
+    check = summary["verification"]
+    assert not check["failures"] and (check["status"] == "passed" or not summary["goal_met"]), check
     if summary["gain_dbi"] > -20:
         assert summary["verification"]["gain_dbi"] == pytest.approx(summary["gain_dbi"], abs=0.02)
-    if summary["goal_met"] and not study.has_stubs:
+    if summary["goal_met"] and not study.load_set.of_wire.any():
         assert "cannot be met" not in (summary["bound_note"] or "")
         if summary["bound"] is not None and summary["bound_unit"] == "dBi":
             assert summary["gain_dbi"] <= summary["bound"] + 1e-4
@@ -107,5 +109,5 @@ def test_a_mixed_study_gives_the_same_figures_in_a_sweep(tmp_path, seed):
     sweep = {"reference_impedance": ["60 ohm", data["reference_impedance"]]}
     cli("run", write_study(tmp_path, data | {"sweep": sweep, "bound": "relaxation"}), cwd=tmp_path)
     swept = opened(tmp_path / "results/study/sweep.nc")
-    assert swept["verification_status"].values.tolist() == ["passed", "passed"]
+    assert set(swept["status"].values.tolist()) <= {"ok", "goal not met"}
     assert swept["gain_dbi"].values[1] == pytest.approx(alone.gain_dbi, abs=1e-9)

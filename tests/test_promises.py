@@ -11,12 +11,12 @@ import pytest
 import reactenna as ra
 from docs.make_reference import KINDS, fields, keywords
 from reactenna.basics.units import DIMENSIONS
+from reactenna.pipeline.datasets import read_dataset
 from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.stages.bound import certificate_from
 from reactenna.report.page import case_page
-from reactenna.study.steps import objective_of
 from reactenna.synthesis.bounds.bounding import checked_value
-from reactenna.synthesis.problem.problem import Problem
+from tests.subjects import problem_of
 from tests.support import ROOT, cli, opened, write_study
 
 HERE = Path(__file__).parent
@@ -31,7 +31,7 @@ SIGNATURES = {
 ATTRIBUTES = {
     "Array": "study network ports patterns loads",
     "Design": "gain_dbi null_depth_db sidelobe_db vswr cost goal_met shortfalls ports reflection band_reflection "
-    "settings feeds excitation positions",
+    "settings feeds excitation positions power_balance",
     "Bound": "value unit impossible problem loads method gap_db all_driven_dbi all_driven_nulls_dbi design "
     "proven_optimal nodes",
     "Admittances": "values uncertainty condition residual warnings",
@@ -69,17 +69,19 @@ def test_the_study_keys():
 
 def test_format_1_opens_whole():
     study, summary = ra.load_study(FORMAT_1 / "study.yaml"), json.loads((FORMAT_1 / "summary.json").read_text())
-    results = {path.stem: opened(path) for path in FORMAT_1.glob("*.nc")}
+    results = {path.stem: read_dataset(path) for path in FORMAT_1.glob("*.nc")}
     assert len(results) == 9
     assert {dataset.attrs["format_version"] for dataset in results.values()} == {1}
     today = summarize(summary["name"], results)
     assert set(today.pop("warnings")) == set(summary.pop("warnings"))
+    checked = summary.pop("verification")
     assert {key: today[key] for key in summary} == summary
+    assert {key: today["verification"][key] for key in checked} == checked
     assert f"{summary['gain_dbi']:.2f} dBi" in case_page(today | {"warnings": []}, results, [], study.settings())
 
 
 def test_a_network_and_a_certificate_of_format_1_still_serve(tmp_path):
-    stored = {name: opened(FORMAT_1 / f"{name}.nc") for name in ("design", "bound")}
+    stored = {name: read_dataset(FORMAT_1 / f"{name}.nc") for name in ("design", "bound")}
     settings = json.loads(stored["design"].attrs["settings"])
     solved = ra.extract(ra.load_study(write_study(tmp_path, settings)))
     antenna = {"kind": "imported", "network": str(FORMAT_1 / "network.nc")}
@@ -88,7 +90,7 @@ def test_a_network_and_a_certificate_of_format_1_still_serve(tmp_path):
     np.testing.assert_allclose(array.network.s, solved.network.s, atol=1e-8)
     np.testing.assert_allclose(array.patterns([17, 90], [3, 222]), solved.patterns([17, 90], [3, 222]), atol=1e-8)
     assert ra.optimize(array).gain_dbi == pytest.approx(stored["design"].attrs["gain_dbi"], abs=1e-3)
-    problem = Problem(array._multiport, objective_of(array.study), array.study.load_set)
+    problem = problem_of(array)
     assert checked_value(problem, certificate_from(stored["bound"])) == pytest.approx(stored["bound"]["value"].item())
 
 

@@ -19,9 +19,9 @@ from reactenna.loads.varactor import Varactor
 from reactenna.pipeline.outputs.case_files import terminated_deck
 from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.outputs.tables import load_rows
-from reactenna.study import steps
+from reactenna.study.problems import extract
 from reactenna.synthesis.methods.registry import Optimizer
-from reactenna.synthesis.problem.design import design_loads
+from reactenna.synthesis.optimize import optimize
 from reactenna.synthesis.search.auto import options_of
 from reactenna.synthesis.search.tabu import Walkers
 from tests.support import example, needs_nec2c, random_multiport, run_nec2c, staged, study_of, summary_of, trio
@@ -106,7 +106,7 @@ def test_every_kind_is_searched_as_built_and_verified(tmp_path, loads):
     summary, built = summarize("", results), results.study.load_set
     assert summary["verification"]["status"] == "passed" and summary["gain_dbi"] <= summary["bound"] + 1e-6
     assert gain_by_nec2c(tmp_path, results) == pytest.approx(summary["gain_dbi"], abs=0.01)
-    problem = replace(problem_of(steps.extract(results.study), trio()["goal"]), loads=built)
+    problem = replace(problem_of(extract(results.study), trio()["goal"]), loads=built)
     grid = np.array(list(itertools.product(*(kind.samples(built.band, 150) for kind in built.kinds))))
     assert -0.001 <= summary["gain_dbi"] - 10 * np.log10(problem.powers_of(grid)[:, 0, 0, 0].max()) < 0.05
 
@@ -165,7 +165,7 @@ def test_the_discrete_search_finds_the_exhaustive_optimum():
         problem = problem_of(random_multiport(seed, loads, norm=0.99, symmetric=True), goals[seed % 3], states)
         everything = 1.0 + (np.arange(2**loads)[:, None] >> np.arange(loads) & 1)
         best = min(problem.merit.score(problem.powers_of(part)).min() for part in np.array_split(everything, 16))
-        design = design_loads(problem, Optimizer(seed=seed))
+        design = optimize(problem, Optimizer(seed=seed))
         found.append(problem.merit.score(problem.powers_of(design.settings[None]))[0] <= best + 1e-9)
     assert np.mean(found) >= 0.95
 
@@ -185,8 +185,9 @@ def test_the_wideband_example_holds_across_its_band(tmp_path):
 
 def test_a_dip_between_the_given_frequencies_is_found(tmp_path):
     data = example("yagi") | {"frequency": ["285 MHz", "315 MHz"], "loads": {"min_length": 4, "impedance": "300 ohm"}}
-    assert any(
-        "Between the given frequencies the gain falls" in line for line in summary_of(tmp_path, data)["warnings"]
+    assert (
+        "Between the given frequencies the gain at θ = 90°, φ = 0° is worse"
+        in summary_of(tmp_path, data)["warnings"][0]
     )
 
 

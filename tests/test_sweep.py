@@ -10,10 +10,10 @@ import pytest
 
 import reactenna as ra
 from reactenna.basics.errors import SolverError
+from reactenna.pipeline.stages import design, network
 from reactenna.pipeline.store import Store
 from reactenna.pipeline.workflow import job_main
 from reactenna.pipeline.workflow.splitting import begin, make_plan
-from reactenna.study import steps
 from reactenna.study.cases import StudyFile
 from tests.support import STUDIES, cli, opened, stamps, study_of, trio, write_study
 
@@ -112,10 +112,10 @@ def test_any_key_can_be_swept(tmp_path):
 
 @pytest.mark.parametrize(
     ("stage", "fault", "cause"),
-    [("extract", "error", "no good"), ("optimize", "error", "no good"), ("optimize", "crash", "crashed or was killed")],
+    [(network, "error", "no good"), (design, "error", "no good"), (design, "crash", "crashed or was killed")],
 )
 def test_a_case_that_fails_is_marked_and_tried_again(tmp_path, monkeypatch, stage, fault, cause):
-    sound = getattr(steps, stage)
+    sound = stage.run
 
     def unsound(study, *arguments):
         if study.antenna.length[0] > 0.47:
@@ -125,7 +125,7 @@ def test_a_case_that_fails_is_marked_and_tried_again(tmp_path, monkeypatch, stag
         raise SolverError("no good")
 
     with monkeypatch.context() as patch:
-        patch.setattr(steps, stage, unsound)
+        patch.setattr(stage, "run", unsound)
         sweep = run_here(tmp_path, trio(sweep=SWEEP, **QUICK), cores=1)
     assert sweep["status"].values.tolist() == [["failed"] * 3, ["ok"] * 3]
     assert cause in sweep["cause"].values[0, 2]

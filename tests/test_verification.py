@@ -63,7 +63,8 @@ def test_prediction_and_resimulation_agree(tmp_path, data, solver):
     if solver == "necpp":
         pytest.importorskip("necpp")
     check = staged(tmp_path, data | {"verify": {"solver": solver}, "optimizer": {"effort": 0.1}})["verification"]
-    assert (check.attrs["status"], check.attrs["source"]) == ("passed", solver)
+    can_tell = solver != "necpp" or "polarization" not in data["goal"]
+    assert (check.attrs["status"], check.attrs["source"]) == ("passed" if can_tell else "partial", solver)
     assert check.attrs["gain_error_db"] < 5e-3 and check.attrs["pattern_error"] < 1e-3
     assert check["simulated_impedance"].values == pytest.approx(check["predicted_impedance"].values, rel=2e-3)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from reactenna.basics.arrays import FloatArray
 from reactenna.network.directions import Directions
-from reactenna.synthesis.problem.objective import Objective
+from reactenna.synthesis.problem.scenario import Scenario
 
 
 @dataclass(frozen=True)
@@ -20,9 +20,9 @@ class Cut:
         return Directions.of(self.fixed, angles) if self.along == "phi" else Directions.of(angles, self.fixed)
 
 
-def cuts_through(objective: Objective) -> tuple[Cut, Cut]:
+def cuts_through(scenario: Scenario) -> tuple[Cut, Cut]:
     """Two cuts through the goal's main direction, the one that holds more of the goal first."""
-    directions, theta, phi = objective.directions, float(objective.centre.theta[0]), float(objective.centre.phi[0])
+    directions, theta, phi = scenario.directions, float(scenario.centre.theta[0]), float(scenario.centre.phi[0])
     off_axis = directions.phi[(directions.theta > 0) & (directions.theta < 180)]
     if theta in (0, 180):
         plane = float(off_axis[0] % 180) if len(off_axis) else phi

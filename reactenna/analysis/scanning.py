@@ -7,7 +7,7 @@ import numpy as np
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.network.directions import Directions, Polarization, gain_of, polarized
 from reactenna.network.multiport import Multiport
-from reactenna.synthesis.problem.design import best_weights
+from reactenna.synthesis.problem.excitations import best_weights
 
 
 @dataclass(frozen=True)

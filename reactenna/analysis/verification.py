@@ -1,143 +1,128 @@
-"""A design's prediction, a second solution of it as built, and the verdict on the two."""
+"""A design's prediction beside a second solution of it as built."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
-from reactenna.basics.arrays import ComplexArray, FloatArray, decibels, squared
-from reactenna.basics.progress import announce
-from reactenna.geometry.structure import Structure
-from reactenna.loads.load_set import LoadSet
-from reactenna.network.directions import Directions, Polarization, gain_of
-from reactenna.network.multiport import Multiport
-from reactenna.solvers.solver import Outcome, Solver, Trial
-from reactenna.synthesis.problem.objective import Figures, Objective, assess
+from reactenna.analysis.cuts import Cut, angles_for, cuts_through
+from reactenna.analysis.second_solutions import SecondSolution
+from reactenna.analysis.verdicts import Check, agreement_checks, check_of, gain_error_db, pattern_errors, readable_gain
+from reactenna.basics.arrays import ComplexArray, FloatArray
+from reactenna.network.directions import Directions
+from reactenna.synthesis.problem.as_built import AsBuilt
+from reactenna.synthesis.problem.observation import Observation
+from reactenna.synthesis.problem.requirements import Requirement
+from reactenna.synthesis.problem.scenario import Readings, Scenario, worst_figures
 
-# A null or a mask may be this much worse in the second solution, in dB.
-LIMIT_TOLERANCE_DB = 1.0
-# Below this, a sidelobe's level is the solver's rounding.
-_NO_LOBE_DB = -80.0
+Status = Literal["passed", "partial", "failed", "not run"]
+
+
+def drives_for(weights: ComplexArray) -> ComplexArray:
+    """Incident waves (feed, drive): each feed alone and, if there are several, all together with these weights."""
+    alone = np.eye(len(weights), dtype=complex)
+    return alone if len(weights) == 1 else np.column_stack([alone, weights])
+
+
+def goal_directions(scenarios: tuple[Scenario, ...]) -> list[Directions]:
+    """The sets of directions that an `Observation` needs for every requirement to be read from it."""
+    return list(dict.fromkeys(field.directions for scenario in scenarios for field in scenario.far_fields))
 
 
 @dataclass(frozen=True)
-class Observation:
-    """An antenna's answer to some drives.
+class Verification:
+    """Both solutions, in the goal's directions and then along the `cuts`, and the verdicts on them.
 
-    total, wanted: realized gain (frequency, drive, direction), in total and in the goal's
-    polarization; NaN where unknown. reflected: waves out of the feeds, (frequency, feed, drive).
+    Attributes:
+        source: whose the second solution is, or why there is none.
+        readings: those of the second solution, for the requirements that it can tell.
+        gain_error_db: the most by which a gain in the goal's directions differs.
     """
 
-    total: FloatArray
-    wanted: FloatArray
-    reflected: ComplexArray
+    source: str
+    cuts: tuple[Cut, Cut]
+    angles: FloatArray
+    predicted: Observation
+    simulated: Observation | None
+    readings: Readings
+    checks: tuple[Check, ...]
+    gain_error_db: float | None
+
+    @property
+    def status(self) -> Status:
+        """It is "passed" only if every check is."""
+        verdicts = {check.verdict for check in self.checks}
+        if self.simulated is None:
+            return "not run"
+        return "failed" if "failed" in verdicts else "partial" if "not checked" in verdicts else "passed"
+
+    @property
+    def failures(self) -> list[str]:
+        return [check.failure for check in self.checks if check.failure]
+
+    @property
+    def warnings(self) -> list[str]:
+        names = [check.name for check in self.checks if check.verdict == "not checked"]
+        if self.simulated is None or not names:
+            return []
+        lacks = "the match" if np.isnan(self.simulated.outgoing).any() else "the polarization"
+        return [
+            f"Not checked: the {', the '.join(dict.fromkeys(names))}. The second solution ({self.source}) does not "
+            f"give {lacks}. For a whole check, verify with a solver that does, such as pynec."
+        ]
+
+    @property
+    def figures(self) -> dict[str, float]:
+        """The second solution's own, by their keys."""
+        return {key: float(value) for key, value in worst_figures(self.readings).items()}
+
+    @property
+    def pattern_error(self) -> float | None:
+        """The most by which the fields differ, as a share of the peak field."""
+        return None if self.simulated is None else float(np.nanmax(pattern_errors(self.predicted, self.simulated)))
+
+    @property
+    def reflection_error(self) -> float | None:
+        error = np.nan if self.simulated is None else np.abs(self.simulated.outgoing - self.predicted.outgoing).max()
+        return float(error) if np.isfinite(error) else None
 
 
-def drives_for(excitation: ComplexArray) -> ComplexArray:
-    """Incident waves (feed, drive): each feed alone and, if there are several, all together."""
-    alone = np.eye(len(excitation), dtype=complex)
-    return alone if len(excitation) == 1 else np.column_stack([alone, excitation])
+def _checks(
+    scenario: Scenario, predicted: Observation, simulated: Observation | None, tolerance_db: float
+) -> Iterator[Check]:
+    requirements = list(scenario.requirements)
+    if simulated is not None and (gain := readable_gain(scenario, simulated)) and gain is not scenario.gain:
+        requirements.append(gain)
+    for requirement in requirements:
+        expected = requirement.probe.observed(predicted, scenario.excitation)
+        assert expected is not None
+        found = None if simulated is None else requirement.probe.observed(simulated, scenario.excitation)
+        yield check_of(requirement, expected, found, tolerance_db)
 
 
-def predict(antenna: Multiport, waves: ComplexArray, directions: Directions, polarization: Polarization) -> Observation:
-    known, count = antenna.patterns.covers(directions), len(antenna.frequencies)
-    fields = np.full((count, waves.shape[1], len(directions), 2), np.nan, dtype=complex)
-    fields[:, :, known] = antenna.fields(directions[known], np.broadcast_to(waves, (count, *waves.shape)))
-    return Observation(
-        gain_of(fields, directions, "total"), gain_of(fields, directions, polarization), antenna.s @ waves
-    )
+def verify(built: AsBuilt, second: SecondSolution, tolerance_db: float) -> Verification:
+    """Hold every requirement of the design's problem against the second solution.
 
+    `tolerance_db` is the margin of a gain. The second solution is of `built.settings`, the cut list.
+    """
+    scenarios, antenna, drives = built.problem.scenarios, built.antenna, drives_for(built.design.excitation)
+    cuts, angles = cuts_through(scenarios[0]), angles_for(antenna.patterns.harmonics(-1), 1)
+    directions = [*goal_directions(scenarios), *(cut.directions(angles) for cut in cuts)]
+    predicted, simulated = Observation.of(antenna, drives, directions), second.observe(built, drives, directions)
 
-def simulate(
-    solver: Solver,
-    structure: Structure,
-    loads: LoadSet,
-    settings: FloatArray,
-    waves: ComplexArray,
-    directions: Directions,
-    polarization: Polarization,
-) -> Observation:
-    """Solve the structure anew at each frequency of `loads`, from their settings alone."""
-    outcomes: list[Outcome] = []
-    for frequency in loads.band.frequencies.tolist():
-        announce(len(outcomes) / len(loads.band.frequencies))
-        terminations = loads.terminations(settings, frequency)
-        outcomes.append(
-            solver.resimulate(
-                Trial(structure, terminations, frequency, loads.band.reference_impedance, waves, directions)
-            )
-        )
-    total = np.array([outcome.total_gain for outcome in outcomes])
-    wanted = total if polarization == "total" else np.full_like(total, np.nan)
-    if outcomes[0].fields is not None:
-        wanted = gain_of(np.array([outcome.fields for outcome in outcomes]), directions, polarization)
-    return Observation(total, wanted, np.array([outcome.reflected for outcome in outcomes]))
-
-
-def judged_part(objective: Objective, gain: FloatArray, reflected: ComplexArray) -> tuple[FloatArray, FloatArray]:
-    """The gain in the goal's directions, which come first, and the reflected power, of the drives that it is on."""
-    gain, feeds = gain[..., : len(objective.directions)], reflected.shape[1]
-    if objective.combined:
-        return gain[:, -1:], squared(reflected[:, :, -1]).sum(axis=1, keepdims=True)
-    return gain[:, :feeds], squared(np.einsum("fnn->fn", reflected[:, :, :feeds]))
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """How the second solution differs. `figures` are its own, where it gives the goal's polarization."""
-
-    figures: Figures | None
-    gain_error_db: float
-    pattern_error: float
-    reflection_error: float | None
-    failures: list[str]
-
-
-def _limit_failures(objective: Objective, expected: Figures, found: Figures) -> list[str]:
-    failures = []
-    if expected.null_depth_db is not None and found.null_depth_db is not None:
-        promised = min(expected.null_depth_db, float(-decibels(objective.levels[objective.having("null")].min())))
-        if found.null_depth_db < promised - LIMIT_TOLERANCE_DB:
-            failures.append(f"The shallowest null is {found.null_depth_db:.1f} dB deep, not {promised:.1f} dB.")
-    if (
-        found.mask_margin_db is not None
-        and found.mask_margin_db < min(expected.mask_margin_db or 0, 0) - LIMIT_TOLERANCE_DB
-    ):
-        failures.append(f"The pattern is {-found.mask_margin_db:.1f} dB over the mask.")
-    lobe_limit = max(expected.sidelobe_db or 0, _NO_LOBE_DB) + LIMIT_TOLERANCE_DB
-    if found.sidelobe_db is not None and found.sidelobe_db > lobe_limit:
-        failures.append(f"The highest sidelobe is {found.sidelobe_db:.1f} dB, not {expected.sidelobe_db:.1f} dB.")
-    return failures
-
-
-def compare(
-    objective: Objective, predicted: Observation, simulated: Observation, tolerance: float, *, whole_pattern: bool
-) -> Verdict:
-    """Judge the goal's figures and, with `whole_pattern`, the cuts and the match too."""
-    has_polarization = not np.isnan(simulated.wanted[..., 0]).any()
-    gains = [seen.wanted if has_polarization else seen.total for seen in (predicted, simulated)]
-    has_match = not np.isnan(simulated.reflected).any()
-    expected = judged_part(objective, gains[0], predicted.reflected)
-    found = judged_part(objective, gains[1], simulated.reflected if has_match else predicted.reflected)
-    levels = [objective.measured(*part)[..., objective.main] for part in (expected, found)]
-    # In a dip of a shaped pattern, decibels magnify an error that is of no account.
-    floor = 1e-4 * levels[0].max()
-    gain_error = float(np.abs(decibels(np.maximum(levels[1], floor)) - decibels(np.maximum(levels[0], floor))).max())
-    amplitudes = [np.sqrt(seen.total) for seen in (predicted, simulated)]
-    pattern_error = float(np.nanmax(np.abs(amplitudes[1] - amplitudes[0])) / np.nanmax(amplitudes[0]))
-    reflection_error = float(np.abs(simulated.reflected - predicted.reflected).max()) if has_match else None
-
-    failures = []
-    if not gain_error <= tolerance:
-        failures.append(
-            f"The gain differs from the prediction by {gain_error:.3f} dB; the tolerance is {tolerance:g} dB."
-        )
-    figures = assess(objective, *found) if has_polarization else None
-    if figures is not None:
-        failures += _limit_failures(objective, assess(objective, *expected), figures)
-    # The gain is stationary at an optimum, so the pattern and the match show a wrong load much sooner.
-    allowed = 10 ** (tolerance / 20) - 1
-    if whole_pattern and not pattern_error <= allowed:
-        failures.append(f"The patterns differ by {pattern_error:.2%} of the peak field; {allowed:.2%} is allowed.")
-    if whole_pattern and reflection_error is not None and not reflection_error <= allowed:
-        failures.append(f"The input reflection differs by {reflection_error:.4f}; {allowed:.4f} is allowed.")
-    return Verdict(figures, gain_error, pattern_error, reflection_error, failures)
+    checks: list[Check] = []
+    readings: dict[Requirement, FloatArray] = {}
+    gain_errors = []
+    for scenario in scenarios:
+        own = scenario.indices_in(antenna.frequencies)
+        expected, found = predicted.at(own), None if simulated is None else simulated.at(own)
+        checks += _checks(scenario, expected, found, tolerance_db)
+        if found is not None:
+            readings |= scenario.observed(found)
+            if gain := readable_gain(scenario, found):
+                gain_errors.append(gain_error_db(scenario, gain, expected, found))
+    if simulated is not None and second.same_model:
+        checks += agreement_checks(predicted, simulated, tolerance_db)
+    gain_error = max(gain_errors) if gain_errors and np.isfinite(gain_errors).all() else None
+    return Verification(second.source, cuts, angles, predicted, simulated, readings, tuple(checks), gain_error)

@@ -19,6 +19,10 @@ class SolverError(ReactennaError):
     """A field solver failed on a model that passed the checks."""
 
 
+class Unbuildable(SolverError):
+    """Wires would touch, with the elements where a design puts them or with its stubs as long as they are."""
+
+
 class Mistake(InputError, ValueError):
     """A wrong value at `key` of a study. The study's reader adds the file and the line."""
 

@@ -74,7 +74,8 @@ def open_case(folder: Path, which: str) -> int:
         title = f"{sweep.name}, {', '.join(f'{key} = {label}' for key, label in case.labels.items())}"
         with as_input_error():
             study = read_study(case.settings | {"name": title[:200]}, folder)
-        Results(store, study, in_sweep=True).expect(case.keys)
+        # A later release may have other keys for the stages after the network, and computes those anew.
+        Results(store, study, in_sweep=True).expect({name: case.keys[name] for name in SHARED_STAGES})
         plan = plan_study(Case(case.labels, study, []), store)
         with one_thread():
             write_case_files(study, Results(store, study), store.summary(plan.report_key))

@@ -1,5 +1,6 @@
 """What every kind of load offers. A load has one setting: a length, a value or a state."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
@@ -8,7 +9,8 @@ from pydantic import Field
 
 from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray
 from reactenna.basics.spec import Numbers, Spec
-from reactenna.geometry.structure import Port, Structure
+from reactenna.geometry.structure import Structure
+from reactenna.geometry.stubs import StubShape
 from reactenna.geometry.terminations import Lump, Termination
 from reactenna.network.multiport import reflection_of
 
@@ -56,9 +58,17 @@ class Load(Spec):
     def check(self, band: Band) -> None:
         """Raise a `Mistake` if the load cannot serve this band."""
 
-    def fitted(self, structure: Structure | None, port: Port | None) -> "Load":
-        """The load as it is at one port. Most are the same at all."""
+    def fitted(self, wires: Callable[[], Structure | None], port: int) -> "Load":
+        """The load as it is at the port with this number. Most are the same at all, and need not ask for the wires."""
         return self
+
+    def stub_shape(self) -> StubShape | None:
+        """For a load that becomes part of the wires, its shape. Any other is a circuit across its port."""
+        return None
+
+    def trimmed(self, setting: float, metres: float, band: Band) -> tuple["Load", float]:
+        """What terminates the port of the antenna as built, and its setting. A stub may change by `metres`."""
+        return self, setting
 
     def frequency_range(self) -> tuple[float, float]:
         """Where its data holds, in Hz."""

@@ -1,8 +1,8 @@
 """The load of every loaded port, over a band."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import compress
 
 import numpy as np
@@ -16,13 +16,19 @@ from reactenna.loads.load import Band, Load, Part
 
 @dataclass(frozen=True)
 class LoadSet:
+    """`kinds` has the load at each of the `ports`. A design gives each a *setting*: a length, a value or a state."""
+
     ports: tuple[int, ...]
     kinds: tuple[Load, ...]
     band: Band
 
     @classmethod
     def assign(
-        cls, specs: Sequence[Load], ports: Sequence[int], band: Band, structure: Structure | None = None
+        cls,
+        specs: Sequence[Load],
+        ports: Sequence[int],
+        band: Band,
+        wires: Callable[[], Structure | None] = lambda: None,
     ) -> "LoadSet":
         """Give each port the load that names it, or else the one that names no ports."""
         named: dict[int, Load] = {}
@@ -39,11 +45,11 @@ class LoadSet:
             raise Mistake("only one load in the list can take the remaining ports. Give the others `ports`.")
         if not rest and (bare := [port for port in ports if port not in named]):
             raise Mistake(f"port {bare[0]} has no load. Add it to a `ports` list, or add a load with no `ports`.")
-        gaps, kinds = {port.number: port for port in structure.ports} if structure else {}, []
+        wires, kinds = cache(wires), []
         for port in ports:
             spec = named.get(port) or rest[0]
             with inside(*([specs.index(spec)] if len(specs) > 1 else [])):
-                kinds.append(spec.fitted(structure, gaps.get(port)))
+                kinds.append(spec.fitted(wires, port))
         return cls(tuple(ports), tuple(kinds), band)
 
     @cached_property
@@ -62,9 +68,15 @@ class LoadSet:
         return any(kind.choices(self.band) is not None for kind, _ in self.groups())
 
     @cached_property
-    def free_phases(self) -> bool:
-        """Whether a design is just one phase per port, which the loads then realize exactly."""
-        return len(self.band.frequencies) == 1 and all(kind.reaches_every_phase(self.band) for kind, _ in self.groups())
+    def of_wire(self) -> BoolArray:
+        """Which loads become part of the antenna's wires."""
+        return np.array([kind.stub_shape() is not None for kind in self.kinds], dtype=bool)
+
+    def trimmed(self, settings: FloatArray, wavelengths: float) -> tuple["LoadSet", FloatArray]:
+        """The loads of the antenna with its stubs built, and their settings. Each stub may change by `wavelengths`."""
+        metres = wavelengths * self.band.wavelength
+        parts = [kind.trimmed(own, metres, self.band) for kind, own in zip(self.kinds, settings.tolist(), strict=True)]
+        return replace(self, kinds=tuple(kind for kind, _ in parts)), np.array([own for _, own in parts])
 
     def at(self, *frequencies: float) -> "LoadSet":
         return replace(self, band=self.band.at(*frequencies))

@@ -1,20 +1,18 @@
 """The study's `tolerances` section: how far real loads stray, and what a build must still reach."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import Gain, Level, Percent, PositiveLength, Spec
 from reactenna.loads.load_set import LoadSet
 
-LIMITS = ("min_gain", "min_null_depth", "max_vswr", "max_cost", "max_sidelobe")
-
 
 class Tolerances(Spec):
-    """Independent errors on the loads, for a seeded Monte Carlo."""
+    """Errors on the loads, for a seeded Monte Carlo. A good build keeps the goal's limits, and those given here."""
 
     length: PositiveLength | None = Field(None, description="The error of each line or stub.")
     value: Annotated[Percent, Field(gt=0, le=25)] | None = Field(
@@ -25,22 +23,18 @@ class Tolerances(Spec):
     )
     samples: Annotated[int, Field(ge=100, le=200_000)] = Field(2000, description="Builds to simulate.")
     seed: Annotated[int, Field(ge=0, lt=2**63)] = Field(0, description="Of the errors.")
-    min_gain: Gain | None = Field(None, description="A build counts toward the yield if it keeps every limit given.")
-    min_null_depth: Annotated[Level, Field(gt=0)] | None = Field(None, description="A limit, like `25 dB`.")
-    max_vswr: Annotated[float, Field(gt=1)] | None = Field(None, description="A limit.")
-    max_cost: Annotated[float, Field(gt=0)] | None = Field(None, description="A limit, for a `shape` goal.")
-    max_sidelobe: Level | None = Field(None, description="A limit, for a `sidelobes` goal, like `-12 dB`.")
+    min_gain: Gain | None = Field(None, description="The least gain of a good build.")
+    min_null_depth: Annotated[Level, Field(gt=0)] | None = Field(
+        None, description="The least depth of its nulls, in place of the goal's `null_depth`."
+    )
+    max_vswr: Annotated[float, Field(gt=1)] | None = Field(
+        None, description="Its highest VSWR, in place of the goal's."
+    )
+    max_cost: Annotated[float, Field(gt=0)] | None = Field(
+        None, description="Its highest cost, for a `shape` or `sidelobes` goal."
+    )
+    max_sidelobe: Level | None = Field(None, description="Its highest sidelobe, for a `sidelobes` goal, like `-12 dB`.")
     optimize: bool = Field(False, description="Design for the yield, and not for the nominal figure.")
-
-    @model_validator(mode="after")
-    def _has_what_it_needs(self) -> Self:
-        if self.optimize and not self.has_limits:
-            raise Mistake(f"a yield needs a limit. Add one of: {', '.join(LIMITS)}.", "optimize")
-        return self
-
-    @property
-    def has_limits(self) -> bool:
-        return any(getattr(self, name) is not None for name in LIMITS)
 
     def sizes(self, loads: LoadSet) -> FloatArray:
         """Each load's error: in metres for a line, and relative for any other."""

@@ -1,5 +1,6 @@
 """A shorted stub of two real wires, which radiates and couples."""
 
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
@@ -9,7 +10,7 @@ from reactenna.basics.arrays import WAVE_IMPEDANCE, ComplexArray, FloatArray
 from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import PositiveLength
 from reactenna.geometry.elements import Axis
-from reactenna.geometry.structure import Port, Structure
+from reactenna.geometry.structure import Structure
 from reactenna.geometry.stubs import StubShape
 from reactenna.loads.lines import ShortedLine
 from reactenna.loads.load import Band, Load, Part
@@ -27,10 +28,12 @@ class WireStub(Load):
     min_length: PositiveLength | None = Field(None, description="By default 4 radii.")
     max_length: PositiveLength | None = Field(None, description="By default half a wavelength more.")
 
-    def fitted(self, structure: Structure | None, port: Port | None) -> Load:
-        if structure is None or port is None:
+    def fitted(self, wires: Callable[[], Structure | None], port: int) -> Load:
+        if (structure := wires()) is None:
             raise Mistake("wire stubs need an antenna of wires, solved by NEC. Use `shorted_line` here.", "kind")
-        shape = StubShape.at(structure, port, self.axis, self.radius)
+        shape = StubShape.at(
+            structure, next(gap for gap in structure.ports if gap.number == port), self.axis, self.radius
+        )
         shortest = self.min_length or 4 * shape.radius
         if shortest < 2 * shape.radius or (self.max_length or np.inf) <= shortest:
             raise Mistake(
@@ -63,9 +66,16 @@ class FittedStub(Load):
     def setting_for(self, reflection: ComplexArray, band: Band) -> FloatArray:
         return self.line.setting_for(reflection, band)
 
-    def trimming(self, less: float, more: float) -> ShortedLine:
-        """What a change of length does at the stub's far end, to first order."""
-        return self.line.model_copy(update={"min_length": -less, "max_length": more})
+    def stub_shape(self) -> StubShape:
+        return self.shape
+
+    def trimmed(self, setting: float, metres: float, band: Band) -> tuple[Load, float]:
+        """A short line at the stub's far end, even a negative one, does what a change of its length does."""
+        low, high = self.span(band)
+        if not self.line.max_length:
+            high += 0.1 * band.wavelength
+        span = {"min_length": -min(metres, setting - low), "max_length": min(metres, high - setting)}
+        return self.line.model_copy(update=span), 0.0
 
     def part(self, setting: float, band: Band) -> Part:
         shape = self.shape

@@ -16,7 +16,7 @@ Polarization = Literal["total", "theta", "phi", "ludwig3_x", "ludwig3_y", "rhcp"
 MOST_DIRECTIONS = 20_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Directions:
     """Directions in degrees, with θ in [0, 180] from +z and φ in [0, 360) from +x."""
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reactenna.basics.arrays import ComplexArray, FloatArray, decibels, squared
+from reactenna.basics.arrays import FloatArray, decibels
 from reactenna.basics.units import engineering
 from reactenna.network.multiport import Multiport
 
@@ -31,14 +31,14 @@ class Health:
 
 def measure_health(multiport: Multiport) -> Health:
     s, identity = multiport.s, np.eye(len(multiport.ports))
-    overlap = np.array([multiport.patterns.overlap(index) for index in range(len(s))])
+    overlap = multiport.overlap
     accepted = identity - s.conj().transpose(0, 2, 1) @ s
     heat = multiport.port_loss / multiport.reference_impedance * np.sum(np.abs(identity - s) ** 2, axis=1)
     return Health(
         np.abs(s - s.transpose(0, 2, 1)).max(axis=(1, 2)),
         np.linalg.norm(s, ord=2, axis=(1, 2)),
         (np.einsum("fpp->fp", overlap).real + heat) / np.maximum(np.einsum("fpp->fp", accepted).real, 1e-12),
-        np.linalg.eigvalsh(accepted - overlap)[:, 0],
+        np.asarray(np.linalg.eigvalsh(accepted - overlap)[:, 0]),
     )
 
 
@@ -66,22 +66,3 @@ def health_warnings(multiport: Multiport, health: Health) -> list[str]:
             f"{at(frequency)}, so gains may be off by {abs(decibels(balance)):.2f} dB. Refine the model."
         )
     return warnings
-
-
-def design_warnings(multiport: Multiport, reflection: ComplexArray) -> list[str]:
-    """Warn of a design that magnifies the model's own error, as a superdirective one can."""
-    waves, antenna = multiport.incident_waves(reflection), multiport.terminated(reflection)
-    radiated = np.array([antenna.patterns.overlap(index).diagonal().real for index in range(len(waves))])
-    outgoing = multiport.s @ waves
-    heat = multiport.port_loss / multiport.reference_impedance * squared(waves - outgoing).sum(axis=1)
-    balance = (radiated + heat) / np.maximum((squared(waves) - squared(outgoing)).sum(axis=1), 1e-12)
-    if not balance.max() <= 1 + BALANCE_TOLERANCE:
-        worst = float(balance.max())
-    elif multiport.lossless and balance.min() < 1 - BALANCE_TOLERANCE:
-        worst = float(balance.min())
-    else:
-        return []
-    return [
-        f"With these loads the model gives out {worst:.1%} of the power that it accepts, so the gain may be off by "
-        f"{abs(decibels(worst)):.2f} dB. Refine the model, or add a real `port_loss`."
-    ]

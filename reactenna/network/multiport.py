@@ -1,6 +1,7 @@
 """An antenna as a network: its S-matrix and its embedded patterns."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -67,6 +68,11 @@ class Multiport:
     def middle(self) -> int:
         return middle_index(self.frequencies)
 
+    @cached_property
+    def overlap(self) -> ComplexArray:
+        """The matrix G (frequency, port, port) for which aᴴGa is the power that incident waves a radiate."""
+        return np.array([self.patterns.overlap(index) for index in range(len(self.frequencies))])
+
     @property
     def network(self) -> "skrf.Network":
         import skrf
@@ -114,7 +120,14 @@ class Multiport:
         return waves
 
     def terminated(self, reflection: ComplexArray) -> "Multiport":
-        """The antenna that the feeds see once the loads (frequency, load) are in place."""
+        """The antenna that the feeds see once the loads are in place: a multiport of the feeds alone.
+
+        With f for the feeds, l for the loaded ports and R = diag(`reflection`), which is (frequency, load):
+
+            S' = S_ff + S_fl·(I - R·S_ll)⁻¹·R·S_lf
+
+        and each new pattern is the sum of the old ones, weighted by the waves into their ports.
+        """
         waves = self.incident_waves(reflection)
         return Multiport(
             self.frequencies,
@@ -127,15 +140,18 @@ class Multiport:
 
 
 def impedance_of(reflection: ComplexArray, reference_impedance: float) -> ComplexArray:
-    """Ohms from a reflection coefficient. An exact open circuit reads as a huge finite number."""
+    """The impedance Z = Z0·(1 + Γ) / (1 - Γ) in ohms, of any shape. An exact open circuit reads as a huge number."""
     gap = 1 - reflection
     return np.asarray(reference_impedance * (1 + reflection) / np.where(gap == 0, 1e-16j, gap))
 
 
 def reflection_of(impedance: ComplexArray, reference_impedance: float) -> ComplexArray:
+    """The reflection coefficient Γ = (Z - Z0) / (Z + Z0) of impedances in ohms, of any shape, on a real Z0."""
     return (impedance - reference_impedance) / (impedance + reference_impedance)
 
 
 def vswr_of(reflection: ComplexArray | FloatArray) -> FloatArray:
+    """The standing wave ratio (1 + |Γ|) / (1 - |Γ|). It is infinite where all of the power returns, or more."""
     magnitude = np.abs(reflection)
-    return np.asarray((1 + magnitude) / np.maximum(1 - magnitude, 1e-9))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(magnitude >= 1, np.inf, (1 + magnitude) / (1 - magnitude))

@@ -16,7 +16,14 @@ class Patterns(ABC):
     """The far field of each port with all others matched, scaled so that |field|² is realized gain."""
 
     form: ClassVar[str]
+    # False for an idealization that promises no balance of power.
+    conserve_power: ClassVar[bool] = True
     over_ground: bool = False
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether the field is known in every direction."""
+        return True
 
     @abstractmethod
     def fields(self, frequency: int, directions: Directions, waves: ComplexArray | None = None) -> ComplexArray:

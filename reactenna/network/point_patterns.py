@@ -18,6 +18,7 @@ class PointPatterns(Patterns):
     """`strengths` is (frequency, point, port)."""
 
     form = "points"
+    conserve_power = False
 
     frequencies: FloatArray
     points: FloatArray

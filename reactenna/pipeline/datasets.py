@@ -11,6 +11,7 @@ import xarray as xr
 import reactenna
 from reactenna.basics.errors import ReactennaError
 from reactenna.network.dataset import FORMAT_VERSION
+from reactenna.pipeline.migrations import upgraded
 from reactenna.pipeline.stages.graph import KeyedStage, file_digest, keyed_stages
 from reactenna.pipeline.store import Store, write_atomically
 from reactenna.study.schema import Study
@@ -41,7 +42,7 @@ def write_dataset(path: Path, dataset: xr.Dataset) -> None:
 
 def read_dataset(path: Path) -> xr.Dataset:
     try:
-        return xr.load_dataset(path, engine="netcdf4", auto_complex=True)
+        return upgraded(xr.load_dataset(path, engine="netcdf4", auto_complex=True))
     except (OSError, ValueError, RuntimeError) as error:
         raise ReactennaError(f"{path} cannot be read ({error}). Delete it and run the same command.") from None
 
@@ -88,5 +89,5 @@ class Results(Mapping[str, xr.Dataset]):
 
     def expect(self, keys: Mapping[str, str]) -> None:
         """Refuse to go on if the study's files are no longer those that the plan was made from."""
-        if {name: step.key for name, step in self.steps.items()} != keys:
+        if any(self.steps[name].key != key for name, key in keys.items()):
             raise ReactennaError(_CHANGED)

@@ -6,7 +6,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from reactenna.synthesis.problem.figures import COST, standard_and
+
 Summary = Mapping[str, Any]
+_DONE = {"passed": "Design done and verified.", "partial": "Design done, but only partly checked."}
 
 
 @dataclass(frozen=True)
@@ -31,13 +34,11 @@ def headline(summary: Summary) -> str:
         return f"All {total:,} cases are done." if summary["ok"] else f"Of {total:,} cases: {', '.join(others)}."
     if summary["goal_met"] is None:
         return "Network extracted. The study has no goal."
-    status = summary["verification"]["status"]
-    if status == "failed":
+    if summary["verification"]["failures"]:
         return f"Verification failed{'' if summary['goal_met'] else ', and the goal is not met'}. Do not build this."
-    checked = "verified" if status == "passed" else "not verified"
     if not summary["goal_met"]:
-        return f"Goal not met. The nearest design is kept ({checked})."
-    return "Design done and verified." if status == "passed" else "Design done, but not verified."
+        return "Goal not met. The nearest design is kept."
+    return _DONE.get(summary["verification"]["status"], "Design done, but not verified.")
 
 
 def problems(summary: Summary) -> list[str]:
@@ -68,32 +69,25 @@ def network_figures(network: Summary) -> Iterator[KeyFigure]:
 
 def _design_figures(summary: Summary) -> Iterator[KeyFigure]:
     check = summary["verification"]
-    cost_is_sidelobe = summary["sidelobe_db"] is not None and math.isclose(
+    cost_is_sidelobe = None not in (summary["sidelobe_db"], summary["cost"]) and math.isclose(
         summary["cost"], 10 ** (summary["sidelobe_db"] / 10), abs_tol=1e-29
     )
-    for name, key, form in (
-        ("Cost", "cost", "{:.4g}"),
-        ("Highest sidelobe", "sidelobe_db", "{:.2f} dB"),
-        ("Gain", "gain_dbi", "{:.2f} dBi"),
-        ("Null depth", "null_depth_db", "{:.1f} dB"),
-        ("Mask margin", "mask_margin_db", "{:.2f} dB"),
-        ("VSWR", "vswr", "{:.2f}"),
-    ):
-        if summary[key] is not None and not (key == "cost" and cost_is_sidelobe):
-            meaning = {"gain_dbi": summary["gain_meaning"], "vswr": summary["vswr_meaning"]}.get(key)
+    for figure in standard_and(summary["other_figures"]):
+        if summary[figure.key] is not None and not (figure == COST and cost_is_sidelobe):
+            meaning = {"gain_dbi": summary["gain_meaning"], "vswr": summary["vswr_meaning"]}.get(figure.key)
             notes = [meaning] if meaning else []
-            notes += [] if check.get(key) is None else [f"re-simulated {form.format(check[key])}"]
-            yield KeyFigure(name, form.format(summary[key]), "; ".join(notes))
+            notes += [] if check[figure.key] is None else [f"re-simulated {figure.text(check[figure.key])}"]
+            yield KeyFigure(figure.title, figure.text(summary[figure.key]), "; ".join(notes))
     if summary["array_gain_dbi"] is not None:
         yield KeyFigure("Array gain", f"{summary['array_gain_dbi']:.2f} dBi", "realized, with the best feed weights")
     if summary["bound_note"]:
         form = "{:.2f} dBi" if summary["bound_unit"] == "dBi" else "{:.4g}"
         if summary["bound"] and cost_is_sidelobe:
             form = f"{10 * math.log10(summary['bound']):.2f} dB"
-        note = "proven optimal: " * summary["proven_optimal"] + summary["bound_note"]
+        note = f"proven optimal: {summary['bound_note']}" if summary["proven_optimal"] else summary["bound_note"]
         yield KeyFigure("Bound", "none" if summary["bound"] is None else form.format(summary["bound"]), note)
     if summary["yield"] is not None:
-        yield KeyFigure("Yield", f"{summary['yield']:.1%}", "of builds within the tolerances")
+        yield KeyFigure("Yield", f"{summary['yield']:.1%}", "of builds keep every limit")
     agreement = "" if check["gain_error_db"] is None else f": gain within {max(check['gain_error_db'], 0.001):.3f} dB"
     yield KeyFigure("Verification", check["status"], check["source"] + agreement)
 

@@ -10,12 +10,14 @@ import yaml
 from reactenna.basics.units import engineering
 from reactenna.network.multiport import middle_index, reflection_of, vswr_of
 from reactenna.report import hardware, patterns
+from reactenna.report.checks import checks_section
 from reactenna.report.drawing import styled
 from reactenna.report.headlines import Summary, network_figures, ohms
 from reactenna.report.html import Section, Table, render
 from reactenna.report.robustness import response_section, tolerance_section
 from reactenna.report.scanning import scan_section
 from reactenna.report.search import bound_section, changes_section
+from reactenna.synthesis.problem.excitations import EachFeed
 
 Results = Mapping[str, xr.Dataset]
 _LOAD_COLUMNS = {
@@ -47,7 +49,7 @@ def _pattern_section(results: Results) -> Section:
     check = _in_the_middle(results["verification"])
     first, second, feeds = check.isel(cut=0), check.isel(cut=1), check.sizes["driven"]
     pictures = []
-    if feeds > 1 and not check.attrs["combined"]:
+    if feeds > 1 and check.attrs["excitation"] == EachFeed.name:
         pictures.append(patterns.flat_cut(first, list(range(feeds)), "Embedded patterns"))
     pictures.append(patterns.flat_cut(first, [-1], "Pattern" if feeds == 1 else "All feeds together"))
     pictures += [patterns.sphere_map(check), patterns.polar_cut(first, -1), patterns.polar_cut(second, -1)]
@@ -102,6 +104,8 @@ def _sections(
 ) -> Iterator[Section]:
     network, geometry, check = results["network"], results["geometry"], results.get("verification")
     loads = _in_the_middle(results["loads"]) if "loads" in results else None
+    if summary["verification"]["checks"]:
+        yield checks_section(summary)
     yield _pattern_section(results)
     if "scan" in results:
         yield scan_section(_in_the_middle(results["scan"]))
@@ -126,8 +130,9 @@ def _sections(
     yield Section("Antenna and network", "", pictures, tables)
     if load_rows:
         lengths = [row["length_mm"] for row in load_rows if "length_mm" in row]
-        text = "Lengths run from the port to the line's far end." * bool(lengths)
-        text += " A negative one shortens the line that is already there." * any(length < 0 for length in lengths)
+        text = "Lengths run from the port to the line's far end." if lengths else ""
+        if any(length < 0 for length in lengths):
+            text += " A negative one shortens the line that is already there."
         yield Section("Cut list", text, [], [_cut_list(load_rows, of_a_deck=antenna_kind == "nec_deck")])
 
 

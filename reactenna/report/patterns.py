@@ -19,12 +19,14 @@ from reactenna.report.drawing import (
     new_axes,
     picture,
 )
+from reactenna.synthesis.problem.excitations import EachFeed
 
 _MARKS = {
     "aim": ("target", GREEN, "o"),
     "beam": ("beam", GREEN, "^"),
     "null": ("null limit", RED, "v"),
     "mask": ("mask", PURPLE, "_"),
+    "floor": ("floor", GREEN, "_"),
     "lobe": ("sidelobe region", PURPLE, "_"),
 }
 _GAIN = "Realized gain (dBi)"
@@ -32,10 +34,10 @@ _GAIN = "Realized gain (dBi)"
 
 def goal_marks(check: xr.Dataset, drive: int) -> tuple[Any, FloatArray]:
     """What each of the goal's directions is, and the level in dBi at which to mark it. `check` is at one frequency."""
-    roles, gain, aim = check["goal_role"].values, check["predicted_gain"].values[drive], check.attrs["aim"]
-    of_aims = {"raise": "beam", "fit": "aim"}.get(aim, "lobe")
-    kinds = np.select([roles == "aim", roles == "reference"], [of_aims, "beam"], roles.astype(str))
-    kinds = np.where((kinds == "aim") & np.isnan(check["goal_level"].values), "lobe", kinds)
+    roles, gain = check["goal_role"].values.astype(str), check["predicted_gain"].values[drive]
+    is_free_aim = (roles == "aim") & np.isnan(check["goal_level"].values)
+    is_lobe = is_free_aim & (check["goal_relative"].values == 1)
+    kinds = np.select([is_lobe, is_free_aim | (roles == "reference")], ["lobe", "beam"], roles)
     levels = check["goal_level"].values + gain[0] * check["goal_relative"].values
     levels = np.where(kinds == "lobe", gain[kinds == "lobe"].max(initial=-300), levels)
     return kinds, np.where(kinds == "beam", gain, levels)
@@ -76,9 +78,10 @@ def _draw_cut(axes: Any, check: xr.Dataset, drives: list[int], floor: float, sca
         angles, gain = _curve(check, "predicted_pattern", drive)
         label = "predicted" if len(drives) == 1 else str(check["drive"].values[drive]) if order < len(SERIES) else None
         axes.plot(angles * scale, np.maximum(gain, floor), color=color, lw=1.2, label=label)
-    if check.attrs["aim"] == "fit" and check["drive"].values[drives[0]] == "array" and not check.attrs["combined"]:
-        return
     (kinds, levels), angles = goal_marks(check, drives[0]), _angles_on_cut(check)
+    # Targets for each embedded pattern say nothing of the array's.
+    if "aim" in kinds and check["drive"].values[drives[0]] == "array" and check.attrs["excitation"] == EachFeed.name:
+        return
     for kind, (label, color, marker) in _MARKS.items():
         if (chosen := (kinds == kind) & np.isfinite(angles)).any():
             level = np.maximum(levels[chosen], floor)

@@ -5,25 +5,30 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from reactenna.basics.arrays import FloatArray
+from reactenna.network.bands import bands_of
 from reactenna.report.drawing import BLUE, GREY, ORANGE, RED, Picture, add_legend, frequency_axis, new_axes, picture
 from reactenna.report.html import Section, Table
-
-_FIGURES = {
-    "gain_dbi": ("Gain", "dBi"),
-    "null_depth_db": ("Null depth", "dB"),
-    "sidelobe_db": ("Highest sidelobe", "dB"),
-    "cost": ("Cost", "linear"),
-    "vswr": ("VSWR", "ratio"),
-}
+from reactenna.synthesis.problem.figures import COST, GAIN, NULL_DEPTH, SIDELOBE, VSWR, Figure, figures_of_dataset
 
 
-def _against_frequency(response: xr.Dataset, name: str) -> Picture:
-    axes, (title, unit), (frequency, label) = (
-        new_axes(2.9),
-        _FIGURES[name],
-        frequency_axis(response["frequency"].values),
-    )
-    values, given = response[name].values, response["is_given"].values == 1
+def _label(figure: Figure) -> str:
+    return f"{figure.title} ({figure.unit or ('ratio' if figure == VSWR else 'linear')})"
+
+
+def _figures_in(dataset: xr.Dataset) -> list[Figure]:
+    """Those that it has values of, the gain and the VSWR first."""
+    known = [
+        part
+        for part in figures_of_dataset(dataset.attrs)
+        if part.key in dataset and np.isfinite(dataset[part.key]).any()
+    ]
+    return sorted(known, key=lambda figure: figure not in (GAIN, VSWR))
+
+
+def _against_frequency(response: xr.Dataset, figure: Figure) -> Picture:
+    axes, (frequency, label) = new_axes(2.9), frequency_axis(response["frequency"].values)
+    values, given = response[figure.key].values, response["is_given"].values == 1
     known = np.isfinite(values)
     axes.plot(frequency[known], values[known], ".-", color=BLUE, ms=4, lw=1.2)
     axes.plot(
@@ -34,12 +39,12 @@ def _against_frequency(response: xr.Dataset, name: str) -> Picture:
         ms=6 if given.sum() < 20 else 3,
         label="the study's frequencies",
     )
-    axes.set(xlabel=label, ylabel=f"{title} ({unit})")
+    axes.set(xlabel=label, ylabel=_label(figure))
     axes.locator_params("x", nbins=6)
-    if name == "vswr":
-        axes.set_ylim(1, min(max(1.1 * np.nanmax(values), 2), max(10, 1.5 * np.nanmin(values))))
+    if figure == VSWR:
+        axes.set_ylim(1, min(max(1.1 * values[known].max(), 2), max(10, 1.5 * values[known].min())))
     add_legend(axes)
-    return picture(axes, f"{title} against frequency", "")
+    return picture(axes, f"{figure.title} against frequency", "")
 
 
 def _by_load(response: xr.Dataset, name: str, title: str, label: str) -> Picture:
@@ -54,14 +59,13 @@ def _by_load(response: xr.Dataset, name: str, title: str, label: str) -> Picture
 
 
 def response_section(response: xr.Dataset) -> Section:
-    shown = [
-        name
-        for name in _FIGURES
-        if response[name].notnull().any() and (name != "cost" or response["sidelobe_db"].isnull().all())
-    ]
-    pictures = [
-        _against_frequency(response, name) for name in sorted(shown, key=lambda name: name not in ("gain_dbi", "vswr"))
-    ]
+    frequencies, pictures = response["frequency"].values, []
+    for given in bands_of(frequencies[response["is_given"].values == 1]):
+        band = response.sel(frequency=slice(given[0] / 1.05, given[-1] * 1.05))
+        figures = _figures_in(band)
+        pictures += [
+            _against_frequency(band, figure) for figure in figures if figure != COST or SIDELOBE not in figures
+        ]
     for name, title, label in (
         ("gain_loss", "Sensitivity of the gain", "Gain lost (dB)"),
         ("null_depth_with_error", "Sensitivity of the nulls", "Null depth left (dB)"),
@@ -72,14 +76,18 @@ def response_section(response: xr.Dataset) -> Section:
     return Section("Bandwidth and sensitivity", response.attrs["basis"], pictures)
 
 
-def _histogram(builds: xr.Dataset, name: str) -> Picture:
-    axes, (title, unit) = new_axes(2.9), _FIGURES[name]
+def _finite(values: xr.DataArray) -> FloatArray:
+    return np.asarray(values.values[np.isfinite(values.values)])
+
+
+def _histogram(builds: xr.Dataset, figure: Figure) -> Picture:
+    axes, name = new_axes(2.9), figure.key
     series = [
         (key, label, color)
         for key, label, color in ((f"nominal_{name}", "nominal design", GREY), (name, "this design", BLUE))
         if key in builds
     ]
-    low, high = np.quantile(np.concatenate([builds[key].values for key, _, _ in series]), [0.005, 0.995])
+    low, high = np.quantile(np.concatenate([_finite(builds[key]) for key, _, _ in series]), [0.005, 0.995])
     for key, label, color in series:
         values = np.clip(builds[key].values, low, high)
         edges = np.linspace(low - 1e-6, high + 1e-6, 41)
@@ -88,18 +96,22 @@ def _histogram(builds: xr.Dataset, name: str) -> Picture:
         )
     if f"limit_{name}" in builds.attrs:
         axes.axvline(builds.attrs[f"limit_{name}"], color=RED, label="limit")
-    axes.set(xlabel=f"{title} ({unit})", ylabel="Builds (%)")
+    axes.set(xlabel=_label(figure), ylabel="Builds (%)")
     axes.locator_params("x", nbins=6)
     add_legend(axes)
-    return picture(axes, f"{title} over the builds", "")
+    return picture(axes, f"{figure.title} over the builds", "")
 
 
 def _spread_rows(builds: xr.Dataset) -> Iterator[list[str]]:
-    for name, (title, unit) in _FIGURES.items():
-        if name in builds:
-            limit = builds.attrs.get(f"limit_{name}")
-            quantiles = (f"{value:.2f}" for value in np.quantile(builds[name].values, [0.05, 0.5, 0.95]))
-            yield [f"{title} ({unit})", *quantiles, "" if limit is None else f"{limit:g}"]
+    for figure in _figures_in(builds):
+        limit, share = (builds.attrs.get(f"{name}_{figure.key}") for name in ("limit", "kept"))
+        quantiles = (f"{value:.2f}" for value in np.quantile(_finite(builds[figure.key]), [0.05, 0.5, 0.95]))
+        yield [
+            _label(figure),
+            *quantiles,
+            "" if limit is None else f"{limit:g}",
+            "" if share is None else f"{share:.1%}",
+        ]
 
 
 def tolerance_section(builds: xr.Dataset) -> Section:
@@ -111,10 +123,6 @@ def tolerance_section(builds: xr.Dataset) -> Section:
     if "nominal_yield" in builds.attrs:
         text += f" Of the nominal design, {builds.attrs['nominal_yield']:.1%} would."
         text += " These samples played no part in the optimization."
-    shown = [
-        name
-        for name in _FIGURES
-        if name in builds and (name in ("gain_dbi", "null_depth_db") or f"limit_{name}" in builds.attrs)
-    ]
-    table = Table(["Figure", "5 %", "Median", "95 %", "Limit"], list(_spread_rows(builds)))
-    return Section("Tolerances", text, [_histogram(builds, name) for name in shown], [table])
+    shown = [part for part in _figures_in(builds) if part in (GAIN, NULL_DEPTH) or f"limit_{part.key}" in builds.attrs]
+    table = Table(["Figure", "5 %", "Median", "95 %", "Limit", "Builds that keep it"], list(_spread_rows(builds)))
+    return Section("Tolerances", text, [_histogram(builds, figure) for figure in shown], [table])

@@ -13,12 +13,13 @@ _FIGURES = (("sidelobe_db", "Highest sidelobe (dB)"), ("cost", "Cost (linear)"),
 
 def bound_section(summary: Summary, bound: xr.Dataset) -> Section:
     form = "{:.3f} dBi" if bound.attrs["unit"] == "dBi" else "{:.5g}"
-    rows = [["This design", form.format(summary["gain_dbi" if bound.attrs["unit"] == "dBi" else "cost"])]]
+    own = summary["gain_dbi" if bound.attrs["unit"] == "dBi" else "cost"]
+    rows = [["This design", "not physical" if own is None else form.format(own)]]
     if summary["bound"] is not None:
         nodes = f", {bound.attrs['nodes']:,} nodes" if bound.attrs["nodes"] > 1 else ""
         rows.append([f"Bound ({bound.attrs['method']}{nodes})", form.format(summary["bound"])])
     for name, key in (
-        ("Every port driven, with exact nulls", "all_driven_nulls_dbi"),
+        ("Every port driven, with the nulls", "all_driven_nulls_dbi"),
         ("Every port driven", "all_driven_dbi"),
     ):
         if key in bound.attrs and bound.attrs[key] > -100:
@@ -86,30 +87,31 @@ def _stub_table(design: xr.Dataset, loads: xr.Dataset) -> Table:
 
 def changes_section(design: xr.Dataset, loads: xr.Dataset) -> Section:
     """Before and after, for a design that has a `before`."""
-    has_stubs = "wire_stub" in loads["kind"].values
+    of_stubs = "wire_stub" in loads["kind"].values and "before_stubs_built" not in design.attrs
     stages = {
-        "Ideal lines" if has_stubs else "Before": {name: design.attrs.get(f"before_{name}") for name, _ in _FIGURES}
+        "Ideal lines" if of_stubs else "Before": {name: design.attrs.get(f"before_{name}") for name, _ in _FIGURES}
     }
-    if has_stubs:
+    if of_stubs:
         stages["Stubs as cut"] = {
             name: design[f"solution_{name}"].values[0] if f"solution_{name}" in design else None for name, _ in _FIGURES
         }
-    stages["Stubs retuned" if has_stubs else "After"] = {name: design.attrs.get(name) for name, _ in _FIGURES}
+    stages["Stubs retuned" if of_stubs else "After"] = {name: design.attrs.get(name) for name, _ in _FIGURES}
     rows = [
         [label, *(f"{figures[name]:.3f}" for figures in stages.values())]
         for name, label in _FIGURES
         if name in design.attrs
     ]
     pictures, tables = [_solutions(design)] if "solution_accepted" in design else [], [Table(["Figure", *stages], rows)]
-    if not np.allclose(np.abs(design["before_excitation"]), np.abs(design["excitation"])) and not has_stubs:
+    if not np.allclose(np.abs(design["before_excitation"]), np.abs(design["excitation"])) and not of_stubs:
         pictures.append(_amplitudes(design))
-    if has_stubs:
+    if of_stubs:
         tables.append(_stub_table(design, loads))
     if "position" in design:
-        pictures.append(_moves(design))
+        if "solution_values" in design and "element" in design["solution_values"].dims:
+            pictures.append(_moves(design))
         cells = [
             [str(number), *(f"{1e3 * part + 0.0:.2f}" for part in place)]
             for number, place in enumerate(design["position"].values, 1)
         ]
         tables.append(Table(["Element", "x (mm)", "y (mm)", "z (mm)"], cells, "The final positions."))
-    return Section("Wire stubs" if has_stubs else "Before and after", "", pictures, tables)
+    return Section("Wire stubs" if of_stubs else "Before and after", "", pictures, tables)

@@ -15,10 +15,17 @@ from reactenna.network.patterns import Patterns
 from reactenna.network.wire_patterns import WirePatterns
 from reactenna.solvers.registry import SOLVERS
 from reactenna.solvers.solver import Cost, SolvedAntenna
-from reactenna.study import steps
 from reactenna.study.pairings import check_pairings
+from reactenna.study.problems import specification_of, users_own_patterns
 from reactenna.study.schema import Study
+from reactenna.synthesis.bounds.applicability import proof_objection
 from reactenna.synthesis.goals.goal import Goal
+from reactenna.synthesis.problem.problem import Specification
+from reactenna.synthesis.problem.requirements import Fit
+from reactenna.synthesis.problem.scenario import Scenario
+from reactenna.synthesis.problem.yield_limits import yield_limits
+
+_MOST_SCAN_ANGLES = 400
 
 
 def extraction_cost(study: Study) -> Cost:
@@ -76,8 +83,7 @@ def _check_ground(study: Study, goal: Goal, ground: Ground) -> None:
     for key, directions in _named_directions(study, goal).items():
         if ground.present and (buried := directions.theta > 90).any():
             raise Mistake(f"{directions.name(int(buried.argmax()))} is under the ground. Use θ up to 90°.", *key)
-    objective = goal.objective()
-    if ground.kind == "real" and (objective.directions.theta[objective.main] == 90).any():
+    if ground.kind == "real" and (goal.scenario(study.frequency).beam.directions.theta == 90).any():
         raise Mistake(
             "over real ground the far field is zero at the horizon. Aim above it: θ = 80 is 10° of elevation.",
             "goal",
@@ -85,8 +91,11 @@ def _check_ground(study: Study, goal: Goal, ground: Ground) -> None:
         )
 
 
-def _check_not_end_on(goal: Goal, structure: Structure) -> None:
-    beam, segments = goal.objective().centre, structure.segments
+def _check_not_end_on(scenario: Scenario, structure: Structure) -> None:
+    if any(isinstance(aim, Fit) and aim.probe == scenario.gain.probe for aim in scenario.aims):
+        # A shape may well pass through the wires' axis.
+        return
+    beam, segments = scenario.centre, structure.segments
     across = np.linalg.norm(np.cross(segments.ends - segments.starts, beam.basis()[0][0]), axis=1)
     # Over ground, the images of slanting wires point another way.
     has_other_images = structure.ground.present and 0 < beam.theta[0] < 90
@@ -121,7 +130,7 @@ def _check_against(study: Study, goal: Goal) -> None:
     # The design is not known yet, so any S-matrix stands in for its own.
     stand_in = np.zeros((count, len(feeds), len(feeds)), dtype=complex)
     try:
-        patterns = steps.users_own_patterns(study, stand_in)
+        patterns = users_own_patterns(study, stand_in)
     except Mistake as mistake:
         raise Mistake(
             str(mistake),
@@ -134,7 +143,22 @@ def _check_against(study: Study, goal: Goal) -> None:
     _check_coverage(study, goal, patterns, "the patterns of `verify.against`")
 
 
+def _check_parts_can_serve(study: Study, specification: Specification) -> None:
+    """Each part says for itself what it cannot do."""
+    if study.bound.kind == "prove" and (need := proof_objection(specification)):
+        raise Mistake(f"a proof needs {need}. Use `bound: relaxation`.", "bound")
+    if study.tolerances:
+        with inside("tolerances"):
+            study.tolerances.sizes(specification.loads)
+            yield_limits(specification.scenarios, study.tolerances)
+    if len(all_directions(study.scan or ())) > _MOST_SCAN_ANGLES:
+        raise Mistake(f"the limit is {_MOST_SCAN_ANGLES} scan angles. Use fewer.", "scan")
+    with inside("optimizer"):
+        study.optimizer.method_for(specification)
+
+
 def _check_goal(study: Study, goal: Goal, structure: Structure | None) -> None:
+    specification = specification_of(study)
     if isinstance(study.antenna, SolvedAntenna):
         stamps = tuple(stamp_of(path) for path in study.antenna.input_files())
         _check_coverage(
@@ -144,13 +168,15 @@ def _check_goal(study: Study, goal: Goal, structure: Structure | None) -> None:
             raise Mistake("this antenna has no wires to solve. Remove this key, or use `against`.", "verify", "solver")
     elif structure is not None:
         _check_ground(study, goal, structure.ground)
-        if goal.kind != "shape" and not study.antenna.own_solver and not study.has_stubs:
-            _check_not_end_on(goal, structure)
+        if not study.antenna.own_solver and not specification.loads.of_wire.any():
+            for scenario in specification.scenarios:
+                _check_not_end_on(scenario, structure)
     if study.antenna.own_solver and study.verify.solver not in (None, "none"):
         raise Mistake("isotropic elements have no wires to solve. Remove this key.", "verify", "solver")
     if study.verify.against:
         _check_against(study, goal)
-    check_pairings(study)
+    check_pairings(study, specification)
+    _check_parts_can_serve(study, specification)
 
 
 def goal_warnings(study: Study) -> list[str]:

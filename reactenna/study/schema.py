@@ -27,7 +27,6 @@ from reactenna.loads.load import Band, Load
 from reactenna.loads.load_set import LoadSet
 from reactenna.loads.registry import LOADS
 from reactenna.loads.tolerances import Tolerances
-from reactenna.loads.wire_stub import WireStub
 from reactenna.network.directions import DirectionList
 from reactenna.network.multiport import centre_frequency
 from reactenna.solvers.exports.antenna import PORT, PatternPaths, numbered
@@ -138,13 +137,7 @@ class Study(Spec):
     def load_set(self) -> LoadSet:
         loaded = [port for port, driven in self.antenna.port_roles().items() if not driven]
         with inside("loads"):
-            return LoadSet.assign(
-                self.loads, loaded, self.band, self.antenna.structure(self.frequency) if self.has_stubs else None
-            )
-
-    @property
-    def has_stubs(self) -> bool:
-        return any(isinstance(load, WireStub) for load in self.loads) and not all(self.antenna.port_roles().values())
+            return LoadSet.assign(self.loads, loaded, self.band, lambda: self.antenna.structure(self.frequency))
 
     @property
     def solver_name(self) -> str:

@@ -14,13 +14,12 @@ from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
 from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.outputs.tables import csv_text, load_rows
-from reactenna.pipeline.stages.built import final_geometry, final_network
-from reactenna.pipeline.stages.design import design_from_dataset
+from reactenna.pipeline.stages.built import built_from, final_geometry
 from reactenna.pipeline.stages.loads import built_settings
 from reactenna.pipeline.stages.verification import sphere_dataset
 from reactenna.pipeline.store import write_atomically, write_json
 from reactenna.report.page import case_page
-from reactenna.study import steps
+from reactenna.study.problems import hardware_of
 from reactenna.study.schema import Study
 
 
@@ -33,10 +32,10 @@ def terminated_deck(study: Study, results: Mapping[str, xr.Dataset]) -> str | No
     """The antenna as built, for nec2c: the design's drive at each frequency, then the goal's directions and a cut."""
     if not study.antenna.size(study.frequency).segments:
         return None
-    design, objective = design_from_dataset(results["design"]), steps.objective_of(study)
-    structure, loads, settings = steps.hardware(study, design.positions, built_settings(results["loads"]))
-    antenna = steps.antenna_as_designed(study, final_network(results), design)
-    shown = Directions.joined([objective.directions, cuts_through(objective)[0].directions(np.arange(0.0, 360))])
+    as_built = built_from(study, results)
+    design, scenario, antenna = as_built.design, as_built.problem.scenarios[0], as_built.antenna
+    structure, loads, settings = hardware_of(study).as_built(design.positions, built_settings(results["loads"]))
+    shown = Directions.joined([scenario.directions, cuts_through(scenario)[0].directions(np.arange(0.0, 360))])
     shown = shown[antenna.patterns.covers(shown)]
     cards: list[Card] = []
     for index, frequency in enumerate(study.frequency):
@@ -68,7 +67,7 @@ def write_case_files(study: Study, results: Mapping[str, xr.Dataset], summary_pa
     rows = []
     if study.goal is None:
         first_feed = np.eye(len(multiport.ports), dtype=complex)[:, [multiport.driven.argmax()]]
-        shown["matched"] = sphere_dataset(multiport, first_feed, None)
+        shown["matched"] = sphere_dataset(multiport, first_feed)
     else:
         shown["geometry"] = final_geometry(study, results)
         rows = load_rows(results["loads"], results["geometry"], study.antenna.unit)

@@ -11,16 +11,20 @@ from reactenna.network.dataset import FORMAT_VERSION
 from reactenna.network.multiport import middle_index
 from reactenna.pipeline.stages.design import figures_from
 from reactenna.synthesis.bounds.result import PROVEN_WITHIN_DB, gap_db, is_closed
+from reactenna.synthesis.problem.excitations import EachFeed
+from reactenna.synthesis.problem.figures import standard_and
 
 if TYPE_CHECKING:
     import xarray as xr
 
 
 def _number(dataset: "xr.Dataset | None", name: str) -> float | None:
-    return None if dataset is None or name not in dataset.attrs else float(dataset.attrs[name])
+    """None if it is not there, or not physical."""
+    value = math.nan if dataset is None else float(dataset.attrs.get(name, math.nan))
+    return value if math.isfinite(value) else None
 
 
-def _lines(dataset: "xr.Dataset | None", name: str) -> list[str]:
+def _listed(dataset: "xr.Dataset | None", name: str) -> list[Any]:
     return [] if dataset is None else list(json.loads(dataset.attrs.get(name, "[]")))
 
 
@@ -34,15 +38,10 @@ def _input_impedance(network: "xr.Dataset") -> list[list[float]] | None:
 
 def _array_gain(results: Mapping[str, "xr.Dataset"]) -> float | None:
     check = results.get("verification")
-    if check is None or "scan" not in results or check.attrs["aim"] != "raise":
+    is_beam = check is not None and "cost" not in results["design"].attrs
+    if check is None or not is_beam or "scan" not in results or check.attrs["excitation"] != EachFeed.name:
         return None
     return float(check["predicted_gain"].values[:, -1, 0].min())
-
-
-def _vswr_meaning(check: "xr.Dataset") -> str:
-    if check.sizes["driven"] == 1:
-        return ""
-    return "of the total reflected power" if check.attrs["combined"] else "worst feed, with the others matched"
 
 
 def _bound_note(bound: "xr.Dataset", gap: float | None) -> str:
@@ -78,7 +77,9 @@ def _bound(results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
 
 def summarize(name: str, results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
     network, design, check = results["network"], results.get("design"), results.get("verification")
-    shortfalls, failures = _lines(design, "shortfalls"), _lines(check, "failures")
+    shortfalls, failures = _listed(design, "shortfalls"), _listed(check, "failures")
+    others = _listed(design, "other_figures")
+    keys = [figure.key for figure in standard_and(others)]
     balance, bound = network["power_balance"].values, _bound(results)
     if "bound" in results and results["bound"].attrs["impossible"]:
         shortfalls.insert(
@@ -91,22 +92,19 @@ def summarize(name: str, results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
         "name": name,
         "ok": not shortfalls and not failures,
         "goal_met": None if design is None else not shortfalls,
-        **{
-            key: _number(design, key)
-            for key in ("gain_dbi", "null_depth_db", "cost", "sidelobe_db", "mask_margin_db", "vswr")
-        },
+        **{key: _number(design, key) for key in keys},
+        "other_figures": others,
+        "power_balance": _number(design, "power_balance"),
         "gain_meaning": None if check is None else check.attrs["gain_meaning"],
-        "vswr_meaning": None if check is None else _vswr_meaning(check),
+        "vswr_meaning": None if check is None else check.attrs["vswr_meaning"],
         "array_gain_dbi": _array_gain(results),
         **bound,
         "yield": _number(results.get("tolerances"), "yield"),
         "verification": {
             "status": "not run" if check is None else check.attrs["status"],
             "source": "the study has no goal" if check is None else check.attrs["source"],
-            **{
-                key: _number(check, key)
-                for key in ("gain_dbi", "gain_error_db", "null_depth_db", "cost", "sidelobe_db", "vswr")
-            },
+            **{key: _number(check, key) for key in (*keys, "gain_error_db")},
+            "checks": _listed(check, "checks"),
             "failures": failures,
         },
         "network": {
@@ -117,5 +115,5 @@ def summarize(name: str, results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
             "input_impedance_ohm": _input_impedance(network),
         },
         "shortfalls": shortfalls,
-        "warnings": list(dict.fromkeys(line for dataset in results.values() for line in _lines(dataset, "warnings"))),
+        "warnings": list(dict.fromkeys(line for dataset in results.values() for line in _listed(dataset, "warnings"))),
     }

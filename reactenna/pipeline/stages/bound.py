@@ -4,14 +4,13 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from reactenna.pipeline.stages.built import final_network
-from reactenna.pipeline.stages.design import design_from_dataset, design_to_dataset
+from reactenna.network.dataset import multiport_from_dataset
+from reactenna.pipeline.stages.design import design_from_dataset, design_to_dataset, problem_from
 from reactenna.pipeline.stages.stage import RATIO, Inputs, present
-from reactenna.study import steps
+from reactenna.study.problems import specification_of
 from reactenna.study.schema import Study
 from reactenna.synthesis.bounds.result import Bound, Certificate, Leaf
 from reactenna.synthesis.bounds.settings import Scope, Ties
-from reactenna.synthesis.problem.design import finished_design
 from reactenna.synthesis.problem.problem import Problem
 
 if TYPE_CHECKING:
@@ -50,35 +49,58 @@ def bound_to_dataset(bound: Bound) -> "xr.Dataset":
         dual_arcs=(arcs, np.array([leaf.dual_arcs for leaf in leaves]), {"units": "radian"}),
         scope_feeds=("scope_feed", np.array(scope.feeds), RATIO),
         scope_directions=("scope_direction", scope.directions, RATIO),
-    ).assign_attrs(scope_frequency=scope.frequency, ties=scope.ties)
+    ).assign_attrs(
+        scope_frequency=scope.frequency,
+        ties=scope.ties,
+        scope_scenario=scope.scenario,
+        scope_keeps_balance=int(scope.keeps_balance),
+    )
 
 
 def certificate_from(dataset: "xr.Dataset") -> Certificate:
     feeds, ties = tuple(dataset["scope_feeds"].values.tolist()), cast("Ties", dataset.attrs["ties"])
-    scope = Scope(int(dataset.attrs["scope_frequency"]), feeds, dataset["scope_directions"].values, ties)
+    frequency, scenario, balance = (
+        int(dataset.attrs[f"scope_{name}"]) for name in ("frequency", "scenario", "keeps_balance")
+    )
+    scope = Scope(frequency, feeds, dataset["scope_directions"].values, ties, scenario, bool(balance))
     parts = zip(*(dataset[name].values for name in ("arcs", "dual_arcs", "multipliers")), strict=True)
     return Certificate(scope, [Leaf(*part) for part in parts])
 
 
+def _problem_at_final_positions(study: Study, inputs: Inputs) -> Problem:
+    """Any stubs stay ideal lines."""
+    if "built" not in inputs:
+        return problem_from(study, inputs)
+    specification, design = specification_of(study), design_from_dataset(inputs["design"])
+    if design.stubs is None:
+        return specification.on(multiport_from_dataset(inputs["built"]))
+    assert specification.wires is not None
+    return specification.on(specification.wires.network(design.positions))
+
+
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     """The stored figure is the one that the stored dual points give, and not the solver's."""
-    from reactenna.synthesis.bounds.bounding import checked_value
+    from reactenna.synthesis.bounds.bounding import checked_value, proven_bound, relaxed_bound, with_caveats
 
-    network = final_network(inputs)
-    dataset = bound_to_dataset(
-        steps.bound(study, network, design_from_dataset(inputs["search"]) if "search" in inputs else None, "final")
-    )
+    problem = _problem_at_final_positions(study, inputs)
+    if "search" in inputs:
+        bound = proven_bound(problem, design_from_dataset(inputs["search"]), study.bound.time_limit)
+    else:
+        bound = with_caveats(relaxed_bound(problem), problem, "final")
+    dataset = bound_to_dataset(bound)
     if "multipliers" in dataset:
-        value = checked_value(Problem(network, steps.objective_of(study), study.load_set), certificate_from(dataset))
+        value = checked_value(problem, certificate_from(dataset))
         dataset["value"][...] = np.nan if value is None else value
     return dataset
 
 
 def design_after_proof(study: Study, inputs: Inputs) -> "xr.Dataset":
     """design.nc when there is a proof, which may have found a better design than the search."""
+    from reactenna.synthesis.bounds.bounding import improved_design
+
     searched, reflection = design_from_dataset(inputs["search"]), inputs["bound"]["reflection"].values
+    problem = problem_from(study, inputs)
     if np.array_equal(reflection, searched.reflection):
-        return design_to_dataset(study, searched)
-    problem = Problem(final_network(inputs), steps.objective_of(study), study.load_set)
-    search = problem.result(np.angle(reflection), max(searched.history.evaluations), searched.history)
-    return design_to_dataset(study, finished_design(problem, search)).assign_attrs(method="branch and bound")
+        return design_to_dataset(study, problem, searched)
+    improved = improved_design(problem, searched, np.angle(reflection))
+    return design_to_dataset(study, problem, improved).assign_attrs(method="branch and bound")

@@ -3,37 +3,37 @@
 from typing import TYPE_CHECKING
 
 from reactenna.network.dataset import multiport_from_dataset
-from reactenna.network.multiport import Multiport
-from reactenna.pipeline.stages.design import design_from_dataset
+from reactenna.pipeline.stages.design import design_from_dataset, problem_from
 from reactenna.pipeline.stages.geometry import wires_dataset
 from reactenna.pipeline.stages.network import network_dataset
 from reactenna.pipeline.stages.stage import Inputs, notes
-from reactenna.study import steps
+from reactenna.study.problems import hardware_of
 from reactenna.study.schema import Study
+from reactenna.synthesis.problem.as_built import AsBuilt
+from reactenna.synthesis.problem.problem import Problem
 
 if TYPE_CHECKING:
     import xarray as xr
 
 
-def final_network(inputs: Inputs) -> Multiport:
-    return multiport_from_dataset(inputs["built" if "built" in inputs else "network"])
+def built_from(study: Study, inputs: Inputs, problem: Problem | None = None) -> AsBuilt:
+    """The stored design on the stored network of its final wires."""
+    network = multiport_from_dataset(inputs["built"]) if "built" in inputs else None
+    return AsBuilt.of(problem or problem_from(study, inputs), design_from_dataset(inputs["design"]), network)
 
 
 def final_geometry(study: Study, inputs: Inputs) -> "xr.Dataset":
     """The geometry to show: that of the final wires, with each port where it was before any stub."""
     if "built" not in inputs:
         return inputs["geometry"]
-    design = design_from_dataset(inputs["design"])
-    bare = steps.structure_of(study, design.positions)
-    assert bare is not None
-    wires = wires_dataset(steps.built_wires(study, design.positions, steps.load_settings(study, design)))[
-        ["start", "end"]
-    ]
-    moved = inputs["geometry"].drop_dims("wire").assign(port_position=wires_dataset(bare)["port_position"])
+    design, hardware = design_from_dataset(inputs["design"]), hardware_of(study)
+    bare, wires = (wires_dataset(hardware.wires(design.positions, stubs)) for stubs in (None, design.stubs))
+    moved = inputs["geometry"].drop_dims("wire").assign(port_position=bare["port_position"])
     return moved.assign(start=wires["start"], end=wires["end"])
 
 
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
-    dataset = network_dataset(steps.built_network(study, design_from_dataset(inputs["design"])))
-    # No one drives a stub's far end, so what counts is the balance of the design, which verification checks.
-    return dataset.assign_attrs(notes("warnings", [])) if study.has_stubs else dataset
+    design = design_from_dataset(inputs["design"])
+    dataset = network_dataset(hardware_of(study).network(design.positions, design.stubs))
+    # No one drives a stub's far end, so what counts there is the balance of the design.
+    return dataset if design.stubs is None else dataset.assign_attrs(notes("warnings", []))

@@ -1,18 +1,20 @@
 """design.nc: the reflections and excitations, their predicted figures, and the search's history."""
 
 import json
-from dataclasses import asdict, fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from reactenna.network.dataset import multiport_from_dataset
-from reactenna.pipeline.stages.stage import HERTZ, METRES, RATIO, Inputs, notes, present, unit_of
-from reactenna.study import steps
+from reactenna.pipeline.stages.stage import HERTZ, METRES, RATIO, Inputs, notes, other_figures, present, unit_of
+from reactenna.study.problems import specification_of
 from reactenna.study.schema import Study
+from reactenna.synthesis.optimize import optimize
 from reactenna.synthesis.problem.design import Design
-from reactenna.synthesis.problem.objective import Figures
-from reactenna.synthesis.problem.problem import History
+from reactenna.synthesis.problem.figures import COST, GAIN, NULL_DEPTH, SIDELOBE, Figures, figures_of_dataset
+from reactenna.synthesis.problem.problem import Problem
+from reactenna.synthesis.problem.scenario import all_figures
+from reactenna.synthesis.problem.search_record import History
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -20,7 +22,6 @@ if TYPE_CHECKING:
 
 def _essentials(design: Design, units: str, prefix: str) -> tuple[dict[str, Any], dict[str, Any]]:
     """The variables and the attributes that a design shares with the one before it."""
-    figures = asdict(design.figures)
     variables: dict[str, Any] = {
         "reflection": ("port", design.reflection, RATIO),
         "band_reflection": (("frequency", "port"), design.band_reflection, RATIO),
@@ -28,33 +29,35 @@ def _essentials(design: Design, units: str, prefix: str) -> tuple[dict[str, Any]
     }
     if design.settings is not None:
         variables["setting"] = ("port", design.settings, {"units": units})
-    attributes = notes("shortfalls", figures.pop("shortfalls")) | present(**figures)
-    return {prefix + name: value for name, value in variables.items()}, {
-        prefix + name: value for name, value in attributes.items()
-    }
+    if design.positions is not None:
+        variables["position"] = (("element", "axis"), design.positions, METRES)
+    attributes = notes("shortfalls", design.shortfalls) | present(
+        **design.figures.values,
+        power_balance=design.power_balance,
+        is_balanced=int(design.is_balanced),
+        stubs_built=None if design.stubs is None else 1,
+    )
+    return (
+        {prefix + name: value for name, value in variables.items()},
+        {prefix + name: value for name, value in attributes.items()},
+    )
 
 
 def _solution_variables(design: Design, units: str) -> dict[str, Any]:
-    dimensions, units = (("port",), units) if design.positions is None else (("element", "axis"), "m")
+    values = np.array([entry.values for entry in design.solutions])
+    dimensions, units = (("port",), units) if values.ndim == 2 else (("element", "axis"), "m")
     variables: dict[str, Any] = {
-        "solution_values": (
-            ("solution", *dimensions),
-            np.array([entry.values for entry in design.solutions]),
-            {"units": units},
-        ),
+        "solution_values": (("solution", *dimensions), values, {"units": units}),
         "solution_accepted": ("solution", np.array([entry.accepted for entry in design.solutions], np.int8), RATIO),
     }
-    for name in ("gain_dbi", "null_depth_db", "sidelobe_db", "cost"):
-        if getattr(design.figures, name) is not None:
-            variables[f"solution_{name}"] = (
-                "solution",
-                [getattr(entry.figures, name) for entry in design.solutions],
-                unit_of(name),
-            )
+    for figure in (GAIN, NULL_DEPTH, SIDELOBE, COST):
+        if figure.key in design.figures.values:
+            own = [entry.figures.values[figure.key] for entry in design.solutions]
+            variables[f"solution_{figure.key}"] = ("solution", own, unit_of(figure))
     return variables
 
 
-def design_to_dataset(study: Study, design: Design) -> "xr.Dataset":
+def design_to_dataset(study: Study, problem: Problem, design: Design) -> "xr.Dataset":
     import xarray as xr
 
     units, history = ", ".join(dict.fromkeys(kind.setting_unit for kind in study.loads)), design.history
@@ -77,33 +80,44 @@ def design_to_dataset(study: Study, design: Design) -> "xr.Dataset":
         variables |= _solution_variables(design, units)
     if design.positions is not None:
         coordinates |= {"element": np.arange(1, len(design.positions) + 1), "axis": ["x", "y", "z"]}
-        variables["position"] = (("element", "axis"), design.positions, METRES)
-    return xr.Dataset(variables, coordinates, attributes | {"method": study.optimizer.method})
+    attributes |= other_figures(all_figures(problem.scenarios)) | {"method": study.optimizer.method}
+    return xr.Dataset(variables, coordinates, attributes)
 
 
 def figures_from(dataset: "xr.Dataset", prefix: str = "") -> Figures:
-    values = {entry.name: dataset.attrs.get(prefix + entry.name) for entry in fields(Figures)}
-    shortfalls = tuple(json.loads(values.pop("shortfalls") or "[]"))
-    numbers = {name: None if value is None else float(value) for name, value in values.items()}
-    return Figures(shortfalls=shortfalls, **numbers)  # type: ignore[arg-type]
+    keys = [figure.key for figure in figures_of_dataset(dataset.attrs) if prefix + figure.key in dataset.attrs]
+    shortfalls = json.loads(dataset.attrs[f"{prefix}shortfalls"])
+    return Figures({key: float(dataset.attrs[prefix + key]) for key in keys}, tuple(shortfalls))
 
 
 def design_from_dataset(dataset: "xr.Dataset", prefix: str = "") -> Design:
     """The design without its record of solutions, which no later stage needs."""
+
+    def stored(name: str) -> Any:
+        return dataset[prefix + name].values if prefix + name in dataset else None
+
     history = (dataset[f"history_{name}"].values.tolist() for name in ("evaluations", "error", "limits_kept"))
     return Design(
-        dataset["port"].values,
-        dataset[f"{prefix}reflection"].values,
-        dataset[f"{prefix}band_reflection"].values,
-        dataset[f"{prefix}setting"].values if f"{prefix}setting" in dataset else None,
-        dataset["driven"].values,
-        dataset[f"{prefix}excitation"].values,
-        figures_from(dataset, prefix),
-        History(*history),
-        dataset["position"].values if "position" in dataset and not prefix else None,
-        design_from_dataset(dataset, "before_") if "before_reflection" in dataset and not prefix else None,
+        ports=dataset["port"].values,
+        reflection=stored("reflection"),
+        band_reflection=stored("band_reflection"),
+        settings=stored("setting"),
+        feeds=dataset["driven"].values,
+        excitation=stored("excitation"),
+        figures=figures_from(dataset, prefix),
+        history=History(*history),
+        power_balance=dataset.attrs.get(f"{prefix}power_balance"),
+        is_balanced=bool(dataset.attrs.get(f"{prefix}is_balanced", True)),
+        positions=stored("position"),
+        stubs=stored("setting") if dataset.attrs.get(f"{prefix}stubs_built") else None,
+        before=design_from_dataset(dataset, "before_") if "before_reflection" in dataset and not prefix else None,
     )
 
 
+def problem_from(study: Study, inputs: Inputs) -> Problem:
+    return specification_of(study).on(multiport_from_dataset(inputs["network"]))
+
+
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
-    return design_to_dataset(study, steps.optimize(study, multiport_from_dataset(inputs["network"])))
+    problem = problem_from(study, inputs)
+    return design_to_dataset(study, problem, optimize(problem, study.optimizer))

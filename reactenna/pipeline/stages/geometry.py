@@ -8,7 +8,6 @@ from reactenna.basics.arrays import LIGHT_SPEED
 from reactenna.geometry.cards import CardWriter
 from reactenna.geometry.structure import Structure
 from reactenna.pipeline.stages.stage import METRES, RATIO, Inputs, notes
-from reactenna.study import steps
 from reactenna.study.checks import antenna_warnings
 from reactenna.study.schema import Study
 
@@ -60,7 +59,7 @@ def wires_dataset(structure: Structure) -> "xr.Dataset":
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     import xarray as xr
 
-    roles, structure = study.antenna.port_roles(), steps.structure_of(study)
+    roles, structure = study.antenna.port_roles(), study.antenna.structure(study.frequency)
     dataset = xr.Dataset(coords={"port": list(roles)}) if structure is None else wires_dataset(structure)
     dataset["is_driven"] = ("port", np.array(list(roles.values()), np.int8), RATIO)
     return dataset.assign_attrs(notes("warnings", antenna_warnings(study, study.solver_name)))

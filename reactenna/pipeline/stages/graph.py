@@ -21,8 +21,11 @@ from reactenna.pipeline.stages import (
     verification,
 )
 from reactenna.pipeline.stages.stage import Stage
+from reactenna.study.problems import specification_of
 from reactenna.study.schema import Study
-from reactenna.study.steps import changes_the_wires, has_a_bound, objective_of
+from reactenna.synthesis.bounds.applicability import has_a_bound
+from reactenna.synthesis.problem.excitations import EachFeed
+from reactenna.synthesis.problem.load_variables import Phases
 
 
 def stages_of(study: Study) -> dict[str, Stage]:
@@ -33,30 +36,30 @@ def stages_of(study: Study) -> dict[str, Stage]:
     }
     if study.goal is None:
         return stages
+    specification = specification_of(study)
     # Loads that can be any reactance are chosen after the search, so changing them does not repeat it.
-    for_yield = bool(study.tolerances and study.tolerances.optimize)
-    physical = ("loads",) if not study.load_set.free_phases or study.has_stubs or for_yield else ()
-    search = Stage(1, ("network",), ("goal", "optimizer", "vary", *physical, *["tolerances"] * for_yield), design.run)
+    of_loads = () if isinstance(specification.variables, Phases) else ("loads",)
+    sections = dict.fromkeys([*of_loads, *(section for part in specification.refinements for section in part.sections)])
+    search = Stage(2, ("network",), ("goal", "optimizer", "vary", *sections), design.run)
     if study.bound.kind == "prove":
         stages["search"] = replace(search, shown=False)
-        stages["bound"] = Stage(1, ("network", "search"), ("bound",), bound.run)
-        stages["design"] = Stage(1, ("network", "search", "bound"), (), bound.design_after_proof)
+        stages["bound"] = Stage(2, ("network", "search"), ("bound",), bound.run)
+        stages["design"] = Stage(2, ("network", "search", "bound"), (), bound.design_after_proof)
     else:
         stages["design"] = search
-    final = ("network", "design", "built") if changes_the_wires(study) else ("network", "design")
+    final = ("network", "design", "built") if specification.changes_the_wires else ("network", "design")
     if "built" in final:
         stages["built"] = Stage(1, ("design",), (), built.run)
-    if study.bound.kind == "relaxation" and has_a_bound(study):
-        stages["bound"] = Stage(
-            1, ("built",) if study.vary.positions else ("network",), ("goal", "vary", *physical), bound.run
-        )
+    if study.bound.kind == "relaxation" and has_a_bound(specification):
+        of_bound = ("goal", "vary", *(section for section in sections if section == "loads"))
+        stages["bound"] = Stage(2, final if study.vary.positions else ("network",), of_bound, bound.run)
     stages["loads"] = Stage(1, ("design",), ("loads",), loads.run)
-    stages["verification"] = Stage(1, (*final, "loads"), ("verify",), verification.run)
-    if len(study.feeds) > 1 and not objective_of(study).combined:
+    stages["verification"] = Stage(2, (*final, "loads"), ("verify",), verification.run)
+    if len(study.feeds) > 1 and (study.scan or isinstance(specification.scenarios[0].excitation, EachFeed)):
         stages["scan"] = Stage(1, final, ("scan",), scan.run)
-    stages["response"] = Stage(1, final, ("loads",), response.run, in_sweep=len(study.frequency) > 1)
+    stages["response"] = Stage(2, final, ("loads",), response.run, in_sweep=len(study.frequency) > 1)
     if study.tolerances:
-        stages["tolerances"] = Stage(1, final, ("loads", "tolerances"), tolerances.run)
+        stages["tolerances"] = Stage(2, final, ("loads", "tolerances"), tolerances.run)
     return stages
 
 

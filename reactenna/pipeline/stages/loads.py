@@ -9,8 +9,8 @@ from reactenna.loads.load_set import LoadSet
 from reactenna.network.multiport import impedance_of
 from reactenna.pipeline.stages.design import design_from_dataset
 from reactenna.pipeline.stages.stage import HERTZ, OHMS, RATIO, Inputs, notes
-from reactenna.study import steps
 from reactenna.study.schema import Study
+from reactenna.synthesis.problem.load_variables import Phases, variables_for
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -56,17 +56,17 @@ def built_settings(loads: "xr.Dataset") -> FloatArray:
 
 
 def _range_warnings(loads: LoadSet, settings: FloatArray) -> list[str]:
+    if isinstance(variables_for(loads), Phases):
+        return []
     pinned = [
         str(port)
         for port, kind, setting in zip(loads.ports, loads.kinds, settings, strict=True)
-        if not loads.free_phases
-        and (span := kind.span(loads.band))
-        and min(abs(setting - end) for end in span) < 1e-4 * (span[1] - span[0])
+        if (span := kind.span(loads.band)) and min(abs(setting - end) for end in span) < 1e-4 * (span[1] - span[0])
     ]
     which = f"load at port {pinned[0]} is" if len(pinned) == 1 else f"loads at ports {', '.join(pinned[:20])} are"
-    return [f"The {which} at an end of the range. A wider range may do better."] * bool(pinned)
+    return [f"The {which} at an end of the range. A wider range may do better."] if pinned else []
 
 
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
-    settings = steps.load_settings(study, design_from_dataset(inputs["design"]))
+    settings = design_from_dataset(inputs["design"]).settings_of(study.load_set)
     return loads_dataset(study, settings).assign_attrs(notes("warnings", _range_warnings(study.load_set, settings)))

@@ -9,7 +9,7 @@ from reactenna.network.dataset import multiport_to_dataset
 from reactenna.network.health import health_warnings, measure_health
 from reactenna.network.multiport import Multiport, port_matrices
 from reactenna.pipeline.stages.stage import OHMS, Inputs, notes
-from reactenna.study import steps
+from reactenna.study.problems import extract
 from reactenna.study.schema import Study
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def input_impedance(multiport: Multiport, sources: ComplexArray, is_current: Boo
 
 
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
-    multiport, geometry = steps.extract(study), inputs["geometry"]
+    multiport, geometry = extract(study), inputs["geometry"]
     dataset = network_dataset(multiport)
     if "source" in geometry:
         impedance = input_impedance(multiport, geometry["source"].values, geometry["source_is_current"].values == 1)

@@ -8,10 +8,8 @@ from reactenna.analysis.cuts import angles_for, cuts_through
 from reactenna.analysis.scanning import scan
 from reactenna.basics.arrays import decibels, evenly_spread
 from reactenna.network.directions import all_directions
-from reactenna.pipeline.stages.built import final_network
-from reactenna.pipeline.stages.design import design_from_dataset
+from reactenna.pipeline.stages.built import built_from
 from reactenna.pipeline.stages.stage import DBI, DEGREES, HERTZ, RATIO, Inputs
-from reactenna.study import steps
 from reactenna.study.schema import Study
 
 if TYPE_CHECKING:
@@ -21,16 +19,16 @@ if TYPE_CHECKING:
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     import xarray as xr
 
-    objective = steps.objective_of(study)
-    antenna = steps.antenna_as_designed(study, final_network(inputs), design_from_dataset(inputs["design"]))
+    built = built_from(study, inputs)
+    scenario, antenna = built.problem.scenarios[0], built.antenna
     main, cut, angles = (
-        objective.directions[objective.main],
-        cuts_through(objective)[0],
+        scenario.beam.directions,
+        cuts_through(scenario)[0],
         angles_for(antenna.patterns.harmonics(-1), 1),
     )
     toward = all_directions(study.scan) if study.scan else main[evenly_spread(len(main), 3)]
     found, by_feed = (
-        scan(antenna, toward, cut.directions(angles), objective.polarization),
+        scan(antenna, toward, cut.directions(angles), scenario.beam.polarization),
         ("frequency", "scan", "driven"),
     )
     return xr.Dataset(

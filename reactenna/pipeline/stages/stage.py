@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from reactenna.study.schema import Study
+from reactenna.synthesis.problem.figures import Figure, describe_others
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -33,9 +34,14 @@ class Stage:
     in_sweep: bool = True
 
 
-def unit_of(figure: str) -> dict[str, str]:
-    """Of one of a design's figures."""
-    return {"gain_dbi": DBI, "null_depth_db": DB, "sidelobe_db": DB}.get(figure, RATIO)
+def unit_of(figure: Figure) -> dict[str, str]:
+    return {"units": figure.unit or "1"}
+
+
+def other_figures(figures: Iterable[Figure]) -> dict[str, str]:
+    """An attribute that describes those of the figures that are not standard, if there are any."""
+    others = describe_others(figures)
+    return {"other_figures": json.dumps(others, ensure_ascii=False)} if others else {}
 
 
 def notes(name: str, lines: Iterable[str]) -> dict[str, str]:

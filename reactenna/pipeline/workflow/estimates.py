@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 
-from reactenna.pipeline.stages.response import frequencies_around
+from reactenna.analysis.response import frequencies_around
 from reactenna.solvers.solver import Cost
 from reactenna.study.checks import extraction_cost, solving_cost
+from reactenna.study.problems import specification_of
 from reactenna.study.schema import Study
-from reactenna.study.steps import changes_the_wires
 from reactenna.synthesis.bounds.settings import MOST_UNKNOWNS
 
 
@@ -22,16 +22,21 @@ def stage_costs(study: Study) -> dict[str, Cost]:
     loads = size.ports - feeds
     search = 0.1 + 1.2 * study.optimizer.effort * count * min(loads / 24, 8) ** 2 + 2e-7 * loads**3
     costs["design"] = costs["search"] = Cost(holding, study.optimizer.time_limit or search)
-    if changes_the_wires(study):
-        solutions = (10 if study.has_stubs else 30) * extraction.seconds * (3 if study.has_stubs else 1)
-        costs["design"] = Cost(2 * extraction.memory, costs["design"].seconds + solutions + 15 * (not study.has_stubs))
+    specification = specification_of(study)
+    if specification.changes_the_wires:
+        solutions = sum(part.full_solutions for part in specification.refinements) * extraction.seconds
+        costs["design"] = Cost(
+            2 * extraction.memory, costs["design"].seconds + solutions + (15 if study.vary.positions else 0)
+        )
         costs["built"] = Cost(2 * extraction.memory, 3 * extraction.seconds)
     relaxing = 0.05 + 6e-7 * min(feeds * loads, MOST_UNKNOWNS) ** 3
     costs["bound"] = Cost(
         holding + 3e8 * (relaxing > 1), relaxing + (study.bound.time_limit if study.bound.kind == "prove" else 0)
     )
     solving = solving_cost(study, study.verifier or study.solver_name)
-    costs["verification"] = Cost(max(holding, solving.memory) * (1 + study.has_stubs), solving.seconds + 0.1)
+    costs["verification"] = Cost(
+        max(holding, solving.memory) * (2 if specification.loads.of_wire.any() else 1), solving.seconds + 0.1
+    )
     costs["response"] = Cost(costs["verification"].memory, solving.seconds * len(frequencies_around(study)) / count)
     if study.tolerances:
         costs["tolerances"] = Cost(holding + 1e8, 0.1 + 2e-8 * study.tolerances.samples * count * (loads + 10) ** 2.2)

@@ -8,7 +8,7 @@ from typing import Any
 
 from reactenna.pipeline.store import Store, read_json, write_atomically
 
-REPORT_VERSION = 1
+REPORT_VERSION = 2
 
 
 @dataclass(frozen=True)

@@ -227,7 +227,7 @@ class Imported(SolvedAntenna):
         names = [path.name for path in ([self.network] * len(given.ports) if self.network else self._pattern_paths())]
         sampled = given.patterns if isinstance(given.patterns, SampledPatterns) else None
         with inside("network" if self.network else "patterns"):
-            warnings = check_energy(given, names, whole_sphere=sampled is None or sampled.is_whole)
+            warnings = check_energy(given, names, whole_sphere=given.patterns.is_whole)
         if sampled is not None and (roughness := sampled.roughness()) > 0.01:
             warnings.append(
                 f"The patterns are sampled coarsely: between samples they may be off by {roughness:.0%} of the peak."

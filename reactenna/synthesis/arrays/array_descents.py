@@ -7,15 +7,13 @@ import numpy as np
 from reactenna.basics.arrays import BoolArray, ComplexArray, FloatArray
 from reactenna.synthesis.arrays.move_limits import MoveLimits
 from reactenna.synthesis.arrays.surrogates import FrozenPatterns
-from reactenna.synthesis.problem.load_variables import Space
+from reactenna.synthesis.problem.excitations import AllFeeds
+from reactenna.synthesis.problem.load_variables import LoadVariables
 from reactenna.synthesis.problem.merit import Merit, Sharpness
-from reactenna.synthesis.problem.reduced_network import Layout
 from reactenna.synthesis.search.descents import Descents
 
 _DIFFERENCE_STEP = 1e-5
 _MOVE_LIMIT_WEIGHT = 30.0
-# With many directions the norm's own curvature rules, and the rest of the Hessian is not worth its cost.
-_MOST_DIRECTIONS_FOR_FULL_HESSIAN = 150
 
 
 @dataclass(frozen=True)
@@ -63,33 +61,26 @@ class ArrayDescents(Descents):
         self,
         surrogate: FrozenPatterns,
         weights: WeightVariables | None,
-        space: Space,
+        loads: LoadVariables,
         loaded: BoolArray,
         trust_radius: float,
+        *,
+        full_hessian: bool,
     ) -> None:
-        inputs, driven = surrogate.inputs, surrogate.multiport.driven
-        self.surrogate, self.weights, self.trust_radius, self.move_limits = (
-            surrogate,
-            weights,
-            trust_radius,
-            inputs.move_limits,
+        self.surrogate, self.weights, self.load_variables, self.trust_radius = surrogate, weights, loads, trust_radius
+        self.move_limits, self.layout, self.merit = (
+            surrogate.inputs.move_limits,
+            surrogate.layout,
+            Merit(surrogate.layout),
         )
+        layout, driven = self.layout, surrogate.multiport.driven
         self.feeds, self.loads, self.shorts = np.flatnonzero(driven), np.flatnonzero(loaded), -1.0 * (~driven & ~loaded)
         self.cuts = np.cumsum([self.move_limits.size, len(weights.first) if weights else 0])
         self.size = int(self.cuts[-1]) + len(self.loads)
-        counts = (
-            len(inputs.objective.directions),
-            len(inputs.components),
-            len(self.feeds),
-            1 if weights else len(self.feeds),
-        )
-        self.layout = Layout(*counts, len(surrogate.relative))
-        self.merit, self.space = Merit(self.layout, inputs.objective), space
-        self.full_hessian = counts[0] <= _MOST_DIRECTIONS_FOR_FULL_HESSIAN
-        ports = len(driven)
-        self.work = len(surrogate.relative) * (
-            (counts[0] * counts[3] + 20) * (ports + self.size) + self.move_limits.size * ports**2
-        )
+        self.weighted_drives = [part.start for kind, part in layout.columns.items() if isinstance(kind, AllFeeds)]
+        self.full_hessian = full_hessian
+        ports, fields = len(driven), layout.direction_count * layout.drive_count
+        self.work = layout.frequency_count * ((fields + 20) * (ports + self.size) + self.move_limits.size * ports**2)
         self.work *= 1 + self.size * self.full_hessian
         self.batch = max(300_000 // self.work, 1)
 
@@ -97,18 +88,18 @@ class ArrayDescents(Descents):
         return np.split(points, self.cuts, axis=-1)
 
     def _sources(self, moves: FloatArray, variables: FloatArray) -> ComplexArray:
-        """(..., port, column)."""
-        sources = np.zeros((*moves.shape[:-1], len(self.shorts), self.layout.feed_count), dtype=complex)
-        sources[..., self.feeds, :] = (
-            self.weights.waves(moves, variables)[..., None] if self.weights else np.eye(len(self.feeds))
-        )
+        """The waves into the ports, (..., port, drive)."""
+        sources = np.zeros((*moves.shape[:-1], len(self.shorts), self.layout.drive_count), dtype=complex)
+        sources[..., self.feeds, :] = self.layout.drives
+        if self.weights:
+            sources[..., self.feeds[:, None], self.weighted_drives] = self.weights.waves(moves, variables)[..., None]
         return sources
 
     def solve(self, points: FloatArray, *, with_slopes: bool) -> tuple[ComplexArray, ComplexArray]:
-        """Outputs (batch, frequency, output, column), and their derivatives if wanted."""
+        """Outputs (batch, frequency, output, drive), and their derivatives if wanted."""
         surrogate, (moves, variables, angles), moving = self.surrogate, self.parts(points), self.move_limits.size
         reflection = np.zeros((len(points), len(surrogate.relative), len(self.shorts)), dtype=complex) + self.shorts
-        reflection[..., self.loads], rates, _ = self.space.derivatives(angles)
+        reflection[..., self.loads], rates, _ = self.load_variables.derivatives(angles)
         incident, outgoing = surrogate.matrices(moves)
         inverse = np.linalg.inv(incident - reflection[..., None] * outgoing)
         unknowns = inverse @ self._sources(moves, variables)[:, None]
@@ -118,11 +109,14 @@ class ArrayDescents(Descents):
             patterns = phases * (
                 patterns if learnt is None else patterns + np.tensordot(moves - surrogate.moves, learnt, 1)
             )
-        outputs = np.concatenate([patterns @ unknowns, outgoing[:, :, self.feeds] @ unknowns], axis=2)
+        of_waves = self.layout.outgoing @ outgoing
+        if self.layout.incident.any():
+            of_waves += self.layout.incident @ incident
+        outputs = np.concatenate([patterns @ unknowns, of_waves @ unknowns], axis=2)
         if not with_slopes:
             return outputs, outputs
 
-        # What each variable adds to the sources, with the unknowns held: (batch, frequency, port, column, variable).
+        # What each variable adds to the sources, with the unknowns held: (batch, frequency, port, drive, variable).
         pushes, fed = np.zeros((*unknowns.shape, self.size), dtype=complex), int(self.cuts[-1])
         if self.weights:
             near = points[:, None, :fed] + _DIFFERENCE_STEP * np.stack([np.eye(fed), -np.eye(fed)])[:, None]
@@ -135,9 +129,7 @@ class ArrayDescents(Descents):
             induced = np.moveaxis(matrix_rates @ unknowns[:, :, None], 2, -1)
             pushes[..., :moving] -= (1 - reflection)[..., None, None] * induced
         changes = inverse @ pushes.reshape(*unknowns.shape[:3], -1)
-        slopes = np.concatenate([patterns @ changes, outgoing[:, :, self.feeds] @ changes], axis=2).reshape(
-            *outputs.shape, -1
-        )
+        slopes = np.concatenate([patterns @ changes, of_waves @ changes], axis=2).reshape(*outputs.shape, -1)
         fields, ports = slopes[:, :, : self.layout.field_count, :, :moving], surrogate.moving_ports
         if moving:
             leading = 1j * surrogate.leads[..., self.move_limits.axes] * patterns[..., ports]
@@ -145,7 +137,8 @@ class ArrayDescents(Descents):
         if moving and learnt is not None:
             fields += (np.moveaxis(learnt, 0, 2) @ (phases[..., None] * unknowns[:, :, None])).swapaxes(-1, -2)
         if matrix_rates is not None:
-            slopes[:, :, self.layout.field_count :, :, :moving] += induced[:, :, self.feeds]
+            of_waves = (self.layout.incident + self.layout.outgoing) @ induced.reshape(*induced.shape[:3], -1)
+            slopes[:, :, self.layout.field_count :, :, :moving] += of_waves.reshape(*of_waves.shape[:3], -1, moving)
         return outputs, slopes
 
     def powers(self, points: FloatArray) -> FloatArray:
@@ -153,7 +146,7 @@ class ArrayDescents(Descents):
 
     def _expand_goal(self, points: FloatArray, sharpness: Sharpness) -> tuple[FloatArray, FloatArray, FloatArray]:
         outputs, slopes = self.solve(points, with_slopes=True)
-        value, gradient, hessian, weights = self.merit.expand_outputs(outputs, slopes, sharpness)
+        value, gradient, hessian, weights = self.merit.expand(outputs, slopes, sharpness)
         if self.full_hessian:
             # The outputs' own curvature, by differences of their derivatives.
             near = (points[:, None] + 1e-4 * np.eye(self.size)).reshape(-1, self.size)

@@ -77,5 +77,21 @@ class MoveLimits:
         broken = np.maximum(np.hstack(excess), 0)
         return broken, np.concatenate(gradients, axis=1) * (broken > 0)[..., None]
 
+    def jumped(self, moves: FloatArray, generator: np.random.Generator) -> FloatArray:
+        """The designs (batch, coordinate), each with one or two elements put anywhere among the others."""
+        places, elements = self.wavenumber * self.start + self.shifts(moves), np.unique(self.elements)
+        anywhere = generator.uniform(places.min(axis=1, keepdims=True), places.max(axis=1, keepdims=True), places.shape)
+        chosen = generator.choice(elements, (len(moves), 2))
+        chosen[:, 1] = np.where(generator.random(len(moves)) < 0.5, chosen[:, 0], chosen[:, 1])
+        is_chosen = (self.elements[:, None] == chosen[:, None]).any(axis=-1)
+        return np.asarray(moves + is_chosen * (anywhere - places)[:, self.elements, self.axes])
+
+    def in_order(self, moves: FloatArray) -> FloatArray:
+        """Along one axis, the same places handed out in the elements' own order, which a line must keep."""
+        if len(self.moving_axes) > 1:
+            return moves
+        start = self.wavenumber * self.start[self.elements, self.axes]
+        return np.asarray(np.sort(start + moves, axis=-1)[:, start.argsort(kind="stable").argsort()] - start)
+
     def allows(self, moves: FloatArray) -> bool:
         return bool(self.excess(moves[None])[0].max(initial=0) <= _MARGIN + _SLACK)

@@ -8,28 +8,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray, IntArray
-from reactenna.network.directions import polarized
 from reactenna.network.multiport import Multiport, port_matrices
 from reactenna.synthesis.arrays.move_limits import MoveLimits
-from reactenna.synthesis.problem.objective import Objective
+from reactenna.synthesis.problem.layout import Layout, wanted_fields
+from reactenna.synthesis.problem.scenario import Scenario
 
 _DIFFERENCE_STEP = 1e-5
 
 
 @dataclass(frozen=True)
 class SurrogateInputs:
-    """What stays the same from one solution to the next. `elements` has the element of each port."""
+    """What stays the same from one solution to the next.
+
+    `elements` has the element of each port, and `components` those of the field that are not zero.
+    """
 
     move_limits: MoveLimits
-    objective: Objective
+    scenarios: tuple[Scenario, ...]
     elements: IntArray
     components: IntArray
 
     @classmethod
-    def of(cls, move_limits: MoveLimits, objective: Objective, multiport: Multiport) -> "SurrogateInputs":
-        fields = polarized(multiport.fields(objective.directions), objective.directions, objective.polarization)
-        sizes = np.abs(fields).max(axis=(0, 1, 2))
-        return cls(move_limits, objective, multiport.ports - 1, np.flatnonzero(sizes >= 1e-9 * sizes.max()))
+    def of(cls, move_limits: MoveLimits, scenarios: tuple[Scenario, ...], multiport: Multiport) -> "SurrogateInputs":
+        sizes = np.abs(wanted_fields(multiport, scenarios)).max(axis=(0, 1, 2))
+        return cls(move_limits, scenarios, multiport.ports - 1, np.flatnonzero(sizes >= 1e-9 * sizes.max()))
 
 
 class FrozenPatterns:
@@ -37,13 +39,12 @@ class FrozenPatterns:
 
     def __init__(self, inputs: SurrogateInputs, multiport: Multiport, moves: FloatArray) -> None:
         self.inputs, self.moves, self.multiport = inputs, moves, multiport
-        move_limits, directions = inputs.move_limits, inputs.objective.directions
+        self.layout = Layout(multiport, inputs.scenarios, len(inputs.components))
+        move_limits, directions = inputs.move_limits, self.layout.directions
         self.relative = 2 * np.pi * multiport.frequencies / LIGHT_SPEED / move_limits.wavenumber
         # (frequency, field, xyz): the phase of a field per radian of shift.
         self.leads = self.relative[:, None, None] * np.repeat(directions.basis()[0], len(inputs.components), axis=0)
-        fields = polarized(multiport.fields(directions), directions, inputs.objective.polarization)[
-            ..., inputs.components
-        ]
+        fields = wanted_fields(multiport, inputs.scenarios)[..., inputs.components]
         self.patterns: ComplexArray = fields.reshape(*fields.shape[:2], -1).swapaxes(1, 2)
         self.pattern_rates: ComplexArray | None = None
         self.moving_ports = np.searchsorted(inputs.elements, move_limits.elements)

@@ -5,30 +5,55 @@ import numpy as np
 from reactenna.basics.arrays import ComplexArray
 from reactenna.network.directions import polarized
 from reactenna.network.multiport import Multiport
-from reactenna.synthesis.problem.objective import Objective
+from reactenna.synthesis.problem.probes import FarField
+from reactenna.synthesis.problem.scenario import Scenario
 
 
-def fields_per_accepted_power(multiport: Multiport, objective: Objective, frequency: int) -> ComplexArray | None:
+def fields_per_accepted_power(network: Multiport, wanted: FarField, frequency: int) -> ComplexArray | None:
     """Fields (direction, component, mode) of orthogonal excitations that each accept unit power.
 
     None if some excitation accepts none, as can happen in a lossless model: its gain then has no limit.
     """
-    s, directions = multiport.s[frequency], objective.directions
+    s, directions = network.s[frequency], wanted.directions
     accepted, modes = np.linalg.eigh(np.eye(len(s)) - s.conj().T @ s)
     if accepted[0] <= 1e-12:
         return None
-    fields = polarized(
-        multiport.patterns.fields(frequency, directions, modes / np.sqrt(accepted)), directions, objective.polarization
-    )
-    return fields.transpose(1, 2, 0)
+    fields = network.patterns.fields(frequency, directions, modes / np.sqrt(accepted))
+    return polarized(fields, directions, wanted.polarization).transpose(1, 2, 0)
 
 
-def all_driven_gain(multiport: Multiport, objective: Objective, frequency: int, *, exact_nulls: bool) -> float:
-    """Linear gain in the objective's first direction; infinite if the network does not limit it."""
-    fields = fields_per_accepted_power(multiport, objective, frequency)
-    if fields is None:
+def _gain_with_nulls(beam: ComplexArray, nulls: ComplexArray, level: float) -> float:
+    """A bound on |B·x|² over unit x with |N·x|² ≤ level·|B·x|², for the `beam` B and each N of the `nulls`.
+
+    For any μ ≥ 0, the largest eigenvalue of BᴴB + μ·Σ(level·BᴴB - NᴴN) is one, so the least over μ is taken.
+    """
+    from scipy.optimize import minimize_scalar
+
+    rows = np.vstack([beam, *nulls])
+    rows = rows @ np.linalg.qr(rows.conj().T)[0]
+    of_beam, of_nulls = (part.conj().T @ part for part in np.split(rows, [len(beam)]))
+    slack = len(nulls) * level * of_beam - of_nulls
+    rounding = 1e-15 * float(np.abs(slack).sum())
+
+    def bound(log_multiplier: float) -> float:
+        multiplier = np.exp(log_multiplier)
+        return float(max(np.linalg.eigvalsh(of_beam + multiplier * slack)[-1], 0) + multiplier * rounding)
+
+    return float(minimize_scalar(bound, bounds=(-25, 25), method="bounded").fun)
+
+
+def all_driven_gain(network: Multiport, scenario: Scenario, frequency: int, null_level: float | None = None) -> float:
+    """Linear gain toward the beam; infinite if the network does not limit it.
+
+    With a `null_level`, the scenario's nulls are kept that far under the beam, as a power ratio. 0 makes them exact.
+    """
+    beam = fields_per_accepted_power(network, scenario.beam, frequency)
+    if beam is None:
         return np.inf
-    beam, nulls = fields[0], fields[objective.having("null")].reshape(-1, fields.shape[-1])
-    if exact_nulls and len(nulls):
-        beam = beam - beam @ np.linalg.pinv(nulls, rcond=1e-9) @ nulls
-    return float(np.linalg.norm(beam, 2) ** 2)
+    toward = [part.probe.far_field for part in scenario.limits if part.role == "null" and null_level is not None]
+    parts = [fields_per_accepted_power(network, field, frequency) for field in toward if field]
+    nulls = np.concatenate([beam[:0], *(part for part in parts if part is not None)])
+    if len(nulls) and null_level:
+        return _gain_with_nulls(beam[0], nulls, null_level)
+    rows = nulls.reshape(-1, beam.shape[-1])
+    return float(np.linalg.norm(beam[0] - beam[0] @ np.linalg.pinv(rows, rcond=1e-9) @ rows, 2) ** 2)

@@ -17,8 +17,6 @@ from reactenna.basics.arrays import BoolArray, ComplexArray, FloatArray, IntArra
 Role = Literal["aim", "limit", "equality", "norm"]
 # A weight, and the two rows whose product it weighs.
 Term = tuple[complex, int, int]
-# Deeper nulls leave the solver no room. Asking for less only loosens the bound, by a negligible amount.
-DEEPEST_NULL = 1e-10
 
 
 def power(rows: Iterable[int], weight: float) -> list[Term]:

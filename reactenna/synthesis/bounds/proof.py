@@ -10,7 +10,7 @@ from reactenna.basics.arrays import FloatArray
 from reactenna.basics.progress import announce, listening
 from reactenna.synthesis.bounds.load_ranges import arc
 from reactenna.synthesis.bounds.relaxation import Relaxation
-from reactenna.synthesis.bounds.result import EXACT_FIT, PROVEN_WITHIN_DB, Leaf, whole_circles
+from reactenna.synthesis.bounds.result import EXACT_FIT, NO_COST, PROVEN_WITHIN_DB, Leaf, whole_circles
 from reactenna.synthesis.bounds.solving import solve_relaxation
 from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.search.descents import LoadDescents
@@ -56,7 +56,7 @@ def _halves(node: _Node) -> list[FloatArray]:
 class _Search:
     def __init__(self, problem: Problem, relaxation: Relaxation, phases: FloatArray) -> None:
         self.problem, self.relaxation = problem, relaxation
-        self.descents, self.nodes = LoadDescents(problem.model, problem.merit, problem.space), 0
+        self.descents, self.nodes = LoadDescents(problem.model, problem.merit, problem.variables), 0
         self.phases, self.incumbent = phases, self._level(phases)
 
     def _level(self, phases: FloatArray) -> float:
@@ -70,7 +70,7 @@ class _Search:
     def goal(self) -> float:
         """The bound at which a node can hold nothing usefully better."""
         if not np.isfinite(self.incumbent):
-            return -1e-7
+            return NO_COST if self.relaxation.sign > 0 else 0.0
         if 0 <= self.incumbent < EXACT_FIT:
             return -np.inf
         return float(self.incumbent * 10 ** (-self.relaxation.sign * 0.098 * PROVEN_WITHIN_DB))

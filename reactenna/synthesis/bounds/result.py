@@ -10,13 +10,11 @@ from reactenna.basics.errors import InputError
 from reactenna.synthesis.bounds.settings import Scope
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.problem.design import Design
-from reactenna.synthesis.problem.objective import Figures
+from reactenna.synthesis.problem.figures import Figures
 
 PROVEN_WITHIN_DB = 0.01
-# No goal is met by a beam as weak as this.
-_NO_GAIN = 1e-6
-# Nor by a cost as high as this.
-_NO_COST = 1e11
+# A least cost as high as this shows that no design keeps the limits.
+NO_COST = 1e11
 # An error in linear gain as small as this is an exact fit, where a ratio to the bound means nothing.
 EXACT_FIT = 1e-6
 
@@ -52,7 +50,8 @@ class Bound:
     value: for a beam, the most gain in dBi; for a shape, the least cost. None if there is no
         bound, or if `impossible`: no loads can keep the goal's limits.
     problem: what exactly is bounded, in words. loads: the same for the loads alone.
-    all_driven_dbi, all_driven_nulls_dbi: a beam's gain with a source on every port, without and with exact nulls.
+    all_driven_dbi, all_driven_nulls_dbi: a beam's gain with a source on every port, without nulls, and
+        with them at the goal's depth.
     design: after a proof, the best design known. nodes: how many relaxations the proof solved.
     `goal` and `certificate` are private; bound.nc has the latter in a lasting form.
     """
@@ -98,10 +97,10 @@ def gap_db(value: float | None, unit: str, figures: Figures) -> float | None:
     return float(decibels((figures.cost or 0) / value)) if value > 0 else None
 
 
-def in_users_units(certified: float, sign: int) -> tuple[float | None, bool]:
-    """A bound's `value`, and whether it shows the goal to be impossible."""
+def in_users_units(certified: float, sign: int, *, has_limits: bool) -> tuple[float | None, bool]:
+    """A bound's `value`, and whether it shows that no design keeps the limits. A weak gain alone does not."""
+    if has_limits and certified >= (NO_COST if sign > 0 else 0):
+        return None, True
     if not np.isfinite(certified):
-        return None, certified > 0
-    if sign > 0:
-        return (None, True) if certified > _NO_COST else (max(certified, 0.0), False)
-    return (None, True) if -certified < _NO_GAIN else (float(decibels(-certified)), False)
+        return None, False
+    return max(certified, 0.0) if sign > 0 else float(decibels(-certified)), False

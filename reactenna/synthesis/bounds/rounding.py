@@ -15,12 +15,13 @@ from reactenna.synthesis.problem.problem import Problem
 
 def relaxed_phases(problem: Problem, tolerance: float = 1e-5) -> FloatArray:
     """From the first feed's waves in the paper's relaxation (Salmi et al. 2024, eqs. 35 and 43)."""
-    model = problem.model
-    feeds = tuple(range(1 if problem.objective.over_accepted else model.feed_count))
-    directions = evenly_spread(model.direction_count, directions_kept(len(feeds), model.direction_count))
-    relaxation = Relaxation(
-        model, problem.objective, Scope(problem.multiport.middle, feeds, directions, "to the first")
+    scenario, model = problem.scenarios[0], problem.model
+    feeds, count = tuple(range(1 if scenario.aims[0].probe.reference else problem.feed_count)), len(scenario.directions)
+    directions, middle = (
+        evenly_spread(count, directions_kept(len(feeds), count)),
+        scenario.middle_in(problem.network.frequencies),
     )
+    relaxation = Relaxation(problem, Scope(middle, feeds, directions, "to the first", 0, problem.keeps_balance))
     with listening(None):
         solved = solve_relaxation(
             relaxation.forms([ANY_REACTANCE] * model.load_count), relaxation.sign, tolerance=tolerance
@@ -34,10 +35,12 @@ def least_power_phases(problem: Problem, tolerance: float = 1e-5) -> FloatArray:
 
     That is the most gain for unit accepted power: the match, and the balance between feeds, play no part.
     """
-    multiport, beam = problem.multiport, problem.objective.directions[:1]
-    s, count = multiport.s[multiport.middle], len(multiport.ports)
-    fields = polarized(multiport.patterns.fields(multiport.middle, beam), beam, problem.objective.polarization)[:, 0].T
-    loaded = np.flatnonzero(~multiport.driven).tolist()
+    network, beam = problem.network, problem.scenarios[0].beam
+    s, count = network.s[network.middle], len(network.ports)
+    fields = polarized(network.patterns.fields(network.middle, beam.directions), beam.directions, beam.polarization)[
+        :, 0
+    ].T
+    loaded = np.flatnonzero(~network.driven).tolist()
     forms: list[tuple[Role, list[Term]]] = [
         ("aim", power(range(2 * count, 2 * count + len(fields)), -1)),
         ("norm", power(range(count), 1) + power(range(count, 2 * count), -1)),

@@ -27,13 +27,16 @@ class BoundSettings(Spec):
 class Scope:
     """The part of a problem that is relaxed. What bounds a part bounds the whole.
 
-    Indices are of the frequency, of the feeds among the feeds, and of the objective's directions.
+    Indices are of the frequency, of the feeds among the feeds, of the scenario's directions, and of the scenario.
+    With `keeps_balance`, only the designs whose power balances are bounded.
     """
 
     frequency: int
     feeds: tuple[int, ...]
     directions: IntArray
     ties: Ties = "every pair"
+    scenario: int = 0
+    keeps_balance: bool = False
 
 
 def directions_kept(feeds: int, directions: int) -> int:

@@ -37,9 +37,11 @@ def solve_relaxation(
     The solve stops early at a bound of `enough`, or at one that shows no gain to be possible.
     """
     enough = min(enough, 0) if sign < 0 else enough
+    # A cost may well be 0, but even the weakest gain is wanted to a share of itself.
+    least_scale = 1e-3 if sign > 0 else 1e-12
     feasible: list[Iterate] = []
     for step in iterates(_program(forms, sign), most):
-        gap = abs(step.primal_value - step.dual_value) / (abs(step.dual_value) + 1e-3)
+        gap = abs(step.primal_value - step.dual_value) / (abs(step.dual_value) + least_scale)
         announce(min(max(np.log(gap + 1e-300) / np.log(tolerance), 0), 1))
         if step.dual_residual < 1e-6:
             feasible.append(step)

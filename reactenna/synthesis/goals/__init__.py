@@ -1,1 +1,1 @@
-"""What a study can ask for. Each goal states itself as an `Objective`."""
+"""What a study can ask for. Each goal states itself as the requirements of a scenario."""

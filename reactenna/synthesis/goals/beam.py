@@ -1,8 +1,8 @@
 """The most gain in one direction, within limits on nulls, lobes and match."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
-import numpy as np
 from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
 from reactenna.basics.errors import Mistake, quoted
@@ -10,7 +10,11 @@ from reactenna.basics.spec import Level, as_list
 from reactenna.basics.units import split_quantity
 from reactenna.network.directions import DirectionGrid, DirectionList, Directions, all_directions, includes
 from reactenna.synthesis.goals.goal import Goal, OneDirection
-from reactenna.synthesis.problem.objective import Objective
+from reactenna.synthesis.goals.limits import Ceiling, VswrLimit
+from reactenna.synthesis.problem.excitations import AllFeeds, Excitation
+from reactenna.synthesis.problem.figures import GAIN, MASK_MARGIN, NULL_DEPTH, VSWR
+from reactenna.synthesis.problem.probes import Probe, Reflected
+from reactenna.synthesis.problem.requirements import Raise, Requirement
 
 
 def _read_ceiling(value: Any) -> tuple[float, bool]:
@@ -67,17 +71,18 @@ class Beam(Goal):
             "mask": all_directions(self.mask),
         }
 
-    def objective(self, finest_step: float = 360.0) -> Objective:
-        parts = self.directions_by_key()
-        ceilings = [region.level for region in self.mask for _ in range(len(region.directions))]
-        limits = [(0.0, False), *[(-self.null_depth, True)] * len(parts["nulls"]), *ceilings]
-        return Objective(
-            "raise",
-            Directions.joined(parts.values()),
-            ("aim", *["null"] * len(parts["nulls"]), *["mask"] * len(ceilings)),
-            np.array([10 ** (level / 10) for level, _ in limits]),
-            np.array([relative for _, relative in limits]),
-            self.polarization,
-            self.measure == "gain",
-            self.max_vswr and (self.max_vswr - 1) / (self.max_vswr + 1),
-        )
+    def requirements(self, excitation: Excitation, finest_step: float) -> list[Requirement]:
+        beam = self.field(self.direction.directions)
+        requirements: list[Requirement] = [Raise("gain", self.gain(beam), GAIN)]
+        if self.nulls:
+            nulls, level = Probe(self.field(all_directions(self.nulls)), beam), 10 ** (-self.null_depth / 10)
+            requirements.append(Ceiling("null depth", nulls, NULL_DEPTH, level, role="null"))
+        for number, region in enumerate(self.mask, start=1):
+            (level_db, is_relative), field = region.level, self.field(region.directions)
+            name = "mask margin" if len(self.mask) == 1 else f"margin of mask {number}"
+            probe = Probe(field, beam) if is_relative else self.gain(field)
+            requirements.append(Ceiling(name, probe, replace(MASK_MARGIN, zero_db=level_db), 10 ** (level_db / 10)))
+        if self.max_vswr:
+            name = f"VSWR {excitation.vswr_meaning}" if isinstance(excitation, AllFeeds) else "VSWR"
+            requirements.append(VswrLimit(name, Probe(Reflected()), VSWR, float(VSWR.power(self.max_vswr))))
+        return requirements

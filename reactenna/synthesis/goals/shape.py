@@ -9,7 +9,9 @@ from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import Gain, many
 from reactenna.network.directions import DirectionList, Directions, all_directions
 from reactenna.synthesis.goals.goal import Goal
-from reactenna.synthesis.problem.objective import Objective
+from reactenna.synthesis.problem.excitations import Excitation
+from reactenna.synthesis.problem.figures import COST, GAIN
+from reactenna.synthesis.problem.requirements import Confirmed, Fit, Requirement
 
 
 class Shape(Goal):
@@ -30,14 +32,7 @@ class Shape(Goal):
     def directions_by_key(self) -> dict[str, Directions]:
         return {"directions": all_directions(self.directions)}
 
-    def objective(self, finest_step: float = 360.0) -> Objective:
+    def requirements(self, excitation: Excitation, finest_step: float) -> list[Requirement]:
         directions = all_directions(self.directions)
-        return Objective(
-            "fit",
-            directions,
-            ("aim",) * len(directions),
-            10 ** (np.broadcast_to(self.target, len(directions)) / 10),
-            np.zeros(len(directions), dtype=bool),
-            self.polarization,
-            self.measure == "gain",
-        )
+        gain, targets = self.gain(self.field(directions)), 10 ** (np.broadcast_to(self.target, len(directions)) / 10)
+        return [Fit("shape", gain, COST, targets), Confirmed("gain", gain, GAIN)]

@@ -17,10 +17,16 @@ from reactenna.network.directions import (
     includes,
 )
 from reactenna.synthesis.goals.goal import Goal, OneDirection
-from reactenna.synthesis.problem.objective import Objective
+from reactenna.synthesis.goals.limits import GainFloor
+from reactenna.synthesis.problem.excitations import Excitation
+from reactenna.synthesis.problem.figures import COST, GAIN, SIDELOBE
+from reactenna.synthesis.problem.probes import MeanFarField, Probe
+from reactenna.synthesis.problem.requirements import Confirmed, Fit, Lower, Requirement
 
 # Values further apart than this are single directions, and not samples of a sector.
 _WIDEST_SAMPLING = 30.0
+# Below -80 dB, a sidelobe's level is the solver's rounding.
+_NO_LOBE = 1e-8
 
 
 def _subdivided(angles: tuple[float, ...], finest: float) -> FloatArray:
@@ -76,6 +82,8 @@ class ShapedBeam(Spec):
 class Sidelobes(Goal):
     """The array's pattern as low as it can be in a region, relative to its beam."""
 
+    drives_all_feeds = True
+
     kind: Literal["sidelobes"] = "sidelobes"
     direction: OneDirection = Field(description="Of the beam: `{theta, phi}`.")
     region: DirectionList = Field(
@@ -96,25 +104,27 @@ class Sidelobes(Goal):
             raise Mistake("a shaped beam is fitted by its largest error. Remove this key.", "criterion")
         if includes(self.region, self.direction):
             raise Mistake("this includes the beam's own direction. Leave the main beam out.", "region")
-        self.objective()
+        if self.shaped:
+            self.shaped.targets(self.direction.directions)
         return self
 
     def directions_by_key(self) -> dict[str, Directions]:
         shaped = all_directions(self.shaped.directions if self.shaped else ())
         return {"direction": self.direction.directions, "region": all_directions(self.region), "shaped": shaped}
 
-    def objective(self, finest_step: float = 360.0) -> Objective:
-        parts = self.directions_by_key() | {"region": filled_in(self.region, finest_step)}
-        targets = self.shaped.targets(parts["direction"]) if self.shaped else np.zeros(0)
-        directions = Directions.joined(parts.values())
-        return Objective(
-            "fit" if self.shaped else "lower" if self.criterion == "peak" else "lower_mean",
-            directions,
-            ("reference", *["aim"] * (len(directions) - 1)),
-            np.concatenate([np.zeros(1 + len(parts["region"])), targets]),
-            np.arange(len(directions)) > 0,
-            self.polarization,
-            self.measure == "gain",
-            min_gain=None if self.min_gain is None else 10 ** (self.min_gain / 10),
-            combined=True,
-        )
+    def requirements(self, excitation: Excitation, finest_step: float) -> list[Requirement]:
+        beam, region = self.field(self.direction.directions), self.field(filled_in(self.region, finest_step))
+        requirements: list[Requirement] = [Confirmed("gain", self.gain(beam), GAIN, role="reference")]
+        if self.region:
+            of_peak = Lower if self.criterion == "peak" else Requirement
+            requirements.append(of_peak("highest sidelobe", Probe(region, beam), SIDELOBE, noise=_NO_LOBE))
+        if self.shaped:
+            levels = Probe(self.field(all_directions(self.shaped.directions)), beam)
+            requirements.append(Fit("shaped beam", levels, COST, self.shaped.targets(beam.directions)))
+        if self.min_gain is not None:
+            requirements.append(
+                GainFloor("gain floor", self.gain(beam), GAIN, 10 ** (self.min_gain / 10), margin_db=None)
+            )
+        if self.criterion == "power":
+            requirements.append(Lower("mean sidelobe power", Probe(MeanFarField(region), beam), COST, noise=_NO_LOBE))
+        return requirements

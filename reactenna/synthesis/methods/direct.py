@@ -3,9 +3,11 @@
 import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
-from reactenna.synthesis.methods.needs import needs_beam_and_nulls
-from reactenna.synthesis.problem.problem import Budget, Method, Needs, Problem, SearchResult
+from reactenna.synthesis.methods.needs import needs_beam_and_nulls, null_levels
+from reactenna.synthesis.problem.problem import Problem, Specification
+from reactenna.synthesis.problem.search_record import Budget, SearchResult
 from reactenna.synthesis.search.first_order import aligned_reflections, first_order_terms
+from reactenna.synthesis.search.method import Method
 
 
 def null_phases(alpha: complex, beta: ComplexArray) -> FloatArray:
@@ -22,14 +24,14 @@ def null_phases(alpha: complex, beta: ComplexArray) -> FloatArray:
 
 def search(problem: Problem, budget: Budget) -> SearchResult:
     """The paper's beam or, if the goal has a null, its null. It has no solution for both at once."""
-    if problem.objective.having("null").any():
+    if null_levels(problem):
         return problem.result(null_phases(*first_order_terms(problem.model, 1)), 1)
     return problem.result(np.angle(aligned_reflections(*first_order_terms(problem.model, 0))), 1)
 
 
-def objection(needs: Needs) -> str | None:
-    return needs_beam_and_nulls(needs) or (
-        "makes one null at most" if needs.objective.having("null").sum() > 1 else None
+def objection(specification: Specification) -> str | None:
+    return needs_beam_and_nulls(specification) or (
+        "makes one null at most" if len(null_levels(specification)) > 1 else None
     )
 
 

@@ -3,10 +3,12 @@
 import numpy as np
 
 from reactenna.basics.arrays import squared
-from reactenna.synthesis.methods.needs import needs_beam_and_nulls
+from reactenna.synthesis.methods.needs import needs_beam_and_nulls, null_levels
 from reactenna.synthesis.methods.phase_derivatives import PhaseDerivatives, least_step
-from reactenna.synthesis.problem.problem import Budget, Method, Problem, SearchResult
+from reactenna.synthesis.problem.problem import Problem
+from reactenna.synthesis.problem.search_record import Budget, SearchResult
 from reactenna.synthesis.search.first_order import aligned_reflections, first_order_terms
+from reactenna.synthesis.search.method import Method
 
 _ITERATIONS = 500
 
@@ -14,8 +16,8 @@ _ITERATIONS = 500
 def search(problem: Problem, budget: Budget) -> SearchResult:
     model = problem.model
     start = aligned_reflections(*first_order_terms(model, 0)) if problem.start is None else problem.start
-    phases, derivatives, beam = np.angle(start), PhaseDerivatives(model), model.components
-    levels = np.repeat(problem.objective.levels[1:], beam) / beam
+    phases, derivatives, beam = np.angle(start), PhaseDerivatives(model), model.layout.components
+    levels = np.repeat(null_levels(problem), beam) / beam
     best, least_excess, count = phases, np.inf, 0
     while count < _ITERATIONS * budget.effort:
         fields, slopes = derivatives.at(phases)

@@ -6,7 +6,9 @@ import numpy as np
 
 from reactenna.basics.progress import announce
 from reactenna.synthesis.methods.sampling import Sampler
-from reactenna.synthesis.problem.problem import Budget, History, Method, Problem, SearchResult
+from reactenna.synthesis.problem.problem import Problem
+from reactenna.synthesis.problem.search_record import Budget, History, SearchResult
+from reactenna.synthesis.search.method import Method
 
 _POPULATION, _ELITE, _GENERATIONS = 100, 10, 1000
 _CROSSOVER = _MUTATION = 0.2
@@ -17,7 +19,7 @@ def search(problem: Problem, budget: Budget) -> SearchResult:
     genes = generator.random((_POPULATION, problem.model.load_count))
     unfitness, shape = sampler.unfitness(genes), (_POPULATION - _ELITE, genes.shape[1])
     generations, generation = max(round(_GENERATIONS * budget.effort), 1), 0
-    deep_enough = problem.objective.levels[-1] if sampler.separates else -np.inf
+    deep_enough = sampler.null_level or -np.inf
     while True:
         kept = np.argsort(unfitness, kind="stable")[:_ELITE]
         elite, evaluations = genes[kept], _POPULATION + generation * shape[0]

@@ -1,8 +1,11 @@
 """The design rounded from the minimum-power relaxation, with which Salmi et al. (2024) compare their own."""
 
 from reactenna.synthesis.bounds.settings import MOST_UNKNOWNS
-from reactenna.synthesis.methods.needs import needs_free_phases
-from reactenna.synthesis.problem.problem import Budget, Method, Needs, Problem, SearchResult
+from reactenna.synthesis.methods.needs import limits_of, lone_aim, needs_ideal_loads
+from reactenna.synthesis.problem.problem import Problem, Specification
+from reactenna.synthesis.problem.requirements import Raise
+from reactenna.synthesis.problem.search_record import Budget, SearchResult
+from reactenna.synthesis.search.method import Method
 
 
 def search(problem: Problem, budget: Budget) -> SearchResult:
@@ -11,10 +14,12 @@ def search(problem: Problem, budget: Budget) -> SearchResult:
     return problem.result(least_power_phases(problem), 1)
 
 
-def objection(needs: Needs) -> str | None:
-    if needs.objective.aim != "raise" or needs.objective.has_limits or needs.objective.combined:
+def objection(specification: Specification) -> str | None:
+    if not isinstance(lone_aim(specification), Raise) or limits_of(specification):
         return "serves only a beam with no null, mask or limit"
-    return "cannot relax so many loads" if needs.load_count > MOST_UNKNOWNS else needs_free_phases(needs)
+    if len(specification.loads.ports) > MOST_UNKNOWNS:
+        return "cannot relax so many loads"
+    return needs_ideal_loads(specification)
 
 
 METHOD = Method(search, objection)

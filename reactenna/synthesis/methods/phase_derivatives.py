@@ -15,7 +15,10 @@ class PhaseDerivatives:
 
         self._factor, self._solve = zgetrf, zgetrs
         self._minus_scatter, self._drive = -model.scatter[0], model.drive[0, :, 0]
-        self._coupling, self._direct = model.coupling[0, : model.field_count].T, model.direct[0, : model.field_count, 0]
+        self._coupling, self._direct = (
+            model.coupling[0, : model.layout.field_count].T,
+            model.direct[0, : model.layout.field_count, 0],
+        )
 
     def at(self, phases: FloatArray) -> tuple[ComplexArray, ComplexArray]:
         """The fields, and their derivatives (field, load) (Baniya et al. 2011, eq. 11)."""

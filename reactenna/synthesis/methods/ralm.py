@@ -10,8 +10,11 @@ import numpy as np
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.progress import announce
 from reactenna.synthesis.bounds.all_driven import all_driven_gain
-from reactenna.synthesis.methods.needs import needs_free_phases
-from reactenna.synthesis.problem.problem import Budget, History, Method, Needs, Problem, SearchResult
+from reactenna.synthesis.methods.needs import limits_of, lone_aim, needs_ideal_loads
+from reactenna.synthesis.problem.problem import Problem, Specification
+from reactenna.synthesis.problem.requirements import Fit
+from reactenna.synthesis.problem.search_record import Budget, History, SearchResult
+from reactenna.synthesis.search.method import Method
 
 _STARTS = 10
 _OUTER_ITERATIONS, _INNER_ITERATIONS = 1000, 200
@@ -27,19 +30,19 @@ class Lagrangian:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.evaluations = problem, 0
-        objective = problem.objective
-        self.targets = objective.levels[:, None]
-        if objective.aim == "raise":
+        if isinstance(aim := lone_aim(problem), Fit):
+            self.targets = aim.targets[:, None]
+        else:
             # The paper makes a beam a fit to a target that is out of reach.
-            ceiling = all_driven_gain(problem.multiport, objective, 0, exact_nulls=False)
-            self.targets = np.array([[min(ceiling, 10.0 * len(problem.multiport.ports))]])
+            ceiling = all_driven_gain(problem.network, problem.scenarios[0], 0)
+            self.targets = np.array([[min(ceiling, 10.0 * len(problem.network.ports))]])
 
     def constraints(self, point: FloatArray) -> tuple[FloatArray, FloatArray]:
         """g of eq. 14, (2, term), and the derivatives of the gains, (term, load)."""
-        model, (reflection, rates, _) = self.problem.model, self.problem.space.derivatives(point[None, 1:])
+        model, (reflection, rates, _) = self.problem.model, self.problem.variables.derivatives(point[None, 1:])
         response = model.respond(reflection)
-        misses = (model.powers(response.outputs)[0, 0, :-1] - self.targets).ravel()
-        slopes = model.power_slopes(response.outputs, model.slopes(response, rates))[0, 0, :-1]
+        misses = (model.layout.powers(response.outputs)[0, 0, : len(self.targets)] - self.targets).ravel()
+        slopes = model.layout.power_slopes(response.outputs, response.slopes(rates))[0, 0, : len(self.targets)]
         self.evaluations += 1
         return np.stack([misses, -misses]) - point[0], slopes.reshape(len(misses), -1)
 
@@ -74,7 +77,7 @@ def solve(lagrangian: Lagrangian, phases: FloatArray) -> FloatArray:
 
 def search(problem: Problem, budget: Budget) -> SearchResult:
     lagrangian, history, began = Lagrangian(problem), History(), perf_counter()
-    starts = problem.space.random(
+    starts = problem.variables.random(
         budget.generator(), (max(round(_STARTS * budget.effort), 1), problem.model.load_count)
     )
     found: list[FloatArray] = []
@@ -89,11 +92,11 @@ def search(problem: Problem, budget: Budget) -> SearchResult:
     return SearchResult(found[best], history)
 
 
-def objection(needs: Needs) -> str | None:
-    objective = needs.objective
-    if objective.combined or objective.has_limits or objective.over_accepted:
+def objection(specification: Specification) -> str | None:
+    aim = lone_aim(specification)
+    if aim is None or aim.probe.reference is not None or limits_of(specification):
         return "fits realized gain to a target, and knows no null, mask or limit"
-    return needs_free_phases(needs)
+    return needs_ideal_loads(specification)
 
 
 METHOD = Method(search, objection)

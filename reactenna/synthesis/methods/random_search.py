@@ -5,7 +5,9 @@ from time import perf_counter
 import numpy as np
 
 from reactenna.synthesis.methods.sampling import Sampler
-from reactenna.synthesis.problem.problem import Budget, History, Method, Problem, SearchResult
+from reactenna.synthesis.problem.problem import Problem
+from reactenna.synthesis.problem.search_record import Budget, History, SearchResult
+from reactenna.synthesis.search.method import Method
 
 _CANDIDATES, _AT_ONCE = 1000, 100
 

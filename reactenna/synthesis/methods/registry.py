@@ -16,8 +16,10 @@ from reactenna.synthesis.methods import (
     sdr,
     subspace_newton,
 )
-from reactenna.synthesis.problem.problem import Budget, Method, Needs
+from reactenna.synthesis.problem.problem import Specification
+from reactenna.synthesis.problem.search_record import Budget
 from reactenna.synthesis.search import auto
+from reactenna.synthesis.search.method import Method
 
 METHODS: dict[str, Method] = {
     "auto": auto.METHOD,
@@ -50,8 +52,8 @@ class Optimizer(Spec):
     def budget(self) -> Budget:
         return Budget(self.seed, self.effort, self.time_limit)
 
-    def method_for(self, needs: Needs) -> Method:
-        if objection := METHODS[self.method].objection(needs):
-            able = ", ".join(name for name, method in METHODS.items() if not method.objection(needs))
+    def method_for(self, specification: Specification) -> Method:
+        if objection := METHODS[self.method].objection(specification):
+            able = ", ".join(name for name, method in METHODS.items() if not method.objection(specification))
             raise Mistake(f"{self.method} {objection}. Use one of: {able}.", "method")
         return METHODS[self.method]

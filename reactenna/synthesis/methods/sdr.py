@@ -1,8 +1,10 @@
 """The design rounded from the semidefinite relaxation (Salmi et al. 2024, appendix B-D)."""
 
 from reactenna.synthesis.bounds.settings import joint_ties
-from reactenna.synthesis.methods.needs import needs_free_phases
-from reactenna.synthesis.problem.problem import Budget, Method, Needs, Problem, SearchResult
+from reactenna.synthesis.methods.needs import lone_aim, needs_ideal_loads
+from reactenna.synthesis.problem.problem import Problem, Specification
+from reactenna.synthesis.problem.search_record import Budget, SearchResult
+from reactenna.synthesis.search.method import Method
 
 
 def search(problem: Problem, budget: Budget) -> SearchResult:
@@ -11,12 +13,13 @@ def search(problem: Problem, budget: Budget) -> SearchResult:
     return problem.result(relaxed_phases(problem), 1)
 
 
-def objection(needs: Needs) -> str | None:
-    if needs.objective.aim not in ("raise", "fit") or needs.objective.combined:
+def objection(specification: Specification) -> str | None:
+    if lone_aim(specification) is None:
         return "serves only a beam or a shape"
-    if not joint_ties(needs.feed_count, needs.load_count, len(needs.objective.directions)):
+    directions = len(specification.scenarios[0].directions)
+    if not joint_ties(specification.feed_count, len(specification.loads.ports), directions):
         return "cannot relax so many feeds and loads"
-    return needs_free_phases(needs)
+    return needs_ideal_loads(specification)
 
 
 METHOD = Method(search, objection)

@@ -5,9 +5,11 @@ import numpy as np
 from reactenna.basics.arrays import squared
 from reactenna.basics.progress import announce
 from reactenna.synthesis.bounds.all_driven import all_driven_gain
-from reactenna.synthesis.methods.needs import needs_beam_and_nulls
+from reactenna.synthesis.methods.needs import needs_beam_and_nulls, null_levels
 from reactenna.synthesis.methods.phase_derivatives import PhaseDerivatives, least_step
-from reactenna.synthesis.problem.problem import Budget, History, Method, Problem, SearchResult
+from reactenna.synthesis.problem.problem import Problem
+from reactenna.synthesis.problem.search_record import Budget, History, SearchResult
+from reactenna.synthesis.search.method import Method
 
 # The printed step of 0.001, for both, leaves the nulls near -10 dBi.
 _BEAM_STEP, _NULL_STEP = 0.02, 0.5
@@ -19,15 +21,15 @@ _SETTLING = 30
 
 
 def search(problem: Problem, budget: Budget) -> SearchResult:
-    model, multiport, has_nulls = problem.model, problem.multiport, problem.objective.having("null").any()
-    lossy = multiport.seen_through(max(_TARGET_LOSS - multiport.port_loss, 0), multiport.reference_impedance)
-    target = all_driven_gain(lossy, problem.objective, 0, exact_nulls=True)
+    model, network, has_nulls = problem.model, problem.network, bool(null_levels(problem))
+    lossy = network.seen_through(max(_TARGET_LOSS - network.port_loss, 0), network.reference_impedance)
+    target = all_driven_gain(lossy, problem.scenarios[0], 0, null_level=0.0)
     phases = (
         budget.generator().uniform(-np.pi, np.pi, model.load_count)
         if problem.start is None
         else np.angle(problem.start)
     )
-    derivatives, beam, history = PhaseDerivatives(model), model.components, History()
+    derivatives, beam, history = PhaseDerivatives(model), model.layout.components, History()
     iterations = max(round(budget.effort * (_ITERATIONS_WITH_NULLS if has_nulls else _ITERATIONS)), 1)
     best, best_gain = phases, 0.0
     for step in range(iterations):
@@ -47,7 +49,7 @@ def search(problem: Problem, budget: Budget) -> SearchResult:
     for _ in range(_SETTLING if has_nulls else 0):
         fields, slopes = derivatives.at(best)
         best = best - _NULL_STEP * least_step(slopes[beam:], fields[beam:])
-    return problem.result(best, iterations + _SETTLING * bool(has_nulls), history)
+    return problem.result(best, iterations + _SETTLING * has_nulls, history)
 
 
 METHOD = Method(search, needs_beam_and_nulls)

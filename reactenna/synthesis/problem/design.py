@@ -1,16 +1,12 @@
-"""A finished design, and the search that leads to it."""
+"""A finished design."""
 
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from reactenna.basics.arrays import ComplexArray, FloatArray, IntArray, squared
-from reactenna.network.directions import gain_of, polarized
-from reactenna.network.multiport import Multiport
+from reactenna.basics.arrays import ComplexArray, FloatArray, IntArray
+from reactenna.loads.load_set import LoadSet
 from reactenna.synthesis.goals.goal import Goal
-from reactenna.synthesis.methods.registry import Optimizer
-from reactenna.synthesis.problem.objective import Figures, Objective, assess
-from reactenna.synthesis.problem.problem import History, Needs, Problem, SearchResult
+from reactenna.synthesis.problem.figures import NULL_DEPTH, VSWR, Figures
+from reactenna.synthesis.problem.search_record import History
 
 
 @dataclass(frozen=True)
@@ -31,9 +27,12 @@ class Design:
     band_reflection: the same at every frequency, (frequency, load).
     settings: each load's length, value or state; None if any reactance will do.
     feeds, excitation: the driven ports, and the waves of unit total power into them.
+    power_balance: the power radiated or lost over that accepted, at its worst; None for isotropic points.
     positions: (element, xyz) in metres, if they were varied.
 
-    `figures`, `history`, `goal` and these two are private:
+    `figures`, `history`, `goal` and these are private:
+    is_balanced: whether `power_balance` is as near to 1 as the model allows. If not, that is a shortfall.
+    stubs: the settings, once stubs of wire have been built for them; None while every load is a circuit.
     before: the design that this one improves on: the start, or the same with ideal lines, or the nominal one.
     solutions: every full solution that the search used.
     """
@@ -46,7 +45,10 @@ class Design:
     excitation: ComplexArray
     figures: Figures
     history: History = field(repr=False)
+    power_balance: float | None = None
+    is_balanced: bool = field(default=True, repr=False)
     positions: FloatArray | None = None
+    stubs: FloatArray | None = field(default=None, repr=False)
     before: "Design | None" = field(default=None, repr=False)
     solutions: tuple[FullSolution, ...] = field(default=(), repr=False)
     goal: Goal | None = field(default=None, repr=False)
@@ -63,7 +65,7 @@ class Design:
 
     @property
     def null_depth_db(self) -> float | None:
-        return self.figures.null_depth_db
+        return self.figures.values.get(NULL_DEPTH.key)
 
     @property
     def sidelobe_db(self) -> float | None:
@@ -71,7 +73,7 @@ class Design:
 
     @property
     def vswr(self) -> float:
-        return self.figures.vswr
+        return self.figures.values[VSWR.key]
 
     @property
     def shortfalls(self) -> tuple[str, ...]:
@@ -82,49 +84,17 @@ class Design:
     def goal_met(self) -> bool:
         return self.figures.goal_met
 
+    def settings_of(self, loads: LoadSet) -> FloatArray:
+        """The length, value or state of each load: for ideal reactances, those with which `loads` realize them."""
+        return loads.settings_for(self.reflection, loads.band.centre) if self.settings is None else self.settings
 
-def with_strongest_at_zero_phase(waves: ComplexArray) -> ComplexArray:
-    return np.asarray(waves * np.exp(-1j * np.angle(waves[np.abs(waves).round(9).argmax()])))
+    @property
+    def changes_the_wires(self) -> bool:
+        return self.positions is not None or self.stubs is not None
 
-
-def best_weights(fields: ComplexArray) -> ComplexArray:
-    """The unit excitation with the most realized gain, from the feeds' fields (feed, component)."""
-    return with_strongest_at_zero_phase(np.linalg.svd(fields, full_matrices=False)[0][:, 0].conj())
-
-
-def figures_of(antenna: Multiport, objective: Objective, excitation: ComplexArray) -> Figures:
-    """The figures of an antenna whose loads are in place."""
-    fields, reflected = antenna.fields(objective.directions), squared(np.einsum("fnn->fn", antenna.s))
-    if objective.combined:
-        fields = np.einsum("fndc,n->fdc", fields, excitation)[:, None]
-        reflected = squared(antenna.s @ excitation).sum(axis=1, keepdims=True)
-    return assess(objective, gain_of(fields, objective.directions, objective.polarization), reflected)
-
-
-def finished_design(problem: Problem, search: SearchResult) -> Design:
-    """Work out the figures from the whole network, not from the optimizer's own model."""
-    multiport, objective, free = problem.multiport, problem.objective, problem.loads.free_phases
-    reflection = np.exp(1j * search.values)[None] if free else problem.loads.reflection(search.values)
-    antenna, excitation = multiport.terminated(reflection), problem.excitation
-    if excitation is None:
-        centre = objective.centre
-        fields = polarized(antenna.patterns.fields(multiport.middle, centre), centre, objective.polarization)
-        excitation = best_weights(fields[:, 0])
-    return Design(
-        multiport.loaded,
-        reflection[multiport.middle],
-        reflection,
-        None if free else search.values,
-        multiport.feeds,
-        excitation,
-        figures_of(antenna, objective, excitation),
-        search.history,
-    )
-
-
-def design_loads(problem: Problem, optimizer: Optimizer) -> Design:
-    method = optimizer.method_for(
-        Needs(problem.objective, len(problem.multiport.feeds), len(problem.loads.ports), problem.loads.free_phases)
-    )
-    search = method.search(problem, optimizer.budget) if problem.loads.ports else SearchResult(np.zeros(0), History())
-    return finished_design(problem, search)
+    def reflection_as_built(self, loads: LoadSet) -> ComplexArray:
+        """What terminates the loaded ports of its final wires, (frequency, load). A stub's port is its shorted end."""
+        if self.stubs is None:
+            return self.band_reflection
+        trims, adjustments = loads.trimmed(self.stubs, 0)
+        return trims.reflection(adjustments)

@@ -1,118 +1,203 @@
-"""What an optimizer of loads is given, and what it gives back."""
+"""A problem: variables, and the scenarios that share them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import ClassVar, Protocol
 
 import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.loads.load_set import LoadSet
+from reactenna.network.directions import polarized
 from reactenna.network.multiport import Multiport
-from reactenna.synthesis.problem.load_variables import Phases, Settings, Space
+from reactenna.synthesis.problem.balance import balance_shortfall, design_balance, with_balance_kept
+from reactenna.synthesis.problem.design import Design
+from reactenna.synthesis.problem.excitations import AllFeeds, best_weights
+from reactenna.synthesis.problem.figures import Figures
+from reactenna.synthesis.problem.load_variables import LoadVariables, variables_for
 from reactenna.synthesis.problem.merit import Merit
-from reactenna.synthesis.problem.objective import Figures, Objective
 from reactenna.synthesis.problem.reduced_network import ReducedNetwork
+from reactenna.synthesis.problem.scenario import Scenario
+from reactenna.synthesis.problem.search_record import Budget, History, SearchResult
+
+
+class Wires(Protocol):
+    """What a problem needs of the antenna's wires, where a design changes them."""
+
+    def network(
+        self, places: FloatArray | None = None, stubs: FloatArray | None = None, *, port_on_every_wire: bool = False
+    ) -> Multiport:
+        """The multiport with the elements at `places`, and with stubs built for these settings of the loads.
+
+        Raises `Unbuildable` if wires would touch.
+        """
 
 
 @dataclass(frozen=True)
-class Problem:
-    """`start` holds the reflections of a design to improve, in place of a search from nothing."""
+class Caveat:
+    """What a bound on the network leaves out of account: a `sentence` that says so, and the `loads` that it is for.
 
-    multiport: Multiport
-    objective: Objective
+    Both are formats. `{positions}` stands for "starting" or "final", and `{loads}` for the bound's own words.
+    """
+
+    sentence: str
+    loads: str
+    can_prove_impossible: bool = True
+
+
+class Refinement(ABC):
+    """A part of the design beyond the loads' nominal settings, such as the feeds' weights or real stubs.
+
+    After the loads have been searched, each refinement in turn improves on the design before it.
+    """
+
+    # What messages call it, and the sections of the study that it makes the design depend on.
+    name: ClassVar[str]
+    sections: ClassVar[tuple[str, ...]] = ()
+
+    @abstractmethod
+    def improve(self, problem: "Problem", design: Design, budget: Budget) -> Design:
+        """A design with this part chosen too, which has `design` as the one `before` it."""
+
+    def retune(self, problem: "Problem", design: Design, budget: Budget) -> Design:
+        """Follow a small change of the network that a later refinement has made, with no new solution."""
+        return design
+
+    @property
+    def full_solutions(self) -> int:
+        """About how many extractions it costs; 0 if it leaves the wires as they are."""
+        return 0
+
+    @property
+    def caveat(self) -> Caveat | None:
+        return None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Specification:
+    """All of a problem that is known before the antenna is solved.
+
+    Its variables are the settings of the `loads`, and whatever its `refinements` change.
+    """
+
+    scenarios: tuple[Scenario, ...]
     loads: LoadSet
-    excitation: ComplexArray | None = None
+    feed_count: int
+    refinements: tuple[Refinement, ...] = ()
+    wires: Wires | None = None
+
+    @cached_property
+    def variables(self) -> LoadVariables:
+        return variables_for(self.loads)
+
+    @property
+    def changes_the_wires(self) -> bool:
+        return any(part.full_solutions for part in self.refinements)
+
+    @property
+    def searched_scenarios(self) -> tuple[Scenario, ...]:
+        """The scenarios with any limits that a search or a bound adds of its own."""
+        return self.scenarios
+
+    def on(self, network: Multiport) -> "Problem":
+        scenarios = tuple(
+            replace(part, excitation=part.excitation.on(network, part.centre, part.beam.polarization))
+            for part in self.scenarios
+        )
+        own = {entry.name: getattr(self, entry.name) for entry in fields(Specification)}
+        return replace(Problem(network=network, **own), scenarios=scenarios)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem(Specification):
+    """A specification on the antenna's `network`.
+
+    Attributes:
+        start: the reflections (load) of a design to improve, in place of a search from nothing.
+        keeps_balance: whether the balance of power is among the limits that a search and a bound keep.
+    """
+
+    network: Multiport
     start: ComplexArray | None = None
+    keeps_balance: bool = False
+
+    @cached_property
+    def searched_scenarios(self) -> tuple[Scenario, ...]:
+        if not self.keeps_balance:
+            return self.scenarios
+        return tuple(with_balance_kept(self.network, scenario) for scenario in self.scenarios)
 
     @cached_property
     def model(self) -> ReducedNetwork:
-        return ReducedNetwork.of(self.multiport, self.objective, self.excitation)
+        return ReducedNetwork.of(self.network, self.searched_scenarios)
 
     @cached_property
     def merit(self) -> Merit:
-        return Merit(self.model, self.objective)
+        return Merit(self.model.layout)
 
-    @cached_property
-    def space(self) -> Space:
-        if self.loads.free_phases:
-            return Phases()
-        samples = [kind.samples(self.loads.band, 2) for kind in self.loads.kinds]
-        return Settings(
-            self.loads, np.array([part.min() for part in samples]), np.array([part.max() for part in samples])
-        )
+    def driven_with(self, weights: ComplexArray) -> "Problem":
+        """The same problem, with these weights wherever the feeds are driven together."""
+        scenarios = (replace(part, excitation=part.excitation.with_weights(weights)) for part in self.scenarios)
+        return replace(self, scenarios=tuple(scenarios))
 
     def powers(self, angles: FloatArray) -> FloatArray:
-        return self.model.powers(self.model.outputs(self.space.reflection(angles)))
+        """The layout's powers at angles (batch, load)."""
+        return self.model.powers(self.variables.reflection(angles))
 
     def powers_of(self, values: FloatArray) -> FloatArray:
-        """The same for what a design stores, (batch, load)."""
-        reflection = self.space.reflection(values) if self.loads.free_phases else self.loads.reflection(values)
-        return self.model.powers(self.model.outputs(reflection))
+        """The same for the values (batch, load) that designs are stored by."""
+        return self.model.powers(self.variables.reflection_of(values))
 
     def figures(self, values: FloatArray) -> Figures:
-        return self.merit.figures(self.powers_of(values[None])[0])
+        return self.merit.figures(self.powers_of(values[None]))
 
-    def result(self, values: FloatArray, evaluations: int, history: "History | None" = None) -> "SearchResult":
+    def result(self, values: FloatArray, evaluations: int, history: History | None = None) -> SearchResult:
         """A search that ends with these values."""
         history = history or History()
         history.record(evaluations, self.merit, self.powers_of(values[None]))
         return SearchResult(values, history)
 
-    def values(self, angles: FloatArray) -> FloatArray:
-        """What a design stores for these angles: the phases themselves, or the loads' settings."""
-        return self.space.settings(angles) if isinstance(self.space, Settings) else angles
+    def _weights(self, reflection: ComplexArray) -> ComplexArray:
+        """Those that the feeds are driven with or, if each is driven alone, the best for the first goal's beam."""
+        network, first = self.network, self.scenarios[0]
+        if together := [part.excitation for part in self.scenarios if isinstance(part.excitation, AllFeeds)]:
+            return together[0].drives(self.feed_count)[:, 0]
+        if self.feed_count == 1:
+            return np.ones(1, dtype=complex)
+        fields = network.terminated(reflection).patterns.fields(network.middle, first.centre)
+        return best_weights(polarized(fields, first.centre, first.beam.polarization)[:, 0])
 
+    def design_with(self, reflection: ComplexArray, settings: FloatArray | None, history: History) -> Design:
+        """The design that has these reflections (frequency, load), with its figures and its balance of power."""
+        network, plain = self.network, replace(self, keeps_balance=False) if self.keeps_balance else self
+        figures = plain.merit.figures(plain.model.powers(reflection[None]))
+        balance = design_balance(network, self.scenarios, reflection) if network.patterns.conserve_power else None
+        if shortfall := None if balance is None else balance_shortfall(network, balance):
+            figures = replace(figures, shortfalls=(shortfall, *figures.shortfalls))
+        return Design(
+            ports=network.loaded,
+            reflection=reflection[network.middle],
+            band_reflection=reflection,
+            settings=settings,
+            feeds=network.feeds,
+            excitation=self._weights(reflection),
+            figures=figures,
+            history=history,
+            power_balance=balance,
+            is_balanced=shortfall is None,
+        )
 
-@dataclass(frozen=True)
-class Budget:
-    """`effort` scales the work in a repeatable way. `seconds` cuts it short by the clock."""
+    def design(self, search: SearchResult) -> Design:
+        """The design that a search ended with."""
+        variables = self.variables
+        return self.design_with(
+            variables.reflection_of(search.values), variables.settings_of(search.values), search.history
+        )
 
-    seed: int = 0
-    effort: float = 1.0
-    seconds: float | None = None
-
-    def generator(self) -> np.random.Generator:
-        return np.random.default_rng(self.seed)
-
-
-@dataclass
-class History:
-    """The best design so far, against the number of network solutions spent."""
-
-    evaluations: list[int] = field(default_factory=list)
-    errors: list[float] = field(default_factory=list)
-    limits_kept: list[bool] = field(default_factory=list)
-
-    def record(self, evaluations: int, merit: Merit, powers: FloatArray) -> None:
-        """Add the one design whose `powers` are given."""
-        error, miss = merit.standing(powers)
-        self.evaluations.append(evaluations)
-        self.errors.append(float(np.exp(error[0])))
-        self.limits_kept.append(bool(miss[0] <= 0))
-
-
-@dataclass(frozen=True)
-class SearchResult:
-    """`values` are phases if the loads have free phases, and their settings if not."""
-
-    values: FloatArray
-    history: History
-
-
-@dataclass(frozen=True)
-class Needs:
-    """What a goal and its loads ask of a method."""
-
-    objective: Objective
-    feed_count: int
-    load_count: int
-    free_phases: bool
-
-
-@dataclass(frozen=True)
-class Method:
-    """`objection` says why the method cannot serve, or returns None if it can."""
-
-    search: Callable[[Problem, Budget], SearchResult]
-    objection: Callable[[Needs], str | None] = lambda needs: None
+    def network_of(self, design: Design) -> Multiport:
+        """The network of the wires as a design has them."""
+        if not design.changes_the_wires:
+            return self.network
+        assert self.wires is not None
+        return self.wires.network(design.positions, design.stubs)

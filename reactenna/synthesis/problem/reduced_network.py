@@ -1,16 +1,14 @@
-"""The part of a multiport that one goal needs, as plain arrays for the hot loops.
+"""The part of a multiport that a problem needs, as plain arrays. Every method takes a batch of designs."""
 
-Every function takes a batch of designs along its first axis.
-"""
-
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from reactenna.basics.arrays import ComplexArray, FloatArray, squared
-from reactenna.network.directions import polarized
+from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.network.multiport import Multiport
-from reactenna.synthesis.problem.objective import Objective
+from reactenna.synthesis.problem.layout import Layout, wanted_fields
+from reactenna.synthesis.problem.scenario import Scenario
 
 
 def _fewest_components(fields: ComplexArray) -> ComplexArray:
@@ -27,11 +25,13 @@ def _fewest_components(fields: ComplexArray) -> ComplexArray:
 
 @dataclass(frozen=True)
 class Response:
-    """A solved batch. The derivative of outputs[q, n] by r[m] is influence[q, m]·outgoing[m, n].
+    """A solved batch. The derivative of outputs[q, n] by the reflection r[m] is influence[q, m]·outgoing[m, n].
 
-    outputs: (batch, frequency, output, feed). outgoing: waves toward the loads, (batch, frequency, load, feed).
-    influence: (batch, frequency, output, load). between_loads: what a wave injected at one load sends
-    toward another, (batch, frequency, load, load).
+    Attributes:
+        outputs: (batch, frequency, output, drive).
+        outgoing: the waves toward the loads, (batch, frequency, load, drive).
+        influence: what a wave injected at a load adds to each output, (batch, frequency, output, load).
+        between_loads: what it sends toward each load, (batch, frequency, load, load).
     """
 
     outputs: ComplexArray
@@ -39,86 +39,50 @@ class Response:
     influence: ComplexArray
     between_loads: ComplexArray
 
-
-@dataclass(frozen=True)
-class Layout:
-    """How outputs are arranged: each direction's components, then the wave out of each of `port_count` feeds.
-
-    `feed_count` columns are driven in turn. For an array driven as a whole there is one, and all the
-    feeds' waves count as its reflection.
-    """
-
-    direction_count: int
-    components: int
-    port_count: int
-    feed_count: int
-    frequency_count: int
-
-    @property
-    def field_count(self) -> int:
-        return self.direction_count * self.components
-
-    def gather(self, values: FloatArray) -> FloatArray:
-        """Sum values (batch, frequency, output, feed, ...) into probes: the directions, then the reflection."""
-        fields, waves = values[:, :, : self.field_count], values[:, :, self.field_count :]
-        if self.components == 2:
-            fields = fields[:, :, 0::2] + fields[:, :, 1::2]
-        own = waves.sum(axis=2) if self.feed_count == 1 else np.einsum("bfnn...->bfn...", waves)
-        return np.concatenate([fields, own[:, :, None]], axis=2)
-
-    def spread(self, weights: FloatArray) -> FloatArray:
-        """The transpose of `gather`: from a weight on each probe to one on each output."""
-        ports = self.port_count
-        own = np.ones((ports, 1)) if self.feed_count == 1 else np.eye(ports)
-        return np.concatenate(
-            [np.repeat(weights[:, :, :-1], self.components, axis=2), weights[:, :, -1:] * own], axis=2
-        )
-
-    def powers(self, outputs: ComplexArray) -> FloatArray:
-        """Realized gains, then the reflected power: (batch, frequency, probe, feed)."""
-        return self.gather(squared(outputs))
-
-    def power_slopes(self, outputs: ComplexArray, slopes: ComplexArray) -> FloatArray:
-        """Derivatives of `powers`, (batch, frequency, probe, feed, load)."""
-        return self.gather(2 * (outputs.conj()[..., None] * slopes).real)
+    def slopes(self, rates: ComplexArray) -> ComplexArray:
+        """The outputs' derivatives (batch, frequency, output, drive, load), given dr/dx of each load."""
+        moved = (self.outgoing * rates[..., None]).swapaxes(-1, -2)
+        return self.influence[:, :, :, None, :] * moved[:, :, None]
 
 
 @dataclass(frozen=True)
-class ReducedNetwork(Layout):
+class ReducedNetwork:
     """outputs = direct + coupling·A, where A = (I - R·scatter)⁻¹·R·drive are the waves out of the loads.
 
-    The first axis of each is frequency.
+    R is the diagonal matrix of the loads' reflections (Salmi et al. 2024, eqs. 2 and 3). `rows` gives the outputs from
+    the waves into all ports, (frequency, output, port). The first axis of every array is frequency.
     """
 
+    layout: Layout
+    rows: ComplexArray
     scatter: ComplexArray
     drive: ComplexArray
     coupling: ComplexArray
     direct: ComplexArray
 
     @classmethod
-    def of(cls, multiport: Multiport, objective: Objective, excitation: ComplexArray | None = None) -> "ReducedNetwork":
-        directions, driven = objective.directions, multiport.driven
-        fields = _fewest_components(polarized(multiport.fields(directions), directions, objective.polarization))
-        rows = np.concatenate([fields.reshape(*fields.shape[:2], -1).swapaxes(1, 2), multiport.s[:, driven]], axis=1)
-        mix = np.eye(driven.sum()) if excitation is None else excitation[:, None] / np.linalg.norm(excitation)
-        loaded = multiport.s[:, ~driven]
-        arrays = (loaded[:, :, ~driven], loaded[:, :, driven] @ mix, rows[:, :, ~driven], rows[:, :, driven] @ mix)
-        scatter, drive, coupling, direct = (np.ascontiguousarray(array) for array in arrays)
-        return cls(
-            len(directions),
-            fields.shape[-1],
-            mix.shape[0],
-            mix.shape[1],
-            len(scatter),
-            scatter,
-            drive,
-            coupling,
-            direct,
+    def of(cls, network: Multiport, scenarios: Sequence[Scenario]) -> "ReducedNetwork":
+        fields, driven = _fewest_components(wanted_fields(network, scenarios)), network.driven
+        layout = Layout(network, scenarios, fields.shape[-1])
+        of_waves = layout.incident + layout.outgoing @ network.s
+        rows = np.concatenate([fields.reshape(*fields.shape[:2], -1).swapaxes(1, 2), of_waves], axis=1)
+        toward_loads = network.s[:, ~driven]
+        parts = (
+            toward_loads[:, :, ~driven],
+            toward_loads[:, :, driven] @ layout.drives,
+            rows[:, :, ~driven],
+            rows[:, :, driven] @ layout.drives,
         )
+        return cls(layout, rows, *(np.ascontiguousarray(part) for part in parts))
 
     @property
     def load_count(self) -> int:
         return int(self.scatter.shape[-1])
+
+    @property
+    def output_size(self) -> int:
+        """How many outputs a design has at one frequency, under all drives."""
+        return self.layout.output_count * self.layout.drive_count
 
     def _system(self, reflection: ComplexArray) -> ComplexArray:
         system = -reflection[..., None] * self.scatter
@@ -126,9 +90,13 @@ class ReducedNetwork(Layout):
         return system
 
     def outputs(self, reflection: ComplexArray) -> ComplexArray:
-        """Outputs (batch, frequency, output, feed) for reflections (batch, frequency, load)."""
+        """Outputs (batch, frequency, output, drive) for reflections (batch, frequency, load)."""
         waves = np.linalg.solve(self._system(reflection), reflection[..., None] * self.drive)
         return self.direct + self.coupling @ waves
+
+    def powers(self, reflection: ComplexArray) -> FloatArray:
+        """The layout's powers for reflections (batch, frequency, load)."""
+        return self.layout.powers(self.outputs(reflection))
 
     def respond(self, reflection: ComplexArray) -> Response:
         """The outputs, and all that their derivatives need, from one factorization."""
@@ -136,8 +104,3 @@ class ReducedNetwork(Layout):
         waves = inverse @ (reflection[..., None] * self.drive)
         outgoing = self.drive + self.scatter @ waves
         return Response(self.direct + self.coupling @ waves, outgoing, self.coupling @ inverse, self.scatter @ inverse)
-
-    def slopes(self, response: Response, rates: ComplexArray) -> ComplexArray:
-        """Derivatives of the outputs, (batch, frequency, output, feed, load), given dr/dx of each load."""
-        moved = (response.outgoing * rates[..., None]).swapaxes(-1, -2)
-        return response.influence[:, :, :, None, :] * moved[:, :, None]

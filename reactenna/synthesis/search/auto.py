@@ -8,8 +8,10 @@ import numpy as np
 from reactenna.basics.arrays import FloatArray, IntArray
 from reactenna.basics.progress import announce, listening
 from reactenna.synthesis.problem.load_variables import Settings
-from reactenna.synthesis.problem.problem import Budget, History, Method, Problem, SearchResult
+from reactenna.synthesis.problem.problem import Problem
+from reactenna.synthesis.problem.search_record import Budget, History, SearchResult
 from reactenna.synthesis.search.descents import LoadDescents, distinct_best
+from reactenna.synthesis.search.method import Method
 from reactenna.synthesis.search.multistart import best_angles
 from reactenna.synthesis.search.tabu import Options, Walkers, tabu_search
 
@@ -40,26 +42,21 @@ def _rounded_starts(problem: Problem, options: Options, budget: Budget) -> list[
         angles = best_angles(
             smooth, Budget(budget.seed, budget.effort / 2, budget.seconds and budget.seconds / 3), History()
         )
-    return [options.nearest(reflection) for reflection in smooth.space.reflection(angles)]
+    return [options.nearest(reflection) for reflection in smooth.variables.reflection(angles)]
 
 
 def _tuned(problem: Problem, settings: FloatArray) -> FloatArray:
     """The same choices, with the loads that can be tuned moved to their optimum."""
-    loads = problem.loads
-    spans = np.array(
-        [kind.span(loads.band) or (setting, setting) for kind, setting in zip(loads.kinds, settings, strict=True)]
-    )
-    if not np.ptp(spans, axis=1).any():
+    variables = Settings(problem.loads)
+    if variables.steps.all():
         return settings
-    space = Settings(loads, spans[:, 0], spans[:, 1])
-    return space.settings(LoadDescents(problem.model, problem.merit, space).finish(space.angles_of(settings)[None], 1))
+    descents = LoadDescents(problem.model, problem.merit, variables)
+    return variables.values(descents.finish(variables.angles_of(settings)[None], 1))
 
 
 def _search_choices(problem: Problem, budget: Budget) -> SearchResult:
     model, options, generator, began = problem.model, options_of(problem), budget.generator(), perf_counter()
-    per_walker = model.frequency_count * (
-        len(options.owner) * model.coupling.shape[1] * model.feed_count + model.load_count**2 // 4
-    )
+    per_walker = model.layout.frequency_count * (len(options.owner) * model.output_size + model.load_count**2 // 4)
     count, steps = int(np.clip(_NEIGHBOURHOOD // per_walker, 2, 32)), int(np.clip(6 * model.load_count, 30, 600))
     starts = options.random(generator, count)
     if problem.start is not None:
@@ -92,7 +89,7 @@ def search(problem: Problem, budget: Budget) -> SearchResult:
     if problem.loads.has_choices:
         return _search_choices(problem, budget)
     history = History()
-    return SearchResult(problem.values(best_angles(problem, budget, history)[0]), history)
+    return SearchResult(problem.variables.values(best_angles(problem, budget, history)[0]), history)
 
 
 METHOD = Method(search)

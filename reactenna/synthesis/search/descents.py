@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from reactenna.basics.arrays import FloatArray, IntArray
-from reactenna.synthesis.problem.load_variables import Space
+from reactenna.synthesis.problem.load_variables import LoadVariables
 from reactenna.synthesis.problem.merit import Merit, Sharpness
 from reactenna.synthesis.problem.reduced_network import ReducedNetwork
 from reactenna.synthesis.search.newton import descend
@@ -34,10 +34,12 @@ class Descents(ABC):
     evaluations = 0
 
     @abstractmethod
-    def powers(self, points: FloatArray) -> FloatArray: ...
+    def powers(self, points: FloatArray) -> FloatArray:
+        """The layout's powers at points (batch, variable)."""
 
     @abstractmethod
-    def expand(self, points: FloatArray, sharpness: Sharpness) -> tuple[FloatArray, FloatArray, FloatArray]: ...
+    def expand(self, points: FloatArray, sharpness: Sharpness) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """The merit (batch), its gradient (batch, variable) and its Hessian (batch, variable, variable)."""
 
     @property
     def is_smooth(self) -> bool:
@@ -84,13 +86,22 @@ class Descents(ABC):
 class LoadDescents(Descents):
     """A search of the loads alone."""
 
-    def __init__(self, model: ReducedNetwork, merit: Merit, space: Space) -> None:
-        self.model, self.merit, self.space = model, merit, space
-        columns = 6 * model.load_count + 6 * model.coupling.shape[1] * model.feed_count
-        self.batch = max(int(_BYTES_AT_ONCE / (16 * model.frequency_count * model.load_count * columns)), 1)
+    def __init__(self, model: ReducedNetwork, merit: Merit, variables: LoadVariables) -> None:
+        self.model, self.merit, self.variables = model, merit, variables
+        columns = 6 * model.load_count + 6 * model.output_size
+        self.batch = max(int(_BYTES_AT_ONCE / (16 * model.layout.frequency_count * model.load_count * columns)), 1)
 
     def powers(self, points: FloatArray) -> FloatArray:
-        return self.model.powers(self.model.outputs(self.space.reflection(points)))
+        return self.model.powers(self.variables.reflection(points))
 
     def expand(self, points: FloatArray, sharpness: Sharpness) -> tuple[FloatArray, FloatArray, FloatArray]:
-        return self.merit.expand(self.space, points, sharpness)
+        reflection, rates, bends = self.variables.derivatives(points)
+        response = self.model.respond(reflection)
+        value, gradient, hessian, weights = self.merit.expand(response.outputs, response.slopes(rates), sharpness)
+        # An output's derivative by r[m] and r[k] is influence[m]·between_loads[m, k]·outgoing[k], plus its mirror.
+        adjoint = response.influence.swapaxes(-1, -2) @ (weights * response.outputs.conj())
+        paths = (adjoint * rates[..., None]) @ (response.outgoing * rates[..., None]).swapaxes(-1, -2)
+        bounces = (paths * response.between_loads).real.sum(axis=1)
+        hessian += bounces + bounces.swapaxes(1, 2)
+        np.einsum("bmm->bm", hessian)[...] += ((adjoint * response.outgoing).sum(axis=-1) * bends).real.sum(axis=1)
+        return value, gradient, hessian

@@ -8,7 +8,7 @@ from reactenna.synthesis.problem.reduced_network import ReducedNetwork
 
 def first_order_terms(model: ReducedNetwork, direction: int, frequency: int = 0) -> tuple[complex, ComplexArray]:
     """α and β of the first feed, along the polarization in which their sum can be largest."""
-    rows = slice(direction * model.components, (direction + 1) * model.components)
+    rows = slice(direction * model.layout.components, (direction + 1) * model.layout.components)
     terms = np.column_stack(
         [model.direct[frequency, rows, 0], model.coupling[frequency, rows] * model.drive[frequency, :, 0]]
     )

@@ -6,8 +6,11 @@ import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.progress import announce
-from reactenna.synthesis.problem.problem import Budget, History, Problem
+from reactenna.synthesis.bounds.applicability import has_a_bound
+from reactenna.synthesis.problem.excitations import EachFeed
+from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.reduced_network import ReducedNetwork
+from reactenna.synthesis.problem.search_record import Budget, History
 from reactenna.synthesis.search.descents import LoadDescents, distinct_best
 from reactenna.synthesis.search.first_order import aligned_reflections, first_order_terms
 
@@ -15,26 +18,32 @@ _EVALUATIONS = 16_000
 # Designs of different rounds are compared at this step, where their order has settled.
 _RANKING_STEP = 3
 _ELITE = 6
-_MOST_RELAXED = 100
+# The most unknowns, and the most directions, for which a relaxation costs little beside the search.
+_MOST_RELAXED, _MOST_RELAXED_DIRECTIONS = 100, 60
+# Merits closer than this are those of one optimum.
+_SAME_OPTIMUM = 3e-4
+# When so many fresh starts agree, a better optimum would have to have a very small basin.
+_ENOUGH_AGREEING = 100
 
 
 def _work(model: ReducedNetwork) -> float:
     """The cost of one evaluation, relative to that of 25 loads."""
-    loads, outputs = model.load_count, int(model.coupling.shape[1]) * model.feed_count
-    return model.frequency_count * loads * (loads + 20) * (loads + outputs / 2 + 40) / 75_000
+    loads, outputs = model.load_count, model.output_size
+    return model.layout.frequency_count * loads * (loads + 20) * (loads + outputs / 2 + 40) / 75_000
 
 
 def _informed_starts(problem: Problem) -> list[ComplexArray]:
     """The first-order beam and, where they cost little beside the search, the rounded relaxations."""
     from reactenna.synthesis.bounds.rounding import least_power_phases, relaxed_phases
 
-    model, aim = problem.model, problem.objective.aim
-    starts = [aligned_reflections(*first_order_terms(model, 0, problem.multiport.middle))]
-    if problem.objective.combined:
+    model, scenario = problem.model, problem.scenarios[0]
+    starts = [aligned_reflections(*first_order_terms(model, 0, problem.network.middle))]
+    if not isinstance(scenario.excitation, EachFeed) or not has_a_bound(problem):
         return starts
-    if aim in ("raise", "fit") and model.load_count * model.feed_count <= _MOST_RELAXED and model.direction_count <= 60:
+    is_small = model.load_count * problem.feed_count <= _MOST_RELAXED
+    if is_small and model.layout.direction_count <= _MOST_RELAXED_DIRECTIONS:
         starts.append(np.exp(1j * relaxed_phases(problem, 1e-3)))
-    if aim == "raise" and model.load_count <= _MOST_RELAXED:
+    if scenario.gain is scenario.aims[0] and model.load_count <= _MOST_RELAXED:
         starts.append(np.exp(1j * least_power_phases(problem, 1e-3)))
     return starts
 
@@ -52,11 +61,11 @@ def _disturbed(parents: FloatArray, fresh: FloatArray, generator: np.random.Gene
 
 
 def best_angles(problem: Problem, budget: Budget, history: History) -> FloatArray:
-    """The best designs found, (design, load), the winner first."""
-    model, space, merit, generator = problem.model, problem.space, problem.merit, budget.generator()
-    descents, began = LoadDescents(model, merit, space), perf_counter()
+    """The angles (design, load) of the best designs found, the winner first. Each round is added to `history`."""
+    model, variables, merit, generator = problem.model, problem.variables, problem.merit, budget.generator()
+    descents, began = LoadDescents(model, merit, variables), perf_counter()
     if problem.start is not None:
-        best = descents.finish(space.angles_near(problem.start)[None], 2)
+        best = descents.finish(variables.angles_near(problem.start)[None], 2)
         history.record(descents.evaluations, merit, descents.powers(best[None]))
         return best[None]
 
@@ -68,24 +77,24 @@ def best_angles(problem: Problem, budget: Budget, history: History) -> FloatArra
     while True:
         # The clock is read between rounds, so against it they start small.
         size = min(full_size, tried + 4) if budget.seconds else full_size
-        starts = space.random(generator, (size, model.load_count))
+        starts = variables.random(generator, (size, model.load_count))
         disturbing = round_number % 3 == 2
         if round_number == 0:
             for index, reflection in enumerate(_informed_starts(problem)[:size]):
-                starts[index] = space.angles_near(reflection) + generator.normal(0, 0.01, model.load_count)
+                starts[index] = variables.angles_near(reflection) + generator.normal(0, 0.01, model.load_count)
         elif disturbing:
             starts = _disturbed(elite, starts, generator)
         # A start under firm limits ends in other valleys than one that meets them gradually.
-        first_step = int(round_number % 3 > 0 and bool(len(merit.limits)))
+        first_step = int(round_number % 3 > 0 and bool(merit.limits))
         points, merits, share = descents.narrow_down(starts, first_step, _RANKING_STEP)
         lead = values.min(initial=np.inf) - merits[0]
         if lead > 1e-4:
             candidate = descents.finish(points[:2], _RANKING_STEP + 1)[None]
             if (score := merit.score(descents.powers(candidate))[0]) < best_score or not len(best):
                 best, best_score = candidate, score
-        if lead > 3e-4:
+        if lead > _SAME_OPTIMUM:
             agreeing = 0
-        if lead > -3e-4 and not disturbing:
+        if lead > -_SAME_OPTIMUM and not disturbing:
             agreeing += share * size
         elite, values = np.vstack([elite, points]), np.append(values, merits)
         kept = distinct_best(values, _ELITE)
@@ -97,6 +106,5 @@ def best_angles(problem: Problem, budget: Budget, history: History) -> FloatArra
             spent = (perf_counter() - began) / budget.seconds
         announce(min(spent, 1), f"{tried} starts")
         next_share = min(full_size, tried + 4) / tried if budget.seconds else 0.5 / round_number
-        # When so many fresh starts agree, a better optimum would have to have a very small basin.
-        if spent * (1 + next_share) >= 1 or (agreeing >= 100 * budget.effort and round_number >= 3):
+        if spent * (1 + next_share) >= 1 or (agreeing >= _ENOUGH_AGREEING * budget.effort and round_number >= 3):
             return np.vstack([best, elite])

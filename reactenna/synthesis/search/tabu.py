@@ -54,7 +54,7 @@ class Walkers:
         return np.asarray(change / (1 - change * np.einsum("wfmm->wfm", self.response.between_loads)[..., owner]))
 
     def neighbours(self) -> ComplexArray:
-        """The outputs with each option adopted, (walker, option, frequency, output, feed)."""
+        """The outputs with each option adopted, (walker, option, frequency, output, drive)."""
         response, owner = self.response, self.options.owner
         injected = (self._gains()[..., None] * response.outgoing[:, :, owner]).transpose(0, 2, 1, 3)
         return (
@@ -95,14 +95,14 @@ def tabu_search(
     penalties = np.repeat(np.resize(_PENALTIES, count), len(owner))
     for step in range(steps):
         outputs = walkers.neighbours()
-        powers = model.powers(outputs.reshape(-1, *outputs.shape[2:]))
+        powers = model.layout.powers(outputs.reshape(-1, *outputs.shape[2:]))
         scores = np.nan_to_num(merit.score(powers), nan=1e300).reshape(count, -1)
         top = scores.argmin(axis=1)
         better = scores[everyone, top] < best_scores - 1e-12
         best[better], best_scores[better] = walkers.designs[better], scores[everyone, top][better]
         best[better, owner[top[better]]] = top[better]
 
-        guide = merit.value(powers, Sharpness(64, penalties)).reshape(count, -1) if len(merit.limits) else scores  # type: ignore[arg-type]
+        guide = merit.value(powers, Sharpness(64, penalties)).reshape(count, -1) if merit.limits else scores
         staying = walkers.designs[:, owner] == np.arange(len(owner))
         chosen = np.where(staying | (frozen_until[:, owner] > step), np.inf, guide).argmin(axis=1)
         chosen = np.where(better & ~staying[everyone, top], top, chosen)

@@ -4,90 +4,78 @@ Each solution has a port at the far end of every stub. Loading that port with a 
 even a negative one, predicts what a change of the stub's length does, radiation and coupling included.
 """
 
-from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from reactenna.basics.arrays import FloatArray
+from reactenna.basics.errors import Unbuildable
 from reactenna.basics.progress import announce, listening
-from reactenna.loads.load_set import LoadSet
-from reactenna.loads.wire_stub import FittedStub
 from reactenna.network.multiport import Multiport
-from reactenna.synthesis.problem.design import Design, FullSolution, finished_design
+from reactenna.synthesis.problem.as_built import AsBuilt, design_for
+from reactenna.synthesis.problem.design import Design, FullSolution
 from reactenna.synthesis.problem.merit import Sharpness
-from reactenna.synthesis.problem.problem import Budget, Problem, SearchResult
+from reactenna.synthesis.problem.problem import Caveat, Problem, Refinement
+from reactenna.synthesis.problem.search_record import Budget
 from reactenna.synthesis.search import auto
 
-# From every load's setting to the network with the stubs built; None if a stub runs into something.
-Solve = Callable[[FloatArray], Multiport | None]
 _MOST_SOLUTIONS = 12
-_FIRST_REACH, _LAST_REACH = 0.06, 2e-4
+# How far a stub may change in one step, in wavelengths.
+_FIRST_TRIM, _LAST_TRIM = 0.06, 2e-4
 _WORTH_A_SOLUTION = 2e-4
 # Sharp enough to stand for the true figure, yet a null that is nearly kept is not a disaster.
 _JUDGE = Sharpness(2048, 1e4)
 
 
-def trimmable(loads: LoadSet, settings: FloatArray, reach: float) -> tuple[LoadSet, FloatArray]:
-    """The loads of the network with the stubs built, and their settings for the stubs as they are.
-
-    Each stub becomes the change of its length, by up to `reach` wavelengths.
-    """
-    kinds, own, metres = list(loads.kinds), settings.copy(), reach * loads.band.wavelength
-    for index, kind in enumerate(loads.kinds):
-        if isinstance(kind, FittedStub):
-            low, high = kind.span(loads.band)
-            high = high if kind.line.max_length else high + 0.1 * loads.band.wavelength
-            kinds[index], own[index] = (
-                kind.trimming(min(metres, settings[index] - low), min(metres, high - settings[index])),
-                0,
-            )
-    return replace(loads, kinds=tuple(kinds)), own
+def _score(built: AsBuilt, adjustments: FloatArray) -> float:
+    return float(built.problem.merit.value(built.problem.powers_of(adjustments[None]), _JUDGE)[0])
 
 
-def retune(problem: Problem, ideal: Design, as_cut: FloatArray, solve: Solve, budget: Budget) -> Design | None:
-    """The design with its stubs built and retuned, or None if they collide as cut."""
-    loads, solutions = problem.loads, list[FullSolution]()
-    is_stub = np.array([isinstance(kind, FittedStub) for kind in loads.kinds])
+@dataclass(frozen=True)
+class WireStubs(Refinement):
+    """Builds the stubs that the search took for ideal lines, and retunes all the loads."""
 
-    def on(network: Multiport, settings: FloatArray, reach: float) -> tuple[Problem, FloatArray]:
-        trims, own = trimmable(loads, settings, reach)
-        return replace(problem, multiport=network, loads=trims, start=trims.reflection(own)[network.middle]), own
+    name = "wire stubs"
+    sections = ("loads",)
 
-    def solved(settings: FloatArray, best: float) -> tuple[Multiport | None, float]:
-        with listening(None):
-            network = solve(settings)
-        if network is None:
-            return None, np.inf
-        local, own = on(network, settings, _LAST_REACH)
-        score = float(local.merit.value(local.powers_of(own[None]), _JUDGE)[0])
-        solutions.append(FullSolution(settings, local.figures(own), score < best))
-        return network, score
+    @property
+    def full_solutions(self) -> int:
+        # About ten, of a model with more segments.
+        return 30
 
-    settings, reach, (network, score) = as_cut, _FIRST_REACH, solved(as_cut, np.inf)
-    if network is None:
-        return None
-    while len(solutions) < _MOST_SOLUTIONS * max(budget.effort, 1) and reach > _LAST_REACH:
-        announce(len(solutions) / _MOST_SOLUTIONS, "retuning the stubs")
-        local, _ = on(network, settings, reach)
-        with listening(None):
-            values = auto.search(local, budget).values
-        if score - local.merit.value(local.powers_of(values[None]), _JUDGE)[0] < _WORTH_A_SOLUTION:
-            break
-        trial = np.where(is_stub, settings + values, values)
-        trial_network, trial_score = solved(trial, score)
-        if trial_network is not None and trial_score < score:
-            settings, network, score = trial, trial_network, trial_score
-        else:
-            reach = min(reach, np.abs(values[is_stub]).max() / loads.band.wavelength) / 3
-    local, own = on(network, settings, _LAST_REACH)
-    built = finished_design(local, SearchResult(own, ideal.history))
-    reflection = loads.reflection(settings)
-    return replace(
-        built,
-        settings=settings,
-        band_reflection=reflection,
-        reflection=reflection[network.middle],
-        before=ideal,
-        solutions=tuple(solutions),
-    )
+    @property
+    def caveat(self) -> Caveat:
+        sentence = "It takes the stubs as ideal lines: real ones radiate, and can do worse or even better."
+        return Caveat(sentence, "ideal lines", can_prove_impossible=False)
+
+    def improve(self, problem: Problem, design: Design, budget: Budget) -> Design:
+        def built_with(settings: FloatArray, trim: float, network: Multiport | None = None) -> AsBuilt:
+            with listening(None):
+                return AsBuilt.of(problem, replace(design, settings=settings, stubs=settings), network, trim)
+
+        trim, is_stub = _FIRST_TRIM, problem.loads.of_wire
+        best = built_with(design.settings_of(problem.loads), trim)
+        score = _score(best, best.adjustments)
+        solutions = [FullSolution(best.settings, best.problem.figures(best.adjustments), accepted=True)]
+        while len(solutions) < _MOST_SOLUTIONS * max(budget.effort, 1) and trim > _LAST_TRIM:
+            announce(len(solutions) / _MOST_SOLUTIONS, "retuning the stubs")
+            best = built_with(best.settings, trim, best.problem.network)
+            with listening(None):
+                start = best.reflection[problem.network.middle]
+                adjustments = auto.search(replace(best.problem, start=start), budget).values
+            if score - _score(best, adjustments) < _WORTH_A_SOLUTION:
+                break
+            try:
+                trial = built_with(best.settings_after(adjustments), trim)
+            except Unbuildable:
+                pass
+            else:
+                trial_score = _score(trial, trial.adjustments)
+                figures = trial.problem.figures(trial.adjustments)
+                solutions.append(FullSolution(trial.settings, figures, accepted=trial_score < score))
+                if trial_score < score:
+                    best, score = trial, trial_score
+                    continue
+            trim = min(trim, np.abs(adjustments[is_stub]).max() / problem.loads.band.wavelength) / 3
+        retuned = design_for(problem, best.design, best.settings, best.problem.network)
+        return replace(retuned, before=design, solutions=tuple(solutions))

@@ -1,0 +1,42 @@
+"""Many builds of a design, each with random errors on its loads."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reactenna.basics.arrays import FloatArray
+from reactenna.loads.tolerances import Tolerances
+from reactenna.synthesis.problem.as_built import AsBuilt
+from reactenna.synthesis.problem.scenario import worst_figures
+from reactenna.synthesis.problem.yield_limits import worst_misses_db, yield_limits
+
+_REPORTING_STREAM = 0
+
+
+@dataclass(frozen=True)
+class Builds:
+    """Everything is by the key of its figure.
+
+    Attributes:
+        figures: of each build, at its worst over the band and the drives.
+        limits: what a good build must keep.
+        shares_kept: of the builds that keep each limit.
+        share_good: of the builds that keep them all, which is the yield; None if there is no limit.
+    """
+
+    figures: dict[str, FloatArray]
+    limits: dict[str, float]
+    shares_kept: dict[str, float]
+    share_good: float | None
+
+
+def monte_carlo(built: AsBuilt, tolerances: Tolerances) -> Builds:
+    readings = built.readings_with(tolerances.draw(built.problem.loads, tolerances.samples, _REPORTING_STREAM))
+    limits = yield_limits(built.problem.scenarios, tolerances)
+    values = {limit.figure.key: round(float(limit.figure.of(limit.level)), 9) + 0.0 for limit in limits}
+
+    def share_keeping(*keys: str) -> float:
+        return float(np.mean(worst_misses_db([limit for limit in limits if limit.figure.key in keys], readings) <= 0))
+
+    shares = {key: share_keeping(key) for key in values}
+    return Builds(worst_figures(readings), values, shares, share_keeping(*values) if limits else None)

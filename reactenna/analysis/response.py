@@ -1,0 +1,168 @@
+"""Every requirement against frequency: at a band's points, between them, and a little beyond its edges."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from reactenna.analysis.second_solutions import simulate
+from reactenna.analysis.verification import goal_directions
+from reactenna.basics.arrays import ComplexArray, FloatArray, decibels
+from reactenna.basics.units import engineering
+from reactenna.network.bands import bands_of
+from reactenna.network.multiport import centre_frequency
+from reactenna.solvers.exports.antenna import Imported
+from reactenna.study.checks import solving_cost
+from reactenna.study.problems import hardware_of
+from reactenna.study.schema import Study
+from reactenna.synthesis.problem.as_built import AsBuilt
+from reactenna.synthesis.problem.observation import Observation
+from reactenna.synthesis.problem.requirements import Requirement
+from reactenna.synthesis.problem.scenario import Readings, Scenario, worst_figures
+
+_OFFSETS = (0.0025, 0.005, 0.01, 0.015, 0.02, 0.03)
+_FEW_OFFSETS = (0.005, 0.015)
+_SLOW_SOLUTION_SECONDS = 1.2
+# With more points than this, a band is taken to be sampled finely enough.
+_MOST_POINTS_TO_FILL_IN = 101
+# A fragile design loses this many dB within this share of its frequency.
+_FRAGILE_DB, _FRAGILE_SHARE = 3.0, 0.0201
+# A reading may be this much worse between the points than at the worst of them.
+_SAG_DB = 0.1
+
+
+def frequencies_around(study: Study) -> FloatArray:
+    """The study's own frequencies in Hz, some between those of each band, and some beyond its edges."""
+    is_slow = solving_cost(study, study.solver_name).seconds / len(study.frequency) > _SLOW_SOLUTION_SECONDS
+    others: list[FloatArray] = []
+    for band in bands_of(study.frequency):
+        offsets = np.array(_FEW_OFFSETS if is_slow else _OFFSETS if len(band) == 1 else _OFFSETS[2::2] + _OFFSETS[-1:])
+        parts = 2 if is_slow or len(band) > 12 else max(4, 12 // len(band))
+        others += [band[0] * (1 - offsets), band[-1] * (1 + offsets)]
+        if len(band) <= _MOST_POINTS_TO_FILL_IN:
+            others += [np.linspace(low, high, parts + 1)[1:-1] for low, high in pairwise(band)]
+    added = np.concatenate(others)
+    for load in study.loads:
+        low, high = load.frequency_range()
+        added = added[(added >= low) & (added <= high)]
+    return np.union1d(study.frequency, added)
+
+
+@dataclass(frozen=True)
+class Response:
+    """`readings` has those at each of the `frequencies`, and `basis` says how they were found.
+
+    `solved` has only those that come from a true solution there, and not from one held at a nearby frequency.
+    """
+
+    scenarios: tuple[Scenario, ...]
+    frequencies: FloatArray
+    readings: list[Readings]
+    solved: list[Readings]
+    basis: str
+
+    def figure(self, key: str) -> FloatArray:
+        """The figure with this key against frequency; NaN where it is unknown."""
+        return np.array([worst_figures(readings).get(key, np.nan) for readings in self.readings], dtype=float)
+
+    def _worst(self, requirement: Requirement, indices: list[int], readings: list[Readings]) -> tuple[int, float]:
+        """At which of these frequencies it is worst, and its reading there."""
+        values = np.array([requirement.worst(readings[index][requirement]) for index in indices])
+        worst = int(requirement.miss_db(values, 1.0).argmax())
+        return indices[worst], float(values[worst])
+
+    def _fragility(self, scenario: Scenario, band: FloatArray) -> Iterator[str]:
+        gain, centre, frequencies = scenario.gain, centre_frequency(band), self.frequencies
+        is_beyond = (frequencies < band[0]) | (frequencies > band[-1])
+        if near := np.flatnonzero(is_beyond & (np.abs(frequencies / centre - 1) <= _FRAGILE_SHARE)).tolist():
+            nominal = self._worst(gain, np.flatnonzero(np.isin(frequencies, band)).tolist(), self.readings)[1]
+            index, found = self._worst(gain, near, self.readings)
+            if gain.miss_db(found, nominal) > _FRAGILE_DB:
+                own = "its frequency" if len(band) == len(scenario.frequencies) else engineering(centre, "Hz", 6)
+                yield (
+                    f"The design is fragile: its gain falls from {decibels(nominal):.1f} to {decibels(found):.1f} dBi "
+                    f"just {100 * (frequencies[index] / centre - 1):+.2g} % from {own}. For one that holds up, give "
+                    "`frequency` as the band that you need."
+                )
+
+    def _miss_between(self, requirement: Requirement, given: list[int], inside: list[int]) -> str | None:
+        if not (between := [index for index in inside if requirement in self.solved[index]]):
+            return None
+        promised, (index, found) = (
+            self._worst(requirement, given, self.readings)[1],
+            self._worst(requirement, between, self.solved),
+        )
+        readings, where = self.solved[index][requirement], engineering(self.frequencies[index], "Hz", 6)
+        start = f"Between the given frequencies the {requirement.name}"
+        if requirement.limit is not None and not any(
+            requirement.shortfall(self.readings[own][requirement]) for own in given
+        ):
+            shortfall = requirement.shortfall(readings)
+            return shortfall and f"{start} misses its limit. At {where}: {shortfall} Give more points."
+        if requirement.miss_db(found, max(promised, requirement.noise)) <= _SAG_DB:
+            return None
+        worse = f"{requirement.quoted(found)} at {where}, against {requirement.quoted(promised)} at those given"
+        return f"{start}{requirement.where(readings)} is worse: {worse}. Give more points."
+
+    @property
+    def warnings(self) -> list[str]:
+        warnings: list[str] = []
+        for scenario in self.scenarios:
+            bands, is_given = bands_of(scenario.frequencies), np.isin(self.frequencies, scenario.frequencies)
+            is_inside = np.any([(self.frequencies > band[0]) & (self.frequencies < band[-1]) for band in bands], axis=0)
+            given, inside = np.flatnonzero(is_given).tolist(), np.flatnonzero(is_inside & ~is_given).tolist()
+            warnings += [warning for band in bands for warning in self._fragility(scenario, band)]
+            warnings += filter(None, (self._miss_between(part, given, inside) for part in scenario.requirements))
+        return warnings
+
+
+def _readings(scenarios: tuple[Scenario, ...], seen: Observation) -> Readings:
+    return {part: values for scenario in scenarios for part, values in scenario.observed(seen).items()}
+
+
+def _of_import(antenna: Imported, built: AsBuilt, frequencies: FloatArray, drives: ComplexArray) -> Response:
+    """An import's patterns are known at the study's frequencies only, but its Touchstone file mostly covers more."""
+    network, scenarios, held, measured = built.problem.network, built.problem.scenarios, [], []
+    for frequency in frequencies.tolist():
+        reflection, nearest = (
+            built.problem.loads.at(frequency).reflection(built.adjustments),
+            np.abs(network.frequencies - frequency).argmin(),
+        )
+        terminated = network.terminated(np.repeat(reflection, len(network.frequencies), axis=0))
+        seen = Observation.of(terminated, drives, goal_directions(scenarios)).at(np.array([nearest]))
+        held.append(_readings(scenarios, seen))
+        outgoing = np.nan * seen.outgoing
+        if (s := antenna.s_at(frequency, network.reference_impedance)) is not None:
+            there = replace(network, frequencies=np.array([frequency]), s=s[None])
+            outgoing = s[network.driven] @ there.incident_waves(reflection) @ drives
+        match = replace(seen, total_gain=np.nan * seen.total_gain, fields=np.nan * seen.fields, outgoing=outgoing)
+        measured.append(_readings(scenarios, match))
+    basis = (
+        "The imported antenna is held at the study's frequencies and only the loads change, so the true band may be "
+        "much narrower."
+    )
+    if sum(map(bool, measured)) <= len(network.frequencies):
+        return Response(scenarios, frequencies, held, measured, basis)
+    of_match = {requirement for readings in measured for requirement in readings}
+    readings: list[Readings] = [
+        {part: values for part, values in estimates.items() if part not in of_match} | dict(true)
+        for estimates, true in zip(held, measured, strict=True)
+    ]
+    basis += " The match is from the Touchstone file, and is the true one."
+    return Response(scenarios, frequencies, readings, measured, basis)
+
+
+def frequency_response(study: Study, built: AsBuilt) -> Response:
+    """The design as built, at and around the study's frequencies."""
+    frequencies, scenarios, drives = (
+        frequencies_around(study),
+        built.problem.scenarios,
+        built.problem.model.layout.drives,
+    )
+    if isinstance(study.antenna, Imported):
+        return _of_import(study.antenna, built, frequencies, drives)
+    seen = simulate(hardware_of(study), built, frequencies, drives, goal_directions(scenarios))
+    readings = [_readings(scenarios, seen.at(slice(index, index + 1))) for index in range(len(frequencies))]
+    basis = f"Each point is a new solution by {study.solver_name} of the antenna as built."
+    return Response(scenarios, frequencies, readings, readings, basis)

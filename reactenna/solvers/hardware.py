@@ -1,0 +1,99 @@
+"""An antenna with its loads and its solver: the wires of any design, their network, and their solution as built."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from reactenna.basics.arrays import ComplexArray, FloatArray
+from reactenna.basics.errors import Unbuildable
+from reactenna.basics.progress import announce
+from reactenna.geometry.antenna import Antenna, MovableAntenna
+from reactenna.geometry.rules import check_clearance
+from reactenna.geometry.structure import Structure
+from reactenna.geometry.stubs import collision, with_stubs
+from reactenna.loads.load_set import LoadSet
+from reactenna.network.directions import Directions
+from reactenna.network.multiport import Multiport
+from reactenna.solvers.solver import Outcome, SolvedAntenna, Solver, Trial
+
+_NETWORKS_KEPT = 2
+
+
+@dataclass(frozen=True)
+class Hardware:
+    """`places` are the elements' (element, xyz) in metres, and `settings` or `stubs` those of all the loads.
+
+    With no `places` the elements are where the antenna has them, and with no `stubs` none is built.
+    """
+
+    antenna: Antenna
+    solver: Solver
+    loads: LoadSet
+    _networks: dict[object, Multiport] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    @property
+    def frequencies(self) -> tuple[float, ...]:
+        return tuple(self.loads.band.frequencies.tolist())
+
+    def wires(self, places: FloatArray | None = None, stubs: FloatArray | None = None) -> Structure:
+        """The port of a stub is at its far end."""
+        if isinstance(self.antenna, MovableAntenna):
+            structure: Structure | None = self.antenna.structure(self.frequencies, places)
+        else:
+            structure = self.antenna.structure(self.frequencies)
+        assert structure is not None
+        if stubs is None or not self.loads.of_wire.any():
+            return structure
+        rows = zip(self.loads.ports, self.loads.kinds, stubs.tolist(), strict=True)
+        return with_stubs(structure, {port: (shape, own) for port, kind, own in rows if (shape := kind.stub_shape())})
+
+    def _check_clear(self, places: FloatArray | None, stubs: FloatArray | None) -> None:
+        if places is not None and not self.antenna.own_solver:
+            bare = self.wires(places)
+            for finding in check_clearance(bare, self.frequencies, grounded=bare.joins_ground):
+                if finding.fatal:
+                    raise Unbuildable(finding.message)
+        if stubs is not None and (found := collision(self.wires(places, stubs), self.frequencies)):
+            raise Unbuildable(
+                f"The stubs cannot be built: {found} Point them another way with `loads.axis`, or shorten them with "
+                "`loads.max_length`."
+            )
+
+    def network(
+        self, places: FloatArray | None = None, stubs: FloatArray | None = None, *, port_on_every_wire: bool = False
+    ) -> Multiport:
+        """The S-matrix and the embedded patterns. Raises `Unbuildable` if wires would touch."""
+        band = self.loads.band
+        if isinstance(self.antenna, SolvedAntenna):
+            return self.antenna.multiport(self.frequencies, band.reference_impedance)
+        key = (port_on_every_wire, *(None if part is None else part.tobytes() for part in (places, stubs)))
+        if key not in self._networks:
+            self._check_clear(places, stubs)
+            structure = self.wires(places, stubs)
+            if port_on_every_wire:
+                structure = structure.with_a_port_on_every_wire()
+            if len(self._networks) == _NETWORKS_KEPT:
+                del self._networks[next(iter(self._networks))]
+            self._networks[key] = self.solver.extract(structure, band.frequencies, band.reference_impedance)
+        return self._networks[key]
+
+    def as_built(self, places: FloatArray | None, settings: FloatArray) -> tuple[Structure, LoadSet, FloatArray]:
+        """The wires with their stubs shorted, the loads that are circuits, and the settings of those."""
+        structure, is_circuit = self.wires(places, settings), ~self.loads.of_wire
+        circuits = self.loads.only(is_circuit)
+        ports = tuple(port for port in structure.ports if port.driven or port.number in circuits.ports)
+        return replace(structure, ports=ports), circuits, settings[is_circuit]
+
+    def simulate(
+        self,
+        places: FloatArray | None,
+        settings: FloatArray,
+        frequencies: FloatArray,
+        drives: ComplexArray,
+        directions: Directions,
+    ) -> Iterator[Outcome]:
+        """Solve the antenna as built at each frequency, from its sizes and its parts alone."""
+        structure, circuits, own = self.as_built(places, settings)
+        for index, frequency in enumerate(frequencies.tolist()):
+            announce(index / len(frequencies))
+            parts, reference = circuits.terminations(own, frequency), circuits.band.reference_impedance
+            yield self.solver.resimulate(Trial(structure, parts, frequency, reference, drives, directions))

@@ -1,0 +1,84 @@
+"""The elements' positions and the feeds' weights as a part of a design."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from reactenna.basics.arrays import FloatArray
+from reactenna.basics.progress import listening
+from reactenna.synthesis.arrays.empirical import EmpiricalSearch
+from reactenna.synthesis.arrays.vary import Vary
+from reactenna.synthesis.problem.as_built import AsBuilt, reassessed
+from reactenna.synthesis.problem.design import Design
+from reactenna.synthesis.problem.problem import Caveat, Problem, Refinement
+from reactenna.synthesis.problem.search_record import Budget, SearchResult
+from reactenna.synthesis.search import auto
+
+_ROUNDS_OF_CHOICES = 4
+
+
+def _score(problem: Problem, design: Design) -> float:
+    driven = problem.driven_with(design.excitation)
+    return float(driven.merit.score(driven.model.powers(design.band_reflection[None]))[0])
+
+
+@dataclass(frozen=True, eq=False)
+class ArrayVariables(Refinement):
+    """What `vary` allows, searched together with the loads. `places` (element, xyz) are where the elements start."""
+
+    name = "positions or excitations that vary"
+
+    vary: Vary
+    places: FloatArray
+
+    @property
+    def full_solutions(self) -> int:
+        return 30 if self.vary.positions else 0
+
+    @property
+    def caveat(self) -> Caveat | None:
+        caveat = Caveat("It is for the {positions} positions only.", "{loads} at these positions")
+        return caveat if self.vary.positions else None
+
+    def _searched(self, problem: Problem, design: Design, vary: Vary, budget: Budget) -> tuple[Problem, Design]:
+        """The problem on the wires where the search leaves them, and its design."""
+        search = EmpiricalSearch(problem, vary, design, self.places, budget)
+        places, weights, values = search.run()
+        if vary.positions:
+            assert problem.wires is not None
+            problem = replace(problem, network=problem.wires.network(places))
+        found = (problem if weights is None else problem.driven_with(weights)).design(
+            SearchResult(values, search.history)
+        )
+        return problem, replace(found, positions=places, solutions=tuple(search.solutions)) if vary.positions else found
+
+    def _rechosen(self, problem: Problem, design: Design, budget: Budget) -> Design:
+        """No descent changes a load's choice, so the choices and the weights take turns."""
+        in_place = self.vary.model_copy(update={"positions": None})
+        for _ in range(_ROUNDS_OF_CHOICES):
+            driven = replace(problem.driven_with(design.excitation), start=design.reflection)
+            with listening(None):
+                trial = driven.design(auto.search(driven, budget))
+                if _score(problem, trial) > _score(problem, design) - 1e-6:
+                    break
+                if in_place.has_excitations:
+                    trial = self._searched(problem, trial, in_place, budget)[1]
+            design = replace(trial, history=design.history, positions=design.positions, solutions=design.solutions)
+        return design
+
+    def improve(self, problem: Problem, design: Design, budget: Budget) -> Design:
+        final, found = self._searched(problem, design, self.vary, budget)
+        return replace(self._rechosen(final, found, budget) if problem.loads.has_choices else found, before=design)
+
+    def retune(self, problem: Problem, design: Design, budget: Budget) -> Design:
+        """Only the weights follow, since any other change would need a new solution."""
+        if not self.vary.has_excitations:
+            return design
+        built, no_loads = AsBuilt.of(problem, design), problem.loads.only(np.zeros(len(design.ports), dtype=bool))
+        loaded = replace(built.problem, network=built.antenna, loads=no_loads)
+        start, in_place = (
+            loaded.design(SearchResult(np.zeros(0), design.history)),
+            self.vary.model_copy(update={"positions": None}),
+        )
+        weights = self._searched(loaded, start, in_place, budget)[1].excitation
+        return reassessed(problem, replace(design, excitation=weights), built.problem.network)

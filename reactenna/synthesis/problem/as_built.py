@@ -1,0 +1,100 @@
+"""A design on the network of its final wires, where each load can still be adjusted by a little."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from reactenna.basics.arrays import ComplexArray, FloatArray
+from reactenna.network.multiport import Multiport
+from reactenna.synthesis.problem.design import Design
+from reactenna.synthesis.problem.problem import Problem
+from reactenna.synthesis.problem.scenario import Readings
+
+_LEAST_TRIM_WAVELENGTHS = 1e-3
+
+
+@dataclass(frozen=True)
+class AsBuilt:
+    """A stub that is part of the wires has a port at its far end, where a short line stands for a change of its length.
+
+    Attributes:
+        problem: on the final network, driven with the design's weights, and with those short lines among its loads.
+        adjustments: the settings of that problem's loads, which are 0 for a stub.
+        settings: the length, value or state of each load, as in the cut list.
+    """
+
+    design: Design
+    problem: Problem
+    adjustments: FloatArray
+    settings: FloatArray
+
+    @classmethod
+    def of(
+        cls, problem: Problem, design: Design, network: Multiport | None = None, trim: float = _LEAST_TRIM_WAVELENGTHS
+    ) -> "AsBuilt":
+        """`network` is that of the final wires, if it is known. A stub may change by `trim` wavelengths."""
+        settings = design.settings_of(problem.loads)
+        loads, adjustments = (
+            (problem.loads, settings) if design.stubs is None else problem.loads.trimmed(settings, trim)
+        )
+        final = replace(problem, network=network or problem.network_of(design), loads=loads, start=None)
+        return cls(design, final.driven_with(design.excitation), adjustments, settings)
+
+    @property
+    def reflection(self) -> ComplexArray:
+        """What terminates the loaded ports of the final network, (frequency, load)."""
+        if self.design.stubs is None:
+            return self.design.band_reflection
+        return self.problem.loads.reflection(self.adjustments)
+
+    @property
+    def antenna(self) -> Multiport:
+        """What the feeds see, as predicted."""
+        return self.problem.network.terminated(self.reflection)
+
+    @property
+    def readings(self) -> Readings:
+        model = self.problem.model
+        return model.layout.readings_of_one(model.powers(self.reflection[None]))
+
+    def readings_with(self, errors: FloatArray, adjustments: FloatArray | None = None) -> Readings:
+        """Of one build for each row of `errors` (build, load), in metres for a line and relative for any other load."""
+        model, own = self.problem.model, self.adjustments if adjustments is None else adjustments
+        size = max(2_000_000 // (model.layout.frequency_count * (model.load_count**2 + model.output_size)), 1)
+        parts = (
+            self.problem.loads.with_errors(own, errors[first : first + size]) for first in range(0, len(errors), size)
+        )
+        return model.layout.readings(np.concatenate([model.powers(reflection) for reflection in parts]))
+
+    def settings_after(self, adjustments: FloatArray) -> FloatArray:
+        """The cut list's settings once the loads are adjusted so."""
+        return np.asarray(self.settings - self.adjustments + adjustments)
+
+
+def design_for(problem: Problem, like: Design, settings: FloatArray, network: Multiport | None = None) -> Design:
+    """A design with other settings, but with the positions and the weights of `like`. Its stubs are built anew.
+
+    `network` is that of its final wires, if it is known.
+    """
+    reflection = problem.loads.reflection(settings)
+    changed = replace(
+        like,
+        settings=settings,
+        stubs=None if like.stubs is None else settings,
+        band_reflection=reflection,
+        reflection=reflection[problem.network.middle],
+    )
+    return reassessed(problem, changed, network)
+
+
+def reassessed(problem: Problem, design: Design, network: Multiport | None = None) -> Design:
+    """The design with its figures worked out anew, for this problem and on its final wires."""
+    built = AsBuilt.of(problem, design, network)
+    found = built.problem.design_with(built.reflection, None, design.history)
+    return replace(
+        design,
+        excitation=found.excitation,
+        figures=found.figures,
+        power_balance=found.power_balance,
+        is_balanced=found.is_balanced,
+    )

@@ -1,0 +1,15 @@
+"""What every optimizer of loads offers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from reactenna.synthesis.problem.problem import Problem, Specification
+from reactenna.synthesis.problem.search_record import Budget, SearchResult
+
+
+@dataclass(frozen=True)
+class Method:
+    """`objection` says why the method cannot serve a problem, or returns None if it can."""
+
+    search: Callable[[Problem, Budget], SearchResult]
+    objection: Callable[[Specification], str | None] = lambda specification: None
