@@ -1,0 +1,94 @@
+"""Energy as a third witness: no design, and no bound, feeds on a model's rounding."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import reactenna as ra
+from reactenna.network.multiport import vswr_of
+from reactenna.network.power import power_budget, power_error
+from reactenna.synthesis import optimize as synthesis
+from reactenna.synthesis.problem.balance import balance_warning
+from tests.subjects import problem_of
+from tests.support import cli, study_of, summary_of, trio, write_study
+
+CLOSE = {"positions": [0, 0.07, 0.14, 0.21, 0.28], "length": [0.49, 0.47, 0.46, 0.44, 0.41], "segments": 15}
+SUPERDIRECTIVE = {
+    "weights": trio(
+        CLOSE | {"driven": [1, 2, 3, 4, 5]}, {"measure": "gain"}, vary="excitations", optimizer={"effort": 0.2}
+    ),
+    "loads": trio(CLOSE | {"driven": [1]}, {"measure": "gain"}, optimizer={"effort": 0.3}),
+}
+
+
+def directivity_dbi(array, design):
+    """By the midpoint rule on a plain grid."""
+    theta, phi = np.arange(1.0, 180, 2)[:, None], np.arange(0.0, 360, 4)
+    grid, beam = (
+        np.sum(np.abs(np.tensordot(design.excitation, array.patterns(*angles, design)[0], 1)) ** 2, axis=-1)
+        for angles in ((theta, phi), (90, 0))
+    )
+    return 10 * np.log10(beam / np.mean(grid * np.sin(np.radians(theta)) * np.pi / 2))
+
+
+@pytest.mark.parametrize("name", SUPERDIRECTIVE)
+def test_a_superdirective_design_has_the_gain_that_its_pattern_confirms(monkeypatch, name):
+    array = ra.extract(study_of(SUPERDIRECTIVE[name]))
+    design, bound = ra.optimize(array), ra.bound(array)
+    assert design.goal_met and design.gain_dbi == pytest.approx(directivity_dbi(array, design), abs=0.12)
+    # Five isotropic points cannot pass 14 dBi, and a dipole adds 2.2 dB at most.
+    assert 10 < design.gain_dbi <= bound.value + 1e-6 < 16.2
+
+    monkeypatch.setattr(synthesis, "MOST_IMBALANCE", 0)
+    unguarded = ra.optimize(array)
+    assert not unguarded.goal_met and "cannot be trusted" in unguarded.shortfalls[0]
+
+
+def test_a_method_that_cannot_keep_the_balance_fails_with_no_number_made_up(tmp_path):
+    data = SUPERDIRECTIVE["loads"] | {"optimizer": "mp_sdr"}
+    done = cli("run", write_study(tmp_path, data), cwd=tmp_path)
+    summary = json.loads((tmp_path / "results/study/summary.json").read_text())
+    assert (done.returncode, "verified" in done.stdout) == (1, False)
+    assert "cannot be trusted" in summary["shortfalls"][0]
+    assert summary["power_balance"] is None or abs(summary["power_balance"] - 1) > 0.02
+
+
+@pytest.fixture(scope="module")
+def pair():
+    return ra.extract(study_of(trio({"positions": [-0.2, 0, 0.2, 0.5], "driven": [2, 4], "port_loss": "3 ohm"})))
+
+
+@given(st.integers(0, 1000), st.booleans())
+def test_what_is_accepted_is_radiated_or_lost(pair, seed, together):
+    network, generator = pair._multiport, np.random.default_rng(seed)
+    reflection = generator.random((1, 2)) * np.exp(2j * np.pi * generator.random((1, 2)))
+    drives, driven = (np.array([[0.6], [0.8j]]), np.ones((2, 1))) if together else (np.eye(2), np.eye(2))
+    budget, waves = power_budget(network, reflection, drives, driven), (network.incident_waves(reflection) @ drives)[0]
+    assert budget.radiated + budget.lost == pytest.approx(budget.accepted, rel=5e-3)
+    made = np.einsum("pn,pq,qn->n", waves.conj(), power_error(network)[0], waves).real
+    assert (budget.radiated + budget.lost - budget.accepted)[0] == pytest.approx(made, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("scale", "met", "warned"), [(1, True, False), (1.03, True, True), (1.2, False, False), (0.8, False, False)]
+)
+def test_a_rough_model_is_warned_of_and_a_wrong_one_fails(pair, scale, met, warned):
+    network = replace(pair._multiport, patterns=pair._multiport.patterns.mixed(scale * np.eye(4)[None]))
+    design = synthesis.optimize(
+        problem_of(ra.Array(pair.study, network)), pair.study.optimizer.model_copy(update={"effort": 0.1})
+    )
+    assert (design.goal_met, bool(balance_warning(network, design.power_balance))) == (met, warned)
+
+
+def test_a_weak_antenna_is_not_an_impossible_one(tmp_path):
+    summary = summary_of(tmp_path, trio({"length": [0.47, 0.012, 0.47], "radius": 2e-5, "segments": [11, 3, 11]}))
+    assert summary["ok"] and summary["verification"]["status"] == "passed"
+    assert summary["gain_dbi"] <= summary["bound"] < -60
+
+
+def test_no_vswr_is_made_of_a_reflection_over_one():
+    assert vswr_of(np.array([0, 0.5, 1, 1.001])).tolist() == [1, 3, np.inf, np.inf]
