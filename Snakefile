@@ -1,12 +1,13 @@
-# snakemake --cores 2 [--config study=FILE out=DIR]
-from reactenna.pipeline.workflow.rule_setup import RULES
+# snakemake --cores 2 [FILE] [--config study=FILE out=DIR]
+# The rules are in reactenna/pipeline/workflow/rules.smk.
+import reactenna
 
 config.setdefault("study", "studies/espar-5x5.yaml")
 
 
-include: str(RULES)
+include: reactenna.snakefile()
 
 
 rule all:
-    default_target: True
-    input: ancient(RUN.verdict)
+    default_target: workflow.modifier.is_main_snakefile()
+    input: RUN.targets

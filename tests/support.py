@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 import sys
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -17,8 +18,13 @@ from reactenna.geometry.structure import FREE_SPACE
 from reactenna.network.multiport import Multiport
 from reactenna.network.wire_patterns import WirePatterns
 from reactenna.pipeline.datasets import Results
+from reactenna.pipeline.locking import locked
+from reactenna.pipeline.outputs.case_files import case_files
 from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.store import Store
+from reactenna.pipeline.workflow.jobs import run_job
+from reactenna.pipeline.workflow.requests import Request, begin, publish
+from reactenna.pipeline.workflow.splitting import make_plan
 from reactenna.study.checks import check_study
 from reactenna.study.schema import read_study
 
@@ -71,6 +77,25 @@ def staged(folder, data):
 
 def summary_of(folder, data):
     return summarize("test", staged(folder, data))
+
+
+def write_case_files(study, results, summary_path):
+    for name, text in case_files(study, results).items():
+        summary_path.with_name(name).write_text(text, encoding="utf-8")
+
+
+def run_in_process(study_path, folder, cores=2, order=list):
+    """The jobs of a plan, without Snakemake. Returns the notices."""
+    store = Store(folder)
+    request = Request.of(make_plan(study_path, store, cores), study_path, store)
+    with locked(store):
+        store.clear_leftovers()
+        notices = begin(request, store)
+        for _, jobs in groupby(request.plan.jobs, lambda job: job.rule):
+            for job in order(jobs):
+                if job.outputs[0] in request.pending:
+                    run_job(store, request.plan, job)
+        return notices if request.is_current else notices + publish(request.plan, store)
 
 
 def command(*arguments):

@@ -6,12 +6,11 @@ import signal
 import subprocess
 import time
 
+import numpy as np
 import pytest
 
-from reactenna.pipeline import store
-from reactenna.pipeline.workflow import job_main
-from reactenna.pipeline.workflow.splitting import begin, make_plan
-from tests.support import cli, command, opened, trio, write_study
+from reactenna.pipeline import files
+from tests.support import cli, command, opened, run_in_process, trio, write_study
 from tests.test_sweep import QUICK, SWEEP, run_here
 
 STUDY = trio(sweep=SWEEP, **QUICK)
@@ -32,8 +31,8 @@ def assert_finishes(folder, undisturbed, *options):
 def test_kills_at_many_points_of_one_run(tmp_path, undisturbed):
     write_study(tmp_path, STUDY)
     moments = [
+        ("store/work/request.json", signal.SIGKILL, os.killpg),
         ("store/plan.json", signal.SIGKILL, os.killpg),
-        (".snakemake/locks/*", signal.SIGKILL, os.killpg),
         ("store/geometry/*.nc", signal.SIGINT, os.killpg),
         ("store/network/*.nc", signal.SIGKILL, os.kill),
         ("store/design/*.nc", signal.SIGKILL, os.killpg),
@@ -61,33 +60,64 @@ def test_kills_at_many_points_of_one_run(tmp_path, undisturbed):
     assert_finishes(tmp_path, undisturbed)
 
 
-def test_a_kill_at_every_write(tmp_path):
-    """The process dies as each file is about to take its name, and each run must get past the last one."""
-    study, results = write_study(tmp_path, trio(**QUICK)), store.Store(tmp_path / "out")
+def killed_at_write(study, folder, writes_allowed):
+    """Run in a child that dies as a file is about to take its name. Returns its exit status: 9 if it did."""
+    if child := os.fork():
+        return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    try:
+        left, rename, group = iter(range(writes_allowed)), files._rename, os.getpid()
+        files._rename = lambda *paths: (
+            os._exit(9) if os.getpid() == group and next(left, None) is None else rename(*paths)
+        )
+        run_in_process(study, folder)
+        os._exit(0)
+    finally:
+        os._exit(1)
 
-    def attempt(writes_allowed):
-        if child := os.fork():
-            return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-        try:
-            left = iter(range(writes_allowed))
-            os.fsync = lambda _: next(left, None) is None and os._exit(9)
-            plan = make_plan(study, results, 1)
-            with results.lock():
-                begin(plan, results)
-                for planned in plan.pending(results):
-                    job_main.run(results.folder, planned.output)
-                plan.publish(results)
-            os._exit(0)
-        finally:
-            os._exit(1)
 
-    statuses = []
-    while not statuses or statuses[-1] == 9:
-        statuses.append(attempt(len(statuses)))
-        assert all(opened(path).attrs["format_version"] for path in results.folder.rglob("*.nc"))
-    assert statuses[-1] == 0 and len(statuses) > 5
-    assert opened(results.folder / "verification.nc").attrs["status"] == "passed"
-    assert not list(results.folder.rglob("*.unfinished"))
+def shown_files(folder):
+    """A netCDF file has the time of its writing in it, so its dataset is compared."""
+    return {
+        path.name: str(opened(path).to_dict()) if path.suffix == ".nc" else path.read_bytes()
+        for path in folder.glob("[!.]*.*")
+    }
+
+
+def damage(path, generator):
+    content = path.read_bytes()
+    place = generator.integers(max(len(content), 1))
+    match generator.integers(3):
+        case 0:
+            path.unlink()
+        case 1:
+            path.write_bytes(content[:place])
+        case 2:
+            path.write_bytes(
+                content[:place] + bytes(byte ^ 1 for byte in content[place : place + 1]) + content[place + 1 :]
+            )
+
+
+@pytest.mark.parametrize(
+    "data", [trio(**QUICK), trio(sweep={"goal.direction.phi": [0, 40]}, **QUICK)], ids=["study", "sweep"]
+)
+def test_kills_and_damage_at_random_end_in_the_files_of_an_undisturbed_run(tmp_path, data):
+    study, out, generator = write_study(tmp_path, data), tmp_path / "out", np.random.default_rng(0)
+    run_in_process(study, tmp_path / "undisturbed")
+    expected, kills = shown_files(tmp_path / "undisturbed"), 0
+    for _ in range(5):
+        for _ in range(3):
+            status = killed_at_write(study, out, generator.integers(1, 30))
+            kills += status == 9
+            assert status in (0, 9)
+            # Whatever shows, at any moment, is whole and is this study's.
+            assert shown_files(out).items() <= expected.items()
+            stored = sorted(path for path in (out / "store").rglob("[!.]*") if path.is_file())
+            for index in generator.permutation(len(stored))[: generator.integers(4)]:
+                damage(stored[index], generator)
+        assert run_in_process(study, out) == []
+        assert shown_files(out) == expected
+        assert not list(out.rglob("*.unfinished")) and not (out / "kept").exists()
+    assert kills > 3
 
 
 @pytest.mark.parametrize("room", [100, 150_000])

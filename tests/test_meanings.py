@@ -7,12 +7,22 @@ import numpy as np
 import pytest
 
 import reactenna as ra
-from reactenna.pipeline.outputs.case_files import write_case_files
 from reactenna.pipeline.stages.graph import keyed_stages
 from reactenna.report.headlines import key_figures
 from reactenna.synthesis.problem.merit import Sharpness
 from tests.subjects import problem_of
-from tests.support import cli, needs_nec2c, opened, run_nec2c, staged, study_of, summary_of, trio, write_study
+from tests.support import (
+    cli,
+    needs_nec2c,
+    opened,
+    run_nec2c,
+    staged,
+    study_of,
+    summary_of,
+    trio,
+    write_case_files,
+    write_study,
+)
 from tests.test_design import expanded
 
 FEED = "GW 1 11 0 0 -0.24 0 0 0.24 0.001\n"

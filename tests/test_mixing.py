@@ -7,9 +7,9 @@ import pytest
 
 import reactenna as ra
 from reactenna.pipeline.datasets import Results
-from reactenna.pipeline.outputs.case_files import write_case_files
-from reactenna.pipeline.store import Store, read_json
-from tests.support import SOIL, cli, opened, write_study
+from reactenna.pipeline.files import read_json
+from reactenna.pipeline.store import Store
+from tests.support import SOIL, cli, opened, write_case_files, write_study
 
 SEEDS = range(40)
 LOADS = [

@@ -10,7 +10,6 @@ import pytest
 import reactenna as ra
 from reactenna.analysis.second_solutions import second_solution_of
 from reactenna.analysis.verification import verify
-from reactenna.pipeline.outputs.case_files import write_case_files
 from reactenna.pipeline.outputs.summary import summarize
 from reactenna.synthesis.bounds.bounding import relaxed_bound
 from reactenna.synthesis.goals.beam import Beam
@@ -21,7 +20,7 @@ from reactenna.synthesis.problem.figures import Decibels
 from reactenna.synthesis.problem.probes import Probe, WaveForm, WavePower
 from reactenna.synthesis.problem.requirements import AtMost
 from tests.subjects import problem_of
-from tests.support import staged, study_of, summary_of, trio
+from tests.support import staged, study_of, summary_of, trio, write_case_files
 from tests.test_verification import with_length_changed
 
 QUICK = {"optimizer": {"effort": 0.1}}

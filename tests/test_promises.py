@@ -11,7 +11,7 @@ import pytest
 import reactenna as ra
 from docs.make_reference import KINDS, fields, keywords
 from reactenna.basics.units import DIMENSIONS
-from reactenna.pipeline.datasets import read_dataset
+from reactenna.pipeline.datasets import dataset_from
 from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.stages.bound import certificate_from
 from reactenna.report.page import case_page
@@ -22,6 +22,7 @@ from tests.support import ROOT, cli, opened, write_study
 HERE = Path(__file__).parent
 FORMAT_1 = HERE / "fixtures/format-1"
 SIGNATURES = {
+    "snakefile": "",
     "load_study": "path, changes=None",
     "extract": "study",
     "optimize": "array, goal=None, *, method=None, seed=None, effort=None, time_limit=None, start=None",
@@ -69,7 +70,7 @@ def test_the_study_keys():
 
 def test_format_1_opens_whole():
     study, summary = ra.load_study(FORMAT_1 / "study.yaml"), json.loads((FORMAT_1 / "summary.json").read_text())
-    results = {path.stem: read_dataset(path) for path in FORMAT_1.glob("*.nc")}
+    results = {path.stem: dataset_from(path.read_bytes()) for path in FORMAT_1.glob("*.nc")}
     assert len(results) == 9
     assert {dataset.attrs["format_version"] for dataset in results.values()} == {1}
     today = summarize(summary["name"], results)
@@ -81,7 +82,7 @@ def test_format_1_opens_whole():
 
 
 def test_a_network_and_a_certificate_of_format_1_still_serve(tmp_path):
-    stored = {name: read_dataset(FORMAT_1 / f"{name}.nc") for name in ("design", "bound")}
+    stored = {name: dataset_from((FORMAT_1 / f"{name}.nc").read_bytes()) for name in ("design", "bound")}
     settings = json.loads(stored["design"].attrs["settings"])
     solved = ra.extract(ra.load_study(write_study(tmp_path, settings)))
     antenna = {"kind": "imported", "network": str(FORMAT_1 / "network.nc")}

@@ -12,27 +12,17 @@ import reactenna as ra
 from reactenna.basics.errors import SolverError
 from reactenna.pipeline.stages import design, network
 from reactenna.pipeline.store import Store
-from reactenna.pipeline.workflow import job_main
-from reactenna.pipeline.workflow.splitting import begin, make_plan
+from reactenna.pipeline.workflow.splitting import make_plan
 from reactenna.study.cases import StudyFile
-from tests.support import STUDIES, cli, opened, stamps, study_of, trio, write_study
+from tests.support import STUDIES, cli, opened, run_in_process, stamps, study_of, trio, write_study
 
 SWEEP = {"antenna.length": [0.46, 0.475], "goal.direction.phi": {"start": 0, "stop": 90, "step": 45}}
 QUICK = {"optimizer": {"effort": 0.05}}
 
 
 def run_here(folder, data, cores=2, backwards=False):
-    """The jobs of a plan in this process, without Snakemake."""
-    store = Store(folder / "out")
-    plan = make_plan(write_study(folder, data), store, cores)
-    with store.lock():
-        begin(plan, store)
-        for rule in ("networks", "cases", "sweep"):
-            for planned in plan.pending(store)[:: -1 if backwards else 1]:
-                if planned.rule == rule:
-                    job_main.run(store.folder, planned.output)
-        plan.publish(store)
-    return opened(store.folder / "sweep.nc")
+    run_in_process(write_study(folder, data), folder / "out", cores, lambda jobs: list(jobs)[:: -1 if backwards else 1])
+    return opened(folder / "out/sweep.nc")
 
 
 def test_the_example_has_108_cases_and_three_extractions(tmp_path):
@@ -69,7 +59,7 @@ def test_a_sweep_from_start_to_an_opened_case(tmp_path):
     new = [
         name.split("/")[1]
         for name, stamp in stamps(out).items()
-        if name.startswith("store/") and before.get(name) != stamp
+        if name.startswith("store/") and name.endswith(".nc") and before.get(name) != stamp
     ]
     assert (new.count("network"), new.count("design"), new.count("verification")) == (0, 2, 2)
     assert not (out / "cases").exists()
@@ -81,7 +71,7 @@ def test_results_do_not_depend_on_cores_batches_or_order(tmp_path, monkeypatch):
     one_batch = run_here(tmp_path / "a", data, cores=1)
     monkeypatch.setattr("reactenna.pipeline.workflow.splitting._LONGEST_BATCH_SECONDS", 0.01)
     assert run_here(tmp_path / "b", data, cores=5, backwards=True).identical(one_batch)
-    assert len(list((tmp_path / "b/out/store/work").glob("cases-*"))) == 6
+    assert len(list((tmp_path / "b/out/store/work").glob("cases-*.json"))) == 6
 
 
 def test_named_cases_cross_with_a_sweep_and_stay_text(tmp_path):

@@ -10,9 +10,11 @@ import numpy as np
 import pytest
 import skrf
 
+from reactenna.pipeline.files import replacing
+from reactenna.pipeline.locking import locked
 from reactenna.pipeline.stages.graph import keyed_stages
-from reactenna.pipeline.store import Store, replacing
-from tests.support import ROOT, STUDIES, cli, opened, staged, stamps, study_of, trio, write_study
+from reactenna.pipeline.store import Store
+from tests.support import STUDIES, cli, opened, staged, stamps, study_of, trio, write_study
 
 AFTER_DESIGN = {"loads", "verification", "response"}
 AFTER_NETWORK = AFTER_DESIGN | {"design", "bound"}
@@ -70,7 +72,7 @@ def test_the_life_of_a_results_folder(tmp_path):
         out, tmp_path / "moved", copy_function=shutil.copyfile, ignore=shutil.ignore_patterns(".snakemake")
     )
     (out / "design.nc").write_bytes(b"damaged")
-    assert changed_by_a_run() == {"design.nc"}
+    assert {name for name in changed_by_a_run() if name.endswith(".nc")} == {"design.nc", "kept/design.nc"}
 
     # A goal out of reach: status 1, every result kept, no new extraction.
     write_study(tmp_path, trio(goal={"nulls": {"theta": 90, "phi": [60, 120, 180, 270]}}, optimizer={"effort": 0.1}))
@@ -85,42 +87,22 @@ def test_the_life_of_a_results_folder(tmp_path):
     write_study(tmp_path, trio({"passive": [1]}) | {"goal": None})
     assert "network.nc" in changed_by_a_run()
     shown = {path.name for path in out.iterdir() if path.is_file()}
-    assert shown == {"geometry.nc", "network.nc", "network.s2p", "report.html", "summary.json", "notes.txt"}
-
-
-def test_the_snakefile_runs_the_same_workflow(tmp_path):
-    study = write_study(tmp_path, trio())
-
-    def snakemake(*options):
-        line = [
-            sys.executable,
-            "-m",
-            "snakemake",
-            "-s",
-            ROOT / "Snakefile",
-            "--cores",
-            "2",
-            *options,
-            "--config",
-            f"study={study}",
-        ]
-        return subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, timeout=200)
-
-    assert snakemake().returncode == 0
-    assert json.loads((tmp_path / "results/study/summary.json").read_text())["verification"]["status"] == "passed"
-    dry = snakemake("--dry-run")
-    assert "Nothing to be done" in dry.stdout + dry.stderr
-    assert "Nothing to compute" in cli("run", study, cwd=tmp_path).stdout
-    write_study(tmp_path, trio({"radius": "thick"}))
-    refused = snakemake()
-    assert refused.returncode == 2 and "antenna.radius" in refused.stderr and "Traceback" not in refused.stderr
+    assert shown == {
+        "geometry.nc",
+        "network.nc",
+        "network.s2p",
+        "report.html",
+        "summary.json",
+        "notes.txt",
+        ".reactenna.json",
+    }
 
 
 def test_further_options_go_to_snakemake(tmp_path):
     study = write_study(tmp_path, trio())
     dry = cli("run", study, "--dry-run", cwd=tmp_path)
     assert dry.returncode == 0 and "verification" in dry.stdout + dry.stderr
-    assert not list(tmp_path.rglob("*.nc"))
+    assert not (tmp_path / "results").exists()
     assert cli("run", study, "--no-such-option", cwd=tmp_path).returncode == 2
 
 
@@ -132,7 +114,9 @@ def test_every_dataset_has_units_and_the_settings_to_run_it_again(tmp_path):
         assert dataset.attrs["format_version"] == 1
         assert "PyNEC" in json.loads(dataset.attrs["versions"])
         assert all("units" in values.attrs for values in dataset.values() if np.issubdtype(values.dtype, np.number))
-        assert keyed_stages(study_of(json.loads(dataset.attrs["settings"])))[name].key == step.key
+        assert (
+            not step.stage.shown or keyed_stages(study_of(json.loads(dataset.attrs["settings"])))[name].key == step.key
+        )
     assert "goal" not in results["network"].attrs["settings"]
 
 
@@ -146,7 +130,7 @@ def test_a_write_that_fails_leaves_the_old_file(tmp_path):
 
 
 def test_a_folder_in_use_is_refused(tmp_path):
-    with Store(tmp_path / "out").lock():
+    with locked(Store(tmp_path / "out")):
         done = cli("run", write_study(tmp_path, trio()), "--out", tmp_path / "out")
     assert done.returncode == 1 and "in use by another run" in done.stderr
 

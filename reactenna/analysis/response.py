@@ -11,13 +11,15 @@ from reactenna.analysis.verification import goal_directions
 from reactenna.basics.arrays import ComplexArray, FloatArray, decibels
 from reactenna.basics.units import engineering
 from reactenna.network.bands import bands_of
-from reactenna.network.multiport import centre_frequency
+from reactenna.network.multiport import Multiport, centre_frequency
 from reactenna.solvers.exports.antenna import Imported
+from reactenna.solvers.registry import SOLVERS
 from reactenna.study.checks import solving_cost
 from reactenna.study.problems import hardware_of
 from reactenna.study.schema import Study
 from reactenna.synthesis.problem.as_built import AsBuilt
 from reactenna.synthesis.problem.observation import Observation
+from reactenna.synthesis.problem.problem import Specification
 from reactenna.synthesis.problem.requirements import Requirement
 from reactenna.synthesis.problem.scenario import Readings, Scenario, worst_figures
 
@@ -32,8 +34,8 @@ _FRAGILE_DB, _FRAGILE_SHARE = 3.0, 0.0201
 _SAG_DB = 0.1
 
 
-def frequencies_around(study: Study) -> FloatArray:
-    """The study's own frequencies in Hz, some between those of each band, and some beyond its edges."""
+def _nearby_frequencies(study: Study) -> FloatArray:
+    """In Hz: some between those of each band, and some beyond its edges."""
     is_slow = solving_cost(study, study.solver_name).seconds / len(study.frequency) > _SLOW_SOLUTION_SECONDS
     others: list[FloatArray] = []
     for band in bands_of(study.frequency):
@@ -42,11 +44,28 @@ def frequencies_around(study: Study) -> FloatArray:
         others += [band[0] * (1 - offsets), band[-1] * (1 + offsets)]
         if len(band) <= _MOST_POINTS_TO_FILL_IN:
             others += [np.linspace(low, high, parts + 1)[1:-1] for low, high in pairwise(band)]
-    added = np.concatenate(others)
+    return np.unique(np.concatenate(others))
+
+
+def frequencies_around(study: Study) -> FloatArray:
+    """The study's own frequencies, and those nearby at which its loads are known."""
+    added = _nearby_frequencies(study)
     for load in study.loads:
         low, high = load.frequency_range()
         added = added[(added >= low) & (added <= high)]
     return np.union1d(study.frequency, added)
+
+
+def uses_nearby_networks(study: Study, specification: Specification) -> bool:
+    """Whether one extraction at each nearby frequency serves every design. If not, each is solved as built."""
+    has_own_wires = specification.changes_the_wires or isinstance(study.antenna, Imported)
+    return SOLVERS[study.solver_name].extracts_cheaply and not has_own_wires
+
+
+def nearby_network(study: Study) -> Multiport:
+    structure = study.antenna.structure(study.frequency)
+    assert structure is not None
+    return SOLVERS[study.solver_name].extract(structure, _nearby_frequencies(study), study.reference_impedance)
 
 
 @dataclass(frozen=True)
@@ -153,8 +172,14 @@ def _of_import(antenna: Imported, built: AsBuilt, frequencies: FloatArray, drive
     return Response(scenarios, frequencies, readings, measured, basis)
 
 
-def frequency_response(study: Study, built: AsBuilt) -> Response:
-    """The design as built, at and around the study's frequencies."""
+def _by_frequency(scenarios: tuple[Scenario, ...], frequencies: FloatArray, seen: Observation) -> dict[float, Readings]:
+    return {
+        own: _readings(scenarios, seen.at(slice(index, index + 1))) for index, own in enumerate(frequencies.tolist())
+    }
+
+
+def frequency_response(study: Study, built: AsBuilt, nearby: Multiport | None = None) -> Response:
+    """The design as built, at and around the study's frequencies. `nearby` is the study's `nearby_network`, if used."""
     frequencies, scenarios, drives = (
         frequencies_around(study),
         built.problem.scenarios,
@@ -162,7 +187,15 @@ def frequency_response(study: Study, built: AsBuilt) -> Response:
     )
     if isinstance(study.antenna, Imported):
         return _of_import(study.antenna, built, frequencies, drives)
-    seen = simulate(hardware_of(study), built, frequencies, drives, goal_directions(scenarios))
-    readings = [_readings(scenarios, seen.at(slice(index, index + 1))) for index in range(len(frequencies))]
-    basis = f"Each point is a new solution by {study.solver_name} of the antenna as built."
+    directions, found = goal_directions(scenarios), dict[float, Readings]()
+    if nearby is None:
+        found = _by_frequency(
+            scenarios, frequencies, simulate(hardware_of(study), built, frequencies, drives, directions)
+        )
+    else:
+        for network in (built.problem.network, nearby):
+            antenna = network.terminated(built.problem.loads.at(*network.frequencies).reflection(built.adjustments))
+            found |= _by_frequency(scenarios, network.frequencies, Observation.of(antenna, drives, directions))
+    readings = [found[frequency] for frequency in frequencies.tolist()]
+    basis = f"Each point is a new solution by {study.solver_name} of the antenna, with its loads as built."
     return Response(scenarios, frequencies, readings, readings, basis)

@@ -4,6 +4,8 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+import psutil
+
 from reactenna.basics.errors import InputError
 
 MEMORY_VARIABLE = "REACTENNA_MEMORY_GB"
@@ -17,7 +19,7 @@ def memory_limit() -> float:
             return float(stated) * 1e9
         except ValueError:
             raise InputError(f"{MEMORY_VARIABLE} is {stated!r}. Set it to a number of gigabytes, like 64.") from None
-    limits = [float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))]
+    limits = [float(psutil.virtual_memory().total)]
     for path in _CONTAINER_LIMITS:
         with suppress(OSError, ValueError):
             limits.append(float(Path(path).read_text()))

@@ -1,5 +1,6 @@
 """The `reactenna` command. It imports little, so that help comes at once."""
 
+import os
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,6 +9,7 @@ import typer
 
 import reactenna
 from reactenna.basics.errors import InputError, ReactennaError
+from reactenna.basics.threads import THREAD_VARIABLES
 
 app = typer.Typer(
     help="Design reactively loaded antennas and arrays. Start with: reactenna example yagi",
@@ -64,9 +66,14 @@ def run(
 
     Options after STUDY that are not listed here go to Snakemake: --cores 4, --dry-run, --profile slurm.
     """
-    if str(study).startswith("-"):
+    if str(study).startswith("-") and not study.is_file():
         raise typer.BadParameter("give the study first, then Snakemake's options.")
-    _do("run", study, out, context.args)
+    from reactenna.pipeline.workflow.snakemake_main import standing_by
+
+    # Jobs are forked from this process, and each has one core.
+    os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
+    with standing_by() as snakemake:
+        _do("run", study, out, context.args, snakemake)
 
 
 @app.command()

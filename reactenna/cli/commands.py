@@ -4,84 +4,44 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-from reactenna.basics.errors import InputError, ReactennaError, quoted, suggest
+from reactenna.basics.errors import InputError, quoted, suggest
 from reactenna.basics.units import engineering
 from reactenna.cli import terminal
 from reactenna.pipeline.stages.graph import keyed_stages
-from reactenna.pipeline.store import Store, read_json
-from reactenna.pipeline.workflow import snakemake_process
+from reactenna.pipeline.store import Store
+from reactenna.pipeline.workflow import snakemake_main, snakemake_process
 from reactenna.pipeline.workflow.estimates import stage_costs
-from reactenna.pipeline.workflow.job_list import Plan
-from reactenna.pipeline.workflow.splitting import SHARED_STAGES, begin, make_plan, plan_study
-from reactenna.study.cases import Case, StudyFile
-from reactenna.study.error_messages import as_input_error
-from reactenna.study.schema import read_study
+from reactenna.pipeline.workflow.requests import Request
+from reactenna.pipeline.workflow.running import carry_out
+from reactenna.pipeline.workflow.splitting import make_plan
+from reactenna.study.cases import StudyFile
 
 
-def _execute(plan: Plan, store: Store, options: Sequence[str]) -> str | None:
-    pending = plan.pending(store)
-    totals = {rule: sum(len(job.cases) for job in pending if job.rule == rule) for rule in ("networks", "cases")}
-    with terminal.ProgressDisplay({rule: total for rule, total in totals.items() if total}) as display:
-        return snakemake_process.run_snakemake(store, options, display.on_event)
-
-
-def run(study: Path, out: Path | None, options: Sequence[str]) -> int:
+def run(study: Path, out: Path | None, options: Sequence[str], snakemake: snakemake_main.Process) -> int:
     store = Store(out or Path("results") / study.stem)
-    plan = make_plan(study, store, snakemake_process.parallel_jobs(options))
-    with store.lock():
-        if snakemake_process.only_looks(options):
-            return min(snakemake_process.show_snakemake(plan, store, options), 1)
-        begin(plan, store)
-        trouble = None
-        try:
-            if plan.pending(store) or options:
-                trouble = _execute(plan, store, options)
-            else:
-                terminal.console.print("Nothing to compute: the results are current.", style="dim")
-        finally:
-            plan.publish(store)
-    if not store.summary(plan.report_key).exists():
-        if trouble:
-            raise ReactennaError(trouble)
-        terminal.console.print(f"Stopped early, as the options asked. Results so far: {store.folder}", soft_wrap=True)
+    request = Request.of(make_plan(study, store, snakemake_process.parallel_jobs(options)), study, store)
+    if snakemake_process.only_looks(options):
+        return min(snakemake_process.show_snakemake(request, store, options), 1)
+    summary = carry_out(request, store, options, snakemake, terminal.ProgressDisplay)
+    if summary is None:
+        terminal.console.print(
+            terminal.printable(f"Stopped early, as the options asked. Results so far: {store.folder}"), soft_wrap=True
+        )
         return 0
-    summary = read_json(store.summary(plan.report_key))
+    if not (request.pending or options):
+        terminal.console.print("Nothing to compute: the results are current.", style="dim")
     terminal.show_result(summary, store.folder)
     return 0 if summary["ok"] else 1
 
 
 def open_case(folder: Path, which: str) -> int:
-    """Write all the files of one case of a sweep, from the store."""
     from reactenna.basics.threads import one_thread
-    from reactenna.pipeline.datasets import Results
-    from reactenna.pipeline.outputs.case_files import write_case_files
+    from reactenna.pipeline.workflow import opening
 
-    store = Store(folder)
-    no_sweep = InputError(f"{folder} holds no finished sweep. Give the whole folder that `reactenna run` wrote.")
-    if not store.plan.exists():
-        raise no_sweep
-    with store.lock():
-        sweep = Plan.load(store.plan)
-        if not sweep.axes or not store.summary(sweep.report_key).exists():
-            raise no_sweep
-        named = [index for index, case in enumerate(sweep.cases) if list(case.labels.values()) == [which]]
-        number = int(which) if which.isascii() and which.isdigit() else named[0] + 1 if named else 0
-        if not 1 <= number <= len(sweep.cases):
-            raise InputError(
-                f"There is no case {quoted(which)}. Use a number from 1 to {len(sweep.cases)}, as in sweep.csv."
-            )
-        case = sweep.cases[number - 1]
-        title = f"{sweep.name}, {', '.join(f'{key} = {label}' for key, label in case.labels.items())}"
-        with as_input_error():
-            study = read_study(case.settings | {"name": title[:200]}, folder)
-        # A later release may have other keys for the stages after the network, and computes those anew.
-        Results(store, study, in_sweep=True).expect({name: case.keys[name] for name in SHARED_STAGES})
-        plan = plan_study(Case(case.labels, study, []), store)
-        with one_thread():
-            write_case_files(study, Results(store, study), store.summary(plan.report_key))
-        sweep.publish(store, {number: plan})
-    summary = read_json(store.summary(plan.report_key))
-    terminal.show_result(summary, folder / "cases" / str(number))
+    with one_thread():
+        case_folder, summary, notices = opening.open_case(Store(folder), which)
+    terminal.show_warnings(notices)
+    terminal.show_result(summary, case_folder)
     return 0 if summary["ok"] else 1
 
 
@@ -101,12 +61,12 @@ def check(study_path: Path) -> int:
     warnings: dict[str, None] = {}
     networks, memory, count, first = set(), 0.0, 0, None
     for case in source.cases():
-        steps, costs = keyed_stages(case.study, in_sweep=bool(source.axes)), stage_costs(case.study)
+        steps, costs = keyed_stages(case.study), stage_costs(case.study)
         seconds |= {step.key: costs[name].seconds for name, step in steps.items()}
         memory = max(memory, *(costs[name].memory for name in steps))
-        networks.add(steps[SHARED_STAGES[-1]].key)
+        networks.add(steps["network"].key)
         warnings |= dict.fromkeys(case.warnings)
-        first, count = first or (case.study, list(steps)), count + 1
+        first, count = first or (case.study, [name for name, step in steps.items() if step.stage.shown]), count + 1
     assert first is not None
     study, stages = first
     size, roles = study.antenna.size(study.frequency), study.antenna.port_roles()

@@ -1,6 +1,6 @@
 """What the command line shows."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -55,9 +55,9 @@ class ProgressDisplay:
         self.totals, self.counts = totals, dict.fromkeys(totals, 0)
         self.tasks: dict[str, TaskID] = {}
 
-    def __enter__(self) -> "ProgressDisplay":
+    def __enter__(self) -> Callable[[Mapping[str, Any]], None]:
         self.progress.start()
-        return self
+        return self.on_event
 
     def __exit__(self, *_: object) -> None:
         self.progress.stop()
@@ -67,6 +67,9 @@ class ProgressDisplay:
         console.print(f"  {name:<13} {note}", style="dim")
 
     def on_event(self, event: Mapping[str, Any]) -> None:
+        if "notice" in event:
+            show_warnings([event["notice"]])
+            return
         name = event["task"]
         if name not in self.tasks:
             self.tasks[name] = self.progress.add_task(name, total=1, note="")

@@ -50,7 +50,8 @@ def _pattern_view(multiport: Multiport) -> "xr.Dataset":
     )
 
 
-def multiport_to_dataset(multiport: Multiport, health: Health) -> "xr.Dataset":
+def multiport_to_dataset(multiport: Multiport) -> "xr.Dataset":
+    """All that `multiport_from_dataset` needs."""
     import xarray as xr
 
     ratio = {"units": "1"}
@@ -58,10 +59,6 @@ def multiport_to_dataset(multiport: Multiport, health: Health) -> "xr.Dataset":
         {
             "s": (("frequency", "port_out", "port_in"), multiport.s, ratio),
             "is_driven": ("port", multiport.driven.astype(np.int8), ratio),
-            "reciprocity": ("frequency", health.reciprocity, ratio | {"long_name": "largest |Sij - Sji|"}),
-            "passivity": ("frequency", health.passivity, ratio | {"long_name": "largest singular value of S"}),
-            "power_balance": (("frequency", "port"), health.balance, ratio | {"long_name": "power out over power in"}),
-            "energy_margin": ("frequency", health.energy_margin, ratio),
         },
         {"frequency": ("frequency", multiport.frequencies, {"units": "Hz"})}
         | dict.fromkeys(("port", "port_out", "port_in"), multiport.ports),
@@ -72,7 +69,22 @@ def multiport_to_dataset(multiport: Multiport, health: Health) -> "xr.Dataset":
             "pattern_form": multiport.patterns.form,
         },
     )
-    return xr.merge([dataset, multiport.patterns.to_dataset(), _pattern_view(multiport)], combine_attrs="no_conflicts")
+    return xr.merge([dataset, multiport.patterns.to_dataset()], combine_attrs="no_conflicts")
+
+
+def described_multiport(multiport: Multiport, health: Health) -> "xr.Dataset":
+    """The same for people: with its health, and with its patterns on a grid."""
+    ratio = {"units": "1"}
+    return (
+        multiport_to_dataset(multiport)
+        .merge(_pattern_view(multiport))
+        .assign(
+            reciprocity=("frequency", health.reciprocity, ratio | {"long_name": "largest |Sij - Sji|"}),
+            passivity=("frequency", health.passivity, ratio | {"long_name": "largest singular value of S"}),
+            power_balance=(("frequency", "port"), health.balance, ratio | {"long_name": "power out over power in"}),
+            energy_margin=("frequency", health.energy_margin, ratio),
+        )
+    )
 
 
 def multiport_from_dataset(dataset: "xr.Dataset") -> Multiport:
@@ -93,7 +105,8 @@ def read_multiport(path: Path, frequencies: IntArray | None = None) -> Multiport
     import xarray as xr
 
     try:
-        with xr.open_dataset(path, engine="netcdf4", auto_complex=True) as dataset:
+        # From memory, since the netCDF library cannot open every legal path.
+        with xr.open_dataset(path.read_bytes(), engine="netcdf4", auto_complex=True) as dataset:
             if dataset.attrs["format_version"] > FORMAT_VERSION:
                 raise InputError(f"{path}: a later version of reactenna wrote it. Upgrade to read it.")
             return multiport_from_dataset(dataset if frequencies is None else dataset.isel(frequency=frequencies))

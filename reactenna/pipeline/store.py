@@ -1,57 +1,39 @@
-"""A results folder. Results live in its store under their keys, and the current ones are copied to its top."""
+"""The store of a results folder: every result under its key, with a seal that shows it to be whole.
 
-import fcntl
-import filecmp
+A seal is a small file beside the result. It has the result's digest, and one of the results that it was made from.
+"""
+
 import json
-import os
-import shutil
-import uuid
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+import re
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any
 
-from reactenna.basics.errors import InputError, ReactennaError
+from reactenna.basics.errors import InputError
+from reactenna.pipeline.files import (
+    Content,
+    as_bytes,
+    content_digest,
+    digest,
+    file_digest,
+    read_mapping,
+    remove_drafts,
+    write_atomically,
+)
 
-_UNFINISHED = ".unfinished"
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """A file that takes the place of `path` whole, or not at all."""
-    draft = path.with_name(f".{uuid.uuid4().hex}{_UNFINISHED}")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("wb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    except OSError as error:
-        raise ReactennaError(
-            f"Cannot write {path}: {error.strerror}. Put that right and run the same command; finished work is kept."
-        ) from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
+_SCRATCH = re.compile(r"events|(networks|cases)-[0-9a-f]{24}\.json(\.seal)?")
+_MARK = "Results that reactenna keeps for reuse. Deleting this folder costs only the time to compute them again.\n"
 
 
-def write_atomically(path: Path, content: bytes | memoryview | str) -> None:
-    with replacing(path) as file:
-        file.write(content.encode() if isinstance(content, str) else content)
-
-
-def write_json(path: Path, value: object) -> None:
-    write_atomically(path, json.dumps(value, indent=1, ensure_ascii=False, allow_nan=False) + "\n")
-
-
-def read_json(path: Path) -> Any:
-    return json.loads(path.read_bytes())
+def _seal_of(path: Path) -> Path:
+    return path.with_name(f"{path.name}.seal")
 
 
 @dataclass(frozen=True)
 class Store:
+    """`folder` is the results folder, which has the store inside it."""
+
     folder: Path
 
     @property
@@ -78,71 +60,71 @@ class Store:
         """The figures of one case of a sweep."""
         return self.root / "row" / f"{key}.json"
 
-    def summary(self, key: str) -> Path:
-        """The file of a report's folder that is written last, and so marks it as whole."""
-        return self.root / "report" / key / "summary.json"
+    def report(self, key: str) -> Path:
+        """The folder of a report and the files that go with it."""
+        return self.root / "report" / key
 
     def verdict(self, key: str) -> Path:
-        return self.summary(key).with_name(".passed")
+        return self.report(key) / ".passed"
 
-    def lock(self) -> IO[bytes]:
-        """Keep other runs out until the returned file is closed, or this process ends in any way."""
-        try:
-            self.root.mkdir(parents=True, exist_ok=True)
-            file = (self.root / "lock").open("ab")
-        except OSError as error:
+    def check_is_ours(self) -> None:
+        """Refuse a folder named `store` that reactenna did not make."""
+        is_marked = (self.root / ".reactenna").exists() or "report_key" in read_mapping(self.plan)
+        if is_marked or ((self.root / "lock").exists() and any(self.root.glob("geometry/*.nc"))):
+            return
+        # What a run that ended before it could mark the store may have left.
+        files = (path for path in self.root.rglob("*") if path.is_file() and path.suffix != ".unfinished")
+        if self.root.is_file() or any(path.name not in ("lock", "plan.log") for path in files):
             raise InputError(
-                f"{self.folder}: results cannot go here ({error.strerror}). Choose another --out."
-            ) from None
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            file.close()
-            raise ReactennaError(
-                f"{self.folder} is in use by another run. Wait for that to end, or give this one another --out."
-            ) from None
-        except OSError:
-            # Some network file systems have no locks. Writes are atomic, so results stay sound without one.
-            pass
-        return file
+                f"{self.root} is not reactenna's, and results need that name. Choose another --out, or rename it."
+            )
 
-    def forget_last_run(self) -> None:
-        """Remove the records of the jobs that ran before, some of which may be half written."""
-        for folder in (self.work, self.folder / ".snakemake/metadata"):
-            shutil.rmtree(folder, ignore_errors=True)
+    def claim(self) -> None:
+        """Make the store, and mark it as reactenna's."""
+        self.check_is_ours()
+        if not (self.root / ".reactenna").exists():
+            write_atomically(self.root / ".reactenna", _MARK)
+
+    def made_from(self, sources: Iterable[Path]) -> str:
+        """What stands for these results in the seal of one that is made from them."""
+        return digest([read_mapping(_seal_of(path)).get("sha256") for path in sources])
+
+    def write(self, path: Path, content: Content, made_from: str = "") -> None:
+        data = as_bytes(content)
+        seal = {"sha256": content_digest(data), "size": len(data), "made_from": made_from}
+        write_atomically(_seal_of(path), json.dumps(seal), durably=False)
+        write_atomically(path, data, durably=False)
+
+    def is_whole(self, path: Path, made_from: str | None = None, *, quickly: bool = False) -> bool:
+        """Whether it is as it was written, and from those results. `quickly` goes by its size alone."""
+        seal = read_mapping(_seal_of(path))
+        try:
+            if seal.get("size") != path.stat().st_size or made_from not in (None, seal.get("made_from")):
+                return False
+        except OSError:
+            return False
+        return quickly or seal.get("sha256") == file_digest(path)
+
+    def read(self, path: Path, made_from: str | None = None) -> bytes | None:
+        """None unless it is whole."""
+        seal = read_mapping(_seal_of(path))
+        with suppress(OSError):
+            if made_from in (None, seal.get("made_from")) and content_digest(data := path.read_bytes()) == seal.get(
+                "sha256"
+            ):
+                return data
+        return None
 
     def clear_leftovers(self) -> None:
-        """Remove what an interrupted run left. The lock must be held."""
-        for name in ("locks", "incomplete"):
-            shutil.rmtree(self.folder / ".snakemake" / name, ignore_errors=True)
-        for pattern in ("", "store/", "store/*/", "store/report/*/", "cases/*/"):
-            for draft in self.folder.glob(f"{pattern}.*{_UNFINISHED}"):
-                draft.unlink(missing_ok=True)
-
-    def published(self) -> list[str]:
-        """The names of the files at the top that runs have put there."""
-        try:
-            names = read_json(self.root / "published.json")
-        except (OSError, ValueError):
-            return []
-        return [name for name in names if ".." not in Path(name).parts and not Path(name).is_absolute()]
-
-    def publish(self, current: Mapping[str, Path]) -> None:
-        """Make the top of the folder show these stored files, and no stale one. The lock must be held."""
-        before = self.published()
-        changed = [name for name, source in current.items() if not _same(source, self.folder / name)]
-        for name in {*before, *changed} - (set(current) - set(changed)):
-            (self.folder / name).unlink(missing_ok=True)
-            for parent in Path(name).parents[:-1]:
-                with suppress(OSError):
-                    (self.folder / parent).rmdir()
-        if before != list(current):
-            write_json(self.root / "published.json", list(current))
-        for name in changed:
-            with current[name].open("rb") as source, replacing(self.folder / name) as target:
-                shutil.copyfileobj(source, target)
-
-
-def _same(stored: Path, shown: Path) -> bool:
-    filecmp.clear_cache()
-    return shown.is_file() and filecmp.cmp(stored, shown, shallow=False)
+        """Remove what an earlier run needed only while it lasted. The lock must be held."""
+        for path in self.work.glob("*"):
+            if _SCRATCH.fullmatch(path.name):
+                path.unlink(missing_ok=True)
+        for folder in (
+            self.folder,
+            self.root,
+            *self.root.glob("*/"),
+            *self.root.glob("report/*/"),
+            *self.folder.glob("cases/*/"),
+        ):
+            remove_drafts(folder)

@@ -33,7 +33,7 @@ def is_installed() -> bool:
 def _run(cards: list[Card]) -> str:
     # In a folder of its own, since nec2c takes only short file names.
     with TemporaryDirectory() as scratch:
-        (Path(scratch) / "in.nec").write_text(deck_text(["reactenna"], cards))
+        (Path(scratch) / "in.nec").write_text(deck_text(["reactenna"], cards), encoding="ascii")
         try:
             done = subprocess.run(
                 ["nec2c", "-i", "in.nec", "-o", "out.txt"], cwd=scratch, capture_output=True, check=False
@@ -101,8 +101,13 @@ def run_nec2c(structure: Structure, frequency: float, drives: Sequence[Sources])
 
 
 class Nec2cSolver(NecSolver):
+    extracts_cheaply = False
+
     def __init__(self) -> None:
         super().__init__(run_nec2c)
+
+    def programs(self) -> list[Path]:
+        return [Path(found)] if (found := shutil.which("nec2c")) else []
 
     def check(self, structure: Structure, frequencies: tuple[float, ...]) -> None:
         if not is_installed():

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.geometry.antenna import Antenna, Size
@@ -50,6 +51,12 @@ class Solver:
 
     can_extract = can_verify = True
     is_nec = False
+    # Whether solving for every port costs little more than solving for one.
+    extracts_cheaply = True
+
+    def programs(self) -> list[Path]:
+        """The files of any program that it runs, which its results depend on."""
+        return []
 
     def check(self, structure: Structure, frequencies: tuple[float, ...]) -> None:
         """Raise a `Mistake` if the solver is not installed, or cannot model this structure."""

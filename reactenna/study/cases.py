@@ -142,7 +142,7 @@ class StudyFile:
         sections = {plain_word(key): value for key, value in self.file.data.items()}
         self.base = {key: value for key, value in self.file.data.items() if plain_word(key) not in ("sweep", "cases")}
         if sections.get("name") is None:
-            self.base = _replaced(self.base, ("name",), path.stem[:200])
+            self.base = _replaced(self.base, ("name",), path.stem[:200].encode(errors="replace").decode())
         with located(self.file):
             self.axes = _axes_of(sections)
 

@@ -1,7 +1,6 @@
 """The files for people and for other programs: the report, the cut list, the Touchstone file and the deck."""
 
 from collections.abc import Mapping
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -12,12 +11,13 @@ from reactenna.geometry.terminations import terminate
 from reactenna.network.dataset import multiport_from_dataset
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
+from reactenna.pipeline.files import json_text
+from reactenna.pipeline.outputs.names import touchstone_name
 from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.outputs.tables import csv_text, load_rows
 from reactenna.pipeline.stages.built import built_from, final_geometry
 from reactenna.pipeline.stages.loads import built_settings
 from reactenna.pipeline.stages.verification import sphere_dataset
-from reactenna.pipeline.store import write_atomically, write_json
 from reactenna.report.page import case_page
 from reactenna.study.problems import hardware_of
 from reactenna.study.schema import Study
@@ -59,20 +59,24 @@ def terminated_deck(study: Study, results: Mapping[str, xr.Dataset]) -> str | No
     return deck_text(comments, cards)
 
 
-def write_case_files(study: Study, results: Mapping[str, xr.Dataset], summary_path: Path) -> None:
-    """Write a case's files beside `summary_path`, and that file last."""
-    folder, summary = summary_path.parent, summarize(study.name, results)
-    multiport, shown = multiport_from_dataset(results["network"]), dict(results)
-    write_atomically(folder / f"network.s{len(multiport.ports)}p", touchstone_text(multiport))
-    rows = []
+def case_files(study: Study, results: Mapping[str, xr.Dataset]) -> dict[str, str]:
+    """The text of each of a case's files that is no dataset, by its name."""
+    summary, multiport, shown = (
+        summarize(study.name, results),
+        multiport_from_dataset(results["network"]),
+        dict(results),
+    )
+    files, rows = {touchstone_name(study): touchstone_text(multiport)}, []
     if study.goal is None:
         first_feed = np.eye(len(multiport.ports), dtype=complex)[:, [multiport.driven.argmax()]]
         shown["matched"] = sphere_dataset(multiport, first_feed)
     else:
         shown["geometry"] = final_geometry(study, results)
         rows = load_rows(results["loads"], results["geometry"], study.antenna.unit)
-        write_atomically(folder / "loads.csv", csv_text(rows))
+        files["loads.csv"] = csv_text(rows)
         if deck := terminated_deck(study, results):
-            write_atomically(folder / "terminated.nec", deck)
-    write_atomically(folder / "report.html", case_page(summary, shown, rows, study.settings()))
-    write_json(summary_path, summary)
+            files["terminated.nec"] = deck
+    return files | {
+        "report.html": case_page(summary, shown, rows, study.settings()),
+        "summary.json": json_text(summary),
+    }

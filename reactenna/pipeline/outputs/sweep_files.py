@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,9 +12,10 @@ import xarray as xr
 from reactenna.basics.spec import plain_word
 from reactenna.basics.units import DIMENSIONS, LENGTH, read_quantity, split_quantity
 from reactenna.network.dataset import FORMAT_VERSION
-from reactenna.pipeline.datasets import stamped, write_dataset
+from reactenna.pipeline.datasets import dataset_bytes, stamped
+from reactenna.pipeline.files import Content, compact_json, json_text, read_json
 from reactenna.pipeline.outputs.tables import csv_text
-from reactenna.pipeline.store import Store, read_json, write_atomically, write_json
+from reactenna.pipeline.store import Store
 from reactenna.pipeline.workflow.job_list import Plan
 from reactenna.report.sweep_page import sweep_page
 from reactenna.study.cases import NAMED_AXIS
@@ -32,6 +34,7 @@ FIGURE_UNITS = {
     "yield": "1",
     "verification_gain_dbi": "dBi",
 }
+_MOST_NUMBERS = 10
 _CODEBOOK = {
     "length": ("length_mm", 1e-3, "m"),
     "capacitance": ("capacitance_pf", 1e-12, "F"),
@@ -83,11 +86,12 @@ def _outcome(summary: dict[str, Any]) -> tuple[str, str]:
 def _stored_rows(store: Store, plan: Plan) -> Iterator[dict[str, Any]]:
     """Each case's stored row, one at a time, so that memory does not grow with the sweep."""
     for case in plan.cases:
-        yield read_json(store.row(case.key)) if store.row(case.key).exists() else {"loads": [], "feeds": []}
+        content = store.read(store.row(case.key))
+        yield {"loads": [], "feeds": []} if content is None else json.loads(content)
 
 
 def _figure_rows(store: Store, plan: Plan) -> list[dict[str, Any]]:
-    causes = {key: cause for job in plan.jobs[:-1] for key, cause in read_json(store.folder / job.output).items()}
+    causes = {key: cause for job in plan.jobs[:-1] for key, cause in read_json(store.folder / job.outputs[0]).items()}
     rows = []
     for case, stored in zip(plan.cases, _stored_rows(store, plan), strict=True):
         row = dict.fromkeys(FIGURE_UNITS) | {"status": "failed", "verification_status": "not run", "warnings": ""}
@@ -157,7 +161,7 @@ def _sweep_dataset(plan: Plan, axes: dict[str, tuple[list[Any], str]], rows: lis
     for name in rows[0]:
         unit = FIGURE_UNITS.get(name)
         add(name, [row[name] for row in rows], float if unit else object, {"units": unit} if unit else {})
-    add("settings", [json.dumps(case.settings, ensure_ascii=False) for case in plan.cases], object, {})
+    add("settings", [compact_json(case.settings) for case in plan.cases], object, {})
     return dataset
 
 
@@ -180,7 +184,22 @@ def _codebook_rows(store: Store, plan: Plan, places: list[dict[str, Any]]) -> It
         yield row
 
 
-def write_sweep_files(store: Store, plan: Plan) -> None:
+def _warnings(store: Store, plan: Plan) -> list[str]:
+    """Each kind of warning once, in the words of the first case that has it, with the numbers of all that do."""
+    kinds: dict[str, tuple[str, list[int]]] = {}
+    for number, stored in enumerate(_stored_rows(store, plan), start=1):
+        for warning in stored.get("summary", {}).get("warnings", ()):
+            numbers = kinds.setdefault(re.sub(r"[-+]?\d[\d.,]*(e[-+]?\d+)?", "#", warning), (warning, []))[1]
+            numbers += [] if numbers[-1:] == [number] else [number]
+    lines = []
+    for warning, (first, *others) in kinds.values():
+        listed = ", ".join(map(str, others[:_MOST_NUMBERS])) + (", ..." if len(others) > _MOST_NUMBERS else "")
+        likewise = f" Likewise in {len(others):,} more, each with its own figures in sweep.csv: {listed}."
+        lines.append(f"Case {first}: {warning}{likewise if others else ''}")
+    return lines
+
+
+def sweep_files(store: Store, plan: Plan) -> dict[str, Content]:
     axes, rows = {key: axis_values(plan, key) for key in plan.axes}, _figure_rows(store, plan)
     dataset = _sweep_dataset(plan, axes, rows)
     _codebook(store, plan, dataset)
@@ -207,13 +226,13 @@ def write_sweep_files(store: Store, plan: Plan) -> None:
         "verified": sum(row["verification_status"] == "passed" for row in rows),
         "gain_range_dbi": [min(gains), max(gains)] if gains else None,
         "troubles": [f"Case {number}: {row['cause']}" for number, row in enumerate(rows, start=1) if row["cause"]][:20],
-        "warnings": list(dict.fromkeys(row["warnings"] for row in rows if row["warnings"]))[:5],
+        "warnings": _warnings(store, plan),
     }
-    summary_path = store.summary(plan.report_key)
-    folder = summary_path.parent
     dataset = stamped(dataset, "sweep", plan.cases[0].settings, sweep=json.dumps(plan.axes))
-    write_dataset(folder / "sweep.nc", dataset)
-    write_atomically(folder / "sweep.csv", csv_text(table))
-    write_atomically(folder / "codebook.csv", csv_text(_codebook_rows(store, plan, places)))
-    write_atomically(folder / "report.html", sweep_page(summary, dataset, table))
-    write_json(summary_path, summary)
+    return {
+        "sweep.nc": dataset_bytes(dataset),
+        "sweep.csv": csv_text(table),
+        "codebook.csv": csv_text(_codebook_rows(store, plan, places)),
+        "report.html": sweep_page(summary, dataset, table),
+        "summary.json": json_text(summary),
+    }

@@ -1,19 +1,17 @@
 """Which stages a study has, what each depends on, and the key that its result is stored under."""
 
-import hashlib
-import json
 from dataclasses import dataclass, replace
-from functools import lru_cache
-from pathlib import Path
 
+from reactenna.analysis.response import uses_nearby_networks
 from reactenna.basics.spec import WITHOUT_PATHS
-from reactenna.basics.text import Stamp, stamp_of
+from reactenna.pipeline.files import digest, file_digest
 from reactenna.pipeline.stages import (
     bound,
     built,
     design,
     geometry,
     loads,
+    nearby,
     network,
     response,
     scan,
@@ -21,11 +19,16 @@ from reactenna.pipeline.stages import (
     verification,
 )
 from reactenna.pipeline.stages.stage import Stage
+from reactenna.pipeline.versions import code_digest
+from reactenna.solvers.registry import SOLVERS
 from reactenna.study.problems import specification_of
 from reactenna.study.schema import Study
 from reactenna.synthesis.bounds.applicability import has_a_bound
 from reactenna.synthesis.problem.excitations import EachFeed
 from reactenna.synthesis.problem.load_variables import Phases
+
+# The stages that depend on the antenna alone, so that the cases of a sweep mostly share them.
+SHARED_STAGES = ("geometry", "network", "nearby")
 
 
 def stages_of(study: Study) -> dict[str, Stage]:
@@ -37,6 +40,9 @@ def stages_of(study: Study) -> dict[str, Stage]:
     if study.goal is None:
         return stages
     specification = specification_of(study)
+    nearby_if_used = ("nearby",) if uses_nearby_networks(study, specification) else ()
+    if nearby_if_used:
+        stages["nearby"] = Stage(1, ("geometry",), ("reference_impedance",), nearby.run, shown=False)
     # Loads that can be any reactance are chosen after the search, so changing them does not repeat it.
     of_loads = () if isinstance(specification.variables, Phases) else ("loads",)
     sections = dict.fromkeys([*of_loads, *(section for part in specification.refinements for section in part.sections)])
@@ -57,24 +63,10 @@ def stages_of(study: Study) -> dict[str, Stage]:
     stages["verification"] = Stage(2, (*final, "loads"), ("verify",), verification.run)
     if len(study.feeds) > 1 and (study.scan or isinstance(specification.scenarios[0].excitation, EachFeed)):
         stages["scan"] = Stage(1, final, ("scan",), scan.run)
-    stages["response"] = Stage(2, final, ("loads",), response.run, in_sweep=len(study.frequency) > 1)
+    stages["response"] = Stage(2, (*final, *nearby_if_used), ("loads",), response.run)
     if study.tolerances:
         stages["tolerances"] = Stage(2, final, ("loads", "tolerances"), tolerances.run)
     return stages
-
-
-def digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:24]
-
-
-@lru_cache(maxsize=4096)
-def _file_digest(path: Path, _stamp: Stamp) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def file_digest(path: Path) -> str:
-    return _file_digest(path, stamp_of(path))
 
 
 @dataclass(frozen=True)
@@ -86,20 +78,22 @@ class KeyedStage:
     sections: tuple[str, ...]
 
 
-def keyed_stages(study: Study, *, in_sweep: bool = False) -> dict[str, KeyedStage]:
-    """Each stage with a key made of its version, its settings, its files' contents and its inputs' keys."""
+def keyed_stages(study: Study) -> dict[str, KeyedStage]:
+    """Each stage with a key made of the code, its settings, its files' contents and its inputs' keys."""
     settings = study.model_dump(mode="json", context=WITHOUT_PATHS, exclude_none=True)
+    programs = {
+        "solver": SOLVERS[study.solver_name].programs(),
+        "verify": SOLVERS[study.verifier or study.solver_name].programs(),
+    }
     steps: dict[str, KeyedStage] = {}
     for name, stage in stages_of(study).items():
-        if in_sweep and not stage.in_sweep:
-            continue
         earlier = [steps[need] for need in stage.needs]
-        files = [file_digest(path) for path in study.files_read_by(stage.sections)]
-        # The cut list calls a state by its file's name.
-        files += [path.name for path in study.files_read_by({"loads"} & set(stage.sections))]
+        # A file's name says how it is read, and what a state is called.
+        files = [[path.name, file_digest(path)] for path in study.files_read_by(stage.sections)]
+        files += [[file_digest(path)] for section in stage.sections for path in programs.get(section, ())]
         own = {section: settings.get(section) for section in stage.sections}
         sections = dict.fromkeys([*(section for step in earlier for section in step.sections), *stage.sections])
         steps[name] = KeyedStage(
-            stage, digest([name, stage.version, own, files, [step.key for step in earlier]]), tuple(sections)
+            stage, digest([name, code_digest(), own, files, [step.key for step in earlier]]), tuple(sections)
         )
     return steps

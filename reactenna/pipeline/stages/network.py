@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reactenna.basics.arrays import BoolArray, ComplexArray
-from reactenna.network.dataset import multiport_to_dataset
+from reactenna.network.dataset import described_multiport
 from reactenna.network.health import health_warnings, measure_health
 from reactenna.network.multiport import Multiport, port_matrices
 from reactenna.pipeline.stages.stage import OHMS, Inputs, notes
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 def network_dataset(multiport: Multiport) -> "xr.Dataset":
     health = measure_health(multiport)
-    return multiport_to_dataset(multiport, health).assign_attrs(notes("warnings", health_warnings(multiport, health)))
+    return described_multiport(multiport, health).assign_attrs(notes("warnings", health_warnings(multiport, health)))
 
 
 def input_impedance(multiport: Multiport, sources: ComplexArray, is_current: BoolArray) -> ComplexArray:

@@ -6,6 +6,7 @@ import numpy as np
 
 from reactenna.analysis.response import frequency_response
 from reactenna.analysis.sensitivity import Sensitivity
+from reactenna.network.dataset import multiport_from_dataset
 from reactenna.pipeline.stages.built import built_from
 from reactenna.pipeline.stages.stage import DB, HERTZ, RATIO, Inputs, notes, other_figures, unit_of
 from reactenna.study.schema import Study
@@ -23,7 +24,8 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     import xarray as xr
 
     built = built_from(study, inputs)
-    response, sensitivity = frequency_response(study, built), Sensitivity.of(built)
+    nearby = multiport_from_dataset(inputs["nearby"]) if "nearby" in inputs else None
+    response, sensitivity = frequency_response(study, built, nearby), Sensitivity.of(built)
     figures = [*_ALWAYS_STORED, *all_figures(built.problem.scenarios)]
     return xr.Dataset(
         {figure.key: ("frequency", response.figure(figure.key), unit_of(figure)) for figure in figures}

@@ -21,9 +21,8 @@ RATIO, METRES, OHMS, DBI, DB, DEGREES, HERTZ = (
 class Stage:
     """`sections` names the parts of the study that the stage reads, beyond those of its `needs`.
 
-    Raise `version` when a change to the code changes what the stage writes: stored results
-    of other versions are then computed again. A stage that is not `shown` stays in the store.
-    One that is not `in_sweep` runs only when a case is opened in full.
+    `version` is that of its dataset's layout, by which an old one is migrated. A stage that is not `shown` stays in
+    the store.
     """
 
     version: int
@@ -31,7 +30,6 @@ class Stage:
     sections: tuple[str, ...]
     run: Callable[[Study, Inputs], "xr.Dataset"]
     shown: bool = True
-    in_sweep: bool = True
 
 
 def unit_of(figure: Figure) -> dict[str, str]:

@@ -1,17 +1,23 @@
 """Many cases of a sweep in one job. A case that fails, even by a crash, takes no other with it."""
 
+import json
 import math
 import multiprocessing
 import signal
+from dataclasses import asdict
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any
 
 from reactenna.pipeline.datasets import Results
+from reactenna.pipeline.files import json_text, read_json
 from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.outputs.tables import load_rows
-from reactenna.pipeline.store import Store, read_json, write_json
+from reactenna.pipeline.stages.graph import SHARED_STAGES
+from reactenna.pipeline.store import Store
 from reactenna.pipeline.workflow.job_list import Job, Plan, PlannedCase
 from reactenna.pipeline.workflow.orphans import end_with_owner
+from reactenna.pipeline.workflow.preloaded_process import CAN_FORK
 from reactenna.pipeline.workflow.progress_events import cause_of, post
 from reactenna.study.schema import read_study
 
@@ -21,12 +27,12 @@ def _finite(row: dict[str, Any]) -> dict[str, Any]:
 
 
 def _run_case(store: Store, rule: str, case: PlannedCase) -> None:
-    results = Results(store, read_study(case.settings, store.folder), in_sweep=True)
+    results = Results(store, read_study(case.settings, store.folder))
     results.expect(case.keys)
     if rule == "networks":
-        results["geometry"], results["network"]
+        results.made_from(tuple(name for name in SHARED_STAGES if name in results))
         return
-    datasets = dict(results)
+    datasets = {name: results[name] for name, step in results.steps.items() if step.stage.shown}
     loads = [_finite(row) for row in load_rows(datasets["loads"], datasets["geometry"])] if "loads" in datasets else []
     feeds = []
     if "design" in datasets:
@@ -38,20 +44,20 @@ def _run_case(store: Store, rule: str, case: PlannedCase) -> None:
     row: dict[str, Any] = {"summary": summarize("", datasets), "loads": loads, "feeds": feeds}
     if "position" in datasets.get("design", ()):
         row["positions"] = datasets["design"]["position"].values.tolist()
-    write_json(store.row(case.key), row)
+    store.write(store.row(case.key), json_text(row), results.made_from(tuple(results)))
 
 
-def _work(store: Store, rule: str, cases: list[PlannedCase], pipe: Connection) -> None:
-    """Send None or the cause of failure for each case in turn."""
+def _work(folder: str, rule: str, cases: str, pipe: Connection) -> None:
+    """Send the cause of failure, or nothing, for each of the cases in turn. They come as JSON."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     end_with_owner()
-    for case in cases:
+    for case in json.loads(cases):
         try:
-            _run_case(store, rule, case)
+            _run_case(Store(Path(folder)), rule, PlannedCase(**case))
             cause = None
         except Exception as error:  # noqa: BLE001
             cause = cause_of(error)
-        pipe.send_bytes((cause or "").encode())
+        pipe.send_bytes((cause or "").encode(errors="replace"))
 
 
 def run_batch(store: Store, plan: Plan, job: Job) -> None:
@@ -60,11 +66,18 @@ def run_batch(store: Store, plan: Plan, job: Job) -> None:
     cases = [plan.cases[index] for index in job.cases]
     failures = {case.key: earlier[case.keys["network"]] for case in cases if case.keys["network"] in earlier}
     waiting = [case for case in cases if case.key not in failures]
+    for case in cases if job.rule == "cases" else ():
+        # So that a case which fails now shows no loads of an earlier run.
+        store.row(case.key).unlink(missing_ok=True)
     post(store, job.rule, finished=len(failures))
-    context = multiprocessing.get_context("fork")
+    context = multiprocessing.get_context("fork") if CAN_FORK else multiprocessing.get_context("spawn")
     while waiting:
         receiver, sender = context.Pipe(duplex=False)
-        worker = context.Process(target=_work, args=(store, job.rule, list(waiting), sender), daemon=True)
+        worker = context.Process(
+            target=_work,
+            args=(str(store.folder), job.rule, json.dumps(list(map(asdict, waiting))), sender),
+            daemon=True,
+        )
         worker.start()
         sender.close()
         crashed = False
@@ -72,7 +85,7 @@ def run_batch(store: Store, plan: Plan, job: Job) -> None:
             case = waiting.pop(0)
             try:
                 cause = receiver.recv_bytes().decode()
-            except EOFError:
+            except (EOFError, OSError):
                 worker.join()
                 crashed = True
                 cause = f"The solver crashed or was killed (exit code {worker.exitcode}), perhaps for lack of memory."
@@ -81,4 +94,4 @@ def run_batch(store: Store, plan: Plan, job: Job) -> None:
             post(store, job.rule, finished=1)
         worker.join()
         receiver.close()
-    write_json(store.folder / job.output, failures)
+    store.write(store.folder / job.outputs[0], json_text(failures))

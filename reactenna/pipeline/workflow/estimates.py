@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 
-from reactenna.analysis.response import frequencies_around
+from reactenna.analysis.response import frequencies_around, uses_nearby_networks
+from reactenna.solvers.registry import SOLVERS
 from reactenna.solvers.solver import Cost
 from reactenna.study.checks import extraction_cost, solving_cost
 from reactenna.study.problems import specification_of
@@ -37,7 +38,12 @@ def stage_costs(study: Study) -> dict[str, Cost]:
     costs["verification"] = Cost(
         max(holding, solving.memory) * (2 if specification.loads.of_wire.any() else 1), solving.seconds + 0.1
     )
-    costs["response"] = Cost(costs["verification"].memory, solving.seconds * len(frequencies_around(study)) / count)
+    share_nearby = len(frequencies_around(study)) / count
+    if uses_nearby_networks(study, specification):
+        costs["nearby"] = SOLVERS[study.solver_name].cost(size, max(round(share_nearby * count) - count, 1))
+        costs["response"] = Cost(max(holding, costs["nearby"].memory), 0.05)
+    else:
+        costs["response"] = Cost(costs["verification"].memory, solving.seconds * share_nearby)
     if study.tolerances:
         costs["tolerances"] = Cost(holding + 1e8, 0.1 + 2e-8 * study.tolerances.samples * count * (loads + 10) ** 2.2)
     return costs

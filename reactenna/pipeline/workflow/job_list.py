@@ -2,13 +2,17 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from reactenna.pipeline.store import Store, read_json, write_atomically
+from reactenna.basics.errors import ReactennaError
+from reactenna.pipeline.files import file_digest, read_mapping
+from reactenna.pipeline.publishing import Shown
+from reactenna.pipeline.store import Store
 
-REPORT_VERSION = 2
+BATCH_RULES = ("networks", "cases")
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,7 @@ class Job:
 
     rule: str
     inputs: list[str]
-    output: str
+    outputs: list[str]
     memory: float
     seconds: float
     cases: list[int] = field(default_factory=list)
@@ -42,10 +46,21 @@ class Job:
         return math.ceil(5 + 5 * self.seconds / 60)
 
 
+def _whole_content(store: Store, path: Path) -> bytes:
+    if (content := store.read(path)) is None:
+        raise ReactennaError(f"{path} was damaged during the run. Run the same command to compute it again.")
+    return content
+
+
 @dataclass(frozen=True)
 class Plan:
-    """`axes` has each swept key's labels, and is empty for a plain study. `shown` maps a name
-    at the top of the folder to the stored file that it shows."""
+    """The jobs of a study, in an order in which they can run. The last one makes the report.
+
+    Attributes:
+        axes: each swept key's labels; empty for a plain study.
+        shown: for each name at the top of the folder, the stored file that it shows.
+        code: the digest of the code that made the plan.
+    """
 
     name: str
     axes: dict[str, list[str]]
@@ -54,45 +69,47 @@ class Plan:
     report_key: str
     jobs: list[Job]
     shown: dict[str, str]
+    code: str = ""
 
-    def save(self, path: Path) -> None:
-        write_atomically(path, json.dumps(asdict(self)))
+    @property
+    def text(self) -> str:
+        return json.dumps(asdict(self))
 
     @classmethod
-    def load(cls, path: Path) -> "Plan":
-        data = read_json(path)
-        return cls(
-            **data
-            | {"cases": [PlannedCase(**case) for case in data["cases"]], "jobs": [Job(**job) for job in data["jobs"]]}
-        )
+    def of(cls, data: dict[str, Any]) -> "Plan":
+        """The jobs of a plan that other code made are left out, since they cannot be run."""
+        jobs = [Job(**job) for job in data["jobs"]] if "code" in data else []
+        return replace(cls(**data), cases=[PlannedCase(**case) for case in data["cases"]], jobs=jobs)
 
-    def job_for(self, output: str) -> Job:
-        return next(job for job in self.jobs if job.output == output)
+    @classmethod
+    def saved_in(cls, store: Store) -> "Plan | None":
+        try:
+            return cls.of(read_mapping(store.plan))
+        except (KeyError, TypeError):
+            return None
+
+    def made_from(self, store: Store, job: Job) -> str:
+        """What the seals of a job's outputs must have."""
+        if job.rule == "sweep":
+            return store.made_from(store.row(case.key) for case in self.cases)
+        return "" if job.rule in BATCH_RULES else store.made_from(store.folder / path for path in job.inputs)
 
     def pending(self, store: Store) -> list[Job]:
-        return [job for job in self.jobs if not (store.folder / job.output).exists()]
+        """The jobs whose results are missing or damaged, and all that depend on those."""
+        pending, to_be_made = [], set[str]()
+        for job in self.jobs:
+            made_from = self.made_from(store, job)
+            if to_be_made.intersection(job.inputs) or not all(
+                store.is_whole(store.folder / path, made_from) for path in job.outputs
+            ):
+                pending.append(job)
+                to_be_made.update(job.outputs)
+        return pending
 
-    def _finished_files(self, store: Store) -> dict[str, Path]:
-        files = {name: store.folder / path for name, path in self.shown.items()}
-        summary = store.summary(self.report_key)
-        if summary.exists():
-            # The summary goes last, so that where it shows, all else does.
-            written = sorted(summary.parent.iterdir(), key=lambda path: (path == summary, path.name))
-            files |= {path.name: path for path in written if not path.name.startswith(".")}
-        return {name: path for name, path in files.items() if path.exists()}
-
-    def publish(self, store: Store, opened: "dict[int, Plan] | None" = None) -> None:
-        """Show what of this plan is finished, and take away what belongs to any other.
-
-        `opened` adds cases of a sweep, by number. They stay for as long as the sweep is the same.
-        """
-        files = self._finished_files(store)
-        if self.axes and files:
-            record = store.summary(self.report_key).with_name(".opened")
-            cases: dict[str, str] = read_json(record) if record.exists() else {}
-            for number, plan in (opened or {}).items():
-                stored = plan._finished_files(store).items()
-                cases |= {f"cases/{number}/{name}": str(path.relative_to(store.folder)) for name, path in stored}
-                write_atomically(record, json.dumps(cases))
-            files |= {name: store.folder / path for name, path in cases.items() if (store.folder / path).exists()}
-        store.publish(files)
+    def finished_files(self, store: Store) -> dict[str, Shown]:
+        """What the top of the folder is to show."""
+        unfinished = {path for job in self.pending(store) for path in job.outputs}
+        paths = {name: store.folder / path for name, path in self.shown.items() if path not in unfinished}
+        return {
+            name: Shown(file_digest(path) or "", partial(_whole_content, store, path)) for name, path in paths.items()
+        }

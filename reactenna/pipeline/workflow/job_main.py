@@ -1,66 +1,51 @@
-"""One job of the workflow: `python -m reactenna.pipeline.workflow.job_main OUTPUT`, run in the results folder."""
+"""One job of the workflow: `python -P -m reactenna.pipeline.workflow.job_main RULE PLAN LOG [PATH]`.
+
+It imports little, since a process that has imported everything may do the work in its place.
+"""
 
 import os
 import signal
 import sys
+import time
+import traceback
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from reactenna.basics.errors import ReactennaError
 from reactenna.basics.threads import THREAD_VARIABLES
 from reactenna.pipeline.workflow import preloaded_process
-from reactenna.pipeline.workflow.orphans import end_with_owner
 
 
-def run(store_folder: Path, output: str) -> None:
-    # Imported here, once `main` has limited the threads.
-    from reactenna.pipeline.datasets import Results
+def attempt(arguments: Sequence[str]) -> tuple[int, str]:
+    """Run a job and write its log. Returns the exit status, and what it has to say."""
     from reactenna.pipeline.store import Store
-    from reactenna.pipeline.workflow.case_batches import run_batch
-    from reactenna.pipeline.workflow.job_list import Plan
-    from reactenna.pipeline.workflow.progress_events import reporting
-    from reactenna.study.schema import read_study
+    from reactenna.pipeline.workflow.jobs import run_rule
 
-    store = Store(store_folder)
-    plan = Plan.load(store.plan)
-    job = plan.job_for(output)
-    if job.rule in ("networks", "cases"):
-        run_batch(store, plan, job)
-        return
-    with reporting(store, job.rule):
-        if job.rule == "sweep":
-            from reactenna.pipeline.outputs.sweep_files import write_sweep_files
-
-            write_sweep_files(store, plan)
-            return
-        results = Results(store, read_study(plan.cases[0].settings, store.folder))
-        results.expect(plan.cases[0].keys)
-        if job.rule == "report":
-            from reactenna.pipeline.outputs.case_files import write_case_files
-
-            write_case_files(results.study, results, store.folder / output)
-        else:
-            results[job.rule]
-
-
-def attempt(store_folder: Path, output: str) -> str | None:
-    """Run a job, and return what went wrong, if anything did."""
+    (rule, plan, log, *path), began = arguments, time.monotonic()
     try:
-        run(store_folder, output)
+        status, lines = 0, run_rule(rule, Store(Path(plan).absolute().parent.parent), path[0] if path else None)
     except ReactennaError as error:
-        return f"reactenna: {error}"
-    return None
+        status, lines = 1, [f"reactenna: {error}"]
+    except Exception:  # noqa: BLE001
+        status, lines = 1, [traceback.format_exc()]
+    ending = f"{rule}: {'failed' if status else 'done'} after {time.monotonic() - began:.1f} s"
+    with suppress(OSError):
+        Path(log).write_text("\n".join([*lines, ending, ""]), encoding="utf-8", errors="replace")
+    return status, "".join(f"{line}\n" for line in lines)
 
 
 def main() -> None:
     # Every job has one core, and one thread gives the same result on any machine's count of them.
     os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    if sys.argv[1] == "--serve":
-        preloaded_process.serve(int(sys.argv[2]), attempt)
-        return
-    end_with_owner()
-    taken, complaint = preloaded_process.delegate(sys.argv[1])
-    sys.exit(complaint if taken else attempt(Path.cwd(), sys.argv[1]))
+    if (answer := preloaded_process.delegate(sys.argv[1:])) is None:
+        from reactenna.pipeline.workflow.orphans import end_with_owner
+
+        end_with_owner()
+        answer = attempt(sys.argv[1:])
+    sys.stderr.write(answer[1])
+    sys.exit(answer[0])
 
 
 if __name__ == "__main__":

@@ -1,32 +1,22 @@
 """Processes that end when the run that started them is killed."""
 
 import os
-import socket
 import threading
 import time
+
+from reactenna.pipeline.locking import is_alive
 
 OWNER_VARIABLE = "REACTENNA_OWNER"
 
 
-def this_process() -> str:
-    return f"{socket.gethostname()}:{os.getpid()}"
-
-
 def end_with_owner() -> None:
     """Watch the process that the variable names, if it is on this machine."""
-    host, _, number = os.environ.get(OWNER_VARIABLE, "").rpartition(":")
-    if host != socket.gethostname() or not number.isdigit():
-        return
-
-    import psutil
+    owner = os.environ.get(OWNER_VARIABLE, "")
 
     def watch() -> None:
-        try:
-            owner = psutil.Process(int(number))
-            while owner.is_running() and owner.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(0.2)
-        except psutil.NoSuchProcess:
-            pass
+        while is_alive(owner):
+            time.sleep(0.2)
         os._exit(1)
 
-    threading.Thread(target=watch, daemon=True).start()
+    if is_alive(owner) is not None:
+        threading.Thread(target=watch, daemon=True).start()

@@ -1,65 +1,45 @@
 """One process that has imported everything, and forks for each job of a local run.
 
-Importing takes about a second, which is longer than most stages. A job that finds no such process,
-as on a cluster, does its own work.
+Importing takes about a second, which is longer than most stages. A job that finds no such process does its own work,
+as on a cluster, and on systems where forking is not safe.
 """
 
+import json
 import os
 import select
 import signal
 import socket
-import subprocess
 import sys
 import threading
-import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 SOCKET_VARIABLE = "REACTENNA_WARM_SOCKET"
+CAN_FORK = sys.platform == "linux"
 _MODULES = (
-    "reactenna.pipeline.workflow.case_batches",
-    "reactenna.synthesis.bounds.bounding",
+    "reactenna.pipeline.workflow.jobs",
     "netCDF4",
     "PyNEC",
+    "reactenna.synthesis.bounds.bounding",
     "scipy.sparse.linalg",
     "scipy.spatial",
     "scipy.sparse.csgraph",
+    "scipy.optimize",
     "reactenna.pipeline.outputs.case_files",
     "matplotlib.backends.backend_svg",
     "skrf",
 )
-_DONE = b"done"
+_KILLED = "reactenna: A job crashed or was killed, perhaps for lack of memory. Try fewer --cores, or a smaller model.\n"
+# From a job's arguments to its exit status and what it has to say.
+Work = Callable[[Sequence[str]], tuple[int, str]]
 
 
-@contextmanager
-def serving() -> Iterator[dict[str, str]]:
-    """Start the process, and give the environment in which jobs find it."""
-    with TemporaryDirectory(prefix="reactenna-") as folder, socket.socket(socket.AF_UNIX) as listener:
-        try:
-            listener.bind(address := str(Path(folder) / "jobs"))
-        except OSError:
-            yield {}
-            return
-        # Jobs can connect at once, and wait while it imports.
-        listener.listen(1024)
-        line = [sys.executable, "-m", "reactenna.pipeline.workflow.job_main", "--serve", str(listener.fileno())]
-        with subprocess.Popen(
-            line, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL, pass_fds=[listener.fileno()]
-        ) as server:
-            listener.close()
-            try:
-                yield {SOCKET_VARIABLE: address}
-            finally:
-                server.kill()
-
-
-def _work_for(client: socket.socket, work: Callable[[Path, str], str | None]) -> None:
+def _work_for(client: socket.socket, work: Work) -> None:
     """In a forked child: do one job, for as long as its client lives."""
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-    folder, output = os.fsdecode(client.makefile("rb").readline()).removesuffix("\0\n").split("\0")
+    folder, *arguments = json.loads(client.makefile("rb").readline())
     os.chdir(folder)
 
     def end_with_client() -> None:
@@ -68,23 +48,19 @@ def _work_for(client: socket.socket, work: Callable[[Path, str], str | None]) ->
         os._exit(1)
 
     threading.Thread(target=end_with_client, daemon=True).start()
-    try:
-        complaint = work(Path(folder), output)
-    except Exception:  # noqa: BLE001
-        complaint = traceback.format_exc()
-    client.sendall(_DONE if complaint is None else complaint.encode(errors="replace"))
+    client.sendall(json.dumps(work(arguments)).encode())
 
 
-def serve(descriptor: int, work: Callable[[Path, str], str | None]) -> None:
-    """Fork for each client, until standard input closes with the end of the run."""
+def _serve(listener: socket.socket, lifeline: int, work: Work) -> None:
+    """Fork for each client, until the pipe closes with the end of the run."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
-    listener, waiting = socket.socket(fileno=descriptor), list(_MODULES)
-    while True:
-        ready = select.select([listener, sys.stdin], [], [], 0 if waiting else None)[0]
-        if sys.stdin in ready:
-            return
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
+    import_module(_MODULES[0])
+    waiting = list(_MODULES[1:])
+    while lifeline not in (ready := select.select([listener.fileno(), lifeline], [], [], 0 if waiting else None)[0]):
         # What only later stages need is imported while earlier ones run.
-        if waiting and (not ready or waiting[0] == _MODULES[0]):
+        if not ready:
             import_module(waiting.pop(0))
             continue
         with listener.accept()[0] as client:
@@ -96,19 +72,49 @@ def serve(descriptor: int, work: Callable[[Path, str], str | None]) -> None:
                     os._exit(0)
 
 
-def delegate(output: str) -> tuple[bool, str | None]:
-    """Whether a warm process took the job, and its complaint if the job failed."""
-    folder = os.fsencode(Path.cwd())
+@contextmanager
+def serving(work: Work) -> Iterator[dict[str, str]]:
+    """Fork the process from this one, which must have no thread yet. Gives the environment in which jobs find it."""
+    from tempfile import TemporaryDirectory
+
+    if not CAN_FORK:
+        yield {}
+        return
+    with TemporaryDirectory(prefix="reactenna-") as folder, socket.socket(socket.AF_UNIX) as listener:
+        try:
+            listener.bind(address := str(Path(folder) / "jobs"))
+        except OSError:
+            yield {}
+            return
+        # Jobs can connect at once, and wait while it imports.
+        listener.listen(1024)
+        lifeline, held_end = os.pipe()
+        if (server := os.fork()) == 0:
+            try:
+                os.close(held_end)
+                _serve(listener, lifeline, work)
+            finally:
+                os._exit(0)
+        listener.close()
+        os.close(lifeline)
+        try:
+            yield {SOCKET_VARIABLE: address}
+        finally:
+            os.close(held_end)
+            os.kill(server, signal.SIGKILL)
+            os.waitpid(server, 0)
+
+
+def delegate(arguments: Sequence[str]) -> tuple[int, str] | None:
+    """The exit status of the job and what it has to say; None if no process took it."""
+    if not (CAN_FORK and SOCKET_VARIABLE in os.environ):
+        return None
     with socket.socket(socket.AF_UNIX) as connection:
         try:
-            if b"\n" in folder:
-                return False, None
             connection.connect(os.environ[SOCKET_VARIABLE])
-            connection.sendall(folder + b"\0" + output.encode() + b"\0\n")
+            connection.sendall(json.dumps([str(Path.cwd()), *arguments]).encode() + b"\n")
             answer = connection.makefile("rb").read()
-        except (KeyError, OSError):
-            return False, None
-    killed = (
-        "reactenna: A job crashed or was killed, perhaps for lack of memory. Try fewer --cores, or a smaller model."
-    )
-    return True, None if answer == _DONE else answer.decode() or killed
+        except OSError:
+            return None
+    status, text = json.loads(answer) if answer else (1, _KILLED)
+    return status, text

@@ -1,60 +1,217 @@
-# The rules of a run. `reactenna run` and the Snakefile of a checkout both use them.
-import sys
-
+# The workflow of one study. Its config has `study`, the path of a YAML file, and may have `out`, the results folder.
+#
+# Each stage writes OUT/store/STAGE/KEY.nc, where the key stands for all that the result depends on. An input of a stage
+# that this study does not have is left out. Every job has one thread.
 from reactenna.pipeline.workflow.rule_setup import Run
 
-RUN = Run.for_snakemake(config, workflow)
-PLAN, PYTHON = RUN.plan, sys.executable
+RUN = Run.of(config, workflow, ancient)
 
-workdir: str(RUN.store.folder)
+if RUN.workdir:
 
-
-# A result's path holds the key of its content, so one that exists is current whatever its age.
-def needs(job):
-    return [ancient(path) for path in job.inputs]
+    workdir: RUN.workdir
 
 
-def batch(wildcards):
-    return PLAN.job_for(f"store/work/{wildcards.kind}-{wildcards.key}.json")
+rule results:
+    """All the results. Fails if the goal is not met, or if a check fails."""
+    input: RUN.targets
 
 
-localrules: verdict
+rule plan:
+    """Give the folder to this study, and withdraw any results that are stale."""
+    localrule: True
+    input: request=RUN.asked
+    output: update(RUN.plan)
+    log: RUN.log("plan")
+    params: job=RUN.job
+    shell: "{params.job} plan {output:q} {log:q} {input.request:q}"
+
+
+rule geometry:
+    """The wires and the ports."""
+    input: **RUN.inputs("geometry")
+    output: RUN.outputs("geometry")
+    log: RUN.log("geometry")
+    resources: mem_mb=RUN.memory_mb("geometry"), runtime=RUN.minutes("geometry")
+    params: job=RUN.job
+    shell: "{params.job} geometry {input.plan:q} {log:q}"
+
+
+rule network:
+    """The S-matrix and the embedded patterns."""
+    input: **RUN.inputs("network", "geometry")
+    output: RUN.outputs("network")
+    log: RUN.log("network")
+    priority: 1
+    resources: mem_mb=RUN.memory_mb("network"), runtime=RUN.minutes("network")
+    params: job=RUN.job
+    shell: "{params.job} network {input.plan:q} {log:q}"
+
+
+rule nearby:
+    """The same, between and beside the frequencies of the study."""
+    input: **RUN.inputs("nearby", "geometry")
+    output: RUN.outputs("nearby")
+    log: RUN.log("nearby")
+    priority: 1
+    resources: mem_mb=RUN.memory_mb("nearby"), runtime=RUN.minutes("nearby")
+    params: job=RUN.job
+    shell: "{params.job} nearby {input.plan:q} {log:q}"
+
+
+rule search:
+    """The design that a proof starts from."""
+    input: **RUN.inputs("search", "network")
+    output: RUN.outputs("search")
+    log: RUN.log("search")
+    resources: mem_mb=RUN.memory_mb("search"), runtime=RUN.minutes("search")
+    params: job=RUN.job
+    shell: "{params.job} search {input.plan:q} {log:q}"
+
+
+rule design:
+    """The loads, weights and positions."""
+    input: **RUN.inputs("design", "network", "search", "bound")
+    output: RUN.outputs("design")
+    log: RUN.log("design")
+    priority: 1
+    resources: mem_mb=RUN.memory_mb("design"), runtime=RUN.minutes("design")
+    params: job=RUN.job
+    shell: "{params.job} design {input.plan:q} {log:q}"
+
+
+rule built:
+    """The network of the final wires, where the design changes them."""
+    input: **RUN.inputs("built", "design")
+    output: RUN.outputs("built")
+    log: RUN.log("built")
+    resources: mem_mb=RUN.memory_mb("built"), runtime=RUN.minutes("built")
+    params: job=RUN.job
+    shell: "{params.job} built {input.plan:q} {log:q}"
+
+
+rule bound:
+    """What no design can beat."""
+    input: **RUN.inputs("bound", "network", "search", "design", "built")
+    output: RUN.outputs("bound")
+    log: RUN.log("bound")
+    resources: mem_mb=RUN.memory_mb("bound"), runtime=RUN.minutes("bound")
+    params: job=RUN.job
+    shell: "{params.job} bound {input.plan:q} {log:q}"
+
+
+rule loads:
+    """What to build at each port."""
+    input: **RUN.inputs("loads", "design")
+    output: RUN.outputs("loads")
+    log: RUN.log("loads")
+    resources: mem_mb=RUN.memory_mb("loads"), runtime=RUN.minutes("loads")
+    params: job=RUN.job
+    shell: "{params.job} loads {input.plan:q} {log:q}"
+
+
+rule verification:
+    """A second solution of the antenna as built, and its verdicts."""
+    input: **RUN.inputs("verification", "network", "design", "built", "loads")
+    output: RUN.outputs("verification")
+    log: RUN.log("verification")
+    resources: mem_mb=RUN.memory_mb("verification"), runtime=RUN.minutes("verification")
+    params: job=RUN.job
+    shell: "{params.job} verification {input.plan:q} {log:q}"
+
+
+rule scan:
+    """The array, steered."""
+    input: **RUN.inputs("scan", "network", "design", "built")
+    output: RUN.outputs("scan")
+    log: RUN.log("scan")
+    resources: mem_mb=RUN.memory_mb("scan"), runtime=RUN.minutes("scan")
+    params: job=RUN.job
+    shell: "{params.job} scan {input.plan:q} {log:q}"
+
+
+rule response:
+    """The figures against frequency, and against an error on each load."""
+    input: **RUN.inputs("response", "network", "design", "built", "nearby")
+    output: RUN.outputs("response")
+    log: RUN.log("response")
+    resources: mem_mb=RUN.memory_mb("response"), runtime=RUN.minutes("response")
+    params: job=RUN.job
+    shell: "{params.job} response {input.plan:q} {log:q}"
+
+
+rule tolerances:
+    """Many builds with random errors, and the yield."""
+    input: **RUN.inputs("tolerances", "network", "design", "built")
+    output: RUN.outputs("tolerances")
+    log: RUN.log("tolerances")
+    resources: mem_mb=RUN.memory_mb("tolerances"), runtime=RUN.minutes("tolerances")
+    params: job=RUN.job
+    shell: "{params.job} tolerances {input.plan:q} {log:q}"
+
+
+rule report:
+    """The report, the summary, the cut list, the Touchstone file and the deck."""
+    input:
+        **RUN.inputs(
+            "report", "geometry", "network", "nearby", "search", "design", "built", "bound", "loads",
+            "verification", "scan", "response", "tolerances",
+        ),
+    output: RUN.outputs("report")
+    log: RUN.log("report")
+    resources: mem_mb=RUN.memory_mb("report"), runtime=RUN.minutes("report")
+    params: job=RUN.job
+    shell: "{params.job} report {input.plan:q} {log:q}"
+
+
+rule networks:
+    """For a sweep: a batch of its extractions."""
+    input: unpack(lambda wildcards: RUN.inputs(f"networks-{wildcards.batch}"))
+    output: RUN.batch("networks")
+    log: RUN.log("networks-{batch}")
+    resources:
+        mem_mb=lambda wildcards: RUN.memory_mb(f"networks-{wildcards.batch}"),
+        runtime=lambda wildcards: RUN.minutes(f"networks-{wildcards.batch}"),
+    params: job=RUN.job
+    shell: "{params.job} networks {input.plan:q} {log:q} {output:q}"
+
+
+rule cases:
+    """For a sweep: every later stage of a batch of its cases."""
+    input: unpack(lambda wildcards: RUN.inputs(f"cases-{wildcards.batch}", "networks"))
+    output: RUN.batch("cases")
+    log: RUN.log("cases-{batch}")
+    resources:
+        mem_mb=lambda wildcards: RUN.memory_mb(f"cases-{wildcards.batch}"),
+        runtime=lambda wildcards: RUN.minutes(f"cases-{wildcards.batch}"),
+    params: job=RUN.job
+    shell: "{params.job} cases {input.plan:q} {log:q} {output:q}"
+
+
+rule sweep:
+    """For a sweep: its tables, its codebook and its report."""
+    input: **RUN.inputs("sweep", "networks", "cases")
+    output: RUN.outputs("sweep")
+    log: RUN.log("sweep")
+    resources: mem_mb=RUN.memory_mb("sweep"), runtime=RUN.minutes("sweep")
+    params: job=RUN.job
+    shell: "{params.job} sweep {input.plan:q} {log:q}"
+
+
+rule publish:
+    """Copy the results to the top of the folder, as OUT/loads.csv and so on. A file of the user's is kept aside."""
+    localrule: True
+    input: plan=RUN.plan_to_publish, stored=RUN.stored
+    output: [update(path) for path in RUN.published]
+    log: RUN.log("publish")
+    params: job=RUN.job
+    shell: "{params.job} publish {input.plan:q} {log:q}"
 
 
 rule verdict:
-    input: ancient(PLAN.jobs[-1].output)
+    """A file that exists only if the goal is met, and no check has failed."""
+    localrule: True
+    input: plan=ancient(RUN.plan), summary=RUN.summary
     output: RUN.verdict
-    shell: "{PYTHON:q} -m reactenna.pipeline.workflow.verdict_main {input:q} {output:q}"
-
-
-for planned in PLAN.jobs:
-    if planned.rule not in ("networks", "cases"):
-
-        rule:
-            name: planned.rule
-            input: needs(planned)
-            output: planned.output
-            threads: 1
-            resources: mem_mb=planned.memory_mb, runtime=planned.minutes
-            shell: "{PYTHON:q} -m reactenna.pipeline.workflow.job_main {output:q}"
-
-
-for kind in ("networks", "cases"):
-
-    rule:
-        name: kind
-        input: lambda wildcards: needs(batch(wildcards))
-        output: "store/work/{kind," + kind + "}-{key}.json"
-        threads: 1
-        resources:
-            mem_mb=lambda wildcards: batch(wildcards).memory_mb,
-            runtime=lambda wildcards: batch(wildcards).minutes,
-        shell: "{PYTHON:q} -m reactenna.pipeline.workflow.job_main {output:q}"
-
-
-onsuccess:
-    RUN.finish()
-
-
-onerror:
-    RUN.finish()
+    log: RUN.log("verdict")
+    params: job=RUN.job
+    shell: "{params.job} verdict {input.plan:q} {log:q}"

@@ -41,8 +41,8 @@ def _read_all(paths: tuple[Path, ...], _stamps: tuple[Stamp, ...]) -> list[Patte
 
 def with_companions(paths: Sequence[Path]) -> tuple[Path, ...]:
     """The pattern files, and the files beside them that are read with them."""
-    beside = hfss.metadata_files(paths[0]) if paths and paths[0].suffix.lower() == ".ffd" else []
-    return (*paths, *beside)
+    beside = (found for path in paths if path.suffix.lower() == ".ffd" for found in hfss.metadata_files(path))
+    return (*paths, *dict.fromkeys(beside))
 
 
 def read_patterns(paths: Sequence[Path]) -> list[PatternFile]:

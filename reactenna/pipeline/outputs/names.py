@@ -1,0 +1,16 @@
+"""The names of the files that go with a report, which are known before anything is computed."""
+
+from reactenna.study.schema import Study
+
+SWEEP_FILES = ("sweep.nc", "sweep.csv", "codebook.csv", "report.html", "summary.json")
+
+
+def touchstone_name(study: Study) -> str:
+    return f"network.s{len(study.antenna.port_roles())}p"
+
+
+def case_file_names(study: Study) -> list[str]:
+    names = [touchstone_name(study)]
+    if study.goal is not None:
+        names += ["loads.csv", "terminated.nec"] if study.antenna.size(study.frequency).segments else ["loads.csv"]
+    return [*names, "report.html", "summary.json"]

@@ -1,0 +1,96 @@
+"""What each rule of the workflow does."""
+
+import json
+import os
+from contextlib import nullcontext
+from pathlib import Path
+
+from reactenna.basics.errors import ReactennaError
+from reactenna.pipeline.datasets import CHANGED, Results
+from reactenna.pipeline.files import Content, read_json
+from reactenna.pipeline.locking import locked, release, reserve
+from reactenna.pipeline.store import Store
+from reactenna.pipeline.workflow.case_batches import run_batch
+from reactenna.pipeline.workflow.job_list import BATCH_RULES, Job, Plan
+from reactenna.pipeline.workflow.orphans import OWNER_VARIABLE
+from reactenna.pipeline.workflow.progress_events import post, reporting
+from reactenna.pipeline.workflow.requests import Request, begin, publish
+from reactenna.report.headlines import headline
+from reactenna.study.schema import Study, read_study
+
+
+def _store_report(store: Store, plan: Plan, files: dict[str, Content] | dict[str, str]) -> None:
+    made_from = plan.made_from(store, plan.jobs[-1])
+    for name, content in files.items():
+        store.write(store.folder / plan.shown[name], content, made_from)
+
+
+def planned_study(plan: Plan, folder: Path) -> Study:
+    """The study of a plan with one case. Its settings are in SI units, and the cut list also has the user's own."""
+    study = read_study(plan.cases[0].settings, folder)
+    return study.model_copy(update={"antenna": study.antenna.model_copy(update={"unit": plan.length_unit})})
+
+
+def run_job(store: Store, plan: Plan, job: Job) -> list[str]:
+    """Returns the warnings of a stage."""
+    if job.rule in BATCH_RULES:
+        run_batch(store, plan, job)
+        return []
+    with reporting(store, job.rule):
+        if job.rule == "sweep":
+            from reactenna.pipeline.outputs.sweep_files import sweep_files
+
+            _store_report(store, plan, sweep_files(store, plan))
+            return []
+        results = Results(store, planned_study(plan, store.folder))
+        results.expect(plan.cases[0].keys)
+        if job.rule != "report":
+            return list(json.loads(results[job.rule].attrs.get("warnings", "[]")))
+        from reactenna.pipeline.outputs.case_files import case_files
+
+        _store_report(store, plan, case_files(results.study, results))
+        return []
+
+
+def catch_up(store: Store, plan: Plan) -> None:
+    """Run here whatever is left, as after Snakemake was told to repeat one stage and not those that follow."""
+    for job in plan.pending(store):
+        run_job(store, plan, job)
+
+
+def _begin(store: Store, request: Request) -> list[str]:
+    with nullcontext() if request.is_locked else locked(store, request.owner):
+        if not request.is_locked:
+            reserve(store, request.owner)
+            store.clear_leftovers()
+        notices = begin(request, store)
+    for notice in notices:
+        post(store, "plan", notice=notice)
+    return notices
+
+
+def _summary(store: Store, plan: Plan) -> dict[str, object]:
+    return dict(read_json(store.folder / plan.shown["summary.json"]))
+
+
+def run_rule(rule: str, store: Store, path: str | None) -> list[str]:
+    """Do a rule's work, and return what it has to say. `path` is the request for `plan`, and a batch's output."""
+    if rule == "plan":
+        return _begin(store, Request.load(Path(path or "")))
+    if (plan := Plan.saved_in(store)) is None:
+        raise ReactennaError(f"{store.plan} is missing or damaged. Run the same command again.")
+    if rule == "publish":
+        with locked(store, os.environ.get(OWNER_VARIABLE)):
+            catch_up(store, plan)
+            notices = publish(plan, store)
+            release(store)
+        return [*notices, headline(_summary(store, plan))]
+    if rule == "verdict":
+        if not (summary := _summary(store, plan))["ok"]:
+            raise ReactennaError(f"{headline(summary)} See {store.folder / 'report.html'}")
+        store.verdict(plan.report_key).touch()
+        return []
+    for job in plan.jobs:
+        if job.rule == rule and (path is None or Path(job.outputs[0]).name == Path(path).name):
+            return run_job(store, plan, job)
+    raise ReactennaError(CHANGED if path else f"This study has no stage `{rule}`. Ask for another target.")
