@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test lint bench papers docs
+.PHONY: demo test test-windows lint bench papers docs
 
 demo: .venv/.product
 	@$(BIN)/reactenna run studies/espar-5x5.yaml
 
 test: .venv/.tools
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
+
+test-windows: .venv/.tools
+	tests/under_wine.sh -m pytest tests/test_portability.py
 
 lint: .venv/.tools
 	$(BIN)/ruff check .
