@@ -1,6 +1,7 @@
 """What a whole run costs beyond the computing that it cannot avoid."""
 
 from collections.abc import Iterator
+from statistics import median
 from tempfile import TemporaryDirectory
 
 from benchmarks.measuring import STUDIES, Row, in_a_process
@@ -16,11 +17,14 @@ for name, step in keyed_stages(study).items():
 
 def demo() -> Iterator[Row]:
     study = STUDIES / "espar-5x5.yaml"
-    alone = in_a_process("-c", _STAGES_ALONE, study)[0]
-    with TemporaryDirectory() as out:
-        first, again = (in_a_process("-m", "reactenna", "run", study, "--out", out)[0] for _ in range(2))
+    runs = []
+    for _ in range(3):
+        with TemporaryDirectory() as out:
+            command = ("-m", "reactenna", "run", study, "--out", out)
+            runs.append([in_a_process(*line)[0] for line in (("-c", _STAGES_ALONE, study), command, command)])
+    alone, first, again = map(median, zip(*runs, strict=True))
     name = "The demo, with Snakemake and the report: time over its stages in one process"
-    yield Row(name, first / alone, "≤", None, f"{first:.1f} s, {alone:.1f} s")
+    yield Row(name, first / alone, "≤", 1.4, f"{first:.1f} s, {alone:.1f} s")
     yield Row("The demo run again: time over the first run", again / first, "≤", None, f"{again:.1f} s")
 
 

@@ -4,13 +4,14 @@ import multiprocessing
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 import yaml
 
 import reactenna as ra
 from benchmarks.measuring import STUDIES, Row, in_a_process, timed
-from reactenna.pipeline.stages.graph import keyed_stages
+from reactenna.pipeline.stages.graph import SHARED_STAGES, keyed_stages
 from reactenna.study.cases import StudyFile
 
 _networks: dict[str, object] = {}
@@ -19,9 +20,9 @@ _networks: dict[str, object] = {}
 def _one_case(number: int) -> str:
     """The library calls of a case, with its datasets in memory and each network made once a process."""
     study, datasets = _studies()[number], {}
-    for name, step in keyed_stages(study, in_sweep=True).items():
+    for name, step in keyed_stages(study).items():
         datasets[name] = _networks[step.key] if step.key in _networks else step.stage.run(study, datasets)
-        if name == "network":
+        if name in SHARED_STAGES:
             _networks[step.key] = datasets[name]
     return datasets["verification"].attrs["status"]
 
@@ -42,14 +43,14 @@ def overhead() -> Iterator[Row]:
         with multiprocessing.get_context("fork").Pool(2) as pool:
             return pool.map(_one_case, cases, chunksize=3)
 
-    theirs, statuses = timed(plain)
-    assert set(statuses) == {"passed"}
-    ours, _ = _run(STUDIES / "espar-sweep.yaml")
+    runs = [(*timed(plain), _run(STUDIES / "espar-sweep.yaml")[0]) for _ in range(3)]
+    assert {status for _, statuses, _ in runs for status in statuses} == {"passed"}
+    theirs, ours = median(run[0] for run in runs), median(run[2] for run in runs)
     yield Row(
         "espar-sweep on 2 cores: time over a plain two-process loop",
         ours / theirs,
         "≤",
-        1.5,
+        1.2,
         f"{ours:.0f} s, {theirs:.0f} s",
     )
 
