@@ -14,7 +14,7 @@ from reactenna.network.power import power_budget, power_error
 from reactenna.synthesis import optimize as synthesis
 from reactenna.synthesis.problem.balance import balance_warning
 from tests.subjects import problem_of
-from tests.support import cli, study_of, summary_of, trio, write_study
+from tests.support import SOIL, cli, study_of, summary_of, trio, write_study
 
 CLOSE = {"positions": [0, 0.07, 0.14, 0.21, 0.28], "length": [0.49, 0.47, 0.46, 0.44, 0.41], "segments": 15}
 SUPERDIRECTIVE = {
@@ -54,7 +54,34 @@ def test_a_method_that_cannot_keep_the_balance_fails_with_no_number_made_up(tmp_
     summary = json.loads((tmp_path / "results/study/summary.json").read_text())
     assert (done.returncode, "verified" in done.stdout) == (1, False)
     assert "cannot be trusted" in summary["shortfalls"][0]
+    assert summary["verification"]["status"] == summary["verification"]["checks"][-1]["verdict"] == "failed"
     assert summary["power_balance"] is None or abs(summary["power_balance"] - 1) > 0.02
+
+
+def test_a_proof_from_a_design_that_does_not_balance_ends_with_one_that_does():
+    array = ra.extract(study_of(SUPERDIRECTIVE["loads"]))
+    start = ra.optimize(array, method="mp_sdr")
+    proof = ra.bound(array, kind="prove", time_limit=2, start=start)
+    assert not start.goal_met and proof.design.goal_met and 0 <= proof.gap_db(proof.design) < 1.5
+
+
+def test_the_soils_share_of_the_power_is_no_room_for_rounding():
+    high = {"ground": SOIL | {"method": "reflection"}, "height": 5, "driven": [1, 2, 3, 4, 5]}
+    data = SUPERDIRECTIVE["weights"] | trio(CLOSE | high, {"measure": "gain", "direction": {"theta": 75, "phi": 0}})
+    design = ra.optimize(ra.extract(study_of(data)))
+    free = ra.extract(study_of(SUPERDIRECTIVE["weights"]))._multiport
+    # So high up, the ground hardly changes what the same weights radiate.
+    budget = power_budget(free, np.zeros((1, 0)), design.excitation[:, None], np.ones((5, 1)))
+    assert design.goal_met and budget.radiated.item() < 1.1 * budget.accepted.item()
+
+
+def test_moving_the_elements_does_no_worse_than_leaving_them():
+    data = SUPERDIRECTIVE["weights"] | {"solver": "emf", "optimizer": {"effort": 0.1}}
+    still, moved = (
+        ra.optimize(ra.extract(study_of(data | {"vary": {"excitations": "complex"} | more})))
+        for more in ({}, {"positions": {"min_spacing": 0.05}})
+    )
+    assert moved.goal_met and moved.gain_dbi > still.gain_dbi - 0.3
 
 
 @pytest.fixture(scope="module")

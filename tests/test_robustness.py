@@ -61,3 +61,8 @@ def test_frequencies_far_apart_are_separate_bands(tmp_path):
         (frequencies > 252e6) & (frequencies < 330e6)
     ).any()
     assert "Between" not in results["response"].attrs["warnings"]
+
+
+def test_a_limit_too_fine_to_build_is_named(tmp_path):
+    data = trio(FOUR, {"nulls": {"theta": 90, "phi": 180}}, tolerances={"length": "2 mm"}, **QUICK)
+    assert "% of builds keep the goal's null depth" in staged(tmp_path, data)["tolerances"].attrs["warnings"]

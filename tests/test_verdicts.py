@@ -217,3 +217,8 @@ def test_a_wrong_load_formula_is_not_shared_with_the_second_solution(tmp_path, m
     assert staged(tmp_path / "sound", data)["verification"].attrs["reflection_error"] < 2e-5
     monkeypatch.setattr(kind, formula, lambda *arguments: 1.15 * np.array(sound(*arguments)))
     assert staged(tmp_path, data)["verification"].attrs["status"] == "failed"
+
+
+def test_a_shape_in_a_direction_with_no_field_agrees_with_itself(tmp_path):
+    goal = {"kind": "shape", "directions": {"theta": 0, "phi": 0}, "target": "0 dBi"}
+    assert summary_of(tmp_path, trio(**QUICK) | {"goal": goal})["verification"]["failures"] == []

@@ -11,6 +11,8 @@ from reactenna.synthesis.problem.scenario import worst_figures
 from reactenna.synthesis.problem.yield_limits import worst_misses_db, yield_limits
 
 _REPORTING_STREAM = 0
+# A design that lies on a limit has half of its builds miss it. Far fewer than that is a limit too fine to build.
+_FEW = 0.25
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Builds:
     limits: dict[str, float]
     shares_kept: dict[str, float]
     share_good: float | None
+    warnings: list[str]
 
 
 def monte_carlo(built: AsBuilt, tolerances: Tolerances) -> Builds:
@@ -39,4 +42,10 @@ def monte_carlo(built: AsBuilt, tolerances: Tolerances) -> Builds:
         return float(np.mean(worst_misses_db([limit for limit in limits if limit.figure.key in keys], readings) <= 0))
 
     shares = {key: share_keeping(key) for key in values}
-    return Builds(worst_figures(readings), values, shares, share_keeping(*values) if limits else None)
+    warnings = [
+        f"Only {shares[limit.figure.key]:.0%} of builds keep the goal's {limit.requirement.name}. If less will do, "
+        "give `tolerances` a limit of its own, like `min_null_depth: 25 dB`, or ease the goal."
+        for limit in limits
+        if limit.level == limit.requirement.limit and shares[limit.figure.key] < _FEW
+    ]
+    return Builds(worst_figures(readings), values, shares, share_keeping(*values) if limits else None, warnings)

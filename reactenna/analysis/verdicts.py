@@ -126,3 +126,9 @@ def agreement_checks(predicted: Observation, simulated: Observation, tolerance_d
             if errors.max() <= allowed
             else replace(check, verdict="failed", failure=failure.format(errors.max(), allowed))
         )
+
+
+def failed_balance(balance: float | None, allowed: float) -> Check:
+    """Two solutions that agree on a design whose power does not balance only share their error."""
+    percent = 100 * balance if balance is not None and np.isfinite(balance) else None
+    return Check("power balance", "100 %", "%", None, percent, None, f"{100 * allowed:.1f} %", "failed")

@@ -8,10 +8,19 @@ import numpy as np
 
 from reactenna.analysis.cuts import Cut, angles_for, cuts_through
 from reactenna.analysis.second_solutions import SecondSolution
-from reactenna.analysis.verdicts import Check, agreement_checks, check_of, gain_error_db, pattern_errors, readable_gain
+from reactenna.analysis.verdicts import (
+    Check,
+    agreement_checks,
+    check_of,
+    failed_balance,
+    gain_error_db,
+    pattern_errors,
+    readable_gain,
+)
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.network.directions import Directions
 from reactenna.synthesis.problem.as_built import AsBuilt
+from reactenna.synthesis.problem.balance import allowed_imbalance
 from reactenna.synthesis.problem.observation import Observation
 from reactenna.synthesis.problem.requirements import Requirement
 from reactenna.synthesis.problem.scenario import Readings, Scenario, worst_figures
@@ -66,10 +75,12 @@ class Verification:
         names = [check.name for check in self.checks if check.verdict == "not checked"]
         if self.simulated is None or not names:
             return []
-        lacks = "the match" if np.isnan(self.simulated.outgoing).any() else "the polarization"
+        lacks = "the polarization. For a whole check, verify with pynec"
+        if np.isnan(self.simulated.outgoing).any():
+            lacks = "the match. Compare its S-parameters with the impedances in the report"
         return [
             f"Not checked: the {', the '.join(dict.fromkeys(names))}. The second solution ({self.source}) does not "
-            f"give {lacks}. For a whole check, verify with a solver that does, such as pynec."
+            f"give {lacks}."
         ]
 
     @property
@@ -124,5 +135,7 @@ def verify(built: AsBuilt, second: SecondSolution, tolerance_db: float) -> Verif
                 gain_errors.append(gain_error_db(scenario, gain, expected, found))
     if simulated is not None and second.same_model:
         checks += agreement_checks(predicted, simulated, tolerance_db)
+    if not built.design.is_balanced:
+        checks.append(failed_balance(built.design.power_balance, allowed_imbalance(built.problem.network)))
     gain_error = max(gain_errors) if gain_errors and np.isfinite(gain_errors).all() else None
     return Verification(second.source, cuts, angles, predicted, simulated, readings, tuple(checks), gain_error)

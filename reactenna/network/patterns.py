@@ -1,6 +1,7 @@
 """What every form of embedded patterns offers."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
@@ -64,11 +65,18 @@ class Patterns(ABC):
 
     def overlap(self, frequency: int) -> ComplexArray:
         """The matrix G for which aᴴGa is the power that incident waves a radiate."""
+        return self._power_matrix(frequency, lambda directions: self.fields(frequency, directions))
+
+    def into_ground(self, frequency: int) -> ComplexArray:
+        """The same for the power that its waves carry into lossy ground. The near field loses more there."""
+        return np.zeros((1, 1), dtype=complex)
+
+    def _power_matrix(self, frequency: int, fields_toward: Callable[[Directions], ComplexArray]) -> ComplexArray:
         directions, weights = self.quadrature(frequency)
         total = np.zeros((1, 1), dtype=complex)
         for first in range(0, len(directions), 4096):
             part = slice(first, first + 4096)
-            fields = self.fields(frequency, directions[part]) * np.sqrt(weights[part])[:, None]
+            fields = fields_toward(directions[part]) * np.sqrt(weights[part])[:, None]
             flat = fields.reshape(len(fields), -1)
             total = total + flat.conj() @ flat.T
         return total

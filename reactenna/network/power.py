@@ -17,8 +17,8 @@ _LEAST_ACCEPTED = 0.05
 class PowerBudget:
     """Shares of the incident power, each (frequency, drive). Physics has `accepted` = `radiated` + `lost`.
 
-    `lost` is what `port_loss`, the loads and the feeds without a source absorb. A network does not know of any other
-    loss, such as that in its wires.
+    `lost` is what `port_loss`, the loads, the soil and the feeds without a source absorb. A network does not know of
+    any other loss, such as that in its wires.
     """
 
     accepted: FloatArray
@@ -37,7 +37,8 @@ def _accepted(network: Multiport) -> ComplexArray:
 def _surplus(network: Multiport) -> ComplexArray:
     currents = np.eye(len(network.ports)) - network.s
     heat = network.port_loss / network.reference_impedance * _adjoint(currents) @ currents
-    return np.asarray(network.overlap + heat - _accepted(network))
+    into_ground = np.array([network.patterns.into_ground(index) for index in range(len(currents))])
+    return np.asarray(network.overlap + into_ground + heat - _accepted(network))
 
 
 def power_error(network: Multiport) -> ComplexArray:
@@ -83,4 +84,5 @@ def power_budget(
         return PowerBudget(accepted, accepted - lost + made, lost)
     patterns = network.patterns.mixed(incident)
     radiated = np.array([patterns.overlap(index).diagonal().real for index in range(len(incident))])
-    return PowerBudget(accepted, radiated, lost)
+    into_ground = np.array([patterns.into_ground(index).diagonal().real for index in range(len(incident))])
+    return PowerBudget(accepted, radiated, lost + into_ground)

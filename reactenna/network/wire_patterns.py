@@ -101,6 +101,20 @@ class WirePatterns(Patterns):
         fields[:, above] += downward * ground_reflection(self.ground, sky.theta, hertz)
         return fields
 
+    def into_ground(self, frequency: int) -> ComplexArray:
+        if self.ground.kind != "real":
+            return super().into_ground(frequency)
+        hertz = float(self.frequencies[frequency])
+
+        def transmitted(sky: Directions) -> ComplexArray:
+            downward = Directions(180 - sky.theta, sky.phi)
+            fields = self._free_space_fields(2 * np.pi * hertz / LIGHT_SPEED, self.currents[frequency], downward)
+            return np.asarray(
+                fields * np.sqrt(np.maximum(1 - np.abs(ground_reflection(self.ground, sky.theta, hertz)) ** 2, 0))
+            )
+
+        return self._power_matrix(frequency, transmitted)
+
     def harmonics(self, frequency: int) -> int:
         points = np.vstack([self.starts, self.ends])
         centre = (points.min(axis=0) + points.max(axis=0)) / 2 * [1, 1, not self.ground.present]

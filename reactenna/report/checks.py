@@ -7,7 +7,7 @@ from reactenna.report.html import Section, Table
 def _value(check: Summary, which: str) -> str:
     value, unit = check[which], check["unit"]
     if value is None:
-        return "" if which == "simulated" and check["verdict"] == "not checked" else "not physical"
+        return "" if which == "simulated" and not check["failure"] else "not physical"
     return f"{value:z.2f} {unit}" if unit.startswith("dB") else f"{value:.4g} {unit}".strip()
 
 

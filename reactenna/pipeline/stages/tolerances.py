@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from reactenna.analysis.monte_carlo import monte_carlo
 from reactenna.pipeline.stages.built import built_from
 from reactenna.pipeline.stages.design import problem_from
-from reactenna.pipeline.stages.stage import Inputs, other_figures, present, unit_of
+from reactenna.pipeline.stages.stage import Inputs, notes, other_figures, present, unit_of
 from reactenna.study.schema import Study
 from reactenna.synthesis.problem.as_built import AsBuilt
 from reactenna.synthesis.problem.scenario import all_figures
@@ -29,4 +29,6 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
         dataset.attrs |= {f"limit_{key}": value for key, value in builds.limits.items()}
         dataset.attrs |= {f"{prefix}kept_{key}": share for key, share in builds.shares_kept.items()}
         dataset.attrs |= present(**{f"{prefix}yield": builds.share_good})
+        if subject is built:
+            dataset.attrs |= notes("warnings", builds.warnings)
     return dataset

@@ -11,6 +11,7 @@ from reactenna.synthesis.arrays.vary import Vary
 from reactenna.synthesis.problem.as_built import AsBuilt, reassessed
 from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.problem import Caveat, Problem, Refinement
+from reactenna.synthesis.problem.requirements import Lower
 from reactenna.synthesis.problem.search_record import Budget, SearchResult
 from reactenna.synthesis.search import auto
 
@@ -40,6 +41,10 @@ class ArrayVariables(Refinement):
         caveat = Caveat("It is for the {positions} positions only.", "{loads} at these positions")
         return caveat if self.vary.positions else None
 
+    @property
+    def _in_place(self) -> Vary:
+        return self.vary.model_copy(update={"positions": None})
+
     def _searched(self, problem: Problem, design: Design, vary: Vary, budget: Budget) -> tuple[Problem, Design]:
         """The problem on the wires where the search leaves them, and its design."""
         search = EmpiricalSearch(problem, vary, design, self.places, budget)
@@ -54,20 +59,24 @@ class ArrayVariables(Refinement):
 
     def _rechosen(self, problem: Problem, design: Design, budget: Budget) -> Design:
         """No descent changes a load's choice, so the choices and the weights take turns."""
-        in_place = self.vary.model_copy(update={"positions": None})
         for _ in range(_ROUNDS_OF_CHOICES):
             driven = replace(problem.driven_with(design.excitation), start=design.reflection)
             with listening(None):
                 trial = driven.design(auto.search(driven, budget))
                 if _score(problem, trial) > _score(problem, design) - 1e-6:
                     break
-                if in_place.has_excitations:
-                    trial = self._searched(problem, trial, in_place, budget)[1]
+                if self.vary.has_excitations:
+                    trial = self._searched(problem, trial, self._in_place, budget)[1]
             design = replace(trial, history=design.history, positions=design.positions, solutions=design.solutions)
         return design
 
     def improve(self, problem: Problem, design: Design, budget: Budget) -> Design:
-        final, found = self._searched(problem, design, self.vary, budget)
+        start, are_lobes = design, all(isinstance(aim, Lower) for part in problem.scenarios for aim in part.aims)
+        if self.vary.positions and self.vary.has_excitations and not are_lobes:
+            # So that moving the elements never does worse than leaving them. One descent finds the lowest lobes.
+            with listening(None):
+                start = self._searched(problem, design, self._in_place, budget)[1]
+        final, found = self._searched(problem, start, self.vary, budget)
         return replace(self._rechosen(final, found, budget) if problem.loads.has_choices else found, before=design)
 
     def retune(self, problem: Problem, design: Design, budget: Budget) -> Design:
@@ -76,9 +85,6 @@ class ArrayVariables(Refinement):
             return design
         built, no_loads = AsBuilt.of(problem, design), problem.loads.only(np.zeros(len(design.ports), dtype=bool))
         loaded = replace(built.problem, network=built.antenna, loads=no_loads)
-        start, in_place = (
-            loaded.design(SearchResult(np.zeros(0), design.history)),
-            self.vary.model_copy(update={"positions": None}),
-        )
-        weights = self._searched(loaded, start, in_place, budget)[1].excitation
+        start = loaded.design(SearchResult(np.zeros(0), design.history))
+        weights = self._searched(loaded, start, self._in_place, budget)[1].excitation
         return reassessed(problem, replace(design, excitation=weights), built.problem.network)

@@ -24,12 +24,15 @@ from reactenna.synthesis.bounds.wording import loads_in_words, problem_in_words
 from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.excitations import EachFeed
 from reactenna.synthesis.problem.load_variables import Phases
+from reactenna.synthesis.problem.probes import Accepted
 from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.requirements import Fit
 from reactenna.synthesis.problem.scenario import Scenario
 
 _MOST_PARTS = 6
 _MOST_LOBES = 800
+# A bound is narrowed to the designs that balance only if that tightens it by this share.
+_WORTH_SAYING = 0.002
 # Up to this many unknowns in all, a band's edges are relaxed as well as its middle.
 _MOST_UNKNOWNS_FOR_EDGES = 150
 
@@ -135,9 +138,12 @@ def _with_balance_kept(problem: Problem) -> Problem | None:
 def relaxed_bound(problem: Problem) -> Bound:
     """The least of the scenarios' own bounds."""
     value, certificate = _best_relaxation(problem)
-    # Where S is active by its rounding, gain without mismatch has no limit until the balance of power is one.
-    if certificate is None and scopes_of(problem) and (guarded := _with_balance_kept(problem)):
-        value, certificate = _best_relaxation(guarded)
+    # A ratio to the accepted power can feed on the model's rounding, until the balance of power is a limit.
+    may_feed = certificate is None or isinstance(problem.scenarios[0].aims[0].probe.reference, Accepted)
+    if may_feed and scopes_of(problem) and (guarded := _with_balance_kept(problem)):
+        balanced = _best_relaxation(guarded)
+        if certificate is None or balanced[0] > value + _WORTH_SAYING * abs(value):
+            value, certificate = balanced
     if certificate is not None:
         return _bound(problem, certificate.scope.scenario, value, "relaxation", certificate)
     value, index = max((_all_driven_value(problem, problem.scenarios[own]), own) for own in bounded_scenarios(problem))
@@ -151,7 +157,7 @@ def proven_bound(problem: Problem, design: Design, seconds: float) -> Bound:
     scope, phases = scopes_of(problem)[0], np.angle(design.reflection)
     proof = prove(problem, Relaxation(problem, scope), phases, seconds)
     best = design if proof.phases is phases else improved_design(problem, design, proof.phases)
-    if design.is_balanced and not best.is_balanced and (guarded := _with_balance_kept(problem)):
+    if not best.is_balanced and (guarded := _with_balance_kept(problem)):
         return proven_bound(guarded, design, seconds)
     bound = _bound(problem, 0, proof.value, "branch and bound", Certificate(scope, proof.leaves))
     return replace(bound, design=best, nodes=proof.nodes)

@@ -20,9 +20,10 @@ from reactenna.synthesis.problem.problem import Problem
 
 def part_of(problem: Problem, scope: Scope) -> Problem:
     """The scope's scenario alone."""
-    if len(problem.scenarios) == 1 and problem.keeps_balance == scope.keeps_balance:
+    if len(problem.scenarios) == 1 and not (problem.keeps_balance or scope.keeps_balance):
         return problem
-    return replace(problem, scenarios=(problem.scenarios[scope.scenario],), keeps_balance=scope.keeps_balance)
+    scenarios = (problem.scenarios[scope.scenario],)
+    return replace(problem, scenarios=scenarios, refinements=(), keeps_balance=scope.keeps_balance)
 
 
 class Relaxation:

@@ -21,8 +21,8 @@ from reactenna.synthesis.problem.requirements import AtLeast, AtMost, Limit
 from reactenna.synthesis.problem.scenario import Scenario
 
 BALANCE = Figure("power_balance", "Power balance", style=".1%")
-# The search keeps this far inside what passes, so that a second solution passes too.
-_SHARE_USED = 0.9
+# As for any limit, a miss that is only rounding does not count.
+_SLACK = 3e-4
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def worst_balance(network: Multiport, balance: FloatArray) -> float:
 def is_balanced(network: Multiport, balance: float) -> bool:
     error = float(imbalance(network, np.array(balance)))
     # The allowance takes the patterns of all ports, so it is worked out only where it matters.
-    return error <= BALANCE_TOLERANCE or error <= allowed_imbalance(network)
+    return error <= BALANCE_TOLERANCE or error <= allowed_imbalance(network) + _SLACK
 
 
 def design_balance(network: Multiport, scenarios: Sequence[Scenario], reflection: ComplexArray) -> float:
@@ -82,10 +82,10 @@ def balance_shortfall(network: Multiport, balance: float) -> str | None:
     if is_balanced(network, balance):
         return None
     fault = f"gives out {balance:.1%} of the power that it accepts" if np.isfinite(balance) else "accepts no power"
-    return (
-        f"With this design the model {fault}, so its figures cannot be trusted. Refine the model, or add a real "
-        "`port_loss`."
-    )
+    remedy = "Add the real loss as `port_loss`, ask for realized gain, or use `optimizer: auto`."
+    if own_imbalance(network) > MOST_IMBALANCE:
+        remedy = "The model does so by itself: refine it at the feeds, and where wires meet or change in radius."
+    return f"With this design the model {fault}, so its figures cannot be trusted. {remedy}"
 
 
 def balance_warning(network: Multiport, balance: float) -> str | None:
@@ -98,9 +98,9 @@ def balance_warning(network: Multiport, balance: float) -> str | None:
     )
 
 
-def with_balance_kept(network: Multiport, scenario: Scenario) -> Scenario:
-    """The scenario with the balance of power as two more limits."""
-    allowed = _SHARE_USED * allowed_imbalance(network)
+def with_balance_kept(network: Multiport, scenario: Scenario, share: float) -> Scenario:
+    """The scenario with the balance of power as two more limits, at this `share` of what is allowed."""
+    allowed = share * allowed_imbalance(network)
     limits: list[Limit] = [AtMost("power balance", Probe(_GivenOut(), Accepted()), BALANCE, 1 + allowed)]
     if network.lossless:
         limits.append(AtLeast("power balance", Probe(_GivenOut(), Accepted()), BALANCE, 1 - allowed))

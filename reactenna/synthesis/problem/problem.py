@@ -126,7 +126,9 @@ class Problem(Specification):
     def searched_scenarios(self) -> tuple[Scenario, ...]:
         if not self.keeps_balance:
             return self.scenarios
-        return tuple(with_balance_kept(self.network, scenario) for scenario in self.scenarios)
+        # Other wires will be allowed a little more, or a little less.
+        share = 0.9 if self.changes_the_wires else 1.0
+        return tuple(with_balance_kept(self.network, scenario, share) for scenario in self.scenarios)
 
     @cached_property
     def model(self) -> ReducedNetwork:

@@ -233,7 +233,7 @@ class Fit(Aim):
         peak = max(float(expected.max()), 1.0 if self.probe.is_relative else 0.0)
         of_level = (10 ** ((self.margin_db or tolerance_db) / 20) - 1) * expected
         allowed = np.minimum(np.maximum(of_level, 1e-4 * peak), (10 ** (tolerance_db / 20) - 1) * peak)
-        excess = np.abs(found - expected) / allowed
+        excess = np.abs(found - expected) / np.maximum(allowed, _NOTHING_RADIATED**0.5)
         if excess.max() <= 1:
             return None
         worst = np.unravel_index(excess.argmax(), excess.shape)
