@@ -102,4 +102,5 @@ def main() -> None:
         # A terminal that lacks θ or ° should still get the message.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    app(prog_name="reactenna")
+    # On Windows, Click would take % and * in a file's name for patterns.
+    app(prog_name="reactenna", windows_expand_args=False)
