@@ -27,6 +27,7 @@ papers: .venv/.tools
 
 docs: .venv/.product
 	$(BIN)/python docs/make_reference.py
+	$(BIN)/python docs/make_python_reference.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: make PYTHON=python3.11")'

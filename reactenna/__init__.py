@@ -5,7 +5,27 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from reactenna.api import Array, bound, extract, load_study, optimize, recover_admittances
+    from reactenna.api.admittances import recover_admittances
+    from reactenna.api.array import Array, extract, load_study
+    from reactenna.api.checking import Verification, frequency_response, scan, tolerances, verify
+    from reactenna.api.designing import bound, optimize
+    from reactenna.api.evaluating import Evaluations, evaluate
+    from reactenna.api.own_data import from_network
+    from reactenna.api.plots import (
+        plot_changes,
+        plot_geometry,
+        plot_match,
+        plot_pattern,
+        plot_ports,
+        plot_response,
+        plot_s_matrix,
+        plot_scan,
+        plot_sensitivity,
+        plot_smith,
+        plot_sphere,
+        plot_tolerances,
+    )
+    from reactenna.api.saving import save
     from reactenna.basics.errors import InputError, ReactennaError
     from reactenna.study.schema import Study
     from reactenna.synthesis.arrays.admittances import Admittances
@@ -18,20 +38,58 @@ __all__ = [
     "Array",
     "Bound",
     "Design",
+    "Evaluations",
     "InputError",
     "ReactennaError",
     "Study",
+    "Verification",
     "bound",
+    "evaluate",
     "extract",
+    "frequency_response",
+    "from_network",
     "load_study",
     "optimize",
+    "plot_changes",
+    "plot_geometry",
+    "plot_match",
+    "plot_pattern",
+    "plot_ports",
+    "plot_response",
+    "plot_s_matrix",
+    "plot_scan",
+    "plot_sensitivity",
+    "plot_smith",
+    "plot_sphere",
+    "plot_tolerances",
     "recover_admittances",
+    "save",
+    "scan",
     "snakefile",
+    "tolerances",
+    "verify",
 ]
+# Where each name is defined, in the order of the manual.
+_HOMES = {
+    "api.array": "load_study extract Array",
+    "api.own_data": "from_network",
+    "api.designing": "optimize bound",
+    "api.evaluating": "evaluate Evaluations",
+    "api.checking": "verify frequency_response tolerances scan Verification",
+    "api.saving": "save",
+    "api.plots": "plot_pattern plot_sphere plot_geometry plot_ports plot_s_matrix plot_match plot_smith "
+    "plot_response plot_sensitivity plot_tolerances plot_scan plot_changes",
+    "api.admittances": "recover_admittances",
+    "study.schema": "Study",
+    "synthesis.problem.design": "Design",
+    "synthesis.bounds.result": "Bound",
+    "synthesis.arrays.admittances": "Admittances",
+    "basics.errors": "InputError ReactennaError",
+}
 
 
 def snakefile() -> str:
-    """The path of the workflow's rules, for the `snakefile` of a Snakemake `module`."""
+    """The path of the workflow's rules, for the `snakefile` of a [Snakemake module](snakemake.md#as-a-module)."""
     from pathlib import Path
 
     return str(Path(__file__).parent / "pipeline" / "workflow" / "rules.smk")
@@ -41,9 +99,10 @@ def __getattr__(name: str) -> "Any":
     # Imported on first use, so that the command line starts at once.
     from importlib import import_module
 
-    if name not in __all__:
-        raise AttributeError(f"module 'reactenna' has no attribute {name!r}")
-    return getattr(import_module("reactenna.basics.errors" if name.endswith("Error") else "reactenna.api"), name)
+    for home, names in _HOMES.items():
+        if name in names.split():
+            return getattr(import_module(f"reactenna.{home}"), name)
+    raise AttributeError(f"module 'reactenna' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -10,7 +10,7 @@ import pytest
 import yaml
 
 import reactenna as ra
-from docs import make_reference
+from docs import make_python_reference, make_reference
 from tests.support import ROOT, STUDIES
 
 DOCS = ROOT / "docs"
@@ -54,7 +54,7 @@ def test_a_wrong_figure_in_the_manual_would_be_noticed():
     assert not is_printed("3,lumped,820,", "3,lumped,680,")
 
 
-@pytest.mark.parametrize("name", ["tutorials/switchable-yagi", "tutorials/varactor-ring", "python"])
+@pytest.mark.parametrize("name", ["tutorials/switchable-yagi", "tutorials/varactor-ring", "tutorials/python", "python"])
 def test_a_page_can_be_followed(tmp_path, name):
     assert follow(DOCS / f"{name}.md", tmp_path) > 2
 
@@ -71,8 +71,9 @@ def test_the_study_in_the_readme_is_the_demo(tmp_path):
     assert ours.settings() == demo.settings()
 
 
-def test_the_study_reference_is_that_of_the_schema():
-    assert make_reference.PAGE.read_text(encoding="utf-8") == make_reference.page(), "run `make docs`"
+@pytest.mark.parametrize("maker", [make_reference, make_python_reference])
+def test_a_reference_is_that_of_the_source(maker):
+    assert maker.PAGE.read_text(encoding="utf-8") == maker.page(), "run `make docs`"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

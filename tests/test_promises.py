@@ -22,6 +22,20 @@ from tests.support import ROOT, cli, opened, write_study
 HERE = Path(__file__).parent
 FORMAT_1 = HERE / "fixtures/format-1"
 SIGNATURES = {
+    "from_network": "network, patterns, theta, phi, driven, *, drive=None, **sections",
+    "evaluate": "array, loads, goal=None, *, excitation=None",
+    "verify": "array, design, *, solver=None, tolerance=None, against=None",
+    "frequency_response": "array, design",
+    "tolerances": "array, design, errors=None",
+    "scan": "array, design, directions=None",
+    "save": "array, design, out, *, bound=None",
+    "plot_pattern": "array, design, ax=None, *, cut=1, each_feed=False",
+    **dict.fromkeys(("plot_sphere", "plot_geometry", "plot_ports", "plot_smith"), "array, design=None, ax=None"),
+    **dict.fromkeys(("plot_s_matrix", "plot_match"), "array, ax=None"),
+    **dict.fromkeys(("plot_response", "plot_sensitivity"), "array, design, ax=None, *, figure='gain_dbi'"),
+    "plot_tolerances": "array, design, ax=None, *, figure='gain_dbi', errors=None",
+    "plot_scan": "array, design, ax=None, *, figure='patterns'",
+    "plot_changes": "array, design, ax=None, *, figure='solutions'",
     "snakefile": "",
     "load_study": "path, changes=None",
     "extract": "study",
@@ -30,9 +44,12 @@ SIGNATURES = {
     "recover_admittances": "patterns, theta, phi, positions, frequency, element_patterns=1",
 }
 ATTRIBUTES = {
-    "Array": "study network ports patterns loads",
+    "Array": "study network ports patterns loads changed loaded_network far_field",
+    "Evaluations": "gain_dbi vswr null_depth_db sidelobe_db cost goal_met score",
+    "Verification": "status source gain_dbi vswr null_depth_db sidelobe_db cost gain_error_db checks failures warnings "
+    "dataset",
     "Design": "gain_dbi null_depth_db sidelobe_db vswr cost goal_met shortfalls ports reflection band_reflection "
-    "settings feeds excitation positions power_balance",
+    "settings feeds excitation positions power_balance stop_reason evaluations",
     "Bound": "value unit impossible problem loads method gap_db all_driven_dbi all_driven_nulls_dbi design "
     "proven_optimal nodes",
     "Admittances": "values uncertainty condition residual warnings",

@@ -12,8 +12,8 @@ from reactenna.basics.arrays import ComplexArray, FloatArray, decibels
 from reactenna.basics.units import engineering
 from reactenna.network.bands import bands_of
 from reactenna.network.multiport import Multiport, centre_frequency
-from reactenna.solvers.exports.antenna import Imported
 from reactenna.solvers.registry import SOLVERS
+from reactenna.solvers.solver import SolvedAntenna
 from reactenna.study.checks import solving_cost
 from reactenna.study.problems import hardware_of
 from reactenna.study.schema import Study
@@ -58,7 +58,7 @@ def frequencies_around(study: Study) -> FloatArray:
 
 def uses_nearby_networks(study: Study, specification: Specification) -> bool:
     """Whether one extraction at each nearby frequency serves every design. If not, each is solved as built."""
-    has_own_wires = specification.changes_the_wires or isinstance(study.antenna, Imported)
+    has_own_wires = specification.changes_the_wires or isinstance(study.antenna, SolvedAntenna)
     return SOLVERS[study.solver_name].extracts_cheaply and not has_own_wires
 
 
@@ -140,7 +140,7 @@ def _readings(scenarios: tuple[Scenario, ...], seen: Observation) -> Readings:
     return {part: values for scenario in scenarios for part, values in scenario.observed(seen).items()}
 
 
-def _of_import(antenna: Imported, built: AsBuilt, frequencies: FloatArray, drives: ComplexArray) -> Response:
+def _of_import(antenna: SolvedAntenna, built: AsBuilt, frequencies: FloatArray, drives: ComplexArray) -> Response:
     """An import's patterns are known at the study's frequencies only, but its Touchstone file mostly covers more."""
     network, scenarios, held, measured = built.problem.network, built.problem.scenarios, [], []
     for frequency in frequencies.tolist():
@@ -185,7 +185,7 @@ def frequency_response(study: Study, built: AsBuilt, nearby: Multiport | None = 
         built.problem.scenarios,
         built.problem.model.layout.drives,
     )
-    if isinstance(study.antenna, Imported):
+    if isinstance(study.antenna, SolvedAntenna):
         return _of_import(study.antenna, built, frequencies, drives)
     directions, found = goal_directions(scenarios), dict[float, Readings]()
     if nearby is None:

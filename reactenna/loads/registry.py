@@ -1,5 +1,6 @@
 """The kinds of load that a study can name."""
 
+from reactenna.loads.fixed import Fixed
 from reactenna.loads.lines import OpenLine, ShortedLine
 from reactenna.loads.load import Load
 from reactenna.loads.lumped import Lumped
@@ -14,4 +15,5 @@ LOADS: dict[str, type[Load]] = {
     "lumped": Lumped,
     "varactor": Varactor,
     "states": States,
+    "fixed": Fixed,
 }

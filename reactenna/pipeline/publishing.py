@@ -5,6 +5,7 @@ replaced; any other that is in the way moves to `kept/`. The record is outside t
 """
 
 import json
+import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
@@ -136,15 +137,15 @@ class Top:
             files=staying | {name: [shown.digest] for name, shown in files.items()}, key=key or self._record.get("key")
         )
 
-    def take_for(self, study: Path) -> None:
-        """Note whose results the folder holds. A project that is moved as a whole keeps the way to its study."""
-        from os.path import relpath
-
-        places = [str(study := study.resolve())]
-        # On Windows there is no way from one drive to another.
+    def take_for(self, study: Path | None) -> None:
+        """Note whose results the folder holds: those of this study file, or of a Python program."""
+        places = ["a Python program" if study is None else str(study.resolve())]
+        # A project that is moved keeps the way to its study. On Windows there is none from one drive to another.
         with suppress(ValueError):
-            places.append(relpath(study, self.folder.resolve()))
+            places += [] if study is None else [os.path.relpath(study.resolve(), self.folder.resolve())]
         before = self._record.get("study")
         if isinstance(before, list) and before and not set(places) & set(before):
-            self.notices.append(f"{self.folder} held the results of {before[0]}. Those of {study} take their place.")
+            self.notices.append(
+                f"{self.folder} held the results of {before[0]}. Those of {places[0]} take their place."
+            )
         self._save(study=places)

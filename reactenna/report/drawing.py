@@ -2,10 +2,10 @@
 
 import base64
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Concatenate, ParamSpec
 
 import matplotlib.style
 import numpy as np
@@ -39,11 +39,49 @@ _STYLE: dict[str, Any] = {
 }
 
 
+# A picture's title, and the line under it.
+Caption = tuple[str, str]
+_Arguments = ParamSpec("_Arguments")
+_OF_REPORT = "reactenna report"
+
+
 @dataclass(frozen=True)
 class Picture:
-    title: str
-    caption: str
-    source: str
+    """One of the report's figures, not yet drawn. `draw` does that on axes that have these `options`."""
+
+    draw: Callable[[Any], Caption]
+    height: float
+    options: dict[str, Any]
+
+    def for_page(self) -> dict[str, str]:
+        """Its title, its caption, and itself as a data URL, in a figure narrow enough to read on a phone."""
+        figure, content = Figure(figsize=(4.6, self.height), layout="constrained", label=_OF_REPORT), io.BytesIO()
+        with styled():
+            title, caption = self.draw(figure.add_subplot(**self.options))
+            # Left to `savefig`, the layout would cost a second drawing of everything.
+            lay_out(figure)
+            figure.set_layout_engine(None)
+            figure.savefig(
+                content, format="svg", dpi=150, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+            )
+        source = "data:image/svg+xml;base64," + base64.b64encode(content.getvalue()).decode()
+        return {"title": title, "caption": caption, "source": source}
+
+
+def picture(
+    height: float = 3.7, **options: Any
+) -> Callable[[Callable[Concatenate[Any, _Arguments], Caption]], Callable[_Arguments, Picture]]:
+    """Turn a function that draws on axes into one that takes its other arguments and gives a `Picture`."""
+
+    def decorate(draw: Callable[Concatenate[Any, _Arguments], Caption]) -> Callable[_Arguments, Picture]:
+        return lambda *args, **keywords: Picture(lambda axes: draw(axes, *args, **keywords), height, options)
+
+    return decorate
+
+
+def lay_out(figure: Any) -> None:
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
 
 
 @contextmanager
@@ -53,31 +91,15 @@ def styled() -> Iterator[None]:
         yield
 
 
-def new_axes(height: float = 3.7, **options: Any) -> Any:
-    """Axes in a figure narrow enough to read on a phone."""
-    return Figure(figsize=(4.6, height), layout="constrained").add_subplot(**options)
-
-
 def add_legend(axes: Any, columns: int = 3) -> None:
-    """Below the plot, where it hides nothing."""
-    handles = {
-        label: handle
-        for plot in axes.figure.axes
-        for handle, label in zip(*plot.get_legend_handles_labels(), strict=True)
-    }
-    if handles:
-        axes.figure.legend(
-            handles.values(), handles.keys(), loc="outside lower center", ncols=columns, columnspacing=1.2
-        )
-
-
-def picture(axes: Any, title: str, caption: str) -> Picture:
-    content = io.BytesIO()
-    # Left to `savefig`, the layout would cost a second drawing of everything.
-    axes.figure.get_layout_engine().execute(axes.figure)
-    axes.figure.set_layout_engine(None)
-    axes.figure.savefig(content, format="svg", dpi=150, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-    return Picture(title, caption, "data:image/svg+xml;base64," + base64.b64encode(content.getvalue()).decode())
+    """Below the plot, where it hides nothing. In a figure of the user's, it stays within the axes."""
+    handles, labels = axes.get_legend_handles_labels()
+    if not (named := dict(zip(labels, handles, strict=True))):
+        return
+    if axes.figure.get_label() == _OF_REPORT:
+        axes.figure.legend(named.values(), named.keys(), loc="outside lower center", ncols=columns, columnspacing=1.2)
+    else:
+        axes.legend(named.values(), named.keys(), fontsize="small")
 
 
 def frequency_axis(frequencies: FloatArray) -> tuple[FloatArray, str]:

@@ -15,11 +15,11 @@ from reactenna.report.drawing import (
     GREY,
     ORANGE,
     RED,
-    Picture,
+    Caption,
     add_legend,
     frequency_axis,
+    lay_out,
     length_unit,
-    new_axes,
     picture,
 )
 
@@ -58,8 +58,9 @@ def _wires(geometry: xr.Dataset) -> tuple[FloatArray, FloatArray, str]:
     return wires * scale, geometry["port_position"].values * scale, unit
 
 
-def geometry_view(geometry: xr.Dataset, loads: xr.Dataset | None) -> Picture:
-    axes, (wires, ports, unit) = new_axes(projection="3d", computed_zorder=False), _wires(geometry)
+@picture(projection="3d", computed_zorder=False)
+def geometry_view(axes: Any, geometry: xr.Dataset, loads: xr.Dataset | None) -> Caption:
+    wires, ports, unit = _wires(geometry)
     axes.add_collection(Line3DCollection(wires, colors="#444444", linewidths=1.1))
     _mark_ports(axes, geometry, loads, ports, 22)
     low, high = wires.min(axis=(0, 1)), wires.max(axis=(0, 1))
@@ -77,12 +78,12 @@ def geometry_view(geometry: xr.Dataset, loads: xr.Dataset | None) -> Picture:
     if grounded:
         axes.zaxis.set_pane_color("#cdbf9b")
     ground = f"Over {geometry.attrs['ground']} ground at z = 0." if grounded else "In free space."
-    return picture(axes, "Geometry", f"{ground} Stars are feeds; dots are loaded ports.")
+    return "Geometry", f"{ground} Stars are feeds; dots are loaded ports."
 
 
 def _number_ports(axes: Any, numbers: list[int], places: FloatArray) -> None:
     """Each number in the first free spot above or below its port, and left out if there is none."""
-    axes.figure.get_layout_engine().execute(axes.figure)
+    lay_out(axes.figure.figure)
     axes.apply_aspect()
     size = 8 if len(numbers) <= 30 else 6
     points = axes.transData.transform(places) * 72 / axes.figure.dpi
@@ -96,12 +97,12 @@ def _number_ports(axes: Any, numbers: list[int], places: FloatArray) -> None:
                 break
 
 
-def port_map(geometry: xr.Dataset, loads: xr.Dataset | None) -> Picture:
+@picture()
+def port_map(axes: Any, geometry: xr.Dataset, loads: xr.Dataset | None) -> Caption:
     """The ports with their numbers, seen along the axis in which they are least spread."""
     wires, ports, unit = _wires(geometry)
     spread = np.ptp(ports, axis=0) + 1e-3 * np.ptp(wires, axis=(0, 1)) + [2e-12, 1e-12, 0]
     shown = sorted(np.argsort(spread)[1:])
-    axes = new_axes()
     for wire in wires[:, :, shown]:
         axes.plot(*wire.T, color="#444444", lw=1.1, marker="." if np.ptp(wire, axis=0).max() == 0 else "", ms=4)
     colours = _mark_ports(axes, geometry, loads, ports[:, shown], 60 if len(ports) <= 30 else 22)
@@ -112,16 +113,19 @@ def port_map(geometry: xr.Dataset, loads: xr.Dataset | None) -> Picture:
     if extents.min() == 0 or extents.max() < 5 * extents.min():
         axes.set_aspect("equal", adjustable="datalim")
     if colours is not None:
-        axes.figure.colorbar(colours, label="Phase of the load's reflection (degrees)", ticks=range(-180, 181, 90))
+        axes.figure.colorbar(
+            colours, ax=axes, label="Phase of the load's reflection (degrees)", ticks=range(-180, 181, 90)
+        )
     add_legend(axes)
     if len(ports) <= _MOST_LABELS:
         _number_ports(axes, geometry["port"].values.tolist(), ports[:, shown])
-    return picture(axes, "Ports and loads", "±180° is a short circuit, and 0° an open one." if colours else "")
+    return "Ports and loads", "±180° is a short circuit, and 0° an open one." if colours else ""
 
 
-def s_matrix(network: xr.Dataset) -> Picture:
+@picture()
+def s_matrix(axes: Any, network: xr.Dataset) -> Caption:
     """`network` is at one frequency."""
-    axes, ports = new_axes(), network["port"].values
+    ports = network["port"].values
     image = axes.imshow(
         20 * np.log10(np.maximum(np.abs(network["s"].values), 1e-6)),
         vmin=-40,
@@ -133,22 +137,22 @@ def s_matrix(network: xr.Dataset) -> Picture:
     axes.set(xticks=ticks, xticklabels=ports[ticks], yticks=ticks, yticklabels=ports[ticks])
     axes.set(xlabel="Port in (number)", ylabel="Port out (number)")
     axes.grid(False)
-    axes.figure.colorbar(image, label="|S| (dB)", extend="min")
-    return picture(axes, "S-matrix", f"Before loading, on {network.attrs['reference_impedance']:g} Ω.")
+    axes.figure.colorbar(image, ax=axes, label="|S| (dB)", extend="min")
+    return "S-matrix", f"Before loading, on {network.attrs['reference_impedance']:g} Ω."
 
 
-def match_by_frequency(network: xr.Dataset) -> Picture:
-    axes, (frequency, label) = new_axes(), frequency_axis(network["frequency"].values)
+@picture()
+def match_by_frequency(axes: Any, network: xr.Dataset) -> Caption:
+    frequency, label = frequency_axis(network["frequency"].values)
     for index in np.flatnonzero(network["is_driven"].values)[:8]:
         level = 20 * np.log10(np.maximum(np.abs(network["s"].values[:, index, index]), 1e-6))
         axes.plot(frequency, level, label=f"feed {network['port'].values[index]}")
     axes.set(xlabel=label, ylabel="Reflection (dB)")
     add_legend(axes, 4)
-    return picture(axes, "Match", "With every other port matched.")
+    return "Match", "With every other port matched."
 
 
-def _smith_axes(reference: float) -> Any:
-    axes = new_axes(4.3)
+def _draw_smith_grid(axes: Any, reference: float) -> None:
     rim = Circle((0, 0), 1, fill=False, color="#888888")
     axes.add_patch(rim)
     axes.plot([-1, 1], [0, 0], color="#d5d5d5", lw=0.8, zorder=0)
@@ -175,7 +179,6 @@ def _smith_axes(reference: float) -> Any:
             )
     axes.set(xlim=(-1.2, 1.2), ylim=(-1.17, 1.17), aspect="equal")
     axes.axis("off")
-    return axes
 
 
 def _label_clusters(axes: Any, points: ComplexArray, numbers: list[int]) -> None:
@@ -199,10 +202,11 @@ def _label_clusters(axes: Any, points: ComplexArray, numbers: list[int]) -> None
         )
 
 
-def smith_chart(network: xr.Dataset, loads: xr.Dataset | None, check: xr.Dataset | None) -> Picture:
+@picture(4.3)
+def smith_chart(axes: Any, network: xr.Dataset, loads: xr.Dataset | None, check: xr.Dataset | None) -> Caption:
     """`loads` is at one frequency; the feeds are drawn over the whole band."""
     reference = float(network.attrs["reference_impedance"])
-    axes = _smith_axes(reference)
+    _draw_smith_grid(axes, reference)
     if check is None:
         feeds = np.flatnonzero(network["is_driven"].values)
         curves = [(network["s"].values[:, feeds, feeds], "feed", RED, 4)]
@@ -220,4 +224,4 @@ def smith_chart(network: xr.Dataset, loads: xr.Dataset | None, check: xr.Dataset
         axes.plot(points.real, points.imag, "o", color=BLUE, ms=4.5, label="loads")
         _label_clusters(axes, points, loads["port"].values.tolist())
     add_legend(axes)
-    return picture(axes, "Smith chart", f"Impedances in Ω, on {reference:g} Ω.")
+    return "Smith chart", f"Impedances in Ω, on {reference:g} Ω."

@@ -1,12 +1,16 @@
 """Sections as one page. The template escapes all text."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from reactenna.report.drawing import Picture
 from reactenna.report.headlines import Summary, headline, key_figures, problems
+
+# Gives each picture's `for_page`.
+Draw = Callable[[list[Picture]], list[dict[str, str]]]
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,13 @@ def _tone(summary: Summary) -> str:
     return "unsure" if unchecked else "good"
 
 
-def render(summary: Summary, sections: list[Section], study: str, versions: str) -> str:
+def draw_in_turn(pictures: list[Picture]) -> list[dict[str, str]]:
+    return [picture.for_page() for picture in pictures]
+
+
+def render(summary: Summary, sections: list[Section], study: str, versions: str, draw: Draw = draw_in_turn) -> str:
+    pictures = [picture for section in sections for picture in section.pictures]
+    drawn = dict(zip(map(id, pictures), draw(pictures), strict=True))
     environment = Environment(loader=PackageLoader("reactenna.report"), autoescape=True, undefined=StrictUndefined)
     return environment.get_template("page.html").render(
         name=summary["name"],
@@ -41,6 +51,7 @@ def render(summary: Summary, sections: list[Section], study: str, versions: str)
         warnings=summary["warnings"],
         figures=key_figures(summary),
         sections=sections,
+        drawn=lambda picture: drawn[id(picture)],
         study=study,
         versions=", ".join(f"{name} {version}" for name, version in json.loads(versions).items()),
     )

@@ -11,9 +11,8 @@ from reactenna.basics.units import engineering
 from reactenna.network.multiport import middle_index, reflection_of, vswr_of
 from reactenna.report import hardware, patterns
 from reactenna.report.checks import checks_section
-from reactenna.report.drawing import styled
 from reactenna.report.headlines import Summary, network_figures, ohms
-from reactenna.report.html import Section, Table, render
+from reactenna.report.html import Draw, Section, Table, draw_in_turn, render
 from reactenna.report.robustness import response_section, tolerance_section
 from reactenna.report.scanning import scan_section
 from reactenna.report.search import bound_section, changes_section
@@ -37,7 +36,7 @@ _LOAD_COLUMNS = {
 }
 
 
-def _in_the_middle(dataset: xr.Dataset) -> xr.Dataset:
+def in_the_middle(dataset: xr.Dataset) -> xr.Dataset:
     return dataset.isel(frequency=middle_index(dataset["frequency"].values))
 
 
@@ -46,13 +45,14 @@ def _pattern_section(results: Results) -> Section:
         return Section(
             "Pattern", "", [patterns.sphere_map(results["matched"], "The first feed, with all other ports matched")]
         )
-    check = _in_the_middle(results["verification"])
+    check = in_the_middle(results["verification"])
     first, second, feeds = check.isel(cut=0), check.isel(cut=1), check.sizes["driven"]
     pictures = []
     if feeds > 1 and check.attrs["excitation"] == EachFeed.name:
         pictures.append(patterns.flat_cut(first, list(range(feeds)), "Embedded patterns"))
     pictures.append(patterns.flat_cut(first, [-1], "Pattern" if feeds == 1 else "All feeds together"))
-    pictures += [patterns.sphere_map(check), patterns.polar_cut(first, -1), patterns.polar_cut(second, -1)]
+    pictures.append(patterns.sphere_map(check))
+    pictures += [patterns.polar_cut(cut, -1) for cut in (first, second) if patterns.has_data(cut)]
     text = f"At {engineering(float(check['frequency']), 'Hz', 6)}, in {check.attrs['polarization']} polarization."
     if "simulated_pattern" in check:
         text += (
@@ -75,7 +75,7 @@ def _cut_list(rows: Sequence[Mapping[str, Any]], *, of_a_deck: bool) -> Table:
 
 
 def _feed_table(results: Results) -> Table:
-    check, excitation = _in_the_middle(results["verification"]), results["design"]["excitation"].values
+    check, excitation = in_the_middle(results["verification"]), results["design"]["excitation"].values
     reference, several = results["network"].attrs["reference_impedance"], len(excitation) > 1
     columns = {"Feed": [str(feed) for feed in check["driven"].values]}
     if several:
@@ -103,12 +103,12 @@ def _sections(
     summary: Summary, results: Results, load_rows: Sequence[Mapping[str, Any]], antenna_kind: str
 ) -> Iterator[Section]:
     network, geometry, check = results["network"], results["geometry"], results.get("verification")
-    loads = _in_the_middle(results["loads"]) if "loads" in results else None
+    loads = in_the_middle(results["loads"]) if "loads" in results else None
     if summary["verification"]["checks"]:
         yield checks_section(summary)
     yield _pattern_section(results)
     if "scan" in results:
-        yield scan_section(_in_the_middle(results["scan"]))
+        yield scan_section(in_the_middle(results["scan"]))
     if "design" in results and "before_reflection" in results["design"]:
         yield changes_section(results["design"], results["loads"])
     if "response" in results:
@@ -121,7 +121,7 @@ def _sections(
         [hardware.geometry_view(geometry, loads), hardware.port_map(geometry, loads)] if "start" in geometry else []
     )
     if network.sizes["port"] > 1:
-        pictures.append(hardware.s_matrix(_in_the_middle(network)))
+        pictures.append(hardware.s_matrix(in_the_middle(network)))
     pictures.append(hardware.smith_chart(network, loads, check))
     if check is None and network.sizes["frequency"] > 1:
         pictures.append(hardware.match_by_frequency(network))
@@ -137,9 +137,12 @@ def _sections(
 
 
 def case_page(
-    summary: Summary, results: Results, load_rows: Sequence[Mapping[str, Any]], settings: Mapping[str, Any]
+    summary: Summary,
+    results: Results,
+    load_rows: Sequence[Mapping[str, Any]],
+    settings: Mapping[str, Any],
+    draw: Draw = draw_in_turn,
 ) -> str:
-    with styled():
-        sections = list(_sections(summary, results, load_rows, settings["antenna"]["kind"]))
+    sections = list(_sections(summary, results, load_rows, settings["antenna"]["kind"]))
     study = yaml.safe_dump(dict(settings), sort_keys=False, default_flow_style=None, allow_unicode=True)
-    return render(summary, sections, study, results["network"].attrs["versions"])
+    return render(summary, sections, study, results["network"].attrs["versions"], draw)

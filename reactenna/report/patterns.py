@@ -14,9 +14,8 @@ from reactenna.report.drawing import (
     PURPLE,
     RED,
     SERIES,
-    Picture,
+    Caption,
     add_legend,
-    new_axes,
     picture,
 )
 from reactenna.synthesis.problem.excitations import EachFeed
@@ -106,26 +105,33 @@ def cut_axes(axes: Any, cut: xr.Dataset, floor: float, top: float) -> str:
     return fixed
 
 
+def has_data(cut: xr.Dataset) -> bool:
+    return bool(np.isfinite(cut["predicted_pattern"].values).any())
+
+
 def _top(check: xr.Dataset, drives: list[int]) -> float:
     targets = check["goal_level"].values[(check["goal_role"].values == "aim") & (check["goal_relative"].values == 0)]
     if "before_pattern" in check:
         targets = np.append(targets, check["before_pattern"].values[drives])
-    return float(5 * np.ceil(np.nanmax([*check["predicted_pattern"].values[drives].ravel(), *targets]) / 5 + 0.1))
+    levels = [*check["predicted_pattern"].values[drives].ravel(), *targets, *check["predicted_gain"].values[drives, 0]]
+    return float(5 * np.ceil(np.nanmax(levels) / 5 + 0.1))
 
 
-def flat_cut(check: xr.Dataset, drives: list[int], title: str) -> Picture:
+@picture()
+def flat_cut(axes: Any, check: xr.Dataset, drives: list[int], title: str) -> Caption:
     """One cut at one frequency, deep enough to show the nulls."""
-    axes, top, (along, fixed) = new_axes(), _top(check, drives), _cut_name(check)
+    top, (along, fixed) = _top(check, drives), _cut_name(check)
     kinds, levels = goal_marks(check, drives[0])
     floor = max(float(np.min(levels[np.isin(kinds, ("null", "mask", "lobe"))] - 10, initial=top - 40)), top - 130)
     _draw_cut(axes, check, drives, floor, 1)
     cut_axes(axes, check, floor, top)
     add_legend(axes)
-    return picture(axes, f"{title}, {fixed}", "A negative θ is on the far side of the z axis." if along == "θ" else "")
+    return f"{title}, {fixed}", "A negative θ is on the far side of the z axis." if along == "θ" else ""
 
 
-def polar_cut(check: xr.Dataset, drive: int) -> Picture:
-    axes, top, (along, fixed) = new_axes(4.3, projection="polar"), _top(check, [drive]), _cut_name(check)
+@picture(4.3, projection="polar")
+def polar_cut(axes: Any, check: xr.Dataset, drive: int) -> Caption:
+    top, (along, fixed) = _top(check, [drive]), _cut_name(check)
     _draw_cut(axes, check, [drive], top - 40, np.pi / 180)
     ticks = np.arange(0, 360, 30)
     if along == "θ":
@@ -143,12 +149,13 @@ def polar_cut(check: xr.Dataset, drive: int) -> Picture:
     ]
     axes.set_rgrids(rings, [f"{ring:g}" for ring in rings[:-1]] + [""], angle=15 + 30 * (quietest // 30), fontsize=8)
     add_legend(axes)
-    return picture(axes, f"Polar cut, {fixed}", f"Realized gain in dBi against {along}. The outer ring is {top:g} dBi.")
+    return f"Polar cut, {fixed}", f"Realized gain in dBi against {along}. The outer ring is {top:g} dBi."
 
 
-def sphere_map(check: xr.Dataset, title: str = "The full sphere") -> Picture:
-    axes, gain = new_axes(3.4), check["sphere"].values
-    top, half = float(np.nanmax(gain)), float(check["phi"][1]) / 2
+@picture(3.4)
+def sphere_map(axes: Any, check: xr.Dataset, title: str = "The full sphere") -> Caption:
+    gain = check["sphere"].values
+    top, half = float(np.nanmax(gain, initial=-300)), float(check["phi"][1]) / 2
     image = axes.imshow(
         np.column_stack([gain, gain[:, 0]]),
         extent=(-half, 360 + half, 180 + half, -half),
@@ -167,7 +174,7 @@ def sphere_map(check: xr.Dataset, title: str = "The full sphere") -> Picture:
     axes.set(xlim=(0, 360), ylim=(180, 0), xticks=range(0, 361, 90), yticks=range(0, 181, 45))
     axes.set(xlabel="φ (degrees)", ylabel="θ (degrees)")
     axes.grid(False)
-    axes.figure.colorbar(image, label=_GAIN, extend="min")
+    axes.figure.colorbar(image, ax=axes, label=_GAIN, extend="min")
     add_legend(axes)
     blank = " Blank directions are under the ground, or outside the data." if np.isnan(gain).any() else ""
-    return picture(axes, title, f"Predicted. The peak is {top:.2f} dBi.{blank}")
+    return title, f"Predicted. The peak is {top:.2f} dBi.{blank}"

@@ -1,13 +1,14 @@
 """Pictures of how a design holds up: against frequency, against each load, and over many builds."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from reactenna.basics.arrays import FloatArray
 from reactenna.network.bands import bands_of
-from reactenna.report.drawing import BLUE, GREY, ORANGE, RED, Picture, add_legend, frequency_axis, new_axes, picture
+from reactenna.report.drawing import BLUE, GREY, ORANGE, RED, Caption, Picture, add_legend, frequency_axis, picture
 from reactenna.report.html import Section, Table
 from reactenna.synthesis.problem.figures import COST, GAIN, NULL_DEPTH, SIDELOBE, VSWR, Figure, figures_of_dataset
 
@@ -16,7 +17,7 @@ def _label(figure: Figure) -> str:
     return f"{figure.title} ({figure.unit or ('ratio' if figure == VSWR else 'linear')})"
 
 
-def _figures_in(dataset: xr.Dataset) -> list[Figure]:
+def figures_in(dataset: xr.Dataset) -> list[Figure]:
     """Those that it has values of, the gain and the VSWR first."""
     known = [
         part
@@ -26,8 +27,9 @@ def _figures_in(dataset: xr.Dataset) -> list[Figure]:
     return sorted(known, key=lambda figure: figure not in (GAIN, VSWR))
 
 
-def _against_frequency(response: xr.Dataset, figure: Figure) -> Picture:
-    axes, (frequency, label) = new_axes(2.9), frequency_axis(response["frequency"].values)
+@picture(2.9)
+def against_frequency(axes: Any, response: xr.Dataset, figure: Figure) -> Caption:
+    frequency, label = frequency_axis(response["frequency"].values)
     values, given = response[figure.key].values, response["is_given"].values == 1
     known = np.isfinite(values)
     axes.plot(frequency[known], values[known], ".-", color=BLUE, ms=4, lw=1.2)
@@ -44,35 +46,38 @@ def _against_frequency(response: xr.Dataset, figure: Figure) -> Picture:
     if figure == VSWR:
         axes.set_ylim(1, min(max(1.1 * values[known].max(), 2), max(10, 1.5 * values[known].min())))
     add_legend(axes)
-    return picture(axes, f"{figure.title} against frequency", "")
+    return f"{figure.title} against frequency", ""
 
 
-def _by_load(response: xr.Dataset, name: str, title: str, label: str) -> Picture:
-    axes, ports, values = new_axes(2.9), response["port"].values, response[name].values
+@picture(2.9)
+def _by_load(axes: Any, response: xr.Dataset, name: str, title: str, label: str) -> Caption:
+    ports, values = response["port"].values, response[name].values
     axes.plot(np.arange(len(ports)), values, "o", color=BLUE, ms=5 if len(ports) < 60 else 2)
     ticks = np.arange(0, len(ports), -(-len(ports) // 13))
     axes.set(xticks=ticks, xticklabels=ports[ticks], xlabel="Port (number)", ylabel=label)
     if name == "gain_loss":
         axes.vlines(np.arange(len(ports)), 0, values, color=BLUE, lw=1)
     errors = " or ".join(dict.fromkeys(response["load_error"].values.tolist()))
-    return picture(axes, title, f"With that one load off by {errors}, in its worse direction.")
+    return title, f"With that one load off by {errors}, in its worse direction."
+
+
+def sensitivities(response: xr.Dataset) -> dict[str, Picture]:
+    """By the key of the figure."""
+    kinds = {
+        GAIN.key: ("gain_loss", "Sensitivity of the gain", "Gain lost (dB)"),
+        NULL_DEPTH.key: ("null_depth_with_error", "Sensitivity of the nulls", "Null depth left (dB)"),
+        SIDELOBE.key: ("sidelobe_with_error", "Sensitivity of the sidelobes", "Highest sidelobe (dB)"),
+    }
+    return {key: _by_load(response, *kind) for key, kind in kinds.items() if response[kind[0]].notnull().any()}
 
 
 def response_section(response: xr.Dataset) -> Section:
     frequencies, pictures = response["frequency"].values, []
     for given in bands_of(frequencies[response["is_given"].values == 1]):
         band = response.sel(frequency=slice(given[0] / 1.05, given[-1] * 1.05))
-        figures = _figures_in(band)
-        pictures += [
-            _against_frequency(band, figure) for figure in figures if figure != COST or SIDELOBE not in figures
-        ]
-    for name, title, label in (
-        ("gain_loss", "Sensitivity of the gain", "Gain lost (dB)"),
-        ("null_depth_with_error", "Sensitivity of the nulls", "Null depth left (dB)"),
-        ("sidelobe_with_error", "Sensitivity of the sidelobes", "Highest sidelobe (dB)"),
-    ):
-        if response[name].notnull().any():
-            pictures.append(_by_load(response, name, title, label))
+        figures = figures_in(band)
+        pictures += [against_frequency(band, figure) for figure in figures if figure != COST or SIDELOBE not in figures]
+    pictures += sensitivities(response).values()
     return Section("Bandwidth and sensitivity", response.attrs["basis"], pictures)
 
 
@@ -80,8 +85,9 @@ def _finite(values: xr.DataArray) -> FloatArray:
     return np.asarray(values.values[np.isfinite(values.values)])
 
 
-def _histogram(builds: xr.Dataset, figure: Figure) -> Picture:
-    axes, name = new_axes(2.9), figure.key
+@picture(2.9)
+def histogram(axes: Any, builds: xr.Dataset, figure: Figure) -> Caption:
+    name = figure.key
     series = [
         (key, label, color)
         for key, label, color in ((f"nominal_{name}", "nominal design", GREY), (name, "this design", BLUE))
@@ -99,11 +105,11 @@ def _histogram(builds: xr.Dataset, figure: Figure) -> Picture:
     axes.set(xlabel=_label(figure), ylabel="Builds (%)")
     axes.locator_params("x", nbins=6)
     add_legend(axes)
-    return picture(axes, f"{figure.title} over the builds", "")
+    return f"{figure.title} over the builds", ""
 
 
 def _spread_rows(builds: xr.Dataset) -> Iterator[list[str]]:
-    for figure in _figures_in(builds):
+    for figure in figures_in(builds):
         limit, share = (builds.attrs.get(f"{name}_{figure.key}") for name in ("limit", "kept"))
         quantiles = (f"{value:.2f}" for value in np.quantile(_finite(builds[figure.key]), [0.05, 0.5, 0.95]))
         yield [
@@ -123,6 +129,6 @@ def tolerance_section(builds: xr.Dataset) -> Section:
     if "nominal_yield" in builds.attrs:
         text += f" Of the nominal design, {builds.attrs['nominal_yield']:.1%} would."
         text += " These samples played no part in the optimization."
-    shown = [part for part in _figures_in(builds) if part in (GAIN, NULL_DEPTH) or f"limit_{part.key}" in builds.attrs]
+    shown = [part for part in figures_in(builds) if part in (GAIN, NULL_DEPTH) or f"limit_{part.key}" in builds.attrs]
     table = Table(["Figure", "5 %", "Median", "95 %", "Limit", "Builds that keep it"], list(_spread_rows(builds)))
-    return Section("Tolerances", text, [_histogram(builds, figure) for figure in shown], [table])
+    return Section("Tolerances", text, [histogram(builds, figure) for figure in shown], [table])

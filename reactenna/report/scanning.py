@@ -1,10 +1,12 @@
 """The section on an array of several feeds, steered."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
 from reactenna.basics.arrays import evenly_spread
-from reactenna.report.drawing import SERIES, Picture, add_legend, new_axes, picture
+from reactenna.report.drawing import SERIES, Caption, add_legend, picture
 from reactenna.report.html import Section, Table
 from reactenna.report.patterns import cut_axes, unrolled
 
@@ -15,24 +17,26 @@ def _name(scan: xr.Dataset, index: int) -> str:
     return f"θ {scan['scan_theta'].values[index]:g}°, φ {scan['scan_phi'].values[index]:g}°"
 
 
-def _patterns(scan: xr.Dataset) -> Picture:
-    axes, top = new_axes(), 5 * np.ceil(np.nanmax([*scan["envelope"].values, *scan["gain"].values]) / 5 + 0.1)
+@picture()
+def scanned_patterns(axes: Any, scan: xr.Dataset) -> Caption:
+    top = 5 * np.ceil(np.nanmax([*scan["envelope"].values, *scan["gain"].values]) / 5 + 0.1)
     for index, color in zip(evenly_spread(scan.sizes["scan"], _MOST_DRAWN), SERIES, strict=False):
         axes.plot(*unrolled(scan, scan["pattern"].values[index]), color=color, lw=1.1, label=_name(scan, index))
     axes.plot(*unrolled(scan, scan["envelope"].values), color="black", lw=1.2, ls="--", label="envelope")
     fixed = cut_axes(axes, scan, top - 35, top)
     add_legend(axes, 2)
-    return picture(axes, f"Scanned patterns, {fixed}", "The envelope is the best realized gain toward each angle.")
+    return f"Scanned patterns, {fixed}", "The envelope is the best realized gain toward each angle."
 
 
-def _active_match(scan: xr.Dataset) -> Picture:
-    axes, levels = new_axes(), 20 * np.log10(np.maximum(np.abs(scan["active_reflection"].values), 1e-3))
+@picture()
+def active_match(axes: Any, scan: xr.Dataset) -> Caption:
+    levels = 20 * np.log10(np.maximum(np.abs(scan["active_reflection"].values), 1e-3))
     for index, color in zip(evenly_spread(scan.sizes["scan"], _MOST_DRAWN), SERIES, strict=False):
         axes.plot(scan["driven"].values, levels[index], "o-", color=color, ms=4, lw=1, label=_name(scan, index))
     axes.set(xlabel="Feed (number)", ylabel="Active reflection (dB)")
     axes.xaxis.get_major_locator().set_params(integer=True)
     add_legend(axes, 2)
-    return picture(axes, "Active reflection", "With all feeds driven for that scan angle.")
+    return "Active reflection", "With all feeds driven for that scan angle."
 
 
 def scan_section(scan: xr.Dataset) -> Section:
@@ -54,6 +58,6 @@ def scan_section(scan: xr.Dataset) -> Section:
     return Section(
         "Scanning",
         "The loads stay fixed; the feeds get the weights for the best realized gain.",
-        [_patterns(scan), _active_match(scan)],
+        [scanned_patterns(scan), active_match(scan)],
         [table],
     )

@@ -1,10 +1,12 @@
 """Sections on how the design was reached, and how far it is from the best possible."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.ticker import MaxNLocator
 
-from reactenna.report.drawing import BLUE, GREY, Picture, add_legend, length_unit, new_axes, picture
+from reactenna.report.drawing import BLUE, GREY, Caption, Picture, add_legend, length_unit, picture
 from reactenna.report.headlines import Summary
 from reactenna.report.html import Section, Table
 
@@ -34,24 +36,26 @@ def bound_section(summary: Summary, bound: xr.Dataset) -> Section:
     )
 
 
-def _solutions(design: xr.Dataset) -> Picture:
+@picture(2.9)
+def full_solutions(axes: Any, design: xr.Dataset) -> Caption:
     name, label = next((name, label) for name, label in _FIGURES if f"solution_{name}" in design)
-    axes, values, accepted = new_axes(2.9), design[f"solution_{name}"].values, design["solution_accepted"].values == 1
+    values, accepted = design[f"solution_{name}"].values, design["solution_accepted"].values == 1
     numbers = np.arange(1, len(values) + 1)
     axes.plot(numbers[accepted], values[accepted], "o-", color=BLUE, ms=4, label="adopted")
     axes.plot(numbers[~accepted], values[~accepted], "x", color=GREY, ms=5, label="not adopted")
     axes.set(xlabel="Full solution (number)", ylabel=label)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     add_legend(axes)
-    return picture(axes, "Every full solution", "A step is adopted only if the solver finds it better.")
+    return "Every full solution", "A step is adopted only if the solver finds it better."
 
 
-def _moves(design: xr.Dataset) -> Picture:
+@picture(2.9)
+def moves(axes: Any, design: xr.Dataset) -> Caption:
     first, last = design["solution_values"].values[0], design["position"].values
     scale, unit = length_unit(float(np.ptp(first, axis=0).max()))
     moved = np.abs(last - first).max(axis=0)
     across, up = np.argsort(-moved, kind="stable")[:2]
-    axes, in_line = new_axes(2.9), moved[up] == 0
+    in_line = moved[up] == 0
     heights = [np.arange(1, len(first) + 1)] * 2 if in_line else [scale * first[:, up], scale * last[:, up]]
     axes.plot([scale * first[:, across], scale * last[:, across]], heights, color=GREY, lw=0.8)
     axes.plot(scale * first[:, across], heights[0], "o", mfc="white", color=GREY, ms=5, label="before")
@@ -60,17 +64,18 @@ def _moves(design: xr.Dataset) -> Picture:
     if in_line:
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     add_legend(axes)
-    return picture(axes, "Positions", "")
+    return "Positions", ""
 
 
-def _amplitudes(design: xr.Dataset) -> Picture:
-    axes, feeds = new_axes(2.9), design["driven"].values
+@picture(2.9)
+def amplitudes(axes: Any, design: xr.Dataset) -> Caption:
+    feeds = design["driven"].values
     axes.plot(feeds, np.abs(design["before_excitation"].values), "o--", mfc="white", color=GREY, ms=5, label="before")
     axes.plot(feeds, np.abs(design["excitation"].values), "o-", color=BLUE, ms=4, label="after")
     axes.set(xlabel="Feed (number)", ylabel="Incident wave (√W of 1 W in all)", ylim=(0, None))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     add_legend(axes)
-    return picture(axes, "Excitation", "The phases are in the table of feeds.")
+    return "Excitation", "The phases are in the table of feeds."
 
 
 def _stub_table(design: xr.Dataset, loads: xr.Dataset) -> Table:
@@ -83,6 +88,18 @@ def _stub_table(design: xr.Dataset, loads: xr.Dataset) -> Table:
         if kind == "wire_stub"
     ]
     return Table(["Port", "By the line formula (mm)", "Retuned (mm)", "Change (mm)"], rows, "Cut the retuned lengths.")
+
+
+def changes(design: xr.Dataset) -> dict[str, Picture]:
+    """The pictures that a design has of what it changed besides its loads, by name."""
+    pictures = {"solutions": full_solutions(design)} if "solution_accepted" in design else {}
+    if "before_excitation" in design and not np.allclose(
+        np.abs(design["before_excitation"]), np.abs(design["excitation"])
+    ):
+        pictures["excitation"] = amplitudes(design)
+    if "solution_values" in design and "element" in design["solution_values"].dims:
+        pictures["positions"] = moves(design)
+    return pictures
 
 
 def changes_section(design: xr.Dataset, loads: xr.Dataset) -> Section:
@@ -101,17 +118,13 @@ def changes_section(design: xr.Dataset, loads: xr.Dataset) -> Section:
         for name, label in _FIGURES
         if name in design.attrs
     ]
-    pictures, tables = [_solutions(design)] if "solution_accepted" in design else [], [Table(["Figure", *stages], rows)]
-    if not np.allclose(np.abs(design["before_excitation"]), np.abs(design["excitation"])) and not of_stubs:
-        pictures.append(_amplitudes(design))
+    tables = [Table(["Figure", *stages], rows)]
     if of_stubs:
         tables.append(_stub_table(design, loads))
     if "position" in design:
-        if "solution_values" in design and "element" in design["solution_values"].dims:
-            pictures.append(_moves(design))
         cells = [
             [str(number), *(f"{1e3 * part + 0.0:.2f}" for part in place)]
             for number, place in enumerate(design["position"].values, 1)
         ]
         tables.append(Table(["Element", "x (mm)", "y (mm)", "z (mm)"], cells, "The final positions."))
-    return Section("Wire stubs" if of_stubs else "Before and after", "", pictures, tables)
+    return Section("Wire stubs" if of_stubs else "Before and after", "", list(changes(design).values()), tables)

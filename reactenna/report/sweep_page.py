@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 import yaml
 
-from reactenna.report.drawing import SERIES, Picture, add_legend, new_axes, picture, styled
+from reactenna.report.drawing import SERIES, Caption, Picture, add_legend, picture
 from reactenna.report.headlines import Summary
 from reactenna.report.html import Section, Table, render
 
@@ -46,8 +46,9 @@ def _axis(axes: Any, values: xr.DataArray) -> Any:
     return values.values * scale
 
 
-def _against(figure: xr.DataArray, key: str) -> Picture:
-    axes, (title, unit, _) = new_axes(), _FIGURES[str(figure.name)]
+@picture()
+def _against(axes: Any, figure: xr.DataArray, key: str) -> Caption:
+    title, unit, _ = _FIGURES[str(figure.name)]
     others = [name for name in figure.dims if name != key]
     table, places = figure.transpose(*others, key).values.reshape(-1, figure.sizes[key]), _axis(axes, figure[key])
     order, joined = np.argsort(places), "-" if "units" in figure[key].attrs else ""
@@ -87,7 +88,7 @@ def _against(figure: xr.DataArray, key: str) -> Picture:
         )
         caption = f"The median, and the range, over {', '.join(map(str, others))}."
     axes.set_ylabel(f"{title} ({unit})")
-    return picture(axes, f"{title} against {key}", caption)
+    return f"{title} against {key}", caption
 
 
 def _pictures(dataset: xr.Dataset, names: list[str]) -> Iterator[Picture]:
@@ -98,8 +99,7 @@ def _pictures(dataset: xr.Dataset, names: list[str]) -> Iterator[Picture]:
 
 def sweep_page(summary: Summary, dataset: xr.Dataset, rows: Sequence[Mapping[str, Any]]) -> str:
     names, keys = [name for name in _FIGURES if dataset[name].notnull().any()], list(map(str, dataset["number"].dims))
-    with styled():
-        pictures = list(_pictures(dataset, names))
+    pictures = list(_pictures(dataset, names))
     cells = [
         [
             str(row["number"]),

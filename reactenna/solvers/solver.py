@@ -76,3 +76,7 @@ class SolvedAntenna(Antenna):
 
     def multiport(self, frequencies: tuple[float, ...], reference_impedance: float) -> Multiport:
         raise NotImplementedError
+
+    def s_at(self, frequency: float, reference_impedance: float) -> ComplexArray | None:
+        """The S-matrix alone, if it is known at this frequency."""
+        return None

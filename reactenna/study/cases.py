@@ -40,11 +40,11 @@ class Case:
     warnings: list[str]
 
 
-def _path_of(key: str) -> Key:
+def path_of(key: str) -> Key:
     return tuple(int(part) - 1 if part.isascii() and part.isdigit() else plain_word(part) for part in key.split("."))
 
 
-def _replaced(data: Any, path: Key, value: Any) -> Any:
+def replaced(data: Any, path: Key, value: Any) -> Any:
     if not path:
         return value
     step = path[0]
@@ -53,7 +53,7 @@ def _replaced(data: Any, path: Key, value: Any) -> Any:
             raise Mistake(
                 f"there is no list with an entry {step + 1} here. Entries count from 1; write the list in full."
             )
-        return [_replaced(entry, path[1:], value) if index == step else entry for index, entry in enumerate(data)]
+        return [replaced(entry, path[1:], value) if index == step else entry for index, entry in enumerate(data)]
     if isinstance(data, list):
         raise Mistake(f"this key passes through a list. Put the entry's number before `{step}`, like `.1.{step}`.")
     if data is not None and not isinstance(data, Mapping):
@@ -61,7 +61,7 @@ def _replaced(data: Any, path: Key, value: Any) -> Any:
             f"{quoted(data)} has no key `{step}` inside it. Write that part of the study with keys and values."
         )
     name = next((name for name in data or {} if plain_word(name) == step), step)
-    return {**(data or {}), name: _replaced((data or {}).get(name), path[1:], value)}
+    return {**(data or {}), name: replaced((data or {}).get(name), path[1:], value)}
 
 
 def _label(value: Any) -> str:
@@ -92,7 +92,7 @@ def _swept_axis(key: str, values: Any) -> Axis:
     labels = [_label(entry) for entry in entries]
     if not labels or len(set(labels)) < len(labels):
         raise Mistake("a swept key needs at least one value, and each value just once. Correct the list.")
-    origins: dict[Key, Key] = {_path_of(key): ("sweep", key)}
+    origins: dict[Key, Key] = {path_of(key): ("sweep", key)}
     name = ".".join(map(plain_word, key.split(".")))
     return Axis(name, [Choice(label, {key: entry}, origins) for label, entry in zip(labels, entries, strict=True)])
 
@@ -106,7 +106,7 @@ def _named_axis(cases: Any) -> Axis:
         if not isinstance(name, str) or name in choices:
             raise Mistake("each case needs a `name` of its own. Give it one.", index)
         changes = {key: value for key, value in case.items() if plain_word(key) != "name"}
-        choices[name] = Choice(name, changes, {_path_of(key): ("cases", index, key) for key in changes})
+        choices[name] = Choice(name, changes, {path_of(key): ("cases", index, key) for key in changes})
     return Axis(NAMED_AXIS, list(choices.values()))
 
 
@@ -122,7 +122,7 @@ def _axes_of(sections: Mapping[str, Any]) -> list[Axis]:
         )
     for key, values in sweep.items():
         with inside("sweep", key):
-            path = _path_of(key)
+            path = path_of(key)
             for other in (place for axis in axes for choice in axis.choices for place in choice.origins):
                 if other[: len(path)] == path:
                     raise Mistake("this would overwrite what a case or an earlier swept key sets. Set it in one place.")
@@ -142,7 +142,7 @@ class StudyFile:
         sections = {plain_word(key): value for key, value in self.file.data.items()}
         self.base = {key: value for key, value in self.file.data.items() if plain_word(key) not in ("sweep", "cases")}
         if sections.get("name") is None:
-            self.base = _replaced(self.base, ("name",), path.stem[:200].encode(errors="replace").decode())
+            self.base = replaced(self.base, ("name",), path.stem[:200].encode(errors="replace").decode())
         with located(self.file):
             self.axes = _axes_of(sections)
 
@@ -152,8 +152,8 @@ class StudyFile:
         with located(self.file, origins, description and f"the case with {description}"):
             data = self.base
             for key, value in (change for choice in choices for change in choice.changes.items()):
-                with inside(*_path_of(key)):
-                    data = _replaced(data, _path_of(key), value)
+                with inside(*path_of(key)):
+                    data = replaced(data, path_of(key), value)
             study = read_study(data, self.file.path.parent)
             return Case(labels or {}, study, check_study(study))
 

@@ -43,7 +43,7 @@ MOST_FREQUENCIES = 1001
 
 
 def _read_antenna(value: Any, info: ValidationInfo) -> Antenna:
-    return read_kind(value, info, ANTENNAS)
+    return value if isinstance(value, Antenna) else read_kind(value, info, ANTENNAS)
 
 
 def _read_goal(value: Any, info: ValidationInfo) -> Goal:
@@ -98,7 +98,9 @@ class Verify(Spec):
 
 
 class Study(Spec):
-    """A validated study, with every quantity in SI units. `load_study` makes one."""
+    """A checked study, which `load_study` makes. It is frozen, and has an attribute for each key of the
+    [study reference](study.md), in SI units: `study.frequency` (a tuple), `study.antenna.radius`, `study.goal`.
+    """
 
     name: Annotated[str, Field(max_length=200)] = Field(
         "study", description="The report's title. By default the file's name."
@@ -191,6 +193,16 @@ def read_study(data: Mapping[str, Any], folder: Path) -> Study:
         data = {key: value for key, value in data.items() if plain_word(key) != "frequency"} | {"frequency": frequency}
     frequencies = _Preamble.model_validate({"frequency": frequency}).frequency
     return Study.model_validate(data, context=Context(folder, unit, LIGHT_SPEED / centre_frequency(frequencies)))
+
+
+def with_sections(study: Study, sections: Mapping[str, Any]) -> Study:
+    """The study with these sections in place of its own. Each is validated plain data, or a section of a study."""
+    given = {plain_word(key): value for key, value in sections.items()}
+    if fixed := {"frequency", "antenna", "solver", "reference_impedance"} & set(given):
+        raise Mistake("the network depends on this. Load another study, and extract that.", fixed.pop())
+    context = Context(Path.cwd(), study.antenna.unit, study.band.wavelength)
+    read = Study.model_validate(given | {"frequency": "1 Hz", "antenna": study.antenna}, context=context)
+    return study.model_copy(update={key: getattr(read, key) for key in given})
 
 
 def _own_frequencies(data: Mapping[str, Any], context: Context) -> list[str]:

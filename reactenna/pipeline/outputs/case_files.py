@@ -17,7 +17,8 @@ from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.outputs.tables import csv_text, load_rows
 from reactenna.pipeline.stages.built import built_from, final_geometry
 from reactenna.pipeline.stages.loads import built_settings
-from reactenna.pipeline.stages.verification import sphere_dataset
+from reactenna.pipeline.stages.verification import matched_sphere
+from reactenna.report.html import Draw, draw_in_turn
 from reactenna.report.page import case_page
 from reactenna.study.problems import hardware_of
 from reactenna.study.schema import Study
@@ -59,7 +60,7 @@ def terminated_deck(study: Study, results: Mapping[str, xr.Dataset]) -> str | No
     return deck_text(comments, cards)
 
 
-def case_files(study: Study, results: Mapping[str, xr.Dataset]) -> dict[str, str]:
+def case_files(study: Study, results: Mapping[str, xr.Dataset], draw: Draw = draw_in_turn) -> dict[str, str]:
     """The text of each of a case's files that is no dataset, by its name."""
     summary, multiport, shown = (
         summarize(study.name, results),
@@ -68,8 +69,7 @@ def case_files(study: Study, results: Mapping[str, xr.Dataset]) -> dict[str, str
     )
     files, rows = {touchstone_name(study): touchstone_text(multiport)}, []
     if study.goal is None:
-        first_feed = np.eye(len(multiport.ports), dtype=complex)[:, [multiport.driven.argmax()]]
-        shown["matched"] = sphere_dataset(multiport, first_feed)
+        shown["matched"] = matched_sphere(multiport)
     else:
         shown["geometry"] = final_geometry(study, results)
         rows = load_rows(results["loads"], results["geometry"], study.antenna.unit)
@@ -77,6 +77,6 @@ def case_files(study: Study, results: Mapping[str, xr.Dataset]) -> dict[str, str
         if deck := terminated_deck(study, results):
             files["terminated.nec"] = deck
     return files | {
-        "report.html": case_page(summary, shown, rows, study.settings()),
+        "report.html": case_page(summary, shown, rows, study.settings(), draw),
         "summary.json": json_text(summary),
     }

@@ -99,6 +99,8 @@ def summarize(name: str, results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
         "vswr_meaning": None if check is None else check.attrs["vswr_meaning"],
         "array_gain_dbi": _array_gain(results),
         **bound,
+        "stop_reason": None if design is None else design.attrs.get("stop_reason"),
+        "evaluations": None if design is None else int(design["history_evaluations"].values.max(initial=0)),
         "yield": _number(results.get("tolerances"), "yield"),
         "verification": {
             "status": "not run" if check is None else check.attrs["status"],

@@ -80,7 +80,10 @@ def design_to_dataset(study: Study, problem: Problem, design: Design) -> "xr.Dat
         variables |= _solution_variables(design, units)
     if design.positions is not None:
         coordinates |= {"element": np.arange(1, len(design.positions) + 1), "axis": ["x", "y", "z"]}
-    attributes |= other_figures(all_figures(problem.scenarios)) | {"method": study.optimizer.method}
+    attributes |= other_figures(all_figures(problem.scenarios)) | {
+        "method": study.optimizer.method,
+        "stop_reason": history.stop_reason,
+    }
     return xr.Dataset(variables, coordinates, attributes)
 
 
@@ -105,7 +108,7 @@ def design_from_dataset(dataset: "xr.Dataset", prefix: str = "") -> Design:
         feeds=dataset["driven"].values,
         excitation=stored("excitation"),
         figures=figures_from(dataset, prefix),
-        history=History(*history),
+        history=History(*history).stopped(dataset.attrs.get("stop_reason", "no_search")),
         power_balance=dataset.attrs.get(f"{prefix}power_balance"),
         is_balanced=bool(dataset.attrs.get(f"{prefix}is_balanced", True)),
         positions=stored("position"),

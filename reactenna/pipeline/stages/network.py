@@ -30,13 +30,17 @@ def input_impedance(multiport: Multiport, sources: ComplexArray, is_current: Boo
         return np.asarray(((voltages @ waves) / (currents @ waves))[:, multiport.driven, 0])
 
 
-def run(study: Study, inputs: Inputs) -> "xr.Dataset":
-    multiport, geometry = extract(study), inputs["geometry"]
+def with_input_impedance(multiport: Multiport, geometry: "xr.Dataset") -> "xr.Dataset":
+    """network.nc in full."""
     dataset = network_dataset(multiport)
-    if "source" in geometry:
-        impedance = input_impedance(multiport, geometry["source"].values, geometry["source_is_current"].values == 1)
-        meaning = OHMS | {"long_name": "with the antenna's own sources, and no loads added"}
-        dataset = dataset.assign_coords(driven=multiport.feeds).assign(
-            input_impedance=(("frequency", "driven"), impedance, meaning)
-        )
-    return dataset
+    if "source" not in geometry:
+        return dataset
+    impedance = input_impedance(multiport, geometry["source"].values, geometry["source_is_current"].values == 1)
+    meaning = OHMS | {"long_name": "with the antenna's own sources, and no loads added"}
+    return dataset.assign_coords(driven=multiport.feeds).assign(
+        input_impedance=(("frequency", "driven"), impedance, meaning)
+    )
+
+
+def run(study: Study, inputs: Inputs) -> "xr.Dataset":
+    return with_input_impedance(extract(study), inputs["geometry"])

@@ -94,6 +94,11 @@ def sphere_dataset(antenna: Multiport, waves: ComplexArray, polarization: Polari
     )
 
 
+def matched_sphere(network: Multiport) -> "xr.Dataset":
+    """The same for the first feed, with all other ports matched."""
+    return sphere_dataset(network, np.eye(len(network.ports), dtype=complex)[:, [network.driven.argmax()]])
+
+
 def _gain_meaning(scenario: Scenario, feed_count: int) -> str:
     counts = {
         "feeds": feed_count if isinstance(scenario.excitation, EachFeed) else 1,

@@ -1,4 +1,4 @@
-"""One job of the workflow: `python -P -m reactenna.pipeline.workflow.job_main RULE PLAN LOG [PATH]`.
+"""One job of the workflow: `python -P -m reactenna.pipeline.workflow.job_main RULE CORES PLAN LOG [PATH]`.
 
 It imports little, since a process that has imported everything may do the work in its place.
 """
@@ -22,9 +22,12 @@ def attempt(arguments: Sequence[str]) -> tuple[int, str]:
     from reactenna.pipeline.store import Store
     from reactenna.pipeline.workflow.jobs import run_rule
 
-    (rule, plan, log, *path), began = arguments, time.monotonic()
+    (rule, cores, plan, log, *path), began = arguments, time.monotonic()
     try:
-        status, lines = 0, run_rule(rule, Store(Path(plan).absolute().parent.parent), path[0] if path else None)
+        status, lines = (
+            0,
+            run_rule(rule, Store(Path(plan).absolute().parent.parent), int(cores), path[0] if path else None),
+        )
     except ReactennaError as error:
         status, lines = 1, [f"reactenna: {error}"]
     except Exception:  # noqa: BLE001
@@ -36,7 +39,7 @@ def attempt(arguments: Sequence[str]) -> tuple[int, str]:
 
 
 def main() -> None:
-    # Every job has one core, and one thread gives the same result on any machine's count of them.
+    # One thread of linear algebra gives the same result on any machine's count of them.
     os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     if (answer := preloaded_process.delegate(sys.argv[1:])) is None:

@@ -13,6 +13,7 @@ from reactenna.pipeline.store import Store
 from reactenna.pipeline.workflow.case_batches import run_batch
 from reactenna.pipeline.workflow.job_list import BATCH_RULES, Job, Plan
 from reactenna.pipeline.workflow.orphans import OWNER_VARIABLE
+from reactenna.pipeline.workflow.preloaded_process import CAN_FORK
 from reactenna.pipeline.workflow.progress_events import post, reporting
 from reactenna.pipeline.workflow.requests import Request, begin, publish
 from reactenna.report.headlines import headline
@@ -31,7 +32,7 @@ def planned_study(plan: Plan, folder: Path) -> Study:
     return study.model_copy(update={"antenna": study.antenna.model_copy(update={"unit": plan.length_unit})})
 
 
-def run_job(store: Store, plan: Plan, job: Job) -> list[str]:
+def run_job(store: Store, plan: Plan, job: Job, cores: int = 1) -> list[str]:
     """Returns the warnings of a stage."""
     if job.rule in BATCH_RULES:
         run_batch(store, plan, job)
@@ -47,8 +48,11 @@ def run_job(store: Store, plan: Plan, job: Job) -> list[str]:
         if job.rule != "report":
             return list(json.loads(results[job.rule].attrs.get("warnings", "[]")))
         from reactenna.pipeline.outputs.case_files import case_files
+        from reactenna.pipeline.workflow.forked_drawing import draw_in_two_processes
+        from reactenna.report.html import draw_in_turn
 
-        _store_report(store, plan, case_files(results.study, results))
+        draw = draw_in_two_processes if CAN_FORK and cores > 1 else draw_in_turn
+        _store_report(store, plan, case_files(results.study, results, draw))
         return []
 
 
@@ -73,7 +77,7 @@ def _summary(store: Store, plan: Plan) -> dict[str, object]:
     return dict(read_json(store.folder / plan.shown["summary.json"]))
 
 
-def run_rule(rule: str, store: Store, path: str | None) -> list[str]:
+def run_rule(rule: str, store: Store, cores: int, path: str | None) -> list[str]:
     """Do a rule's work, and return what it has to say. `path` is the request for `plan`, and a batch's output."""
     if rule == "plan":
         return _begin(store, Request.load(Path(path or "")))
@@ -92,5 +96,5 @@ def run_rule(rule: str, store: Store, path: str | None) -> list[str]:
         return []
     for job in plan.jobs:
         if job.rule == rule and (path is None or Path(job.outputs[0]).name == Path(path).name):
-            return run_job(store, plan, job)
+            return run_job(store, plan, job, cores)
     raise ReactennaError(CHANGED if path else f"This study has no stage `{rule}`. Ask for another target.")

@@ -1,7 +1,7 @@
 # The workflow of one study. Its config has `study`, the path of a YAML file, and may have `out`, the results folder.
 #
 # Each stage writes OUT/store/STAGE/KEY.nc, where the key stands for all that the result depends on. An input of a stage
-# that this study does not have is left out. Every job has one thread.
+# that this study does not have is left out.
 from reactenna.pipeline.workflow.rule_setup import Run
 
 RUN = Run.of(config, workflow, ancient)
@@ -23,7 +23,7 @@ rule plan:
     output: update(RUN.plan)
     log: RUN.log("plan")
     params: job=RUN.job
-    shell: "{params.job} plan {output:q} {log:q} {input.request:q}"
+    shell: "{params.job} plan {threads} {output:q} {log:q} {input.request:q}"
 
 
 rule geometry:
@@ -33,7 +33,7 @@ rule geometry:
     log: RUN.log("geometry")
     resources: mem_mb=RUN.memory_mb("geometry"), runtime=RUN.minutes("geometry")
     params: job=RUN.job
-    shell: "{params.job} geometry {input.plan:q} {log:q}"
+    shell: "{params.job} geometry {threads} {input.plan:q} {log:q}"
 
 
 rule network:
@@ -44,7 +44,7 @@ rule network:
     priority: 1
     resources: mem_mb=RUN.memory_mb("network"), runtime=RUN.minutes("network")
     params: job=RUN.job
-    shell: "{params.job} network {input.plan:q} {log:q}"
+    shell: "{params.job} network {threads} {input.plan:q} {log:q}"
 
 
 rule nearby:
@@ -55,7 +55,7 @@ rule nearby:
     priority: 1
     resources: mem_mb=RUN.memory_mb("nearby"), runtime=RUN.minutes("nearby")
     params: job=RUN.job
-    shell: "{params.job} nearby {input.plan:q} {log:q}"
+    shell: "{params.job} nearby {threads} {input.plan:q} {log:q}"
 
 
 rule search:
@@ -65,7 +65,7 @@ rule search:
     log: RUN.log("search")
     resources: mem_mb=RUN.memory_mb("search"), runtime=RUN.minutes("search")
     params: job=RUN.job
-    shell: "{params.job} search {input.plan:q} {log:q}"
+    shell: "{params.job} search {threads} {input.plan:q} {log:q}"
 
 
 rule design:
@@ -76,7 +76,7 @@ rule design:
     priority: 1
     resources: mem_mb=RUN.memory_mb("design"), runtime=RUN.minutes("design")
     params: job=RUN.job
-    shell: "{params.job} design {input.plan:q} {log:q}"
+    shell: "{params.job} design {threads} {input.plan:q} {log:q}"
 
 
 rule built:
@@ -86,7 +86,7 @@ rule built:
     log: RUN.log("built")
     resources: mem_mb=RUN.memory_mb("built"), runtime=RUN.minutes("built")
     params: job=RUN.job
-    shell: "{params.job} built {input.plan:q} {log:q}"
+    shell: "{params.job} built {threads} {input.plan:q} {log:q}"
 
 
 rule bound:
@@ -96,7 +96,7 @@ rule bound:
     log: RUN.log("bound")
     resources: mem_mb=RUN.memory_mb("bound"), runtime=RUN.minutes("bound")
     params: job=RUN.job
-    shell: "{params.job} bound {input.plan:q} {log:q}"
+    shell: "{params.job} bound {threads} {input.plan:q} {log:q}"
 
 
 rule loads:
@@ -106,7 +106,7 @@ rule loads:
     log: RUN.log("loads")
     resources: mem_mb=RUN.memory_mb("loads"), runtime=RUN.minutes("loads")
     params: job=RUN.job
-    shell: "{params.job} loads {input.plan:q} {log:q}"
+    shell: "{params.job} loads {threads} {input.plan:q} {log:q}"
 
 
 rule verification:
@@ -116,7 +116,7 @@ rule verification:
     log: RUN.log("verification")
     resources: mem_mb=RUN.memory_mb("verification"), runtime=RUN.minutes("verification")
     params: job=RUN.job
-    shell: "{params.job} verification {input.plan:q} {log:q}"
+    shell: "{params.job} verification {threads} {input.plan:q} {log:q}"
 
 
 rule scan:
@@ -126,7 +126,7 @@ rule scan:
     log: RUN.log("scan")
     resources: mem_mb=RUN.memory_mb("scan"), runtime=RUN.minutes("scan")
     params: job=RUN.job
-    shell: "{params.job} scan {input.plan:q} {log:q}"
+    shell: "{params.job} scan {threads} {input.plan:q} {log:q}"
 
 
 rule response:
@@ -136,7 +136,7 @@ rule response:
     log: RUN.log("response")
     resources: mem_mb=RUN.memory_mb("response"), runtime=RUN.minutes("response")
     params: job=RUN.job
-    shell: "{params.job} response {input.plan:q} {log:q}"
+    shell: "{params.job} response {threads} {input.plan:q} {log:q}"
 
 
 rule tolerances:
@@ -146,7 +146,7 @@ rule tolerances:
     log: RUN.log("tolerances")
     resources: mem_mb=RUN.memory_mb("tolerances"), runtime=RUN.minutes("tolerances")
     params: job=RUN.job
-    shell: "{params.job} tolerances {input.plan:q} {log:q}"
+    shell: "{params.job} tolerances {threads} {input.plan:q} {log:q}"
 
 
 rule report:
@@ -158,9 +158,10 @@ rule report:
         ),
     output: RUN.outputs("report")
     log: RUN.log("report")
+    threads: 2
     resources: mem_mb=RUN.memory_mb("report"), runtime=RUN.minutes("report")
     params: job=RUN.job
-    shell: "{params.job} report {input.plan:q} {log:q}"
+    shell: "{params.job} report {threads} {input.plan:q} {log:q}"
 
 
 rule networks:
@@ -172,7 +173,7 @@ rule networks:
         mem_mb=lambda wildcards: RUN.memory_mb(f"networks-{wildcards.batch}"),
         runtime=lambda wildcards: RUN.minutes(f"networks-{wildcards.batch}"),
     params: job=RUN.job
-    shell: "{params.job} networks {input.plan:q} {log:q} {output:q}"
+    shell: "{params.job} networks {threads} {input.plan:q} {log:q} {output:q}"
 
 
 rule cases:
@@ -184,7 +185,7 @@ rule cases:
         mem_mb=lambda wildcards: RUN.memory_mb(f"cases-{wildcards.batch}"),
         runtime=lambda wildcards: RUN.minutes(f"cases-{wildcards.batch}"),
     params: job=RUN.job
-    shell: "{params.job} cases {input.plan:q} {log:q} {output:q}"
+    shell: "{params.job} cases {threads} {input.plan:q} {log:q} {output:q}"
 
 
 rule sweep:
@@ -194,7 +195,7 @@ rule sweep:
     log: RUN.log("sweep")
     resources: mem_mb=RUN.memory_mb("sweep"), runtime=RUN.minutes("sweep")
     params: job=RUN.job
-    shell: "{params.job} sweep {input.plan:q} {log:q}"
+    shell: "{params.job} sweep {threads} {input.plan:q} {log:q}"
 
 
 rule publish:
@@ -204,7 +205,7 @@ rule publish:
     output: [update(path) for path in RUN.published]
     log: RUN.log("publish")
     params: job=RUN.job
-    shell: "{params.job} publish {input.plan:q} {log:q}"
+    shell: "{params.job} publish {threads} {input.plan:q} {log:q}"
 
 
 rule verdict:
@@ -214,4 +215,4 @@ rule verdict:
     output: RUN.verdict
     log: RUN.log("verdict")
     params: job=RUN.job
-    shell: "{params.job} verdict {input.plan:q} {log:q}"
+    shell: "{params.job} verdict {threads} {input.plan:q} {log:q}"

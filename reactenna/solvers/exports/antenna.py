@@ -19,7 +19,7 @@ from reactenna.network.dataset import read_multiport
 from reactenna.network.multiport import Multiport, through_resistance
 from reactenna.network.sampled_patterns import SampledPatterns
 from reactenna.network.touchstone import SAME_FREQUENCY, TouchstoneData, cached_touchstone, frequency_list
-from reactenna.solvers.exports.energy import check_energy
+from reactenna.solvers.exports.energy import check_energy, coarseness_warnings
 from reactenna.solvers.exports.pattern_set import PatternDrive, embedded_patterns, read_patterns, with_companions
 from reactenna.solvers.solver import SolvedAntenna
 
@@ -228,10 +228,7 @@ class Imported(SolvedAntenna):
         sampled = given.patterns if isinstance(given.patterns, SampledPatterns) else None
         with inside("network" if self.network else "patterns"):
             warnings = check_energy(given, names, whole_sphere=given.patterns.is_whole)
-        if sampled is not None and (roughness := sampled.roughness()) > 0.01:
-            warnings.append(
-                f"The patterns are sampled coarsely: between samples they may be off by {roughness:.0%} of the peak."
-            )
+        warnings += [] if sampled is None else coarseness_warnings(sampled)
         if not self.network and not np.allclose(read_patterns(self._pattern_paths())[0].axes, (0, 0, 1, 1, 0, 0)):
             warnings.append("The patterns were exported in turned axes. The study's angles are taken in those axes.")
         return warnings

@@ -6,6 +6,7 @@ from reactenna.basics.arrays import ComplexArray, IntArray
 from reactenna.basics.errors import Mistake
 from reactenna.basics.units import engineering
 from reactenna.network.multiport import Multiport
+from reactenna.network.sampled_patterns import SampledPatterns
 from reactenna.network.touchstone import frequency_list
 
 POWER_ALLOWANCE = 0.15
@@ -51,5 +52,14 @@ def check_energy(multiport: Multiport, names: list[str], *, whole_sphere: bool) 
         sound = np.delete(multiport.frequencies, list(faults))
         raise Mistake(faults[min(faults)] + (f" It passes at {frequency_list(sound)}." if len(sound) else ""))
     if not whole_sphere:
-        warnings.append("The patterns cover only part of the sphere, so the energy test can miss a wrong drive level.")
+        warnings.append(
+            "The patterns cover only part of the sphere, so their energy was not checked in full, and a wrong drive "
+            "level can go unnoticed."
+        )
     return warnings[-3:]
+
+
+def coarseness_warnings(patterns: SampledPatterns) -> list[str]:
+    if (roughness := patterns.roughness()) <= 0.01:
+        return []
+    return [f"The patterns are sampled coarsely: between samples they may be off by {roughness:.0%} of the peak."]

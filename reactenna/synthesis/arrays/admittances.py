@@ -13,11 +13,14 @@ _WORST_FIT = 0.1
 
 @dataclass(frozen=True)
 class Admittances:
-    """`values` is (driven element, element), in the patterns' units over those of the element pattern.
+    """The admittances that `recover_admittances` has fitted.
 
-    condition: of the fit; noise on the patterns can grow by about this factor.
-    residual: the share of the patterns, in amplitude, that the fit leaves unexplained.
-    uncertainty: the standard error of each value, taking that residual as noise.
+    Attributes:
+        values: (driven element, element), in the patterns' units over those of the element pattern.
+        uncertainty: The standard error of each value, taking the residual as noise.
+        condition: Of the fit: noise on the patterns can grow by about this factor.
+        residual: The share of the patterns, in amplitude, that the fit leaves unexplained.
+        warnings: What was warned of.
     """
 
     values: ComplexArray

@@ -22,7 +22,7 @@ from reactenna.synthesis.problem.excitations import AllFeeds, with_strongest_at_
 from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.requirements import Lower
 from reactenna.synthesis.problem.search_record import Budget, History
-from reactenna.synthesis.search.descents import distinct_best
+from reactenna.synthesis.search.descents import Tally, distinct_best
 
 _FIRST_RADIUS, _LAST_RADIUS = 0.3, 2e-3
 _SOLUTIONS_PER_VALLEY, _VALLEYS = 15, 3
@@ -62,6 +62,7 @@ class EmpiricalSearch:
             [np.zeros(self.move_limits.size), self.weights.first if self.weights else [], angles]
         )
         self.solutions: list[FullSolution] = []
+        self._tallies: list[Tally] = []
         self.history, self.began = History(), perf_counter()
         self.best = _Point(variables, self.surrogate(network, variables), np.inf)
         self.adopt(self.best.surrogate, variables)
@@ -78,9 +79,16 @@ class EmpiricalSearch:
 
     def descents(self, surrogate: FrozenPatterns, trust_radius: float) -> ArrayDescents:
         is_full = sum(len(part.directions) for part in self.problem.scenarios) <= _MOST_DIRECTIONS_FOR_FULL_HESSIAN
-        return ArrayDescents(
+        descents = ArrayDescents(
             surrogate, self.weights, self.problem.variables, self.loaded, trust_radius, full_hessian=is_full
         )
+        self._tallies.append(descents.tally)
+        return descents
+
+    @property
+    def evaluations(self) -> int:
+        """Of the surrogates."""
+        return sum(tally.evaluations for tally in self._tallies)
 
     def out_of_time(self, share: float = 1) -> bool:
         return bool(self.budget.seconds and perf_counter() - self.began > share * self.budget.seconds)
@@ -102,7 +110,7 @@ class EmpiricalSearch:
         )
         if point.score < self.best.score:
             self.best = point
-            self.history.record(len(self.solutions), descents.merit, powers)
+            self.history.record(self.evaluations, descents.merit, powers)
         return point
 
     def visit(self, variables: FloatArray) -> _Point | None:
@@ -211,6 +219,18 @@ class EmpiricalSearch:
         elif not self._is_convex:
             for variables in self.valleys():
                 self.adopt(start.surrogate, variables)
+        self.history.stopped(
+            "time_limit"
+            if self.out_of_time()
+            else "converged"
+            if self._is_convex and not self.move_limits.size
+            else "effort"
+        )
+        self.history.record(
+            self.evaluations,
+            (last := self.descents(self.best.surrogate, 0)).merit,
+            last.powers(self.best.variables[None]),
+        )
         moves, variables, angles = self.descents(self.best.surrogate, 0).parts(self.best.variables)
         weights = with_strongest_at_zero_phase(self.weights.waves(moves, variables)) if self.weights else None
         return self.move_limits.places(moves), weights, self.problem.variables.values(angles)

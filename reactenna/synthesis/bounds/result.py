@@ -7,6 +7,7 @@ import numpy as np
 
 from reactenna.basics.arrays import FloatArray, decibels
 from reactenna.basics.errors import InputError
+from reactenna.basics.tables import ShownAsTable
 from reactenna.synthesis.bounds.settings import Scope
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.problem.design import Design
@@ -43,17 +44,21 @@ class Certificate:
     leaves: list[Leaf]
 
 
-@dataclass(frozen=True)
-class Bound:
+@dataclass(frozen=True, repr=False)
+class Bound(ShownAsTable):
     """What no design can beat.
 
-    value: for a beam, the most gain in dBi; for a shape, the least cost. None if there is no
-        bound, or if `impossible`: no loads can keep the goal's limits.
-    problem: what exactly is bounded, in words. loads: the same for the loads alone.
-    all_driven_dbi, all_driven_nulls_dbi: a beam's gain with a source on every port, without nulls, and
-        with them at the goal's depth.
-    design: after a proof, the best design known. nodes: how many relaxations the proof solved.
-    `goal` and `certificate` are private; bound.nc has the latter in a lasting form.
+    Attributes:
+        value: The most gain, or the least cost. None if none was certified, or if `impossible`.
+        unit: "dBi" or "cost".
+        method: How it was found, in words.
+        problem: What exactly is bounded, in words.
+        loads: The same for the loads alone.
+        impossible: Whether no loads can keep the goal's limits.
+        all_driven_dbi: A beam's gain with a source on every port.
+        all_driven_nulls_dbi: The same with the nulls at the goal's depth.
+        design: After a proof, the best design known.
+        nodes: How many relaxations the proof solved.
     """
 
     value: float | None
@@ -69,8 +74,27 @@ class Bound:
     certificate: Certificate | None = field(default=None, repr=False)
     goal: Goal | None = field(default=None, repr=False)
 
+    def _rows(self) -> list[tuple[str, str]]:
+        value = (
+            "none"
+            if self.value is None
+            else f"at most {self.value:.3f} dBi"
+            if self.unit == "dBi"
+            else f"a cost of at least {self.value:.5g}"
+        )
+        rows = [
+            ("Bound", "the goal cannot be met" if self.impossible else value),
+            ("Method", self.method),
+            ("Problem", self.problem),
+        ]
+        return (
+            rows
+            if self.design is None
+            else [*rows, ("Proven optimal", f"{'yes' if self.proven_optimal else 'no'}, after {self.nodes:,} nodes")]
+        )
+
     def gap_db(self, design: Design) -> float | None:
-        """How far a design may be from the best possible."""
+        """How far a design for the same goal may be from the best possible; None if it misses a limit."""
         if self.goal and design.goal and self.goal != design.goal:
             raise InputError("This design was made for another goal than the bound. Pass the same goal to both.")
         return gap_db(self.value, self.unit, design.figures)

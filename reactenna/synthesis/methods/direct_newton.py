@@ -6,7 +6,7 @@ from reactenna.basics.arrays import squared
 from reactenna.synthesis.methods.needs import needs_beam_and_nulls, null_levels
 from reactenna.synthesis.methods.phase_derivatives import PhaseDerivatives, least_step
 from reactenna.synthesis.problem.problem import Problem
-from reactenna.synthesis.problem.search_record import Budget, SearchResult
+from reactenna.synthesis.problem.search_record import Budget, History, SearchResult
 from reactenna.synthesis.search.first_order import aligned_reflections, first_order_terms
 from reactenna.synthesis.search.method import Method
 
@@ -28,7 +28,7 @@ def search(problem: Problem, budget: Budget) -> SearchResult:
         if excess <= 1:
             break
         phases = phases - least_step(slopes[beam:], fields[beam:])
-    return problem.result(best, count)
+    return problem.result(best, count, History(stop_reason="target" if least_excess <= 1 else "effort"))
 
 
 METHOD = Method(search, needs_beam_and_nulls)

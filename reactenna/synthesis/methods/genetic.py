@@ -26,7 +26,9 @@ def search(problem: Problem, budget: Budget) -> SearchResult:
         spent = (perf_counter() - began) / budget.seconds if budget.seconds else generation / generations
         if spent >= 1 or unfitness[kept[0]] <= deep_enough:
             history.record(evaluations, problem.merit, sampler.powers(elite[:1]))
-            return SearchResult(sampler.values(elite[0]), history)
+            return SearchResult(
+                sampler.values(elite[0]), history.stopped(budget.when_spent if spent >= 1 else "target")
+            )
         if generation % 25 == 0:
             history.record(evaluations, problem.merit, sampler.powers(elite[:1]))
             announce(spent)

@@ -88,8 +88,8 @@ def search(problem: Problem, budget: Budget) -> SearchResult:
         history.record(lagrangian.evaluations, problem.merit, powers[best : best + 1])
         announce(len(found) / len(starts))
         if budget.seconds and perf_counter() - began > budget.seconds:
-            break
-    return SearchResult(found[best], history)
+            return SearchResult(found[best], history.stopped("time_limit"))
+    return SearchResult(found[best], history.stopped("effort" if problem.start is None else "converged"))
 
 
 def objection(specification: Specification) -> str | None:

@@ -23,7 +23,7 @@ def search(problem: Problem, budget: Budget) -> SearchResult:
         if unfitness.min() < least:
             best, least = genes[unfitness.argmin()], unfitness.min()
             history.record(drawn, problem.merit, sampler.powers(best[None]))
-    return SearchResult(sampler.values(best), history)
+    return problem.result(sampler.values(best), drawn, history.stopped(budget.when_spent))
 
 
 METHOD = Method(search)

@@ -49,7 +49,7 @@ def search(problem: Problem, budget: Budget) -> SearchResult:
     for _ in range(_SETTLING if has_nulls else 0):
         fields, slopes = derivatives.at(best)
         best = best - _NULL_STEP * least_step(slopes[beam:], fields[beam:])
-    return problem.result(best, iterations + _SETTLING * has_nulls, history)
+    return problem.result(best, iterations + _SETTLING * has_nulls, history.stopped("effort"))
 
 
 METHOD = Method(search, needs_beam_and_nulls)

@@ -1,12 +1,15 @@
 """A finished design."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from reactenna.basics.arrays import ComplexArray, FloatArray, IntArray
+from reactenna.basics.tables import ShownAsTable
 from reactenna.loads.load_set import LoadSet
 from reactenna.synthesis.goals.goal import Goal
-from reactenna.synthesis.problem.figures import NULL_DEPTH, VSWR, Figures
-from reactenna.synthesis.problem.search_record import History
+from reactenna.synthesis.problem.figures import NULL_DEPTH, STANDARD_FIGURES, VSWR, Figure, Figures
+from reactenna.synthesis.problem.search_record import STOP_REASONS, History, StopReason
 
 
 @dataclass(frozen=True)
@@ -18,23 +21,21 @@ class FullSolution:
     accepted: bool
 
 
-@dataclass(frozen=True)
-class Design:
+@dataclass(frozen=True, repr=False)
+class Design(ShownAsTable):
     """Loads and excitations, with the figures that the network predicts for them.
 
-    ports: the numbers of the loaded ports.
-    reflection: of each load, at the frequency nearest the centre of the band.
-    band_reflection: the same at every frequency, (frequency, load).
-    settings: each load's length, value or state; None if any reactance will do.
-    feeds, excitation: the driven ports, and the waves of unit total power into them.
-    power_balance: the power radiated or lost over that accepted, at its worst; None for isotropic points.
-    positions: (element, xyz) in metres, if they were varied.
+    Figures are the worst over the band and the feeds, and None where the goal has no such figure.
 
-    `figures`, `history`, `goal` and these are private:
-    is_balanced: whether `power_balance` is as near to 1 as the model allows. If not, that is a shortfall.
-    stubs: the settings, once stubs of wire have been built for them; None while every load is a circuit.
-    before: the design that this one improves on: the start, or the same with ideal lines, or the nominal one.
-    solutions: every full solution that the search used.
+    Attributes:
+        ports: The numbers of the loaded ports.
+        reflection: Of each load, at the frequency nearest the centre of the band.
+        band_reflection: The same at every frequency, (frequency, load).
+        settings: Each load's length, value or state; None if any reactance will do.
+        feeds: The numbers of the driven ports.
+        excitation: The waves into the feeds, of unit total power.
+        power_balance: The power radiated or lost over that accepted, at its worst; None for isotropic points.
+        positions: (element, xyz) in metres, if they were varied.
     """
 
     ports: IntArray
@@ -44,14 +45,44 @@ class Design:
     feeds: IntArray
     excitation: ComplexArray
     figures: Figures
-    history: History = field(repr=False)
+    history: History
     power_balance: float | None = None
-    is_balanced: bool = field(default=True, repr=False)
+    # Whether that is as near to 1 as the model allows. If not, it is a shortfall.
+    is_balanced: bool = True
     positions: FloatArray | None = None
-    stubs: FloatArray | None = field(default=None, repr=False)
-    before: "Design | None" = field(default=None, repr=False)
-    solutions: tuple[FullSolution, ...] = field(default=(), repr=False)
-    goal: Goal | None = field(default=None, repr=False)
+    # The settings, once stubs of wire have been built for them.
+    stubs: FloatArray | None = None
+    # The design that this one improves on: the start, or the same with ideal lines, or the nominal one.
+    before: "Design | None" = None
+    solutions: tuple[FullSolution, ...] = ()
+    # For a design made in Python: the sections of the study that it was made with.
+    sections: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def goal(self) -> Goal | None:
+        return self.sections.get("goal")
+
+    @property
+    def stop_reason(self) -> StopReason:
+        """Why the search stopped: "effort", "time_limit", "agreement" of many starts, "converged" from a given start,
+        "target" reached, "closed_form", or "no_search"."""
+        return self.history.stop_reason
+
+    @property
+    def evaluations(self) -> int:
+        """How many candidates the search evaluated."""
+        return max(self.history.evaluations, default=0)
+
+    def _rows(self) -> list[tuple[str, str]]:
+        known = {figure.key: figure for figure in STANDARD_FIGURES}
+        figures = ((known.get(key, Figure(key, key)), value) for key, value in self.figures.values.items())
+        search = f"stopped after {self.evaluations:,} evaluations: {STOP_REASONS[self.stop_reason]}"
+        return [
+            *((figure.title, figure.text(value)) for figure, value in figures),
+            ("Goal", " ".join(self.shortfalls) or "met"),
+            ("Ports", f"{len(self.feeds)} driven, {len(self.ports)} loaded"),
+            ("Search", "none" if self.stop_reason == "no_search" else search),
+        ]
 
     @property
     def gain_dbi(self) -> float:
@@ -65,14 +96,17 @@ class Design:
 
     @property
     def null_depth_db(self) -> float | None:
+        """Of the shallowest null, under the beam."""
         return self.figures.values.get(NULL_DEPTH.key)
 
     @property
     def sidelobe_db(self) -> float | None:
+        """The highest sidelobe, relative to the beam."""
         return self.figures.sidelobe_db
 
     @property
     def vswr(self) -> float:
+        """Of the worst feed or, for an array driven as a whole, of the total reflected power."""
         return self.figures.values[VSWR.key]
 
     @property
@@ -82,10 +116,11 @@ class Design:
 
     @property
     def goal_met(self) -> bool:
+        """Whether every limit is kept, and the power balances."""
         return self.figures.goal_met
 
     def settings_of(self, loads: LoadSet) -> FloatArray:
-        """The length, value or state of each load: for ideal reactances, those with which `loads` realize them."""
+        # For ideal reactances: the lengths with which `loads` realize them.
         return loads.settings_for(self.reflection, loads.band.centre) if self.settings is None else self.settings
 
     @property
@@ -93,7 +128,7 @@ class Design:
         return self.positions is not None or self.stubs is not None
 
     def reflection_as_built(self, loads: LoadSet) -> ComplexArray:
-        """What terminates the loaded ports of its final wires, (frequency, load). A stub's port is its shorted end."""
+        # What terminates the loaded ports of its final wires, (frequency, load). A stub's port is its shorted end.
         if self.stubs is None:
             return self.band_reflection
         trims, adjustments = loads.trimmed(self.stubs, 0)

@@ -156,7 +156,7 @@ class Problem(Specification):
 
     def result(self, values: FloatArray, evaluations: int, history: History | None = None) -> SearchResult:
         """A search that ends with these values."""
-        history = history or History()
+        history = history or History(stop_reason="closed_form")
         history.record(evaluations, self.merit, self.powers_of(values[None]))
         return SearchResult(values, history)
 

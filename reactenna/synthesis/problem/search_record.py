@@ -1,11 +1,23 @@
 """What a search may spend, and what it gives back."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
 from reactenna.basics.arrays import FloatArray
 from reactenna.synthesis.problem.merit import Merit
+
+StopReason = Literal["effort", "time_limit", "agreement", "converged", "target", "closed_form", "no_search"]
+STOP_REASONS: dict[StopReason, str] = {
+    "effort": "its effort was spent",
+    "time_limit": "its time was up",
+    "agreement": "many fresh starts agreed on the optimum",
+    "converged": "it could improve no further from its start",
+    "target": "its nulls were deep enough",
+    "closed_form": "it takes one step",
+    "no_search": "there was none",
+}
 
 
 @dataclass(frozen=True)
@@ -19,6 +31,10 @@ class Budget:
     def generator(self) -> np.random.Generator:
         return np.random.default_rng(self.seed)
 
+    @property
+    def when_spent(self) -> StopReason:
+        return "time_limit" if self.seconds else "effort"
+
 
 @dataclass
 class History:
@@ -27,6 +43,11 @@ class History:
     evaluations: list[int] = field(default_factory=list)
     errors: list[float] = field(default_factory=list)
     limits_kept: list[bool] = field(default_factory=list)
+    stop_reason: StopReason = "no_search"
+
+    def stopped(self, reason: StopReason) -> "History":
+        self.stop_reason = reason
+        return self
 
     def record(self, evaluations: int, merit: Merit, powers: FloatArray) -> None:
         """Add the one design whose `powers` are given."""

@@ -76,7 +76,7 @@ def _search_choices(problem: Problem, budget: Budget) -> SearchResult:
         spent = (perf_counter() - began) / budget.seconds if budget.seconds else done / (_ROUNDS * budget.effort)
         announce(min(spent, 1))
         if spent >= 1 or problem.start is not None:
-            return SearchResult(best, history)
+            return SearchResult(best, history.stopped(budget.when_spent if problem.start is None else "converged"))
         elite, elite_scores = np.vstack([elite, designs]), np.append(elite_scores, scores)
         kept = distinct_best(elite_scores, 4)
         elite, elite_scores = elite[kept], elite_scores[kept]

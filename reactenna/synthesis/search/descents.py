@@ -1,7 +1,7 @@
 """Local search from many starts, of which ever fewer go on as the merit sharpens."""
 
 from abc import ABC, abstractmethod
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -26,12 +26,24 @@ def distinct_best(values: FloatArray, count: int) -> IntArray:
     return np.asarray(order[np.append(True, np.diff(values[order]) > 3e-4)][:count])
 
 
+class Tally:
+    evaluations = 0
+
+
 class Descents(ABC):
     """Runs the descents of one search, `batch` at a time, and counts their evaluations."""
 
     merit: Merit
     batch: int
-    evaluations = 0
+
+    @cached_property
+    def tally(self) -> Tally:
+        """A count that can be kept without keeping the descents' arrays."""
+        return Tally()
+
+    @property
+    def evaluations(self) -> int:
+        return self.tally.evaluations
 
     @abstractmethod
     def powers(self, points: FloatArray) -> FloatArray:
@@ -53,7 +65,7 @@ class Descents(ABC):
             descend(expand, starts[first : first + self.batch], _ITERATIONS, tolerance, damping)
             for first in range(0, len(starts), self.batch)
         ]
-        self.evaluations += sum(run[2] for run in runs)
+        self.tally.evaluations += sum(run[2] for run in runs)
         return np.vstack([run[0] for run in runs]), np.concatenate([run[1] for run in runs])
 
     def narrow_down(self, starts: FloatArray, first_step: int, last_step: int) -> tuple[FloatArray, FloatArray, float]:

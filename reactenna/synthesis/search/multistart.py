@@ -66,7 +66,7 @@ def best_angles(problem: Problem, budget: Budget, history: History) -> FloatArra
     descents, began = LoadDescents(model, merit, variables), perf_counter()
     if problem.start is not None:
         best = descents.finish(variables.angles_near(problem.start)[None], 2)
-        history.record(descents.evaluations, merit, descents.powers(best[None]))
+        history.stopped("converged").record(descents.evaluations, merit, descents.powers(best[None]))
         return best[None]
 
     work = _work(model)
@@ -107,4 +107,5 @@ def best_angles(problem: Problem, budget: Budget, history: History) -> FloatArra
         announce(min(spent, 1), f"{tried} starts")
         next_share = min(full_size, tried + 4) / tried if budget.seconds else 0.5 / round_number
         if spent * (1 + next_share) >= 1 or (agreeing >= _ENOUGH_AGREEING * budget.effort and round_number >= 3):
+            history.stopped(budget.when_spent if spent * (1 + next_share) >= 1 else "agreement")
             return np.vstack([best, elite])

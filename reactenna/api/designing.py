@@ -1,0 +1,106 @@
+"""The best design for a goal, and what no design can beat."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from reactenna.api.array import Array, check_array
+from reactenna.basics.errors import InputError
+from reactenna.basics.threads import one_thread
+from reactenna.study.schema import Study
+from reactenna.synthesis import optimize as synthesis
+from reactenna.synthesis.bounds.applicability import has_a_bound
+from reactenna.synthesis.bounds.result import Bound
+from reactenna.synthesis.goals.goal import Goal
+from reactenna.synthesis.problem.design import Design
+from reactenna.synthesis.problem.search_record import SearchResult
+
+GoalLike = Goal | Mapping[str, Any]
+
+
+def study_for(array: Array, goal: GoalLike | None, **sections: Any) -> Study:
+    """The array's study with another goal, if one is given."""
+    if not isinstance(goal, Goal | Mapping | None):
+        raise InputError(
+            f"`goal` is a {type(goal).__name__}, not a Goal. Pass the goal of a study, or a mapping like "
+            '{"kind": "beam", "direction": {"theta": 90, "phi": 0}}.'
+        )
+    study = array._study_with(**sections, **({} if goal is None else {"goal": goal}))
+    if study.goal is None:
+        raise InputError("The study has no goal. Add one to it, or pass one.")
+    return study
+
+
+def made_with(design: Design, study: Study, *more: str) -> Design:
+    return replace(design, sections={name: getattr(study, name) for name in ("goal", "optimizer", "vary", *more)})
+
+
+def optimize(
+    array: Array,
+    goal: GoalLike | None = None,
+    *,
+    method: str | None = None,
+    seed: int | None = None,
+    effort: float | None = None,
+    time_limit: float | None = None,
+    start: Design | None = None,
+) -> Design:
+    """The best `Design` found for a goal, with the loads that the array's study allows.
+
+    A goal that cannot be met raises nothing: check `design.goal_met`.
+
+    Args:
+        goal: A mapping with the keys of a study's `goal`, or the goal of a study. By default the array's own.
+        method, seed, effort: As in a study's `optimizer`, and by default from there.
+        time_limit: The same, in seconds.
+        start: A design to move to the nearest optimum, which is fast when the goal has changed little.
+    """
+    check_array(array)
+    given = {"method": method, "seed": seed, "effort": effort, "time_limit": time_limit and f"{time_limit} s"}
+    settings = array.study.optimizer.model_dump() | {key: value for key, value in given.items() if value is not None}
+    study = study_for(array, goal, optimizer=settings)
+    if start is not None:
+        array._check_ports(start, "start")
+    with one_thread():
+        problem = replace(array._problem(study), start=None if start is None else start.reflection)
+        return made_with(synthesis.optimize(problem, study.optimizer), study)
+
+
+def bound(
+    array: Array,
+    goal: GoalLike | None = None,
+    *,
+    kind: str | None = None,
+    time_limit: float | None = None,
+    start: Design | None = None,
+) -> Bound:
+    """The `Bound` that no design for a goal can beat, with the array's elements where they are.
+
+    Args:
+        kind: "relaxation" or "prove". By default as the study says.
+        time_limit: Of a proof, in seconds.
+        start: The design that a proof begins from. By default that of a new search.
+    """
+    from reactenna.synthesis.bounds.bounding import proven_bound, relaxed_bound, with_caveats
+
+    check_array(array)
+    own = array.study.bound
+    kind = kind or ("prove" if own.kind == "prove" else "relaxation")
+    study = study_for(array, goal, bound={"kind": kind, "time_limit": f"{time_limit or own.time_limit} s"})
+    problem = array._problem(study)
+    if study.bound.kind == "none" or not has_a_bound(problem):
+        raise InputError("There is no bound for this. Sidelobes have one only where the excitation is all that varies.")
+    if start is not None:
+        array._check_ports(start, "start")
+    with one_thread():
+        if study.bound.kind != "prove":
+            return replace(with_caveats(relaxed_bound(problem), problem, "starting"), goal=study.goal)
+        if start is None:
+            start = synthesis.optimize(problem, study.optimizer)
+        else:
+            # Its figures may be those of another goal.
+            start = problem.design(SearchResult(np.angle(start.reflection), start.history))
+        proof = proven_bound(problem, start, study.bound.time_limit)
+    return replace(proof, goal=study.goal, design=made_with(proof.design or start, study))

@@ -1,0 +1,146 @@
+"""The report's figures on Matplotlib axes. Each function makes a figure if it has no `ax`, and returns the axes."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import xarray as xr
+
+from reactenna.api.array import Array
+from reactenna.api.checking import tolerances
+from reactenna.api.results import dataset_of, results_of
+from reactenna.basics.errors import InputError
+from reactenna.pipeline.stages.built import final_geometry
+from reactenna.pipeline.stages.verification import matched_sphere
+from reactenna.report import hardware, patterns, robustness, scanning, search
+from reactenna.report.drawing import Picture
+from reactenna.report.page import in_the_middle
+from reactenna.synthesis.problem.design import Design
+
+
+def _drawn(picture: Picture, ax: Any) -> Any:
+    projection = picture.options.get("projection", "rectilinear")
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(layout="constrained").add_subplot(**picture.options)
+    elif getattr(ax, "name", None) != projection:
+        raise InputError(
+            f'This figure needs {projection} axes. Make them with `figure.add_subplot(projection="{projection}")`.'
+        )
+    title, _ = picture.draw(ax)
+    ax.set_title(title)
+    if projection == "rectilinear" and ax.axison and not ax.images:
+        ax.grid(True, alpha=0.4)
+    return ax
+
+
+def _one_of(pictures: Mapping[str, Picture], figure: str) -> Picture:
+    if figure not in pictures:
+        raise InputError(f"This design has no figure {figure!r}. Use one of: {', '.join(pictures) or 'none'}.")
+    return pictures[figure]
+
+
+def _compared(array: Array, design: Design) -> xr.Dataset:
+    """The prediction, with the second solution only if `verify` has made it."""
+    results = results_of(array, design)
+    if "verification" not in results.datasets:
+        results = results_of(array, design, verify={"solver": "none"})
+    return dataset_of(results, "verification")
+
+
+def _hardware(array: Array, design: Design | None) -> tuple[xr.Dataset, xr.Dataset | None]:
+    results = results_of(array, design)
+    if "start" not in dataset_of(results, "geometry"):
+        raise InputError("This antenna has no wires to draw. Its network and its patterns have figures.")
+    return final_geometry(results.study, results), None if design is None else in_the_middle(results["loads"])
+
+
+def plot_pattern(array: Array, design: Design, ax: Any = None, *, cut: int = 1, each_feed: bool = False) -> Any:
+    """A cut through the goal's direction, in the middle of the band. On polar axes it is a polar cut.
+
+    After `verify`, the second solution is drawn too.
+
+    Args:
+        cut: 1 for the cut that holds most of the goal, or 2 for the one across it.
+        each_feed: Draw each feed's embedded pattern, and not that of all together.
+    """
+    if cut not in (1, 2):
+        raise InputError(f"`cut` is {cut!r}. Use 1 or 2.")
+    check = in_the_middle(_compared(array, design)).isel(cut=cut - 1)
+    if not patterns.has_data(check):
+        raise InputError(f"The patterns have no samples along cut {cut}. Draw the other cut.")
+    if getattr(ax, "name", "") == "polar":
+        return _drawn(patterns.polar_cut(check, -1), ax)
+    return _drawn(patterns.flat_cut(check, list(range(check.sizes["driven"])) if each_feed else [-1], "Pattern"), ax)
+
+
+def plot_sphere(array: Array, design: Design | None = None, ax: Any = None) -> Any:
+    """The gain in every direction. With no design it is that of the first feed, with all other ports matched."""
+    results_of(array, design)
+    check = matched_sphere(array._multiport) if design is None else in_the_middle(_compared(array, design))
+    return _drawn(patterns.sphere_map(check), ax)
+
+
+def plot_geometry(array: Array, design: Design | None = None, ax: Any = None) -> Any:
+    """The wires and the ports, on 3-D axes."""
+    return _drawn(hardware.geometry_view(*_hardware(array, design)), ax)
+
+
+def plot_ports(array: Array, design: Design | None = None, ax: Any = None) -> Any:
+    """A map of the ports with their numbers, and the phase of each load."""
+    return _drawn(hardware.port_map(*_hardware(array, design)), ax)
+
+
+def plot_s_matrix(array: Array, ax: Any = None) -> Any:
+    """The magnitudes of the S-matrix, before loading."""
+    return _drawn(hardware.s_matrix(in_the_middle(results_of(array, None)["network"])), ax)
+
+
+def plot_match(array: Array, ax: Any = None) -> Any:
+    """Each feed's reflection against frequency, with every other port matched."""
+    return _drawn(hardware.match_by_frequency(results_of(array, None)["network"]), ax)
+
+
+def plot_smith(array: Array, design: Design | None = None, ax: Any = None) -> Any:
+    """The feeds and the loads on a Smith chart."""
+    results = results_of(array, design)
+    if design is None:
+        return _drawn(hardware.smith_chart(results["network"], None, None), ax)
+    return _drawn(
+        hardware.smith_chart(results["network"], in_the_middle(results["loads"]), _compared(array, design)), ax
+    )
+
+
+def plot_response(array: Array, design: Design, ax: Any = None, *, figure: str = "gain_dbi") -> Any:
+    """A figure against frequency: "gain_dbi", "vswr", or any other that the design has."""
+    response = dataset_of(results_of(array, design), "response")
+    pictures = {own.key: robustness.against_frequency(response, own) for own in robustness.figures_in(response)}
+    return _drawn(_one_of(pictures, figure), ax)
+
+
+def plot_sensitivity(array: Array, design: Design, ax: Any = None, *, figure: str = "gain_dbi") -> Any:
+    """What a small error on each load does to "gain_dbi", "null_depth_db" or "sidelobe_db"."""
+    return _drawn(_one_of(robustness.sensitivities(dataset_of(results_of(array, design), "response")), figure), ax)
+
+
+def plot_tolerances(
+    array: Array, design: Design, ax: Any = None, *, figure: str = "gain_dbi", errors: Mapping[str, Any] | None = None
+) -> Any:
+    """A histogram of a figure over the builds of `tolerances`."""
+    builds = tolerances(array, design, errors)
+    return _drawn(
+        _one_of({own.key: robustness.histogram(builds, own) for own in robustness.figures_in(builds)}, figure), ax
+    )
+
+
+def plot_scan(array: Array, design: Design, ax: Any = None, *, figure: str = "patterns") -> Any:
+    """For several feeds, steered: the "patterns", or the "active_reflection"."""
+    lack = "A scan needs several feeds, and the study's `scan` if the goal drives them together."
+    steered = in_the_middle(dataset_of(results_of(array, design), "scan", lack))
+    pictures = {"patterns": scanning.scanned_patterns(steered), "active_reflection": scanning.active_match(steered)}
+    return _drawn(_one_of(pictures, figure), ax)
+
+
+def plot_changes(array: Array, design: Design, ax: Any = None, *, figure: str = "solutions") -> Any:
+    """What a design changed besides its loads: its full "solutions", its "positions", or its "excitation"."""
+    return _drawn(_one_of(search.changes(dataset_of(results_of(array, design), "design")), figure), ax)
