@@ -14,7 +14,7 @@ import yaml
 from hypothesis import strategies as st
 
 from reactenna.basics.text import decode
-from reactenna.geometry.structure import FREE_SPACE
+from reactenna.geometry.ground import FREE_SPACE
 from reactenna.network.multiport import Multiport
 from reactenna.network.wire_patterns import WirePatterns
 from reactenna.pipeline.datasets import Results

@@ -132,6 +132,10 @@ DECKS = {
     "no ground after all": DIPOLE.replace("-.24", ".1").replace(".24", ".58") + "GE 1\n" + RUN,
     "a source on a line and one off it": PAIR + "GE\nTL 1 6 2 6 75 .3\nEX 0 2 3 0 0 2\n" + RUN,
     "thick": "GW 1 11 0 0 -.24 0 0 .24 .012\nGE\nEK\n" + RUN,
+    "a wire of no segments": DIPOLE + "GW 2 0 .2 0 -.25 .2 0 .25 .001\nGE\n" + RUN,
+    "a load past the end": PAIR + "GE\nLD 4 1 8 30 5 20\n" + RUN,
+    "imaginary permittivity": "GW 1 11 0 -.24 .4 0 .24 .5 .001\nGE\nGN 0 0 0 0 5 -2.996\n" + RUN,
+    "a huge short": PAIR + "GE\nTL 1 6 2 2 450 .1 0 0 1e50 0\n" + RUN,
     "runs": PAIR + "GE\n" + RUN + "XQ\nEX 0 2 6 0 1 0\n",
 }
 
@@ -189,8 +193,10 @@ def test_a_load_on_a_mirrored_wire_alone_counts(tmp_path):
         (DIPOLE + "SP 0 0 .1 0 0 0 0 .01\nGE\n", "line 2: SP card: surface patches"),
         (DIPOLE + "CW 2 9 0 0 1 1 0 1 .001\n", "line 2: CW card: this is a NEC-4 card"),
         (DIPOLE + "GE\nEX 4 1 -1 0 1\n", "line 3: EX card: a negative segment number is NEC-5's"),
-        (DIPOLE + "GE\nGN 3 0 0 0 13 .005\n", "line 3: GN card: ground type 3"),
-        (DIPOLE + "GE\nGN 0 8 0 0 13 .005 1 .001\n", "line 3: GN card: the radial-screen"),
+        (DIPOLE + "GE\nGN 4 0 0 0 13 .005\n", "line 3: GN card: there is no ground type 4"),
+        (DIPOLE + "GE\nGN 2 8 0 0 13 .005 1 .001\n", "line 3: GN card: NEC has no radial screen with ground type 2"),
+        (DIPOLE + "GE\nGN 3 0 0 0 13 .005\nGD 1 0 0 0 80 5 9 2\n", "line 4: GD card: NEC cannot put a cliff"),
+        (DIPOLE.replace(".001", "2") + "GE\n" + RUN, "wire 1 (line 1): a radius of 2 m is no thin wire"),
         (DIPOLE + "GE\nEX 1 1 1 0 0\n", "line 3: EX card: this is type 1"),
         (DIPOLE + "GE\nEX 0 7 1 0 1\n", "line 3: EX card: no wire has the tag 7"),
         (DIPOLE + "GE\nEX 0 1 12 0 1\n", "line 3: EX card: there is no segment 12"),
@@ -214,6 +220,12 @@ def test_what_cannot_be_solved_faithfully_is_refused(tmp_path, deck, said):
 @pytest.mark.parametrize(
     ("deck", "said"),
     [
+        (DECKS["a wire of no segments"], "line 2: GW card: it has no segments"),
+        (DECKS["a load past the end"], "there are only 11 segments"),
+        (PAIR + "GE\nEX 0 1 6 0 2 0\n" + RUN, "the later one counts"),
+        (DECKS["imaginary permittivity"], "That makes 0.05 S/m"),
+        (DIPOLE + "GE\nEX 0 1 11 0 1\n", "Port 1 is fed on the last segment at a free end of wire 1"),
+        ("GW 1 11 .1 0 -.24 .1 0 .24 .001\nGX 1 100\nGE\nLD 4 1 6 6 9\n" + RUN, "NEC itself would mirror"),
         (DECKS["loads apart"], "replaces the LD cards"),
         (DECKS["runs"], "Only the deck's first run"),
         (DECKS["monopole not joined"], "not joined"),
@@ -255,7 +267,7 @@ def test_a_decks_own_loads_lines_and_ground_stay_in_force(tmp_path, solver):
     wires = "".join(f"GW {tag} 11 {x} -.24 .6 {x} .24 .6 .001\n" for tag, x in ((5, 0), (7, -0.2), (9, 0.25)))
     deck = (
         wires
-        + "GE 1\nGN 2 0 0 0 13 .005\nLD 5 0 0 0 1e6\nLD 4 9 6 6 3 40\nTL 5 6 7 6 -300 .4\n"
+        + "GE 1\nGN 0 0 0 0 13 .005\nLD 5 0 0 0 1e6\nLD 4 9 6 6 3 40\nTL 5 6 7 6 -300 .4\n"
         + "EX 0 5 6 0 1\nFR 0 1 0 0 300\n"
     )
     goal = {"kind": "beam", "direction": {"theta": 65, "phi": 0}}

@@ -4,8 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reactenna.basics.errors import Mistake
-from reactenna.geometry.cards import deck_text, pattern_cards
+from reactenna.geometry.cards import CardWriter, deck_text
 from reactenna.geometry.rules import wire_distances
+from reactenna.geometry.structure import Structure, Wire
 from reactenna.study.checks import check_study
 from tests.support import SOIL, WAVELENGTH, study_of, trio
 
@@ -96,7 +97,7 @@ def test_pattern_cards_give_back_their_directions(directions):
     theta, phi = np.array(directions, float).reshape(-1, 2).T
     found = [
         (card.reals[0] + row * card.reals[2], card.reals[1] + column * card.reals[3])
-        for card in pattern_cards(theta, phi)
+        for card in CardWriter(Structure((Wire((0, 0, 0), (0, 0, 1), 1e-3, 3, 1, "a"),), ()), 3e8).patterns(theta, phi)
         for column in range(card.integers[2])
         for row in range(card.integers[1])
     ]

@@ -7,7 +7,8 @@ from textwrap import wrap
 import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED, FloatArray
-from reactenna.geometry.structure import TRAP, Structure
+from reactenna.geometry.skin import internal_impedance
+from reactenna.geometry.structure import METAL, TRAP, SegmentLoad, Structure
 
 # Each engine has its own speed of light. Lengths are scaled to give the true count of wavelengths.
 PYNEC_LIGHT_SPEED = float(1 / np.sqrt(8.854e-12 * 4e-7 * np.pi))
@@ -51,23 +52,54 @@ class CardWriter:
         if structure.extended_kernel:
             yield Card("EK", (0,))
 
-    def circuit(self, frequency: float) -> Iterator[Card]:
-        """Frequency, ground, loads and lines. Cards of a kind stay together, or NEC drops the earlier ones."""
-        structure, ground = self.structure, self.structure.ground
-        yield Card("FR", (0, 1, 0, 0), (frequency / 1e6, 0))
+    def _ground(self) -> Iterator[Card]:
+        ground = self.structure.ground.as_nec_has_it
+        soil = (ground.permittivity or 1, ground.conductivity or 0)
         if ground.kind == "perfect":
             yield Card("GN", (1, 0, 0, 0), (0, 0))
-        elif ground.kind == "real":
-            method = 2 if ground.method == "sommerfeld" else 0
-            yield Card("GN", (method, 0, 0, 0), (ground.permittivity or 1, ground.conductivity or 0))
-        for load in structure.all_loads:
+        elif radials := ground.radials:
+            sizes = (radials.length * self.scale, radials.radius * self.scale)
+            yield Card("GN", (0, radials.count, 0, 0), (*soil, *sizes))
+        elif ground.present:
+            yield Card("GN", (2 if ground.method == "sommerfeld" else 0, 0, 0, 0), soil)
+        if cliff := ground.cliff:
+            edge = (cliff.distance * self.scale, cliff.depth * self.scale)
+            yield Card("GD", (0, 0, 0, 0), (cliff.permittivity, cliff.conductivity, *edge))
+
+    def _load(self, load: SegmentLoad, frequency: float) -> Iterator[Card]:
+        angular = 2 * np.pi * frequency
+        where = (0, load.first + 1, load.last + 1)
+        if load.first == load.last:
             tag, place = self.address(load.first)
-            where = (tag, place, place) if load.first == load.last else (0, load.first + 1, load.last + 1)
-            if load.type == TRAP:
-                quality, inductance, capacitance = load.values
-                yield Card("LD", (1, *where), (quality * 2 * np.pi * frequency * inductance, inductance, capacitance))
-            else:
-                yield Card("LD", (load.type, *where), load.values)
+            where = (tag, place, place)
+        if load.type == TRAP:
+            quality, inductance, capacitance = load.values
+            reactance = angular * inductance or 1 / (angular * capacitance)
+            yield Card("LD", (1, *where), (quality * reactance, inductance, capacitance))
+        elif load.type == METAL and load.values[1] > 1:
+            # NEC-2 knows no magnetic metal, so it is given the impedance per metre.
+            radii, first = self.structure.segments.radii[load.first : load.last + 1], load.first
+            for run in np.split(radii, 1 + np.flatnonzero(np.diff(radii))):
+                own = complex(internal_impedance(run[:1], *load.values[:2], frequency)[0])
+                yield Card("LD", (2, 0, first + 1, first := first + len(run)), (own.real, own.imag / angular, 0))
+        else:
+            yield Card("LD", (load.type, *where), load.values)
+
+    def patterns(self, theta: FloatArray, phi: FloatArray) -> Iterator[Card]:
+        """RP cards for directions in degrees, in their order. A screen or a cliff counts only if they say so."""
+        ground = self.structure.ground.as_nec_has_it
+        mode = 0 if ground.cliff is None else 2 if ground.cliff.shape == "linear" else 3
+        if ground.radials:
+            mode = mode + 3 if mode else 4
+        return _pattern_cards(mode, theta, phi)
+
+    def circuit(self, frequency: float) -> Iterator[Card]:
+        """Frequency, ground, loads and lines. Cards of a kind stay together, or NEC drops the earlier ones."""
+        structure = self.structure
+        yield Card("FR", (0, 1, 0, 0), (frequency / 1e6, 0))
+        yield from self._ground()
+        for load in structure.all_loads:
+            yield from self._load(load, frequency)
         for link in structure.connections:
             values = link.values
             if link.card == "TL":
@@ -81,8 +113,8 @@ class CardWriter:
             yield Card("EX", (0, *self.address(segment), 0), (voltage.real, voltage.imag))
 
 
-def pattern_cards(theta: FloatArray, phi: FloatArray) -> Iterator[Card]:
-    """RP cards for directions in degrees, in their order, with one card for each evenly spaced run."""
+def _pattern_cards(mode: int, theta: FloatArray, phi: FloatArray) -> Iterator[Card]:
+    """One card for each evenly spaced run of directions."""
     steps = np.column_stack([np.diff(theta), np.diff(phi)])
     first = 0
     while first < len(theta):
@@ -93,7 +125,7 @@ def pattern_cards(theta: FloatArray, phi: FloatArray) -> Iterator[Card]:
                 last += 1
         count = last - first + 1
         counts = (count, 1) if step[0] else (1, count)
-        yield Card("RP", (0, *counts, 1000), (float(theta[first]), float(phi[first]), float(step[0]), float(step[1])))
+        yield Card("RP", (mode, *counts, 1000), (float(theta[first]), float(phi[first]), *step.tolist()))
         first = last + 1
 
 

@@ -11,8 +11,9 @@ from reactenna.basics.errors import Mistake, quoted
 from reactenna.basics.spec import Conductivity, Count, Length, Numbers, PositiveLength, context_of, expand_range, many
 from reactenna.basics.units import split_quantity
 from reactenna.geometry.antenna import MovableAntenna, Size, check_numbers
+from reactenna.geometry.ground import FREE_SPACE, Ground
 from reactenna.geometry.rules import check_clearance, check_segments
-from reactenna.geometry.structure import FREE_SPACE, Ground, Port, SegmentLoad, Structure, Wire, as_point
+from reactenna.geometry.structure import Port, SegmentLoad, Structure, Wire, as_point
 
 T = TypeVar("T")
 AXES = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
@@ -101,10 +102,10 @@ class ElementArray(MovableAntenna):
         check_numbers(self.passive, count, "passive")
         if both := sorted(set(self.driven) & set(self.passive)):
             raise Mistake(f"element {both[0]} is both driven and passive. Remove it from one list.", "passive")
-        if self.element == "monopole" and self.ground.kind != "perfect":
+        if self.element == "monopole" and self.ground.under_the_wires.kind != "perfect":
             raise Mistake(
                 "monopoles need `ground: perfect`: NEC-2 cannot join a wire to real ground. "
-                "Set that, or model the radials in a NEC deck.",
+                "Set that or `ground.method: mininec`, or model the radials in a NEC deck.",
                 "element",
             )
         return self

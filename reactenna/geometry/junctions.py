@@ -49,3 +49,9 @@ def joined_wires(structure: Structure) -> set[tuple[int, int]]:
         for second in wires
         if first < second
     }
+
+
+def free_ends(structure: Structure) -> BoolArray:
+    """Whether each segment's start, and then each one's end, meets nothing."""
+    junctions, grounded = find_junctions(structure)
+    return np.asarray((np.bincount(junctions)[junctions] == 1) & ~grounded)

@@ -12,6 +12,8 @@ from reactenna.geometry.structure import Structure, Wire
 # NEC joins two segment ends that are this close, in segment lengths.
 JOINING_DISTANCE = 1e-3
 _SMALL_STEP = 1.05
+# Here the logarithm in NEC's basis functions nears zero.
+_THICKEST_WAVELENGTHS = 0.15
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,15 @@ def _first_of_each(findings: list[Finding]) -> list[Finding]:
 
 def _segment_findings(wire: Wire, shortest: float, longest: float, *, extended_kernel: bool) -> Iterator[Finding]:
     step = wire.length / wire.segments
-    if step < 2 * wire.radius:
+    if wire.radius > _THICKEST_WAVELENGTHS * shortest or (wire.segments > 2 and step < wire.radius / 2):
+        yield Finding(
+            f"{wire.name}: a radius of {wire.radius:.3g} m is no thin wire, with segments of {step:.3g} m and a "
+            f"wavelength of {shortest:.3g} m. Check the radius and its unit, or use fewer segments.",
+            "radius",
+            fatal=True,
+            unsolvable=True,
+        )
+    elif step < 2 * wire.radius:
         most = int(wire.length / (2 * wire.radius))
         fewer = f"at most {most - 1 + most % 2} segments, or " if most >= 3 else ""
         yield Finding(
@@ -85,7 +95,7 @@ def check_segments(structure: Structure, frequencies: tuple[float, ...]) -> list
     )
 
 
-def check_steps(structure: Structure, joined: set[tuple[int, int]]) -> list[Finding]:
+def check_steps(structure: Structure, joined: set[tuple[int, int]], remedy: str) -> list[Finding]:
     """Steps in the radius along a straight element, as telescoping tubes have."""
     findings = []
     for first, second in ((structure.wires[one], structure.wires[other]) for one, other in sorted(joined)):
@@ -94,7 +104,7 @@ def check_steps(structure: Structure, joined: set[tuple[int, int]]) -> list[Find
             if abs(along) > 0.999 * first.length * second.length:
                 message = (
                     f"{first.name} steps in radius to {second.name}. NEC-2 gets such an element's reactance wrong, "
-                    "and no correction is applied, so the loads inherit the error. Use the equivalent uniform wire."
+                    f"and the loads inherit the error. {remedy}"
                 )
                 findings.append(Finding(message, "radius"))
     return _first_of_each(findings)
@@ -136,13 +146,15 @@ def _spacing_findings(wires: tuple[Wire, ...], joined: set[tuple[int, int]]) -> 
 
 
 def _ground_findings(structure: Structure, wavelength: float, *, grounded: bool) -> Iterator[Finding]:
+    near = structure.ground.under_the_wires
     for wire in structure.wires:
         low, high = sorted((wire.start[2], wire.end[2]))
         on_ground = abs(low) <= JOINING_DISTANCE * wire.length / wire.segments
         if grounded and on_ground and high > wire.radius:
-            if structure.ground.kind == "real":
+            if near.kind == "real":
                 yield Finding(
-                    f"{wire.name} ends on real ground, where NEC-2 gives a wrong impedance. Raise it on radials.",
+                    f"{wire.name} ends on real ground, where NEC-2 gives a wrong impedance. Raise it on radials, or "
+                    "use MININEC ground (GN 3) with a load for the soil's loss.",
                     "ground",
                 )
             elif not structure.joins_ground:
@@ -162,6 +174,12 @@ def _ground_findings(structure: Structure, wavelength: float, *, grounded: bool)
             yield Finding(
                 f"{wire.name} is {low / wavelength:.2g} wavelengths above ground, too low for the reflection method. "
                 "Use the Sommerfeld method.",
+                "ground",
+            )
+        elif structure.ground.is_mininec and high < 0.2 * wavelength and high - low < wire.length / 2:
+            yield Finding(
+                f"{wire.name} lies {low / wavelength:.2g} wavelengths above MININEC ground. Under 0.2, that gives a "
+                "level wire too little resistance and too much gain. Use the Sommerfeld method.",
                 "ground",
             )
 

@@ -2,58 +2,19 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Literal
 
 import numpy as np
-from pydantic import Field, model_validator
 
 from reactenna.basics.arrays import FloatArray, IntArray
-from reactenna.basics.errors import Mistake
-from reactenna.basics.spec import Conductivity, Spec
+from reactenna.geometry.ground import FREE_SPACE, Ground
 
-TRAP = 6
+METAL, TRAP = 5, 6
 Point = tuple[float, float, float]
 
 
 def as_point(vector: FloatArray) -> Point:
     return float(vector[0]), float(vector[1]), float(vector[2])
-
-
-class Ground(Spec):
-    """What fills the half-space below z = 0."""
-
-    kind: Literal["free_space", "perfect", "real"] = Field("real", description="`ground: perfect` is short for this.")
-    permittivity: Annotated[float, Field(ge=1)] | None = Field(None, description="Relative, of real ground.")
-    conductivity: Conductivity | None = Field(None, description="Of real ground; average soil has 5 mS/m.")
-    method: Literal["sommerfeld", "reflection"] = Field(
-        "sommerfeld", description="`reflection` is faster, and good above 0.2 wavelengths."
-    )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_word(cls, data: Any) -> Any:
-        if isinstance(data, str):
-            return {"kind": "free_space" if data.strip().lower() == "none" else data}
-        return data
-
-    @model_validator(mode="after")
-    def _soil_is_given(self) -> "Ground":
-        given = (self.permittivity is not None, self.conductivity is not None)
-        if self.kind == "real" and not all(given):
-            raise Mistake(
-                "real ground needs its constants. For average soil, write "
-                "{kind: real, permittivity: 13, conductivity: 5 mS/m}."
-            )
-        if self.kind != "real" and any(given):
-            raise Mistake(f"{self.kind} has no permittivity or conductivity. Remove them, or use `kind: real`.", "kind")
-        return self
-
-    @property
-    def present(self) -> bool:
-        return self.kind != "free_space"
-
-
-FREE_SPACE = Ground(kind="free_space")
 
 
 @dataclass(frozen=True)
@@ -88,7 +49,10 @@ class Port:
 
 @dataclass(frozen=True)
 class SegmentLoad:
-    """An LD card of NEC-2's types 0 to 5, or a TRAP (Q, L, C), on segments `first` to `last` inclusive."""
+    """An LD card of NEC-2's types 0 to 5, or a TRAP (Q, L, C), on segments `first` to `last` inclusive.
+
+    A trap may lack its coil or its capacitor. METAL has the conductivity, and then any relative permeability over 1.
+    """
 
     type: int
     first: int
@@ -136,7 +100,10 @@ class Segments:
 
 @dataclass(frozen=True)
 class Structure:
-    """All that a field solver is told about an antenna. With `joins_ground`, wire ends at z = 0 are grounded."""
+    """All that a field solver is told about an antenna. With `joins_ground`, wire ends at z = 0 are grounded.
+
+    The sources in `phased_with` keep their ratio to that of the first port, and make one feed with it.
+    """
 
     wires: tuple[Wire, ...]
     ports: tuple[Port, ...]
@@ -146,6 +113,7 @@ class Structure:
     connections: tuple[Connection, ...] = ()
     extended_kernel: bool = False
     joins_ground: bool = False
+    phased_with: tuple[Port, ...] = ()
 
     @cached_property
     def segments(self) -> Segments:
@@ -162,7 +130,7 @@ class Structure:
     @property
     def all_loads(self) -> tuple[SegmentLoad, ...]:
         """The fixed loads, with the loss of each port as one more."""
-        lossy = self.ports if self.port_loss else ()
+        lossy = (*self.ports, *self.phased_with) if self.port_loss else ()
         return (*self.loads, *(SegmentLoad(4, port.segment, port.segment, (self.port_loss, 0, 0)) for port in lossy))
 
     def with_a_port_on_every_wire(self) -> "Structure":

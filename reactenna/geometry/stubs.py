@@ -9,9 +9,7 @@ import numpy as np
 from reactenna.basics.errors import Mistake
 from reactenna.geometry.junctions import joined_wires
 from reactenna.geometry.rules import check_clearance
-from reactenna.geometry.structure import Point, Port, SegmentLoad, Structure, Wire, as_point
-
-_CONDUCTIVITY = 5
+from reactenna.geometry.structure import METAL, Point, Port, SegmentLoad, Structure, Wire, as_point
 
 
 @dataclass(frozen=True)
@@ -70,10 +68,8 @@ def with_stubs(structure: Structure, stubs: Mapping[int, tuple[StubShape, float]
             for first, last, number in pieces
             if number
         ]
-        metal = [
-            load for load in structure.loads if load.type == _CONDUCTIVITY and load.first <= port.segment <= load.last
-        ]
-        loads += [SegmentLoad(_CONDUCTIVITY, count, count + 2 * steps - 1, load.values) for load in metal]
+        metal = [load for load in structure.loads if load.type == METAL and load.first <= port.segment <= load.last]
+        loads += [SegmentLoad(METAL, count, count + 2 * steps - 1, load.values) for load in metal]
         count += 2 * steps
         ports.append(replace(port, segment=count - 1))
 

@@ -47,7 +47,7 @@ def health_warnings(multiport: Multiport, health: Health) -> list[str]:
         return engineering(float(multiport.frequencies[index]), "Hz", 6)
 
     warnings = []
-    if health.reciprocity.max() > RECIPROCITY_TOLERANCE:
+    if multiport.is_reciprocal and health.reciprocity.max() > RECIPROCITY_TOLERANCE:
         warnings.append(
             f"The network is not reciprocal: Sij and Sji differ by {health.reciprocity.max():.2g} at "
             f"{at(health.reciprocity.argmax())}. Refine the model, above all near the ports."

@@ -44,7 +44,8 @@ class Multiport:
     """`s` is (frequency, port out, port in), in power waves on a real reference impedance.
 
     `port_loss` is already part of `s` and the patterns. `lossless` says that nothing else
-    dissipates, so that the power balance can be checked from both sides.
+    dissipates, so that the power balance can be checked from both sides. It `is_reciprocal`
+    unless a feed stands for several sources with a fixed phasing.
     """
 
     frequencies: FloatArray
@@ -55,6 +56,7 @@ class Multiport:
     patterns: Patterns
     port_loss: float = 0.0
     lossless: bool = False
+    is_reciprocal: bool = True
 
     @property
     def feeds(self) -> IntArray:

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray, IntArray
-from reactenna.geometry.structure import Ground
+from reactenna.geometry.ground import Ground
 from reactenna.network.directions import Directions
+from reactenna.network.ground_reflection import even_reflection, uneven_reflection
 from reactenna.network.patterns import Patterns, harmonics_within
 
 if TYPE_CHECKING:
@@ -21,18 +22,6 @@ def _segment_integrals(cosine: FloatArray, half: float) -> ComplexArray:
     """∫ f(u)·exp(j·cosine·u) du from -half to half for f = 1, sin and cos, as (direction, 3)."""
     below, above = (half * np.sinc((cosine + sign) * half / np.pi) for sign in (-1, 1))
     return np.column_stack([2 * half * np.sinc(cosine * half / np.pi), 1j * (below - above), below + above])
-
-
-def ground_reflection(ground: Ground, theta: FloatArray, frequency: float) -> ComplexArray:
-    """Fresnel's coefficients (direction, θφ) for the wave that leaves the ground at θ degrees."""
-    if ground.kind == "perfect":
-        return np.tile(np.array([1, -1], dtype=complex), (len(theta), 1))
-    # 59.96 is 1 / (2π c ε0) as NEC rounds it.
-    permittivity = (ground.permittivity or 1) - 59.96j * (ground.conductivity or 0) * LIGHT_SPEED / frequency
-    cosine = np.cos(np.radians(theta))
-    inside = np.sqrt(permittivity - 1 + cosine**2)
-    vertical = (permittivity * cosine - inside) / (permittivity * cosine + inside)
-    return np.column_stack([vertical, (cosine - inside) / (cosine + inside)])
 
 
 @dataclass(frozen=True)
@@ -95,14 +84,36 @@ class WirePatterns(Patterns):
             return self._free_space_fields(wavenumber, currents, directions)
         above = self.covers(directions)
         sky = directions[above]
-        downward = self._free_space_fields(wavenumber, currents, Directions(180 - sky.theta, sky.phi))
         fields = np.zeros((currents.shape[-1], len(directions), 2), dtype=complex)
         fields[:, above] = self._free_space_fields(wavenumber, currents, sky)
-        fields[:, above] += downward * ground_reflection(self.ground, sky.theta, hertz)
+        fields[:, above] += self._reflected_fields(hertz, currents, sky)
+        return fields
+
+    def _reflected_fields(self, hertz: float, currents: ComplexArray, sky: Directions) -> ComplexArray:
+        wavenumber, downward = 2 * np.pi * hertz / LIGHT_SPEED, Directions(180 - sky.theta, sky.phi)
+        if not (self.ground.cliff or self.ground.radials):
+            fields = self._free_space_fields(wavenumber, currents, downward)
+            return fields * even_reflection(self.ground, sky.theta, hertz)
+        # Each segment's ray meets the ground at a place of its own.
+        fields = np.zeros((currents.shape[-1], len(sky), 2), dtype=complex)
+        radial, *across = downward.basis()
+        for start, end, own in zip(self.starts, self.ends, np.split(currents, np.cumsum(self.counts)), strict=False):
+            step = (end - start) / len(own)
+            centres, length = start + np.outer(np.arange(len(own)) + 0.5, step), float(np.linalg.norm(step))
+            integrals = _segment_integrals(radial @ step / length, wavenumber * length / 2)
+            phases = np.exp(1j * wavenumber * radial @ centres.T)[..., None]
+            phases = phases * uneven_reflection(self.ground, sky, centres, hertz)
+            for component, unit in enumerate(across):
+                sums = (phases[..., component] @ own.reshape(len(own), -1)).reshape(len(sky), 3, own.shape[-1])
+                fields[..., component] += np.einsum("dt,dtp->pd", integrals, sums) * (unit @ step / length)
         return fields
 
     def into_ground(self, frequency: int) -> ComplexArray:
-        if self.ground.kind != "real":
+        if (near := self.ground.under_the_wires) != self.ground:
+            # The currents know nothing of what shapes the far field alone, so that is taken to absorb the difference.
+            plain = replace(self, ground=near)
+            return plain.overlap(frequency) + plain.into_ground(frequency) - self.overlap(frequency)
+        if self.ground.kind != "real" or self.ground.radials:
             return super().into_ground(frequency)
         hertz = float(self.frequencies[frequency])
 
@@ -110,7 +121,7 @@ class WirePatterns(Patterns):
             downward = Directions(180 - sky.theta, sky.phi)
             fields = self._free_space_fields(2 * np.pi * hertz / LIGHT_SPEED, self.currents[frequency], downward)
             return np.asarray(
-                fields * np.sqrt(np.maximum(1 - np.abs(ground_reflection(self.ground, sky.theta, hertz)) ** 2, 0))
+                fields * np.sqrt(np.maximum(1 - np.abs(even_reflection(self.ground, sky.theta, hertz)) ** 2, 0))
             )
 
         return self._power_matrix(frequency, transmitted)

@@ -133,7 +133,7 @@ def _sections(
         text = "Lengths run from the port to the line's far end." if lengths else ""
         if any(length < 0 for length in lengths):
             text += " A negative one shortens the line that is already there."
-        yield Section("Cut list", text, [], [_cut_list(load_rows, of_a_deck=antenna_kind == "nec_deck")])
+        yield Section("Cut list", text, [], [_cut_list(load_rows, of_a_deck=antenna_kind in ("nec_deck", "mmana"))])
 
 
 def case_page(

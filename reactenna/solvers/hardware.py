@@ -13,6 +13,7 @@ from reactenna.geometry.stubs import collision, with_stubs
 from reactenna.loads.load_set import LoadSet
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
+from reactenna.solvers.phasing import PhasedSources
 from reactenna.solvers.solver import Outcome, SolvedAntenna, Solver, Trial
 
 _NETWORKS_KEPT = 2
@@ -73,7 +74,9 @@ class Hardware:
                 structure = structure.with_a_port_on_every_wire()
             if len(self._networks) == _NETWORKS_KEPT:
                 del self._networks[next(iter(self._networks))]
-            self._networks[key] = self.solver.extract(structure, band.frequencies, band.reference_impedance)
+            self._networks[key] = PhasedSources(self.solver).extract(
+                structure, band.frequencies, band.reference_impedance
+            )
         return self._networks[key]
 
     def as_built(self, places: FloatArray | None, settings: FloatArray) -> tuple[Structure, LoadSet, FloatArray]:
@@ -96,4 +99,5 @@ class Hardware:
         for index, frequency in enumerate(frequencies.tolist()):
             announce(index / len(frequencies))
             parts, reference = circuits.terminations(own, frequency), circuits.band.reference_impedance
-            yield self.solver.resimulate(Trial(structure, parts, frequency, reference, drives, directions))
+            trial = Trial(structure, parts, frequency, reference, drives, directions)
+            yield PhasedSources(self.solver).resimulate(trial)

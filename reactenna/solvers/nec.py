@@ -8,6 +8,7 @@ from reactenna.basics.progress import announce
 from reactenna.basics.units import engineering
 from reactenna.geometry.antenna import Size
 from reactenna.geometry.cards import PYNEC_LIGHT_SPEED
+from reactenna.geometry.ground import FREE_SPACE, PERFECT
 from reactenna.geometry.structure import Structure
 from reactenna.geometry.terminations import Generator, Termination, terminate
 from reactenna.network.directions import Directions
@@ -48,7 +49,9 @@ def multiport_from_admittance(
     identity = np.eye(len(structure.ports))
     # Port voltages per incident wave, over √z0.
     voltages = 2 * np.linalg.inv(identity + reference_impedance * admittance)
-    plain = not (structure.loads or structure.connections or structure.ground.kind == "real")
+    plain = not (
+        structure.loads or structure.connections or structure.ground.as_nec_has_it not in (FREE_SPACE, PERFECT)
+    )
     return Multiport(
         short_circuit.frequencies,
         np.asarray(voltages - identity, dtype=complex),

@@ -9,16 +9,19 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from reactenna.basics.arrays import ComplexArray
+from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray
 from reactenna.basics.errors import Mistake, SolverError
-from reactenna.geometry.cards import NEC2C_LIGHT_SPEED, Card, CardWriter, deck_text, pattern_cards
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.cards import NEC2C_LIGHT_SPEED, Card, CardWriter, deck_text
+from reactenna.geometry.skin import internal_impedance, skin_limit
+from reactenna.geometry.structure import METAL, Structure
 from reactenna.solvers.engine import NecSolution, Sources
 from reactenna.solvers.nec import NecSolver
 
 # nec2c prints five digits, too few for deep nulls. Each drive is solved at these levels too: they
 # round differently, and the intervals that they allow overlap in one about ten times narrower.
 _LEVELS = tuple(10 ** (step / 11) for step in range(11))
+# Of a dipole's 73 Ω this is 0.015 dB. Copper wire down to 1 mm across stays under it on every amateur band.
+_MOST_METAL_ERROR_OHMS = 0.25
 _NUMBER = r"-?\d\.\d{4}E[-+]\d\d"
 _ROWS = r"((?: *-?\d.*(?:\n|\Z))+)"
 _SOURCES = re.compile(r"ANTENNA INPUT PARAMETERS.*\n.*\n.*\n" + _ROWS)
@@ -79,7 +82,7 @@ def run_nec2c(structure: Structure, frequency: float, drives: Sequence[Sources])
     for drive in drives:
         for level in _LEVELS:
             cards += [*writer.sources({gap: level * volts for gap, volts in drive.voltages.items()}), Card("XQ", (0,))]
-            cards += pattern_cards(drive.directions.theta, drive.directions.phi) if level == 1 else []
+            cards += writer.patterns(drive.directions.theta, drive.directions.phi) if level == 1 else []
     output = _run(cards)
     sources, currents, count, first = _SOURCES.findall(output), _CURRENTS.findall(output), len(_LEVELS), 0
     try:
@@ -100,6 +103,20 @@ def run_nec2c(structure: Structure, frequency: float, drives: Sequence[Sources])
         ) from None
 
 
+def _metal_error(structure: Structure, frequencies: tuple[float, ...]) -> float:
+    """What the skin's limit misses of the wires' resistance in ohms, on their worst quarter of a wavelength."""
+    segments, frequency = structure.segments, min(frequencies)
+    per_metre = np.zeros(len(segments.radii))
+    for load in structure.loads:
+        if load.type == METAL and load.values[1] <= 1:
+            own = slice(load.first, load.last + 1)
+            metal = (segments.radii[own], load.values[0], 1.0, frequency)
+            per_metre[own] += np.abs(internal_impedance(*metal) - skin_limit(*metal))
+    order = np.argsort(-per_metre)
+    counted = np.diff(np.minimum(np.cumsum(segments.lengths[order]), LIGHT_SPEED / frequency / 4), prepend=0)
+    return float(per_metre[order] @ counted)
+
+
 class Nec2cSolver(NecSolver):
     extracts_cheaply = False
 
@@ -112,3 +129,13 @@ class Nec2cSolver(NecSolver):
     def check(self, structure: Structure, frequencies: tuple[float, ...]) -> None:
         if not is_installed():
             raise Mistake("nec2c is not on the PATH. Install it (on Debian: apt install nec2c), or use pynec.")
+        if structure.ground.kind == "real" and structure.ground.method == "sommerfeld":
+            raise Mistake(
+                "nec2c cannot be trusted over Sommerfeld ground (GN 2): its coupling between wires is off by 30 % "
+                "and more. Use pynec."
+            )
+        if (error := _metal_error(structure, frequencies)) > _MOST_METAL_ERROR_OHMS:
+            raise Mistake(
+                "nec2c cannot be trusted on wire this thin or this resistive: it takes all current to flow in a thin "
+                f"skin, which puts an impedance off by about {error:.2g} Ω here. Use pynec."
+            )

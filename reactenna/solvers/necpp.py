@@ -8,7 +8,7 @@ import numpy as np
 
 from reactenna.basics.errors import Mistake, SolverError
 from reactenna.geometry.antenna import Size
-from reactenna.geometry.cards import PYNEC_LIGHT_SPEED, Card, CardWriter, pattern_cards
+from reactenna.geometry.cards import PYNEC_LIGHT_SPEED, Card, CardWriter
 from reactenna.geometry.structure import Structure
 from reactenna.solvers.nec import built_structure, nec_cost, waves_at_feeds
 from reactenna.solvers.solver import Cost, Outcome, Solver, Trial
@@ -31,7 +31,7 @@ def _send(context: Any, cards: Iterable[Card], scale: float) -> None:
             case "FR":
                 arguments = (*integers[:2], *reals)
             case "GN":
-                arguments = (*integers[:2], *reals, 0, 0, 0, 0)
+                arguments = (*integers[:2], *reals, 0, 0, 0, 0)[:8]
             case "EX":
                 arguments = (*arguments, 0, 0, 0, 0)
             case "RP":
@@ -49,6 +49,8 @@ class NecppSolver(Solver):
             raise Mistake(
                 "necpp is not installed. Install reactenna's `necpp` extra (pip install necpp), or use pynec."
             )
+        if structure.ground.as_nec_has_it.cliff:
+            raise Mistake("necpp has no card for a cliff, or for MININEC ground. Use pynec.")
 
     def cost(self, size: Size, frequency_count: int) -> Cost:
         return nec_cost(size, frequency_count)
@@ -59,7 +61,7 @@ class NecppSolver(Solver):
         structure, resistance = built_structure(trial)
         writer, gaps = CardWriter(structure, PYNEC_LIGHT_SPEED), [feed.segment for feed in structure.feeds]
         above = trial.directions.theta <= (90 if structure.ground.present else 180)
-        cards = list(pattern_cards(trial.directions.theta[above], trial.directions.phi[above]))
+        cards = list(writer.patterns(trial.directions.theta[above], trial.directions.phi[above]))
         reflected = np.zeros_like(trial.waves, dtype=complex)
         gain = np.zeros((trial.waves.shape[1], len(above)))
         context, pattern = necpp.nec_create(), 0

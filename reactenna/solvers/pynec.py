@@ -10,7 +10,7 @@ import numpy as np
 
 from reactenna.basics.errors import Mistake, SolverError
 from reactenna.basics.units import engineering
-from reactenna.geometry.cards import PYNEC_LIGHT_SPEED, Card, CardWriter, pattern_cards
+from reactenna.geometry.cards import PYNEC_LIGHT_SPEED, Card, CardWriter
 from reactenna.geometry.structure import Connection, Structure, Wire
 from reactenna.solvers import nec2c
 from reactenna.solvers.engine import NecSolution, Sources
@@ -32,7 +32,9 @@ def _send(context: Any, cards: Iterable[Card]) -> None:
             case "FR":
                 context.fr_card(*integers[:2], *reals)
             case "GN":
-                context.gn_card(*integers[:2], *reals, 0, 0, 0, 0)
+                context.gn_card(*integers[:2], *(*reals, 0, 0, 0, 0)[:6])
+            case "GD":
+                context.gd_card(*reals)
             case "EX":
                 context.ex_card(*integers, *reals, 0, 0, 0, 0)
             case "RP":
@@ -66,7 +68,7 @@ def _solutions(structure: Structure, frequency: float, drives: Sequence[Sources]
         _send(context, writer.sources({**shorts, **drive.voltages}))
         context.xq_card(0)
         fields = [np.zeros((0, 2), dtype=complex)]
-        for card in pattern_cards(drive.directions.theta, drive.directions.phi):
+        for card in writer.patterns(drive.directions.theta, drive.directions.phi):
             _send(context, [card])
             pattern = context.get_radiation_pattern(patterns)
             fields.append(np.column_stack([pattern.get_e_theta(), pattern.get_e_phi()]))
@@ -107,12 +109,16 @@ def _refused_wires(structure: Structure) -> str:
     wires = structure.wires
     if structure.segment_count == 1:
         return "a model of one segment"
+    for wire in wires:
+        if wire.segments > 1 and wire.length / wire.segments < wire.radius and not _takes(structure, [wire]):
+            return f"{wire.name}, whose segments are shorter than its radius of {wire.radius:.3g} m"
     # A lone segment is refused too, so each trial has two wires at least.
     last = bisect_left(range(1, len(wires)), True, key=lambda end: not _takes(structure, wires[: end + 1])) + 1
     if last >= len(wires):
         return wires[-1].name
     first = bisect_left(range(last), True, key=lambda end: not _takes(structure, [*wires[: end + 1], wires[last]]))
-    return f"{wires[min(first, last - 1)].name} and {wires[last].name}, which cross or run into each other"
+    pair = f"{wires[min(first, last - 1)].name} and {wires[last].name}"
+    return f"{pair}, which cross or run into each other: the middle of a segment lies inside the other wire"
 
 
 @lru_cache(maxsize=8)

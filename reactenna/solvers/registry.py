@@ -3,6 +3,7 @@
 from reactenna.geometry.antenna import Antenna
 from reactenna.geometry.deck.antenna import NecDeck
 from reactenna.geometry.generators import DipoleGrid, Dipoles, Ring, Yagi
+from reactenna.geometry.mmana.antenna import Mmana
 from reactenna.solvers.emf import EmfSolver
 from reactenna.solvers.exports.antenna import Imported
 from reactenna.solvers.isotropic import Isotropic, IsotropicSolver
@@ -26,5 +27,6 @@ ANTENNAS: dict[str, type[Antenna]] = {
     "yagi": Yagi,
     "isotropic": Isotropic,
     "nec_deck": NecDeck,
+    "mmana": Mmana,
     "imported": Imported,
 }

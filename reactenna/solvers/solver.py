@@ -77,6 +77,9 @@ class SolvedAntenna(Antenna):
     def multiport(self, frequencies: tuple[float, ...], reference_impedance: float) -> Multiport:
         raise NotImplementedError
 
+    def check_polarization_is_known(self) -> None:
+        """Raise a `Mistake` if only the total gain of its patterns is certain."""
+
     def s_at(self, frequency: float, reference_impedance: float) -> ComplexArray | None:
         """The S-matrix alone, if it is known at this frequency."""
         return None

@@ -15,11 +15,18 @@ from reactenna.basics.spec import Count, InputPath, Percent, Spec, as_list, many
 from reactenna.basics.text import Stamp, read_text, stamp_of
 from reactenna.geometry.antenna import Antenna, Size
 from reactenna.geometry.deck.reader import Deck, read_deck
-from reactenna.geometry.junctions import joined_wires
+from reactenna.geometry.junctions import free_ends, joined_wires
 from reactenna.geometry.rules import JOINING_DISTANCE, check_clearance, check_segments, check_steps
+from reactenna.geometry.stepped_tubes import with_uniform_elements
 from reactenna.geometry.structure import Port, Structure
 
 MOST_MEGABYTES = 10
+_STEP_REMEDIES = {
+    "as_written": "To correct it, set `antenna.stepped_tubes: leeson`.",
+    "leeson": "Leeson's correction does not hold here: it needs free ends, a length within 15 % of resonance, and "
+    "ports, loads and junctions only in the middle.",
+}
+_corrected = lru_cache(maxsize=8)(with_uniform_elements)
 
 
 @lru_cache(maxsize=8)
@@ -76,56 +83,77 @@ class Place(Spec):
 Places = Annotated[tuple[Place, ...], BeforeValidator(as_list)]
 
 
-class NecDeck(Antenna):
-    """A NEC-2 deck. Ports count from 1: the driven ones in their order, then the loaded ones."""
+class WireFile(Antenna):
+    """Wires from a user's own file. Ports count from 1: the driven ones in their order, then the loaded ones."""
 
-    kind: Literal["nec_deck"] = "nec_deck"
-    file: InputPath = Field(description="The deck. Its loads, lines and ground stay in force.")
+    file: InputPath = Field(description="The model. Its loads, lines and ground stay in force.")
     loaded: Places = Field((), description="The loaded ports: tags, or `{tag, position}`, or `{tag, segment}`.")
-    driven: Places = Field((), description="The feeds, given in the same way. By default the deck's sources.")
+    driven: Places = Field((), description="The feeds, given in the same way. By default the file's sources.")
+    phasing: Literal["separate", "keep"] = Field(
+        "separate", description="With `keep`, the file's sources keep their amplitudes and phases, as one feed."
+    )
+    stepped_tubes: Literal["as_written", "leeson"] = Field(
+        "as_written", description="`leeson` solves each element of telescoping tubes as its uniform equivalent."
+    )
+
+    def deck_for(self, frequencies: tuple[float, ...]) -> Deck:
+        """The file's model, cut into segments for these frequencies if it leaves that open."""
+        raise NotImplementedError
 
     def input_files(self) -> tuple[Path, ...]:
         return (self.file,)
 
-    @property
-    def deck(self) -> Deck:
-        with inside("file"):
-            return _deck_in(self.file, stamp_of(self.file))
-
     def own_frequencies(self) -> tuple[float, ...]:
-        return self.deck.frequencies
+        return self.deck_for(()).frequencies
 
     def size(self, frequencies: tuple[float, ...]) -> Size:
-        return Size(self.deck.structure.segment_count, len(self._ports()))
+        written = self._as_written(frequencies)
+        return Size(written.segment_count, len(written.ports) + len(written.phased_with))
 
-    def _ports(self) -> list[Port]:
-        deck = self.deck
-        if not self.driven and deck.source_fault:
+    def _sources(self, deck: Deck) -> tuple[Port, ...]:
+        sources = deck.structure.ports
+        if self.driven:
+            if self.phasing == "keep":
+                raise Mistake("only the file's own sources have a phasing. Remove this key, or `driven`.", "phasing")
+            return ()
+        if deck.source_fault:
             raise InputError(deck.source_fault)
-        ports = [] if self.driven else list(deck.structure.ports)
-        if not (ports or self.driven):
+        if not sources:
             raise Mistake(
                 "the deck has no source. Add an EX card to it, or name the feed here: `driven: [TAG]`.", "file"
             )
+        if self.phasing == "keep" and len({port.source_is_current for port in sources}) > 1:
+            raise Mistake("no one feed holds both voltages and currents. Use EX 0 for all, or EX 6.", "phasing")
+        return sources
+
+    def _as_written(self, frequencies: tuple[float, ...]) -> Structure:
+        deck = self.deck_for(frequencies)
+        sources = self._sources(deck)
+        ports = list(sources[:1] if self.phasing == "keep" else sources)
+        phased_with = tuple(replace(port, number=1) for port in sources[len(ports) :])
+        taken = {port.segment: port.number for port in (*ports, *phased_with)}
         for key in ("driven", "loaded"):
             for index, place in enumerate(getattr(self, key)):
                 with inside(key, index):
                     for _, segment, _ in place.segments(deck.structure):
-                        if taken := [port.number for port in ports if port.segment == segment]:
-                            raise Mistake(f"port {taken[0]} is on this segment already. Choose another place.")
+                        if segment in taken:
+                            raise Mistake(f"port {taken[segment]} is on this segment already. Choose another place.")
+                        taken[segment] = len(ports) + 1
                         ports.append(Port(len(ports) + 1, segment, key == "driven"))
-        return ports
+        return replace(deck.structure, ports=tuple(ports), phased_with=phased_with, port_loss=self.port_loss)
 
     def port_roles(self) -> dict[int, bool]:
-        return {port.number: port.driven for port in self._ports()}
+        return {port.number: port.driven for port in self._as_written(()).ports}
 
     def structure(self, frequencies: tuple[float, ...]) -> Structure:
-        return replace(self.deck.structure, ports=tuple(self._ports()), port_loss=self.port_loss)
+        written = self._as_written(frequencies)
+        return _corrected(written, frequencies) if self.stepped_tubes == "leeson" else written
 
     def check(self, frequencies: tuple[float, ...], reference_impedance: float, *, nec_rules: bool) -> list[str]:
         structure = self.structure(frequencies)
+        connected = structure.connected_segments
         if self.port_loss and (
-            shared := [port for port in structure.ports if port.segment in structure.connected_segments]
+            shared := [port for port in (*structure.ports, *structure.phased_with) if port.segment in connected]
         ):
             raise Mistake(
                 f"port {shared[0].number} has one of the deck's lines across it, so no loss can go in series with it "
@@ -133,17 +161,20 @@ class NecDeck(Antenna):
                 "port_loss",
             )
         joined = joined_wires(structure)
-        findings = check_segments(structure, frequencies) + check_steps(structure, joined)
+        findings = check_segments(structure, frequencies)
+        findings += check_steps(structure, joined, _STEP_REMEDIES[self.stepped_tubes])
         findings += check_clearance(structure, frequencies, grounded=True, joined=joined)
         # The deck is its author's, and NEC solves it: only what NEC itself cannot solve is refused.
         for finding in findings:
             if finding.unsolvable:
                 raise InputError(f"{self.file}: {finding.message}")
-        return [
-            *self.deck.warnings,
-            *(f"{self.file.name}: {finding.message}" for finding in findings),
-            *self._port_warnings(structure),
-        ]
+        warnings = [*self.deck_for(frequencies).warnings, *(f"{self.file.name}: {own.message}" for own in findings)]
+        if structure.wires != self._as_written(frequencies).wires:
+            warnings.append(
+                "Stepped elements are solved, drawn and exported as their uniform equivalents, which have other "
+                f"lengths. Cut the tubes as {self.file.name} has them."
+            )
+        return [*warnings, *self._port_warnings(structure)]
 
     def _port_warnings(self, structure: Structure) -> Iterator[str]:
         middles = [place for place in (*self.driven, *self.loaded) if place.position in (None, 50)]
@@ -152,6 +183,23 @@ class NecDeck(Antenna):
                 f"The wires with tags {', '.join(off)} have no segment centred on their middle, so their ports lie up "
                 "to half a segment from it. To centre the ports, give them an odd number of equal segments in the deck."
             )
-        for port in structure.ports:
-            if not port.driven and port.segment in structure.connected_segments:
+        connected, is_free = structure.connected_segments, free_ends(structure).reshape(2, -1)
+        for port in (*structure.ports, *structure.phased_with):
+            if not port.driven and port.segment in connected:
                 yield f"Port {port.number} has one of the deck's lines across it, so its load is in parallel with it."
+            elif port.driven and port.segment not in connected and is_free[:, port.segment].sum() == 1:
+                yield (
+                    f"Port {port.number} is fed on the last segment at a free end of "
+                    f"{structure.wires[structure.segments.wires[port.segment]].name}, where almost no current flows. "
+                    "That is probably a slip: check the segment's number, and that the wire meets what it should."
+                )
+
+
+class NecDeck(WireFile):
+    """A NEC-2 deck. Ports count from 1: the driven ones in their order, then the loaded ones."""
+
+    kind: Literal["nec_deck"] = "nec_deck"
+
+    def deck_for(self, frequencies: tuple[float, ...]) -> Deck:
+        with inside("file"):
+            return _deck_in(self.file, stamp_of(self.file))

@@ -142,6 +142,6 @@ def evaluate(text: str, symbols: Mapping[str, float]) -> float:
         ) from None
     if parser.tokens:
         raise ExpressionError(f"{quoted(parser.tokens[-1])} is out of place. Put an operator before it")
-    if not abs(value) < 1e30:
+    if not math.isfinite(value):
         raise ExpressionError("its value is too large. Correct it")
     return value

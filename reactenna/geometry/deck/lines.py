@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 
 from reactenna.basics.errors import InputError, quoted
 from reactenna.geometry.deck.expressions import UNITS, ExpressionError, evaluate
 
 _LONGEST_CARD = 2000
 _MOST_CARDS = 100_000
+_LARGEST = 1e30
 # Fixed columns leave no space before a minus sign.
 _RUN_TOGETHER = re.compile(r"(?<=\d[Ee][-+]\d\d)(?=-\d\.\d+[Ee][-+]\d\d)")
 _UNIT_THEN_WORD = re.compile(r"[\d.] +([a-z]{2}) +([a-z_]\w*+)(?!\s*\()")
@@ -42,7 +44,13 @@ class DeckLine:
 
     def real(self, index: int) -> float:
         """Field `index`, from 0. Those missing at the end are 0."""
-        return self.value_of(self.text(index))
+        if abs(value := self.value_of(self.text(index))) >= _LARGEST:
+            raise self.error(f"in {quoted(self.text(index))}, its value is too large. Correct it.")
+        return value
+
+    def capped(self, index: int, most: float) -> float:
+        """A field in which any huge number means the same, such as the admittance of a short."""
+        return min(max(self.value_of(self.text(index)), -most), most)
 
     def reals(self, first: int, count: int) -> tuple[float, ...]:
         return tuple(self.real(index) for index in range(first, first + count))
@@ -136,3 +144,9 @@ def deck_lines(text: str, source: str) -> Iterator[DeckLine]:
                 raise line.error(f"'{unit} {word[:20]}' could be a unit or a comment. Put ' before the comment.")
         line.fields.extend(_fields(name, rest, symbols))
         yield line
+
+
+def last_line_of(text: str, names: tuple[str, ...]) -> int:
+    """The number of the last line before EN that has one of these cards, or 0."""
+    cards = takewhile(lambda name: name != "EN", (raw.strip()[:2].upper() for raw in text.split("\n")))
+    return max((number for number, name in enumerate(cards, start=1) if name in names), default=0)

@@ -2,20 +2,28 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from reactenna.basics.arrays import IntArray
+from reactenna.basics.arrays import FloatArray, IntArray
 from reactenna.basics.errors import InputError
-from reactenna.geometry.deck.lines import DeckLine, deck_lines
+from reactenna.geometry.deck.grounds import GroundCards
+from reactenna.geometry.deck.lines import DeckLine, deck_lines, last_line_of
+from reactenna.geometry.deck.load_cards import is_symmetric, loads_of
 from reactenna.geometry.deck.wires import WireBuilder
 from reactenna.geometry.junctions import grounded_ends
-from reactenna.geometry.structure import FREE_SPACE, TRAP, Connection, Ground, Port, SegmentLoad, Structure
+from reactenna.geometry.structure import Connection, Port, SegmentLoad, Structure
 
 _DEFAULT_MEGAHERTZ = 299.8
 _MOST_FREQUENCIES = 100_000
 _MOST_LOADS = 200_000
+_MOST_LOADED_SEGMENTS = 5_000_000
 _MOST_CONNECTIONS = 2000
+MOST_WARNINGS = 20
+# A larger admittance is the same short circuit, and would overflow in NEC.
+_SHORT_SIEMENS = 1e15
+_RUN_CARDS = ("RP", "XQ")
 _OUTPUT_CARDS = ("RP", "XQ", "NE", "NH", "PT", "PQ", "CP", "PL", "WG", "ZO", "Z0", "PS", "LE", "LH")
 _PATCHES = "surface patches are not solved. Model the surface as a grid of wires."
 _REFUSED = {
@@ -42,28 +50,57 @@ class Deck:
     warnings: tuple[str, ...]
 
 
+@dataclass(frozen=True)
+class _Sweep:
+    """An FR card, in MHz. Only the one that counts is expanded."""
+
+    start: float
+    step: float
+    count: int
+    is_geometric: bool
+
+    @classmethod
+    def of(cls, line: DeckLine) -> "_Sweep":
+        sweep = cls(line.real(4), line.real(5), max(line.integer(1), 1), line.integer(0) == 1)
+        if sweep.count > _MOST_FREQUENCIES:
+            raise line.error(f"{sweep.count:,} frequencies are over the limit of {_MOST_FREQUENCIES:,}. Use fewer.")
+        ends = sweep.at(np.minimum([0, 1, sweep.count], sweep.count - 1))
+        if not np.all((ends > 0) & (ends < 1e9)):
+            raise line.error("a frequency is not positive, or too high. Give it in MHz, in field 5.")
+        return sweep
+
+    def at(self, steps: IntArray) -> FloatArray:
+        with np.errstate(all="ignore"):
+            return self.start * self.step**steps if self.is_geometric else self.start + self.step * steps
+
+    def frequencies(self) -> tuple[float, ...]:
+        return tuple(sorted({float(f"{value * 1e6:.14g}") for value in self.at(np.arange(self.count))}))
+
+
 class _Program:
     """The cards after GE."""
 
-    def __init__(self, structure: Structure, scale: float) -> None:
-        self.structure, self.scale = structure, scale
+    def __init__(self, structure: Structure, builder: WireBuilder, last_run: int) -> None:
+        self.structure, self.builder, self.last_run = structure, builder, last_run
         self.tags = np.array([wire.tag for wire in structure.wires])[structure.segments.wires]
-        self.frequencies: list[float] = []
-        self.sources: list[Port] = []
+        self.sweep: _Sweep | None = None
+        self.sources: dict[int, Port] = {}
         self.loads: list[SegmentLoad] = []
         self.connections: list[Connection] = []
         self.source_fault: str | None = None
         self.warnings: list[str] = []
-        self.second_medium: DeckLine | None = None
-        self.previous, self.has_run = "", False
+        self.ground = GroundCards(self.warnings)
+        self.previous, self.has_run, self.has_further_run = "", False, False
+        self._by_tag = {0: np.arange(len(self.tags))}
+        self._loads_read = self._segments_loaded = 0
 
     def tagged(self, line: DeckLine, field: int) -> IntArray:
         """The segments that a tag's numbers count: those with the tag, or all for tag 0."""
-        tag = line.integer(field)
-        segments = np.flatnonzero(self.tags == tag) if tag else np.arange(len(self.tags))
-        if not len(segments):
+        if (tag := line.integer(field)) not in self._by_tag:
+            self._by_tag[tag] = np.flatnonzero(self.tags == tag)
+        if not len(self._by_tag[tag]):
             raise line.error(f"no wire has the tag {tag}. Use the tag of a wire in this deck.")
-        return segments
+        return self._by_tag[tag]
 
     def place(self, line: DeckLine, field: int, count: int, *, optional: bool = False) -> int:
         if line.text(field).endswith("%"):
@@ -79,10 +116,8 @@ class _Program:
         segments = self.tagged(line, field)
         return int(segments[self.place(line, field + 1, len(segments)) - 1])
 
-    def start_group(
-        self, line: DeckLine, cards: tuple[str, ...], earlier: list[Port] | list[SegmentLoad] | list[Connection]
-    ) -> None:
-        if self.previous not in cards and earlier:
+    def start_group(self, line: DeckLine, cards: tuple[str, ...], earlier: dict[int, Port] | list[Any]) -> None:
+        if self.previous not in cards and earlier and not self.has_run:
             self.warnings.append(
                 line.says(
                     f"as in NEC, it replaces the {' and '.join(cards)} cards further up. To keep them all, put them "
@@ -105,10 +140,15 @@ class _Program:
                 f"this is {what}. Use EX 0, or name the feed in the study's `antenna.driven`."
             )
             return
-        segment = self.segment(line, 1)
-        if any(port.segment == segment for port in self.sources):
-            raise line.error("this segment has a source already. Keep one of the two.")
-        self.sources.append(Port(len(self.sources) + 1, segment, True, complex(*line.reals(4, 2)) or 1, kind == 6))
+        self.place(line, 2, 10**9, optional=True)
+        try:
+            segment = self.segment(line, 1)
+        except InputError as error:
+            self.source_fault = str(error)
+            return
+        if segment in self.sources:
+            self.warnings.append(line.says("this segment has a source already. As in NEC, the later one counts."))
+        self.sources[segment] = Port(0, segment, True, complex(*line.reals(4, 2)) or 1, kind == 6)
 
     def load(self, line: DeckLine) -> None:
         kind = line.integer(0)
@@ -118,54 +158,36 @@ class _Program:
         self.start_group(line, ("LD",), self.loads)
         if not 0 <= kind <= 7:
             raise line.error(f"there is no load of type {kind}. Use 0 to 7.")
-        segments, values = self.tagged(line, 1), line.reals(4, 1 if kind == 5 else 2 if kind in (4, 7) else 3)
-        first, last = (self.place(line, field, len(segments), optional=True) for field in (2, 3))
-        if 0 < last < first:
+        segments = self.tagged(line, 1)
+        first = self.place(line, 2, len(segments), optional=True)
+        if not line.text(3).endswith("%") and line.integer(3) > len(segments):
+            self.warnings.append(line.says(f"there are only {len(segments)} segments. As in NEC, it ends at the last."))
+            last = len(segments)
+        elif 0 < (last := self.place(line, 3, len(segments), optional=True)) < first:
             raise line.error("its last segment comes before its first. Swap them.")
-        if first:
-            segments = segments[first - 1 : last or first]
-        values += (0.0,) * (3 - len(values))
-        if (
-            (kind == 5 and values[0] <= 0)
-            or (kind == 6 and min(values[1:]) <= 0)
-            or (kind in (1, 3) and not any(values))
-        ):
-            raise line.error("its values cannot be 0 or missing. Give them, or remove the card.")
-        owners = self.structure.segments.wires[segments] if kind == 7 else np.zeros_like(segments)
-        for run in np.split(segments, 1 + np.flatnonzero((np.diff(segments) > 1) | (np.diff(owners) > 0))):
-            self.loads.append(self._load_on(line, kind, int(run[0]), int(run[-1]), (values[0], values[1], values[2])))
-        if len(self.loads) > _MOST_LOADS:
-            raise line.error(f"this makes over {_MOST_LOADS:,} loads, which is the limit. Use fewer.")
-
-    def _load_on(
-        self, line: DeckLine, kind: int, first: int, last: int, values: tuple[float, float, float]
-    ) -> SegmentLoad:
-        if kind == 6:
-            return SegmentLoad(TRAP, first, last, (values[0] or 100, values[1], values[2]))
-        if kind != 7:
-            return SegmentLoad(kind, first, last, values)
-        # Insulation slows the wave as a series inductance would. The formula is Cebik's.
-        permittivity, ratio = values[0], values[1] * self.scale / float(self.structure.segments.radii[first])
-        if permittivity < 1 or ratio < 1:
+        chosen = segments[first - 1 : last or first] if first else segments
+        loads = loads_of(line, chosen, self.structure.segments, self.warnings)
+        if kind == 7 and self.builder.is_scaled and not self._loads_read:
+            self.warnings.append(line.says("as in 4nec2, the coat's radius is in metres: GS does not scale it."))
+        self.loads += loads
+        self._loads_read, self._segments_loaded = self._loads_read + len(loads), self._segments_loaded + len(chosen)
+        if self._loads_read > _MOST_LOADS or self._segments_loaded > _MOST_LOADED_SEGMENTS:
             raise line.error(
-                "insulation needs a permittivity of 1 or more, then its outer radius, larger than the wire's."
+                f"the limit is {_MOST_LOADS:,} loads, on {_MOST_LOADED_SEGMENTS:,} segments in all. Use fewer."
             )
-        inductance = 2e-7 * (permittivity * ratio) ** (1 / 12) * (1 - 1 / permittivity) * math.log(ratio)
-        return SegmentLoad(2, first, last, (0, inductance, 0))
 
     def connect(self, line: DeckLine) -> None:
         if line.text(1) == "-1" and not any(line.reals(2, 2)):
             self.connections.clear()
             return
         self.start_group(line, ("TL", "NT"), self.connections)
-        first, second, values = self.segment(line, 0), self.segment(line, 2), line.reals(4, 6)
+        first, second = self.segment(line, 0), self.segment(line, 2)
+        values = tuple(line.capped(field, _SHORT_SIEMENS) for field in range(4, 10))
         if line.name == "TL":
-            centres = self.structure.segments.centres
-            values = (
-                values[0],
-                values[1] if values[1] > 0 else float(np.linalg.norm(centres[first] - centres[second])),
-                *values[2:],
-            )
+            segments = self.structure.segments
+            apart = segments.starts[first] + segments.ends[first] - segments.starts[second] - segments.ends[second]
+            impedance, length = line.reals(4, 2)
+            values = (impedance, length if length > 0 else float(np.linalg.norm(apart)) / 2, *values[2:])
             if not (values[0] and values[1]):
                 raise line.error("a line needs an impedance and a length. Give them in fields 5 and 6.")
         self.connections.append(Connection("TL" if line.name == "TL" else "NT", first, second, values))
@@ -173,44 +195,31 @@ class _Program:
             raise line.error(f"over {_MOST_CONNECTIONS:,} lines and networks, which is the limit. Use fewer.")
 
     def frequency(self, line: DeckLine) -> None:
-        count, (start, step) = max(line.integer(1), 1), line.reals(4, 2)
-        if count > _MOST_FREQUENCIES:
-            raise line.error(f"{count:,} frequencies are over the limit of {_MOST_FREQUENCIES:,}. Use fewer.")
-        with np.errstate(all="ignore"):
-            megahertz = start * step ** np.arange(count) if line.integer(0) == 1 else start + step * np.arange(count)
-        if not np.all((megahertz > 0) & (megahertz < 1e9)):
-            raise line.error("a frequency is not positive, or too high. Give it in MHz, in field 5.")
-        if self.frequencies:
+        if self.sweep:
             self.warnings.append(
                 line.says("it replaces the FR card further up. The study's `frequency` overrides both.")
             )
-        self.frequencies = sorted({float(f"{value * 1e6:.14g}") for value in megahertz})
+        self.sweep = _Sweep.of(line)
 
-    def ground(self, line: DeckLine) -> None:
-        kind, ground = line.integer(0), FREE_SPACE
-        if kind not in (-1, 0, 1, 2):
-            raise line.error(
-                f"ground type {kind} is not NEC-2's; 3 is 4nec2's MININEC ground, which NEC would solve as perfect. "
-                "Use GN 2 for wires above real ground, or GN 1 for perfect ground."
+    def kernel(self, line: DeckLine) -> None:
+        self.structure = replace(self.structure, extended_kernel=line.integer(0) != -1)
+
+    def interaction_range(self, line: DeckLine) -> None:
+        self.warnings.append(line.says("it is not applied. NEC's usual range of 1 wavelength is used."))
+
+    def belongs_to_first_run(self, line: DeckLine) -> bool:
+        if not self.has_run or (line.name == "FR" and not self.sweep):
+            return True
+        is_trailing = line.number > self.last_run and not self.has_further_run and self.ground.pattern_modes
+        if is_trailing and line.name not in ("EX", "FR"):
+            self.warnings.append(
+                line.says("it comes after the only run. As in xnec2c it counts for that run; NEC-2 would pass it over.")
             )
-        if kind == 1:
-            ground = Ground(kind="perfect")
-        elif kind != -1:
-            permittivity, conductivity = line.reals(4, 2)
-            if line.integer(1):
-                raise line.error(
-                    "the radial-screen approximation is not solved. Model the radials as wires just above GN 2."
-                )
-            if permittivity < 1 or conductivity < 0 or (permittivity, conductivity) == (1, 0):
-                raise line.error(
-                    "real ground needs a permittivity of 1 or more and a conductivity in S/m, like 13 and 0.005."
-                )
-            self.second_medium = line if line.real(6) else self.second_medium
-            method = "sommerfeld" if kind == 2 else "reflection"
-            ground = Ground.model_validate(
-                {"permittivity": permittivity, "conductivity": f"{conductivity!r} S/m", "method": method}
-            )
-        self.structure = replace(self.structure, ground=ground)
+            return True
+        if not self.has_further_run:
+            self.warnings.append(line.says("it begins a further run. Only the deck's first run is used."))
+        self.has_further_run = True
+        return False
 
     def apply(self, line: DeckLine) -> None:
         actions = {
@@ -219,38 +228,41 @@ class _Program:
             "TL": self.connect,
             "NT": self.connect,
             "FR": self.frequency,
-            "GN": self.ground,
+            "GN": self.ground.ground,
+            "GD": self.ground.second_medium,
+            "EK": self.kernel,
+            "KH": self.interaction_range,
         }
         if line.name in _OUTPUT_CARDS:
-            if line.name == "RP" and self.second_medium and line.integer(0) in (2, 3, 5, 6):
-                raise self.second_medium.error(
-                    "a second ground medium (a cliff) is not solved. Remove it, or use RP 0."
-                )
-            self.has_run |= line.name in ("RP", "XQ") and bool(self.sources or self.source_fault)
-        elif line.name not in (*actions, "EK", "KH", "GD"):
+            if line.name == "RP" and not self.has_further_run:
+                self.ground.pattern_modes.append(line.integer(0))
+            self.has_run |= line.name in _RUN_CARDS and bool(self.sources or self.source_fault)
+        elif line.name not in actions:
             remedy = "Geometry cards go before GE." if line.name[:1] == "G" else "Remove it, or start it with CM."
             raise line.error(f"this is not a NEC-2 card that can come here. {remedy}")
-        elif self.has_run and (line.name != "FR" or self.frequencies):
-            if not any("first run" in warning for warning in self.warnings):
-                self.warnings.append(line.says("it begins a further run. Only the deck's first run is used."))
-        elif line.name == "EK":
-            self.structure = replace(self.structure, extended_kernel=line.integer(0) != -1)
-        elif line.name == "KH":
-            self.warnings.append(line.says("it is not applied. NEC's usual range of 1 wavelength is used."))
-        elif line.name == "GD":
-            self.second_medium = line
-        else:
+        elif self.belongs_to_first_run(line):
             actions[line.name](line)
         self.previous = line.name
 
-    def deck(self, warnings: list[str]) -> Deck:
-        parts = (tuple(self.sources), tuple(self.loads), tuple(self.connections))
-        structure = replace(self.structure, ports=parts[0], loads=parts[1], connections=parts[2])
+    def deck(self, source: str) -> Deck:
+        sweep = self.sweep or _Sweep(_DEFAULT_MEGAHERTZ, 0, 1, False)
+        structure = replace(
+            self.structure,
+            ports=tuple(replace(port, number=number) for number, port in enumerate(self.sources.values(), start=1)),
+            loads=tuple(self.loads),
+            connections=tuple(self.connections),
+            ground=self.ground.result(sweep.start * 1e6),
+        )
         if not grounded_ends(structure).any():
             # GE 1 matters only to wires that end at z = 0, and PyNEC refuses it without a ground.
             structure = replace(structure, joins_ground=False)
-        frequencies = tuple(self.frequencies) or (_DEFAULT_MEGAHERTZ * 1e6,)
-        return Deck(structure, frequencies, self.source_fault, tuple(dict.fromkeys(warnings + self.warnings))[:20])
+        if (part := self.builder.symmetric_part) and not is_symmetric(self.loads, part, len(self.tags)):
+            self.warnings.append(
+                f"{source}: its loads are solved as written, but they are not as symmetric as its wires. NEC itself "
+                "would mirror those of the first part onto every copy that GX or GR makes, and drop the others."
+            )
+        warnings = tuple(dict.fromkeys(self.builder.warnings + self.warnings))[:MOST_WARNINGS]
+        return Deck(structure, sweep.frequencies(), self.source_fault, warnings)
 
 
 def read_deck(text: str, source: str) -> Deck:
@@ -266,7 +278,8 @@ def read_deck(text: str, source: str) -> Deck:
                 raise line.error(
                     "a deck starts with its wires, on GW cards, and a GE card ends them. Is this a NEC deck?"
                 )
-            program = _Program(Structure(tuple(builder.wires), (), joins_ground=line.integer(0) > 0), builder.scale)
+            structure = Structure(tuple(builder.wires), (), joins_ground=line.integer(0) > 0)
+            program = _Program(structure, builder, last_line_of(text, (*_RUN_CARDS, "NE", "NH")))
     if program is None:
         raise InputError(f"{source}: there is no GE card to end the geometry. Check that this is a whole NEC deck.")
-    return program.deck(builder.warnings)
+    return program.deck(source)

@@ -36,7 +36,9 @@ class WireBuilder:
     def __init__(self) -> None:
         self.wires: list[Wire] = []
         self.warnings: list[str] = []
-        self.scale = 1.0
+        self.is_scaled = False
+        # How many segments make the first of several equal parts, if NEC would take the wires to be symmetric.
+        self.symmetric_part = 0
         self._segments = self._moves = 0
         self._tapered: tuple[DeckLine, int, int, FloatArray] | None = None
         self._with_unit: DeckLine | None = None
@@ -64,6 +66,9 @@ class WireBuilder:
             )
 
     def straight(self, line: DeckLine) -> None:
+        if line.integer(1) == 0 and len(line.fields) >= 9 and line.real(8) > 0:
+            self.warnings.append(line.says("it has no segments. As in NEC, the wire is left out."))
+            return
         (tag, count), ends = self._tag_and_count(line), np.reshape(line.reals(2, 6), (2, 3))
         if any(_HAS_UNIT.search(field) for field in line.fields[2:9]):
             self._with_unit = line
@@ -183,10 +188,15 @@ class WireBuilder:
         factor, first, last = line.real(2), line.integer(0), line.integer(1)
         if not 1e-9 < factor < 1e9:
             raise line.error("the scale factor, in the third field, must be positive. Write it like GS 0 0 0.3048.")
+        chosen = list(range(len(self.wires)))
         if first > 0 and last >= first:
-            raise line.error(
-                "scaling a range of tags is xnec2c's own, and NEC-2 would scale all. Scale those wires by hand."
-            )
+            self._moves += len(chosen) // 10
+            chosen = [index for index in chosen if first <= self.wires[index].tag <= last]
+            if len(chosen) < len(self.wires):
+                self.symmetric_part = 0
+                self.warnings.append(
+                    line.says(f"as in xnec2c and 4nec2, it scales tags {first} to {last} alone. NEC-2 would scale all.")
+                )
         if self._with_unit and factor != 1:
             self.warnings.append(
                 self._with_unit.says(
@@ -194,9 +204,10 @@ class WireBuilder:
                     "If that is not meant, divide by the deck's unit, as in #12/ft."
                 )
             )
-        self.scale *= factor
-        moved = self._moved(line, self.wires, factor * np.eye(3), np.zeros(3), 0)
-        self.wires = [replace(wire, radius=wire.radius * factor) for wire in moved]
+        self.is_scaled |= factor != 1
+        moved = self._moved(line, [self.wires[index] for index in chosen], factor * np.eye(3), np.zeros(3), 0)
+        for index, wire in zip(chosen, moved, strict=True):
+            self.wires[index] = replace(wire, radius=wire.radius * factor)
 
     def apply(self, line: DeckLine) -> bool:
         """Apply a card, and say whether it was one of the geometry's."""
@@ -212,6 +223,10 @@ class WireBuilder:
             "GX": self.reflect,
             "GS": self.rescale,
         }.get(line.name)
+        if line.name in ("GX", "GR"):
+            self.symmetric_part = self._segments
+        elif action and line.name != "GS" and (line.name != "GM" or line.real(1) or line.real(8)):
+            self.symmetric_part = 0
         if action:
             action(line)
         return action is not None

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from reactenna.analysis.cuts import cuts_through
-from reactenna.geometry.cards import NEC2C_LIGHT_SPEED, Card, CardWriter, deck_text, pattern_cards
+from reactenna.geometry.cards import NEC2C_LIGHT_SPEED, Card, CardWriter, deck_text
 from reactenna.geometry.terminations import terminate
 from reactenna.network.dataset import multiport_from_dataset
 from reactenna.network.directions import Directions
@@ -20,6 +20,8 @@ from reactenna.pipeline.stages.loads import built_settings
 from reactenna.pipeline.stages.verification import matched_sphere
 from reactenna.report.html import Draw, draw_in_turn
 from reactenna.report.page import case_page
+from reactenna.solvers.phasing import PhasedSources, separated
+from reactenna.solvers.solver import Trial
 from reactenna.study.problems import hardware_of
 from reactenna.study.schema import Study
 
@@ -35,28 +37,34 @@ def terminated_deck(study: Study, results: Mapping[str, xr.Dataset]) -> str | No
         return None
     as_built = built_from(study, results)
     design, scenario, antenna = as_built.design, as_built.problem.scenarios[0], as_built.antenna
-    structure, loads, settings = hardware_of(study).as_built(design.positions, built_settings(results["loads"]))
+    hardware = hardware_of(study)
+    structure, loads, settings = hardware.as_built(design.positions, built_settings(results["loads"]))
     shown = Directions.joined([scenario.directions, cuts_through(scenario)[0].directions(np.arange(0.0, 360))])
     shown = shown[antenna.patterns.covers(shown)]
     cards: list[Card] = []
     for index, frequency in enumerate(study.frequency):
         parts = loads.terminations(settings, frequency)
-        built = terminate(structure, parts, frequency, study.band.centre)
+        built = terminate(separated(structure), parts, frequency, study.band.centre)
         writer = CardWriter(built, NEC2C_LIGHT_SPEED)
         voltages = design.excitation + antenna.s[index] @ design.excitation
+        if structure.phased_with:
+            trial = Trial(structure, parts, frequency, study.reference_impedance, np.ones((1, 1), complex), shown)
+            voltages = PhasedSources(hardware.solver).source_voltages(trial)
         voltages /= voltages[np.abs(voltages).argmax()]
         cards += [] if cards else writer.geometry()
         cards += writer.circuit(frequency)
         cards += writer.sources(
             {feed.segment: complex(voltage) for feed, voltage in zip(built.feeds, voltages, strict=True)}
         )
-        cards += pattern_cards(shown.theta, shown.phi)
+        cards += writer.patterns(shown.theta, shown.phi)
     comments = [
         f"reactenna: {study.name}, with its loads. Lengths are in metres.",
         "NEC prints gain over the power accepted; realized gain is less by the mismatch loss.",
         "GS makes up for nec2c's speed of light, 299.8e6 m/s. TL lengths are those of air lines with the same delay.",
         "A small distant wire, if there is one, only anchors the far ends of the lines.",
     ]
+    if structure.ground.kind == "real" and structure.ground.method == "sommerfeld":
+        comments.append("nec2c 1.3 is wrong over this ground. Use another NEC-2 engine.")
     return deck_text(comments, cards)
 
 
