@@ -29,3 +29,13 @@ def data():
 @pytest.fixture(scope="session")
 def yagi():
     return ra.extract(ra.load_study(STUDIES / "yagi.yaml"))
+
+
+@pytest.fixture(scope="session")
+def truth():
+    """The antenna that the tests of imports export."""
+    from reactenna.study.problems import extract
+    from tests.support import study_of, trio
+    from tests.test_imports import ANTENNA
+
+    return extract(study_of(trio(ANTENNA)))

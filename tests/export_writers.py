@@ -37,7 +37,9 @@ def ffs(multiport, waves, origin, step=10):
         + rows([origin])
         + "0 0 1\n1 0 0\n"
     )
-    text += "// Powers\n.1\n.2\n.5\n2e8\n\n.1\n.2\n2\n3e8\n"
+    radiated = 2 * np.vdot(waves, multiport.overlap[0] @ waves).real
+    accepted = 2 * (1 - np.linalg.norm(multiport.s[0] @ waves) ** 2)
+    text += f"// Powers\n-1\n-1\n.5\n2e8\n\n{radiated}\n{accepted}\n2\n3e8\n"
     for scale in (0.3, 1):
         fields = volts(scale * sampled(multiport, waves, theta, phi, origin), 2)
         text += f"\n// >> Total\n{360 // step + 1} {180 // step + 1}\n\n// >> Phi, Theta\n" + rows(phi, theta, fields)

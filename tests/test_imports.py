@@ -27,11 +27,6 @@ ORIGINS = [(-0.2, 0, 0), (0, 0.01, 0.02), (0.2, 0.05, 0)]
 ANYWHERE = Directions.of(*np.random.default_rng(0).uniform(0, [[180], [360]], (2, 200)))
 
 
-@pytest.fixture(scope="module")
-def truth():
-    return ra.extract(study_of(trio(ANTENNA)))._multiport
-
-
 def exported(folder, multiport, writer, suffix, waves=None, first=1, **antenna):
     for port, column in enumerate((np.eye(3) if waves is None else waves).T):
         (folder / f"port [{port + first}]{suffix}").write_text(writer(multiport, column.astype(complex), ORIGINS[port]))
@@ -252,7 +247,7 @@ def test_real_touchstone_files_agree_with_scikit_rf(data):
         network.s_def = None
         network.read_touchstone(path)
         network.renormalize(50, s_def="power")
-        assert read_touchstone(path).s_on(50) == pytest.approx(network.s, abs=1e-6), path.name
+        assert read_touchstone(path).s_on(50, waves="traveling") == pytest.approx(network.s, abs=1e-6), path.name
 
 
 def test_real_pattern_files(data):

@@ -137,7 +137,7 @@ class Array(ShownAsTable):
                 "`theta` and `phi` do not broadcast together. For every pairing, give `theta[:, None]`."
             ) from None
         directions = Directions.of(*angles)
-        known = multiport.patterns.covers(directions) | multiport.patterns.over_ground
+        known = multiport.patterns.covers(directions) | (multiport.patterns.over_ground & (directions.theta > 90))
         if not known.all():
             raise InputError(f"{directions.name(int(known.argmin()))} lies outside the imported patterns.")
         fields = multiport.fields(directions)

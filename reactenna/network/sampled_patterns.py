@@ -15,13 +15,18 @@ if TYPE_CHECKING:
 
 _WIDEST_STEP = 45.001
 _SLACK = 1e-3
+# Of the field at the horizon. Exports write -100 dB and less for none.
+_NO_FIELD = 1e-4
 
 
 class _Axis:
-    """Spline weights along one angle. A gap much wider than its neighbours is a hole, not a step."""
+    """Spline weights along one angle. A gap much wider than its neighbours is a hole, not a step.
 
-    def __init__(self, angles: FloatArray, degree: int, *, wraps: bool) -> None:
-        self.count, self.degree, self.wraps = len(angles), degree, wraps
+    The last spline is carried on to the angle that it `reaches`.
+    """
+
+    def __init__(self, angles: FloatArray, degree: int, *, wraps: bool, reaches: float = -np.inf) -> None:
+        self.count, self.degree, self.wraps, self.reaches = len(angles), degree, wraps, reaches
         gaps = np.diff(angles, append=angles[0] + 360 if wraps else np.inf)
         beside = np.stack([np.roll(gaps, 1), np.roll(gaps, -1)])
         neighbour = np.where(beside <= _WIDEST_STEP, beside, 0).max(axis=0)
@@ -65,7 +70,8 @@ class _Axis:
         weights = np.zeros((len(angles), self.count))
         for (run, members), spline in zip(self.runs, self._splines, strict=True):
             local = self._into(run, angles)
-            inside = (local >= run[0] - _SLACK) & (local <= run[-1] + _SLACK)
+            last = max(run[-1], self.reaches) if members[-1] == self.count - 1 else run[-1]
+            inside = (local >= run[0] - _SLACK) & (local <= last + _SLACK)
             weights[inside] = np.arange(self.count) == members[0] if spline is None else spline(local[inside])
         return weights
 
@@ -91,6 +97,22 @@ class SampledPatterns(Patterns):
     def _axes(self) -> tuple[_Axis, _Axis]:
         return _Axis(self.theta, self.degree, wraps=False), _Axis(self.phi, self.degree, wraps=True)
 
+    @cached_property
+    def over_ground(self) -> bool:  # type: ignore[override]
+        """Whether there is no field below the horizon, as over a solver's infinite ground."""
+        levels, below = np.abs(self.samples).max(axis=(0, 1, 3, 4)), self.theta > 90 + _SLACK
+        return bool(below.any() and (~below).sum() > 1 and levels[below].max() < _NO_FIELD * levels[~below][-2:].max())
+
+    @cached_property
+    def _sky(self) -> _Axis:
+        return _Axis(self.theta[self.theta <= 90 + _SLACK], self.degree, wraps=False, reaches=90)
+
+    def _theta_weights(self, angles: FloatArray) -> FloatArray:
+        if not self.over_ground:
+            return self._axes[0].weights(angles)
+        # A spline would ring at the step to zero.
+        return np.pad(self._sky.weights(angles), ((0, 0), (0, len(self.theta) - self._sky.count)))
+
     @property
     def is_whole(self) -> bool:
         return self._axes[1].closed and len(self._axes[0].runs) == 1 and bool(np.ptp(self.theta) > 179)
@@ -107,7 +129,7 @@ class SampledPatterns(Patterns):
         # Real weights on complex samples go fastest as real numbers.
         flat = np.ascontiguousarray(samples).view(float).reshape(len(samples), len(self.theta), -1)
         for first in range(0, len(thetas), 32):
-            rings = self._axes[0].weights(thetas[first : first + 32]) @ flat
+            rings = self._theta_weights(thetas[first : first + 32]) @ flat
             for row in range(rings.shape[1]):
                 which = np.flatnonzero(rows == first + row)
                 fields[:, which] = (along_phi[columns[which]] @ rings[:, row].reshape(len(samples), -1, 4)).view(

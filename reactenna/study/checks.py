@@ -8,8 +8,9 @@ from reactenna.basics.errors import Key, Mistake, inside
 from reactenna.basics.memory import MEMORY_VARIABLE, memory_limit
 from reactenna.basics.text import Stamp, stamp_of
 from reactenna.geometry.antenna import Antenna, Size
-from reactenna.geometry.deck.antenna import NecDeck
-from reactenna.geometry.structure import Ground, Structure
+from reactenna.geometry.deck.antenna import WireFile
+from reactenna.geometry.ground import Ground
+from reactenna.geometry.structure import Structure
 from reactenna.network.directions import Directions, all_directions
 from reactenna.network.patterns import Patterns
 from reactenna.network.wire_patterns import WirePatterns
@@ -164,6 +165,9 @@ def _check_goal(study: Study, goal: Goal, structure: Structure | None) -> None:
         _check_coverage(
             study, goal, _imported_patterns(study.antenna, study.frequency, stamps), "the imported patterns"
         )
+        if any(field.polarization != "total" for part in specification.scenarios for field in part.far_fields):
+            with inside("antenna"):
+                study.antenna.check_polarization_is_known()
         if study.verify.solver not in (None, "none"):
             raise Mistake("this antenna has no wires to solve. Remove this key, or use `against`.", "verify", "solver")
     elif structure is not None:
@@ -180,11 +184,11 @@ def _check_goal(study: Study, goal: Goal, structure: Structure | None) -> None:
 
 
 def goal_warnings(study: Study) -> list[str]:
-    if study.goal is None or not isinstance(study.antenna, NecDeck) or study.antenna.driven or len(study.feeds) < 2:
+    if study.goal is None or not isinstance(study.antenna, WireFile) or study.antenna.driven or len(study.feeds) < 2:
         return []
     return [
         f"The deck's {len(study.feeds)} sources become separate feeds, and their amplitudes and phases are not kept. "
-        "To keep a fixed phasing, join the feeds with TL cards and use one source."
+        "To keep them, set `antenna.phasing: keep`."
     ]
 
 

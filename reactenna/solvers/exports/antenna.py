@@ -18,9 +18,13 @@ from reactenna.geometry.elements import Positions
 from reactenna.network.dataset import read_multiport
 from reactenna.network.multiport import Multiport, through_resistance
 from reactenna.network.sampled_patterns import SampledPatterns
-from reactenna.network.touchstone import SAME_FREQUENCY, TouchstoneData, cached_touchstone, frequency_list
+from reactenna.network.touchstone import SAME_FREQUENCY, TouchstoneData, WaveKind, cached_touchstone, frequency_list
+from reactenna.solvers.exports.cst import with_copolar_x
 from reactenna.solvers.exports.energy import check_energy, coarseness_warnings
+from reactenna.solvers.exports.feko import split_by_port
+from reactenna.solvers.exports.pattern_file import PatternFile
 from reactenna.solvers.exports.pattern_set import PatternDrive, embedded_patterns, read_patterns, with_companions
+from reactenna.solvers.exports.stated_powers import StatedPowers
 from reactenna.solvers.solver import SolvedAntenna
 
 PORT = "{port}"
@@ -53,14 +57,14 @@ def _stored(path: Path, _stamp: Stamp) -> Multiport:
     return read_multiport(path)
 
 
-def _s_at(data: TouchstoneData, frequency: float, reference: float) -> tuple[ComplexArray, int]:
+def _s_at(data: TouchstoneData, frequency: float, reference: float, waves: str | None) -> tuple[ComplexArray, int]:
     """S at one frequency, and the nearest sample. Between close samples that barely differ, it is interpolated."""
     nearest = int(np.abs(data.frequencies - frequency).argmin())
     if abs(data.frequencies[nearest] / frequency - 1) <= SAME_FREQUENCY:
-        return data.s_on(reference, [nearest])[0], nearest
+        return data.s_on(reference, [nearest], waves)[0], nearest
     above = int(np.searchsorted(data.frequencies, frequency))
     if 0 < above < len(data.frequencies):
-        (low, high), pair = data.frequencies[above - 1 : above + 1], data.s_on(reference, [above - 1, above])
+        (low, high), pair = data.frequencies[above - 1 : above + 1], data.s_on(reference, [above - 1, above], waves)
         if high - low <= 0.005 * frequency and np.abs(pair[1] - pair[0]).max() <= 0.05:
             return pair[0] + (pair[1] - pair[0]) * (frequency - low) / (high - low), nearest
     raise InputError(
@@ -76,7 +80,7 @@ class Imported(SolvedAntenna):
     kind: Literal["imported"] = "imported"
     touchstone: InputPath | None = Field(None, description="Version 1 or 2, of any parameter and reference impedance.")
     patterns: PatternPaths | None = Field(
-        None, description="A path with `{port}` in it, or a list in the order of the ports."
+        None, description="A path with `{port}` in it, a list in the order of the ports, or one `.ffe` file of all."
     )
     network: InputPath | None = Field(None, description="Another study's network.nc, in place of the two keys above.")
     driven: Numbers = Field((), description="The ports with a feed; all others are loaded. A network.nc has its own.")
@@ -98,9 +102,18 @@ class Imported(SolvedAntenna):
         None, description="Whether `{port}` counts from 0 or 1. By default, as the files do."
     )
 
+    waves: WaveKind | None = Field(None, description="Those of a Touchstone file with complex port impedances.")
+    stated_powers: Literal["check", "use", "ignore"] | None = Field(
+        None,
+        description="What becomes of the powers that pattern files state. By default `check`; `use` scales the fields.",
+    )
+    copolar_axis: Literal["x", "y"] | None = Field(
+        None, description="Of patterns in co- and cross-polar components. Only a goal with a polarization needs it."
+    )
+
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        export = ("touchstone", "patterns", "drive", "other_ports", "pattern_impedance", "origins", "first_port")
+        export = [key for key in Imported.model_fields if key not in (*SolvedAntenna.model_fields, "network", "driven")]
         if self.network and (extra := [key for key in export if getattr(self, key) is not None]):
             raise Mistake("a network.nc is complete in itself. Remove this key.", extra[0])
         if not self.network and (
@@ -137,7 +150,8 @@ class Imported(SolvedAntenna):
                 )
             first = int(not from_zero) if self.first_port is None else self.first_port
             given = tuple(numbered(given[0], first + index) for index in range(count))
-        if len(set(given)) != count or len(given) != count:
+        holds_all = len(given) == 1 and given[0].suffix.lower() == ".ffe"
+        if not holds_all and (len(set(given)) != count or len(given) != count):
             raise Mistake(
                 f"{len(set(given))} different files for {count} ports. List one for each, or put {PORT} in the path.",
                 "patterns",
@@ -146,6 +160,20 @@ class Imported(SolvedAntenna):
             more = f" and {len(missing) - 3} more" if len(missing) > 3 else ""
             raise Mistake(f"there is no file for {'; '.join(missing[:3])}{more}. Check the path.", "patterns")
         return list(given)
+
+    def _pattern_files(self) -> list[PatternFile]:
+        files, count = read_patterns(self._pattern_paths()), self._parameters().values.shape[1]
+        if len(files) < count:
+            return split_by_port(files[0], count)
+        return [with_copolar_x(file) for file in files] if self.copolar_axis == "x" else files
+
+    def check_polarization_is_known(self) -> None:
+        if not (self.network or self.copolar_axis) and any(file.assumes_copolar_y for file in self._pattern_files()):
+            raise Mistake(
+                "the patterns are in co- and cross-polar components, but do not name the co-polar axis, on which this "
+                "goal's polarization depends. Set this key to `x` or `y`.",
+                "copolar_axis",
+            )
 
     def input_files(self) -> tuple[Path, ...]:
         return (self.network,) if self.network else (self._parameters().path, *with_companions(self._pattern_paths()))
@@ -168,10 +196,18 @@ class Imported(SolvedAntenna):
     def size(self, frequencies: tuple[float, ...]) -> Size:
         return Size(0, len(self.port_roles()))
 
-    def _from_exports(self, frequencies: FloatArray, reference: float) -> Multiport:
-        data, files = self._parameters(), read_patterns(self._pattern_paths())
-        for port, (file, name) in enumerate(zip(files, data.port_names, strict=True), start=1):
-            if file.name != name and file.name and file.name in data.port_names:
+    def _from_exports(self, frequencies: FloatArray, reference: float) -> tuple[Multiport, StatedPowers | None]:
+        """With the stated powers, if they are to be checked."""
+        data, files = self._parameters(), self._pattern_files()
+        if missing := data.unmeasured():
+            raise Mistake(
+                f"in {data.path.name}, {' and '.join(missing[:4])} were not measured, as by an analyser of one path. "
+                "Measure again with the ports swapped, and merge the two files.",
+                "touchstone",
+            )
+        names = [name.removesuffix(":1") for name in data.port_names]
+        for port, (file, name) in enumerate(zip(files, names, strict=True), start=1):
+            if (own := file.name.removesuffix(":1")) != name and own and own in names:
                 raise Mistake(
                     f"{file.path.name} is the pattern of {quoted(file.name)}, but port {port} of {data.path.name} is "
                     f"{quoted(name)}. List the files in the order of the ports.",
@@ -181,19 +217,26 @@ class Imported(SolvedAntenna):
             raise Mistake(f"{len(self.origins)} origins for {len(files)} ports. Give one for each.", "origins")
         s, nearest = (
             np.array(part)
-            for part in zip(*(_s_at(data, hertz, reference) for hertz in frequencies.tolist()), strict=True)
+            for part in zip(*(_s_at(data, hertz, reference, self.waves) for hertz in frequencies.tolist()), strict=True)
         )
         impedances = (
             np.full_like(s[:, 0], self.pattern_impedance) if self.pattern_impedance else data.impedances[nearest]
         )
         origins = np.array(self.origins) if self.origins else None
         patterns = embedded_patterns(files, frequencies, s, reference, impedances, self.stated_drive, origins)
-        return Multiport(frequencies, s, reference, np.arange(1, len(files) + 1), np.zeros(len(files), bool), patterns)
+        powers = StatedPowers.of(files, patterns, self.stated_drive, impedances)
+        if self.stated_powers != "ignore":
+            powers.check_accepted(s, reference, impedances)
+        if self.stated_powers == "use":
+            patterns = powers.scaled_patterns()
+        ports = np.arange(1, len(files) + 1)
+        multiport = Multiport(frequencies, s, reference, ports, np.zeros(len(files), bool), patterns)
+        return multiport, powers if self.stated_powers in (None, "check") else None
 
     def s_at(self, frequency: float, reference_impedance: float) -> ComplexArray | None:
         """The S-matrix alone, at any frequency for which the Touchstone file has it."""
         try:
-            s = _s_at(self._parameters(), frequency, reference_impedance)[0] if self.touchstone else None
+            s = _s_at(self._parameters(), frequency, reference_impedance, self.waves)[0] if self.touchstone else None
         except InputError:
             return None
         return (
@@ -202,7 +245,7 @@ class Imported(SolvedAntenna):
             else through_resistance(s[None], reference_impedance, self.port_loss, reference_impedance)[0][0]
         )
 
-    def _as_given(self, frequencies: FloatArray, reference: float) -> Multiport:
+    def _as_given(self, frequencies: FloatArray, reference: float) -> tuple[Multiport, StatedPowers | None]:
         if not self.network:
             return self._from_exports(frequencies, reference)
         known = self._network().frequencies
@@ -213,22 +256,32 @@ class Imported(SolvedAntenna):
                 "match.",
                 "network",
             )
-        return replace(read_multiport(self.network, nearest), frequencies=frequencies)
+        return replace(read_multiport(self.network, nearest), frequencies=frequencies), None
 
     def multiport(self, frequencies: tuple[float, ...], reference_impedance: float) -> Multiport:
         given = replace(
-            self._as_given(np.array(frequencies), reference_impedance),
+            self._as_given(np.array(frequencies), reference_impedance)[0],
             driven=np.array(list(self.port_roles().values())),
         )
         return given.seen_through(self.port_loss, reference_impedance)
 
     def check(self, frequencies: tuple[float, ...], reference_impedance: float, *, nec_rules: bool) -> list[str]:
-        given = self._as_given(np.array(frequencies), reference_impedance)
-        names = [path.name for path in ([self.network] * len(given.ports) if self.network else self._pattern_paths())]
-        sampled = given.patterns if isinstance(given.patterns, SampledPatterns) else None
+        given, powers = self._as_given(np.array(frequencies), reference_impedance)
+        files = [] if self.network else self._pattern_files()
+        names = [self.network.name] * len(given.ports) if self.network else [file.path.name for file in files]
         with inside("network" if self.network else "patterns"):
             warnings = check_energy(given, names, whole_sphere=given.patterns.is_whole)
-        warnings += [] if sampled is None else coarseness_warnings(sampled)
-        if not self.network and not np.allclose(read_patterns(self._pattern_paths())[0].axes, (0, 0, 1, 1, 0, 0)):
+        if powers:
+            powers.check_radiated()
+        warnings += coarseness_warnings(given.patterns) if isinstance(given.patterns, SampledPatterns) else []
+        if files and not np.allclose(files[0].axes, (0, 0, 1, 1, 0, 0)):
             warnings.append("The patterns were exported in turned axes. The study's angles are taken in those axes.")
+        if len(files) > 1 and files[0].path == files[1].path:
+            order = ", ".join(quoted(file.name or "unnamed") for file in files[:8])
+            warnings.append(f"The configurations of {names[0]} are taken for the ports in this order: {order}.")
+        if not self.copolar_axis and any(file.assumes_copolar_y for file in files):
+            warnings.append(
+                "The patterns do not name their co-polar axis, and y is taken. Total gain is the same for any; the "
+                "stored θ and φ components are not. `antenna.copolar_axis` sets it."
+            )
         return warnings

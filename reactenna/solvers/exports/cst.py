@@ -1,6 +1,7 @@
 """CST's far-field source files (.ffs) and its ASCII exports (.txt)."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
@@ -13,10 +14,13 @@ from reactenna.solvers.exports.pattern_file import (
     complex_pairs,
     fault,
     from_levels,
+    if_known,
     read_table,
 )
 
 _CONTENT = re.compile(r"^[ \t]*([^/\s].*)", re.MULTILINE)
+# The last two are Ludwig's third definition, with the components that lie along x and y at the zenith.
+_COMPONENTS = (("theta", "phi"), ("horiz", "verti"), ("cross", "copol"))
 _COLUMN = re.compile(r"([^\[\]]{1,40})\[([^\[\]]{0,20})\]")
 
 
@@ -64,7 +68,7 @@ def read_ffs(path: Path, text: str) -> PatternFile:
         )
     drives = [[header.numbers(1, "three powers and a frequency")[0] for _ in range(4)] for _ in range(int(count))]
     blocks = []
-    for index, (_, _, stimulated, frequency) in enumerate(drives):
+    for index, (radiated, accepted, stimulated, frequency) in enumerate(drives):
         size = np.prod(header.numbers(2, "the numbers of φ and θ samples"))
         # Rows have six numbers, and the next block starts with two.
         following = (
@@ -78,11 +82,9 @@ def read_ffs(path: Path, text: str) -> PatternFile:
                 header.line,
                 f"{size:,.0f} samples are announced and {len(table):,} follow. Export it again, whole.",
             )
-        blocks.append(
-            PatternBlock(
-                table[:, 1], table[:, 0], complex_pairs(table[:, 2:]), frequency, stimulated if stimulated > 0 else None
-            )
-        )
+        incident, taken, given = map(if_known, (stimulated, accepted, radiated))
+        fields = complex_pairs(table[:, 2:])
+        blocks.append(PatternBlock(table[:, 1], table[:, 0], fields, frequency, incident, taken, given))
         if following:
             header.move_to(end)
     return PatternFile(path, blocks, origin=tuple(origin), axes=tuple(axes))
@@ -102,7 +104,8 @@ def read_txt(path: Path, text: str) -> PatternFile:
         for name, unit in _COLUMN.findall(heading[0][:2000])
     }
     names = list(units)
-    wanted = ("theta", "phi", "abs(theta)", "abs(phi)", "phase(theta)", "phase(phi)")
+    first, second = next((pair for pair in _COMPONENTS if f"abs({pair[0]})" in names), _COMPONENTS[0])
+    wanted = ("theta", "phi", f"abs({first})", f"abs({second})", f"phase({first})", f"phase({second})")
     if not set(wanted) <= set(names):
         raise fault(
             path,
@@ -128,8 +131,19 @@ def read_txt(path: Path, text: str) -> PatternFile:
     theta, phi, *parts = (table[:, names.index(name)] for name in wanted)
     linear: Literal["amplitude", "power"] = "amplitude" if quantities[mode] == "field" else "power"
     levels, phases = np.column_stack(parts[:2]), np.column_stack(parts[2:])
-    unit = units["abs(theta)"]
+    unit = units[wanted[2]]
     if re.search("[mu\u00b5k]v", unit) or (not unit.startswith("db") and levels.min() < 0):
         raise fault(path, line, f"levels in {quoted(unit)} cannot be read. Export them in V, V/m, dB or linear gain.")
     fields = from_levels(levels, phases, "decibels" if unit.startswith("db") else linear)
-    return PatternFile(path, [PatternBlock(theta, phi, fields)], quantities[mode])
+    if first != "theta":
+        cos, sin = np.cos(np.radians(phi)), np.sin(np.radians(phi))
+        along_x, along_y = fields.T
+        fields = np.column_stack([along_x * cos + along_y * sin, along_y * cos - along_x * sin])
+    return PatternFile(path, [PatternBlock(theta, phi, fields)], quantities[mode], assumes_copolar_y=first == "cross")
+
+
+def with_copolar_x(file: PatternFile) -> PatternFile:
+    """A file that was read with y for its co-polar axis, as it is with x."""
+    if not file.assumes_copolar_y:
+        return file
+    return replace(file, blocks=[replace(block, fields=block.fields[:, ::-1] * [1, -1]) for block in file.blocks])

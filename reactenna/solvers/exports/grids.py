@@ -1,5 +1,6 @@
 """Samples in any order and any range of angles, as one grid with θ in [0, 180] and φ in [0, 360)."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,8 @@ from reactenna.basics.errors import InputError
 from reactenna.solvers.exports.pattern_file import PatternBlock
 
 _MOST_ANGLES = 3700
+# In degrees.
+_MOST_JITTER = 0.2
 
 
 def _distinct(angles: FloatArray) -> tuple[FloatArray, IntArray]:
@@ -22,8 +25,40 @@ def _distinct(angles: FloatArray) -> tuple[FloatArray, IntArray]:
     return values / 1000, lookup[ticks]
 
 
+def _steadied(angles: FloatArray) -> FloatArray:
+    """Angles as a positioner read them, with each tight cluster at its nominal value. Others are left as they are."""
+    values, member = np.unique(np.round(angles, 3), return_inverse=True)
+    steps = np.diff(values)
+    firsts = np.append(0, 1 + np.flatnonzero(steps > _MOST_JITTER))
+    widths = values[np.append(firsts[1:], len(values)) - 1] - values[firsts]
+    if not 0 < widths.max() <= min(2 * _MOST_JITTER, steps[steps > _MOST_JITTER].min(initial=360) / 5):
+        return angles
+    cluster = np.cumsum(np.append(0, steps > _MOST_JITTER))[member]
+    means = np.bincount(cluster, angles) / np.bincount(cluster)
+    round_ones = np.round(means * 4) / 4
+    return np.asarray(np.where(np.abs(means - round_ones) <= widths.max() / 3, round_ones, means)[cluster])
+
+
+def _fill_poles(thetas: FloatArray, phis: FloatArray, grid: ComplexArray) -> None:
+    """At a pole every φ is one direction, so one sample gives the others."""
+    for row in np.flatnonzero(thetas % 180 == 0):
+        is_missing = np.isnan(grid[row, :, 0].real)
+        known = int(is_missing.argmin())
+        turn = np.radians(phis[is_missing] - phis[known]) * (1 if thetas[row] == 0 else -1)
+        along_theta, along_phi = grid[row, known]
+        grid[row, is_missing, 0] = along_theta * np.cos(turn) + along_phi * np.sin(turn)
+        grid[row, is_missing, 1] = along_phi * np.cos(turn) - along_theta * np.sin(turn)
+
+
 def regular_grid(path: Path, block: PatternBlock) -> tuple[FloatArray, FloatArray, ComplexArray]:
     """θ, φ, and the fields (θ, φ, θφ)."""
+    try:
+        return _exact_grid(path, block)
+    except InputError:
+        return _exact_grid(path, replace(block, theta=_steadied(block.theta), phi=_steadied(block.phi)))
+
+
+def _exact_grid(path: Path, block: PatternBlock) -> tuple[FloatArray, FloatArray, ComplexArray]:
     theta, phi, fields = block.theta, block.phi, block.fields
     if max(np.abs(theta).max(), np.abs(phi).max()) > 720:
         raise InputError(f"{path}: it has angles past 720 degrees. Check the order of its columns.")
@@ -35,12 +70,13 @@ def regular_grid(path: Path, block: PatternBlock) -> tuple[FloatArray, FloatArra
         turned = np.where(beyond[:, None], -fields, fields)
         fields, theta = np.concatenate([-turned[pole], turned]), np.abs(np.concatenate([theta[pole], theta]))
     (thetas, row), (phis, column) = _distinct(theta), _distinct(phi)
-    if max(len(thetas), len(phis)) > _MOST_ANGLES or len(thetas) * len(phis) > 2 * len(theta):
+    if max(len(thetas), len(phis)) > _MOST_ANGLES or (len(thetas) - 2) * len(phis) > 2 * len(theta):
         raise InputError(
             f"{path}: its samples are not a grid of θ and φ with at most {_MOST_ANGLES} values each. Resample them."
         )
     grid = np.full((len(thetas), len(phis), 2), np.nan, dtype=complex)
     grid[row, column] = fields
+    _fill_poles(thetas, phis, grid)
     if np.isnan(grid[..., 0].real).any():
         missing = np.argwhere(np.isnan(grid[..., 0].real))[0]
         raise InputError(

@@ -4,10 +4,16 @@ import csv
 import re
 from pathlib import Path
 
-import numpy as np
-
 from reactenna.basics.spec import plain_word
-from reactenna.solvers.exports.pattern_file import PatternBlock, PatternFile, fault, from_levels, read_table
+from reactenna.solvers.exports import hfss_report
+from reactenna.solvers.exports.pattern_file import (
+    PatternBlock,
+    PatternFile,
+    blocks_by_frequency,
+    fault,
+    from_levels,
+    read_table,
+)
 
 COLUMNS = ("theta_deg", "phi_deg", "gain_theta_dbi", "gain_phi_dbi", "phase_theta_deg", "phase_phi_deg")
 _FREQUENCY_COLUMNS = {"frequency_hz": 1, "frequency_khz": 1e3, "frequency_mhz": 1e6, "frequency_ghz": 1e9}
@@ -16,8 +22,12 @@ _FREQUENCY_COLUMNS = {"frequency_hz": 1, "frequency_khz": 1e3, "frequency_mhz": 
 def read_csv(path: Path, text: str) -> PatternFile:
     layout = f"Name the columns {', '.join(COLUMNS)} and, if there are several frequencies, frequency_hz."
     heading = re.search(r"(?im)^(?![ \t]*#)(?=.*gain[-_ ]theta[-_ ]dbi).*", text)
+    if heading is None and (report := hfss_report.HEADER.search(text)):
+        return hfss_report.read_report(path, text, report)
     if heading is None:
-        raise fault(path, 1, f"there is no header row. {layout}")
+        raise fault(
+            path, 1, f"no header row has the columns of a pattern. {layout} From HFSS, export rETheta and rEPhi."
+        )
     line, delimiter = text.count("\n", 0, heading.start()) + 1, max(",;\t|", key=heading[0].count)
     lines = ["" if row.lstrip().startswith("#") else row for row in text[heading.start() :].split("\n")]
     try:
@@ -43,11 +53,5 @@ def read_csv(path: Path, text: str) -> PatternFile:
     fields = from_levels(table[:, 2:4], table[:, 4:6], "decibels")
     if len(wanted) == len(COLUMNS):
         return PatternFile(path, [PatternBlock(table[:, 0], table[:, 1], fields)], "realized_gain")
-    order = np.argsort(table[:, 6], kind="stable")
-    groups = np.split(order, 1 + np.flatnonzero(np.diff(table[order, 6])))
-    scale = _FREQUENCY_COLUMNS[wanted[-1]]
-    blocks = [
-        PatternBlock(table[group, 0], table[group, 1], fields[group], scale * float(table[group[0], 6]))
-        for group in groups
-    ]
-    return PatternFile(path, blocks, "realized_gain")
+    hertz = _FREQUENCY_COLUMNS[wanted[-1]] * table[:, 6]
+    return PatternFile(path, blocks_by_frequency(table[:, 0], table[:, 1], fields, hertz), "realized_gain")

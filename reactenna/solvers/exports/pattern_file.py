@@ -16,7 +16,8 @@ from reactenna.basics.errors import InputError, quoted
 class PatternBlock:
     """Samples of one pattern: angles in degrees, and fields (sample, θφ).
 
-    frequency: in Hz, if the file says. power: the incident power in watts, if it says.
+    The rest is known only if the file says: the `frequency` in Hz, and the incident `power` and its `accepted` and
+    `radiated` parts in watts. `excitation` names the run that it is of, where a file holds several.
     """
 
     theta: FloatArray
@@ -24,6 +25,9 @@ class PatternBlock:
     fields: ComplexArray
     frequency: float | None = None
     power: float | None = None
+    accepted: float | None = None
+    radiated: float | None = None
+    excitation: str = ""
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class PatternFile:
 
     origin: the phase origin in metres, if the file says. name: its port's name, if known.
     axes: the file's z and x axes in the model, if it says.
+    assumes_copolar_y: whether it held co- and cross-polar fields, for which it names no axis.
+    dispute: how the files beside it disagree on its origin, if they do.
     """
 
     path: Path
@@ -40,6 +46,13 @@ class PatternFile:
     origin: tuple[float, ...] | None = None
     name: str = ""
     axes: tuple[float, ...] = (0, 0, 1, 1, 0, 0)
+    assumes_copolar_y: bool = False
+    dispute: str = ""
+
+
+def if_known(power: float) -> float | None:
+    """Solvers write 0 or -1 for a power that they have not worked out."""
+    return power if 0 < power < 1e30 else None
 
 
 def fault(path: Path, line: int, message: str) -> InputError:
@@ -92,3 +105,11 @@ def from_levels(
         "amplitude": levels,
     }[scale]
     return np.asarray(amplitude * np.exp(1j * np.radians(degrees)))
+
+
+def blocks_by_frequency(
+    theta: FloatArray, phi: FloatArray, fields: ComplexArray, hertz: FloatArray
+) -> list[PatternBlock]:
+    order = np.argsort(hertz, kind="stable")
+    groups = np.split(order, 1 + np.flatnonzero(np.diff(hertz[order])))
+    return [PatternBlock(theta[group], phi[group], fields[group], float(f"{hertz[group[0]]:.14g}")) for group in groups]

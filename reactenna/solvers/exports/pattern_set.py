@@ -1,5 +1,6 @@
 """One pattern file for each port, brought to one grid, one phase origin and a unit incident wave."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -14,7 +15,7 @@ from reactenna.basics.units import engineering
 from reactenna.network.multiport import port_matrices
 from reactenna.network.sampled_patterns import SampledPatterns
 from reactenna.network.touchstone import SAME_FREQUENCY, frequency_list
-from reactenna.solvers.exports import cst, feko, hfss, measured
+from reactenna.solvers.exports import cst, feko, hfss, hfss_metadata, measured
 from reactenna.solvers.exports.grids import regular_grid
 from reactenna.solvers.exports.pattern_file import PatternBlock, PatternFile
 
@@ -41,7 +42,7 @@ def _read_all(paths: tuple[Path, ...], _stamps: tuple[Stamp, ...]) -> list[Patte
 
 def with_companions(paths: Sequence[Path]) -> tuple[Path, ...]:
     """The pattern files, and the files beside them that are read with them."""
-    beside = (found for path in paths if path.suffix.lower() == ".ffd" for found in hfss.metadata_files(path))
+    beside = (found for path in paths if path.suffix.lower() == ".ffd" for found in hfss_metadata.metadata_files(path))
     return (*paths, *dict.fromkeys(beside))
 
 
@@ -58,11 +59,18 @@ class PatternDrive:
     others_shorted: bool | None = None
 
 
-def _block_at(file: PatternFile, frequency: float, band_size: int) -> PatternBlock:
+def block_at(file: PatternFile, frequency: float, band_size: int) -> PatternBlock:
     name = engineering(frequency, "Hz", 7)
     if len(file.blocks) == 1 and file.blocks[0].frequency is None:
         if band_size > 1:
             raise InputError(f"{file.path}: it holds one pattern and no frequency. Give the study that one frequency.")
+        # CST puts it in the name, in the project's unit.
+        named = re.search(r"f ?= ?([0-9]{1,12}(?:[.,][0-9]+)?)(?![0-9e*/+-])", file.path.stem, re.IGNORECASE)
+        if named and np.abs(float(named[1].replace(",", ".")) * 1e3 ** np.arange(5) / frequency - 1).min() > 1e-3:
+            raise InputError(
+                f"{file.path}: its name has the frequency {named[1]}, and the study has {name}. Set `frequency` to "
+                "match, or export again."
+            )
         return file.blocks[0]
     found = [block for block in file.blocks if abs((block.frequency or 0) - frequency) <= SAME_FREQUENCY * frequency]
     if len(found) > 1:
@@ -75,7 +83,7 @@ def _block_at(file: PatternFile, frequency: float, band_size: int) -> PatternBlo
     return found[0]
 
 
-def _level(file: PatternFile, block: PatternBlock, drive: PatternDrive, impedance: complex, accepted: float) -> float:
+def level_of(file: PatternFile, block: PatternBlock, drive: PatternDrive, impedance: complex, accepted: float) -> float:
     """The factor to a unit incident wave or, with the other ports shorted, to one volt."""
     if file.quantity != "field":
         if drive.power or drive.voltage or drive.others_shorted:
@@ -105,7 +113,14 @@ def _level(file: PatternFile, block: PatternBlock, drive: PatternDrive, impedanc
     return float(np.sqrt(2 * np.pi / (WAVE_IMPEDANCE * power)))
 
 
+def _is_same_axis(one: FloatArray, other: FloatArray) -> bool:
+    """To what a positioner repeats."""
+    return one.shape == other.shape and bool(np.abs(one - other).max() <= min(0.1, np.diff(one).min(initial=9) / 20))
+
+
 def _origins(files: Sequence[PatternFile], stated: FloatArray | None) -> FloatArray:
+    if stated is None and (disputed := next((file for file in files if file.dispute), None)):
+        raise Mistake(f"for {disputed.path.name}, {disputed.dispute}. Give each pattern's origin here.", "origins")
     origins = np.array([file.origin or (0, 0, 0) for file in files], dtype=float) if stated is None else stated
     if other := next((file for file in files if not np.allclose(file.axes, files[0].axes, atol=1e-6)), None):
         raise InputError(f"{other.path}: its axes differ from those of {files[0].path.name}. Export all in one frame.")
@@ -134,16 +149,16 @@ def embedded_patterns(
     samples, grid = None, None
     for index, frequency in enumerate(frequencies.tolist()):
         for port, file in enumerate(files):
-            block = _block_at(file, frequency, len(frequencies))
+            block = block_at(file, frequency, len(frequencies))
             theta, phi, fields = regular_grid(file.path, block)
             if samples is None or grid is None:
                 samples, grid = np.empty((len(frequencies), len(files), *fields.shape), dtype=complex), (theta, phi)
-            if not (np.array_equal(theta, grid[0]) and np.array_equal(phi, grid[1])):
+            if not all(map(_is_same_axis, (theta, phi), grid)):
                 raise InputError(
                     f"{file.path}: its angles differ from those of {quoted(files[0].path.name)}. Export all on one "
                     "grid."
                 )
-            samples[index, port] = fields * _level(file, block, drive, impedances[index, port], accepted[index, port])
+            samples[index, port] = fields * level_of(file, block, drive, impedances[index, port], accepted[index, port])
     assert samples is not None and grid is not None
     return SampledPatterns(
         frequencies, *grid, samples, _origins(files, origins), voltages if drive.others_shorted else incident
