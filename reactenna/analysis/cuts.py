@@ -36,5 +36,6 @@ def cuts_through(scenario: Scenario) -> tuple[Cut, Cut]:
 
 def angles_for(harmonics: int, coarsest: float) -> FloatArray:
     """Angles from -180° to 180°, fine enough to draw a pattern with this many harmonics."""
-    step = next((step for step in (3, 2, 1, 0.5, 0.25) if step <= min(coarsest, 25 * coarsest / harmonics)), 0.25)
+    wanted = min(coarsest, max(25 / harmonics, 0.25) * coarsest)
+    step = next(step for step in (3, 2, 1, 0.5, 0.25) if step <= wanted)
     return np.arange(-180, 180 + step / 2, step, dtype=float)

@@ -22,6 +22,7 @@ from reactenna.basics.errors import Mistake, quoted, suggest
 from reactenna.basics.units import Dimension, read_quantity, split_quantity, write_quantity
 
 MOST_RANGE_POINTS = 100_000
+_MOST_RANGES, _MOST_IN_ALL_RANGES = 10_000, 200_000
 WITHOUT_PATHS = "without paths"
 
 
@@ -32,6 +33,8 @@ class Context:
     folder: Path = field(default_factory=Path.cwd)
     length_unit: str | None = None
     wavelength: float | None = None
+    # The size of each range so far. YAML's aliases can repeat a long one thousands of times.
+    range_sizes: list[int] = field(default_factory=list, compare=False)
 
 
 def context_of(info: ValidationInfo) -> Context:
@@ -54,6 +57,8 @@ def _hint_for(key: str, known: Mapping[str, object]) -> str:
         return "Put a space after the colon."
     if "theta" in known and key in ("elevation", "el", "azimuth", "az"):
         return "Use `theta`, which is 90 less the elevation, and `phi`, which runs from +x toward +y."
+    if "radius" in known and key in ("diameter", "dia", "awg", "gauge", "wire_diameter"):
+        return "Give `radius`, which is half of the diameter."
     return suggest(key, known)
 
 
@@ -168,6 +173,12 @@ def expand_range(value: Mapping[Any, Any], context: Context, default_step: float
             f"steps of {step[0]:g} from {start:g} do not land on {stop:g}, and a range includes both ends. "
             "Change one of them, or give `points` instead.",
             "step",
+        )
+    context.range_sizes.append(round(steps) + 1)
+    if len(context.range_sizes) > _MOST_RANGES or sum(context.range_sizes) > _MOST_IN_ALL_RANGES:
+        raise Mistake(
+            f"the study has over {_MOST_RANGES:,} ranges, or over {_MOST_IN_ALL_RANGES:,} values in all of them, which "
+            "is the limit. Use fewer."
         )
     count, noise = round(steps), 1e-13 * max(abs(start), abs(stop))
     numbers = (start + (stop - start) * index / max(count, 1) for index in range(count + 1))

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from reactenna.basics.arrays import BoolArray, ComplexArray, FloatArray, IntArray, squared
 from reactenna.basics.errors import Mistake
@@ -72,8 +72,7 @@ class DirectionGrid(Spec):
 
     @model_validator(mode="after")
     def _not_too_many(self) -> "DirectionGrid":
-        if (count := len(self.theta) * len(self.phi)) > MOST_DIRECTIONS:
-            raise Mistake(f"{count:,} directions are over the limit of {MOST_DIRECTIONS:,}. Use larger steps.")
+        within_limit((self,))
         return self
 
     @property
@@ -81,7 +80,13 @@ class DirectionGrid(Spec):
         return Directions.grid(self.theta, self.phi)
 
 
-DirectionList = Annotated[tuple[DirectionGrid, ...], BeforeValidator(as_list)]
+def within_limit(grids: tuple[DirectionGrid, ...]) -> tuple[DirectionGrid, ...]:
+    if (count := sum(len(grid.theta) * len(grid.phi) for grid in grids)) > MOST_DIRECTIONS:
+        raise Mistake(f"{count:,} directions are over the limit of {MOST_DIRECTIONS:,}. Use larger steps.")
+    return grids
+
+
+DirectionList = Annotated[tuple[DirectionGrid, ...], BeforeValidator(as_list), AfterValidator(within_limit)]
 
 
 def all_directions(grids: Iterable[DirectionGrid]) -> Directions:

@@ -12,6 +12,9 @@ from reactenna.network.directions import Directions
 if TYPE_CHECKING:
     import xarray as xr
 
+# Only wires far apart over soil reach this. What it misses of their fringes averages out.
+_HIGHEST_ORDER = 401
+
 
 class Patterns(ABC):
     """The far field of each port with all others matched, scaled so that |field|² is realized gain."""
@@ -55,7 +58,7 @@ class Patterns(ABC):
 
     def quadrature(self, frequency: int) -> tuple[Directions, FloatArray]:
         """Directions and weights that average a product of two patterns over the sphere."""
-        order = self.harmonics(frequency) + 1
+        order = min(self.harmonics(frequency) + 1, _HIGHEST_ORDER)
         # Real ground makes the pattern change fast near the horizon.
         nodes, weights = np.polynomial.legendre.leggauss(max(order, 32) if self.over_ground else order)
         if self.over_ground:

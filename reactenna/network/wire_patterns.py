@@ -11,11 +11,14 @@ from reactenna.geometry.ground import Ground
 from reactenna.network.directions import Directions
 from reactenna.network.ground_reflection import even_reflection, uneven_reflection
 from reactenna.network.patterns import Patterns, harmonics_within
+from reactenna.network.radiated_power import mean_intensity
 
 if TYPE_CHECKING:
     import xarray as xr
 
 _PHASES_AT_ONCE = 250_000
+# Beyond this many, squared, a sum over the sphere costs more than one over pairs of segments.
+_HARMONICS_PER_SEGMENT = 15
 
 
 def _segment_integrals(cosine: FloatArray, half: float) -> ComplexArray:
@@ -107,6 +110,28 @@ class WirePatterns(Patterns):
                 sums = (phases[..., component] @ own.reshape(len(own), -1)).reshape(len(sky), 3, own.shape[-1])
                 fields[..., component] += np.einsum("dt,dtp->pd", integrals, sums) * (unit @ step / length)
         return fields
+
+    def overlap(self, frequency: int) -> ComplexArray:
+        is_even = self.ground.kind != "real" and not self.ground.cliff
+        if not is_even or self.harmonics(frequency) ** 2 < _HARMONICS_PER_SEGMENT * self.counts.sum():
+            return super().overlap(frequency)
+        wavenumber, owner = 2 * np.pi * self.frequencies[frequency] / LIGHT_SPEED, np.arange(len(self.counts))
+        steps, owner = wavenumber * (self.ends - self.starts) / self.counts[:, None], np.repeat(owner, self.counts)
+        lengths = np.linalg.norm(steps, axis=1)[owner]
+        nodes, weights = np.polynomial.legendre.leggauss(3 + int(lengths.max()))
+        within = np.arange(len(owner)) - (np.cumsum(self.counts) - self.counts)[owner]
+        shares, offsets = within[:, None] + (nodes + 1) / 2, np.outer(lengths, nodes / 2)
+        places = (wavenumber * self.starts[owner, None] + shares[..., None] * steps[owner, None]).reshape(-1, 3)
+        shapes = np.stack([np.ones_like(offsets), np.sin(offsets), np.cos(offsets)], axis=-1)
+        moments = ((shapes * np.outer(lengths, weights / 2)[..., None]) @ self.currents[frequency]).reshape(
+            len(places), -1
+        )
+        axes = np.repeat(steps[owner] / lengths[:, None], len(nodes), axis=0)
+        if not self.ground.present:
+            return mean_intensity(places, axes, moments)
+        mirror = np.array([1, 1, -1])
+        with_images = np.vstack([places, places * mirror]), np.vstack([axes, -axes * mirror]), np.vstack([moments] * 2)
+        return mean_intensity(*with_images) / 2
 
     def into_ground(self, frequency: int) -> ComplexArray:
         if (near := self.ground.under_the_wires) != self.ground:

@@ -84,11 +84,12 @@ def _swept_axis(key: str, values: Any) -> Axis:
     if plain_word(key.partition(".")[0]) not in Study.model_fields:
         raise Mistake(f"unknown key. Give its whole path, like `antenna.spacing`. {suggest(key, Study.model_fields)}")
     entries: list[Any] = []
+    context = Context()
     for entry in values if isinstance(values, list) else [values]:
         # Inside a list, a range of frequencies is one value: a band.
         is_range = isinstance(entry, Mapping) and (entry is values or plain_word(key) != "frequency")
         is_range = is_range and bool({"start", "stop"} & set(map(plain_word, entry)))
-        entries += expand_range(entry, Context()) if is_range else [entry]
+        entries += expand_range(entry, context) if is_range else [entry]
     labels = [_label(entry) for entry in entries]
     if not labels or len(set(labels)) < len(labels):
         raise Mistake("a swept key needs at least one value, and each value just once. Correct the list.")
@@ -110,11 +111,19 @@ def _named_axis(cases: Any) -> Axis:
     return Axis(NAMED_AXIS, list(choices.values()))
 
 
+def _check_count(axes: list[Axis]) -> None:
+    if (count := math.prod(len(axis.choices) for axis in axes)) > MOST_CASES:
+        raise Mistake(
+            f"{count:,} cases are over the limit of {MOST_CASES:,}. Use fewer values, or split the sweep.", "sweep"
+        )
+
+
 def _axes_of(sections: Mapping[str, Any]) -> list[Axis]:
     axes = []
     if sections.get("cases") is not None:
         with inside("cases"):
             axes.append(_named_axis(sections["cases"]))
+        _check_count(axes)
     sweep = sections.get("sweep") or {}
     if not isinstance(sweep, Mapping):
         raise Mistake(
@@ -127,10 +136,7 @@ def _axes_of(sections: Mapping[str, Any]) -> list[Axis]:
                 if other[: len(path)] == path:
                     raise Mistake("this would overwrite what a case or an earlier swept key sets. Set it in one place.")
             axes.append(_swept_axis(key, values))
-    if (count := math.prod(len(axis.choices) for axis in axes)) > MOST_CASES:
-        raise Mistake(
-            f"{count:,} cases are over the limit of {MOST_CASES:,}. Use fewer values, or split the sweep.", "sweep"
-        )
+        _check_count(axes)
     return axes
 
 

@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from reactenna.basics.arrays import LIGHT_SPEED
 from reactenna.basics.errors import Key, Mistake, inside
 from reactenna.basics.memory import MEMORY_VARIABLE, memory_limit
 from reactenna.basics.text import Stamp, stamp_of
@@ -27,6 +28,7 @@ from reactenna.synthesis.problem.scenario import Scenario
 from reactenna.synthesis.problem.yield_limits import yield_limits
 
 _MOST_SCAN_ANGLES = 400
+_MOST_WAVELENGTHS, _MOST_WITH_ANCHORS = 5000, 10_000_000
 
 
 def extraction_cost(study: Study) -> Cost:
@@ -53,12 +55,32 @@ def _check_memory(study: Study) -> None:
         )
 
 
+def _check_electrical_size(structure: Structure, frequency: float) -> None:
+    """A short wire that only anchors a line may lie much further off, as decks often have it."""
+    segments, wavelength = structure.segments, LIGHT_SPEED / frequency
+    anchors = segments.wires[list(structure.connected_segments)].tolist()
+    is_anchor = np.isin(segments.wires, [wire for wire in anchors if structure.wires[wire].length < 0.25 * wavelength])
+    for points, most in ((segments.centres[~is_anchor], _MOST_WAVELENGTHS), (segments.centres, _MOST_WITH_ANCHORS)):
+        if not len(points):
+            continue
+        across = np.ptp(points, axis=0)
+        across[2] = np.abs(points[:, 2]).max() if structure.ground.present else across[2]
+        if (size := float(np.linalg.norm(across)) / wavelength) > most:
+            raise Mistake(
+                f"it is {size:,.0f} wavelengths across, or high, and the limit is {most:,}. Check the units of its "
+                "lengths and of the frequency."
+            )
+
+
 @lru_cache(maxsize=16)
 def _checked_antenna(
     antenna: Antenna, frequencies: tuple[float, ...], reference: float, nec_rules: bool, _stamps: tuple[Stamp, ...]
 ) -> tuple[list[str], Structure | None]:
     """The cases of a sweep mostly share their antenna, so it is checked once."""
-    return antenna.check(frequencies, reference, nec_rules=nec_rules), antenna.structure(frequencies)
+    warnings, structure = antenna.check(frequencies, reference, nec_rules=nec_rules), antenna.structure(frequencies)
+    if structure is not None:
+        _check_electrical_size(structure, frequencies[-1])
+    return warnings, structure
 
 
 def _check_antenna(study: Study, solver: str) -> tuple[list[str], Structure | None]:

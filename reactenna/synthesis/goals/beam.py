@@ -3,12 +3,19 @@
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, model_validator
 
 from reactenna.basics.errors import Mistake, quoted
 from reactenna.basics.spec import Level, as_list
 from reactenna.basics.units import split_quantity
-from reactenna.network.directions import DirectionGrid, DirectionList, Directions, all_directions, includes
+from reactenna.network.directions import (
+    DirectionGrid,
+    DirectionList,
+    Directions,
+    all_directions,
+    includes,
+    within_limit,
+)
 from reactenna.synthesis.goals.goal import Goal, OneDirection
 from reactenna.synthesis.goals.limits import Ceiling, VswrLimit
 from reactenna.synthesis.problem.excitations import AllFeeds, Excitation
@@ -43,7 +50,7 @@ class Beam(Goal):
     direction: OneDirection = Field(description="Of the beam: `{theta, phi}`.")
     nulls: DirectionList = Field((), description="Directions, or sectors, to null.")
     null_depth: Annotated[Level, Field(gt=0)] = Field(60.0, description="How far below the beam each null must be.")
-    mask: Annotated[tuple[MaskRegion, ...], BeforeValidator(as_list)] = Field(
+    mask: Annotated[tuple[MaskRegion, ...], BeforeValidator(as_list), AfterValidator(within_limit)] = Field(
         (), description="Ceilings on side and back lobes, each `{theta, phi, level}`."
     )
     max_vswr: Annotated[float, Field(gt=1)] | None = Field(
