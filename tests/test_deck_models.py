@@ -14,7 +14,19 @@ from reactenna.geometry.skin import internal_impedance
 from reactenna.geometry.stepped_tubes import uniform_half
 from reactenna.pipeline.outputs.case_files import terminated_deck
 from reactenna.study.checks import check_study
-from tests.support import SOIL, cli, mutations, needs_nec2c, run_nec2c, staged, study_of, summary_of, trio, write_study
+from tests.support import (
+    SOIL,
+    cli,
+    mutations,
+    needs_nec2c,
+    opened,
+    run_nec2c,
+    staged,
+    study_of,
+    summary_of,
+    trio,
+    write_study,
+)
 from tests.test_decks import DIPOLE, PAIR, RUN, deck_study, impedances
 
 SLANTED = "GW 1 11 0 0 0 .6 .3 5 .002\nGW 2 11 4 1 2 5 -3 6 .002\nGE 1\n"
@@ -160,6 +172,9 @@ def test_sources_keep_their_phasing_under_a_goal(tmp_path, kind, verifier):
     done = cli("run", write_study(tmp_path, data), "--out", tmp_path / "out")
     summary = json.loads((tmp_path / "out/summary.json").read_text())
     assert (done.returncode, summary["verification"]["status"], "reciprocal" in done.stdout) == (0, "passed", False)
+
+    response = opened(tmp_path / "out/response.nc")["gain_dbi"]
+    assert response.sel(frequency=300.75e6, method="nearest") == pytest.approx(summary["gain_dbi"], abs=0.2)
 
     (found,), rows = run_nec2c(tmp_path, text := (tmp_path / "out/terminated.nec").read_text())
     volts = np.array([complex(*map(float, line.split()[5:7])) for line in text.splitlines() if line.startswith("EX")])

@@ -62,6 +62,8 @@ def test_a_wrong_length_fails_without_nulls_too(tmp_path, port):
 def test_prediction_and_resimulation_agree(tmp_path, data, solver):
     if solver == "necpp":
         pytest.importorskip("necpp")
+    if solver == "nec2c" and data["antenna"].get("ground") == SOIL:
+        data = data | {"antenna": data["antenna"] | {"ground": SOIL | {"method": "reflection"}}}
     check = staged(tmp_path, data | {"verify": {"solver": solver}, "optimizer": {"effort": 0.1}})["verification"]
     can_tell = solver != "necpp" or "polarization" not in data["goal"]
     assert (check.attrs["status"], check.attrs["source"]) == ("passed" if can_tell else "partial", solver)

@@ -12,6 +12,7 @@ from reactenna.basics.arrays import ComplexArray, FloatArray, decibels
 from reactenna.basics.units import engineering
 from reactenna.network.bands import bands_of
 from reactenna.network.multiport import Multiport, centre_frequency
+from reactenna.solvers.phasing import PhasedSources
 from reactenna.solvers.registry import SOLVERS
 from reactenna.solvers.solver import SolvedAntenna
 from reactenna.study.checks import solving_cost
@@ -65,7 +66,9 @@ def uses_nearby_networks(study: Study, specification: Specification) -> bool:
 def nearby_network(study: Study) -> Multiport:
     structure = study.antenna.structure(study.frequency)
     assert structure is not None
-    return SOLVERS[study.solver_name].extract(structure, _nearby_frequencies(study), study.reference_impedance)
+    return PhasedSources(SOLVERS[study.solver_name]).extract(
+        structure, _nearby_frequencies(study), study.reference_impedance
+    )
 
 
 @dataclass(frozen=True)
