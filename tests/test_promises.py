@@ -95,7 +95,7 @@ def test_format_1_opens_whole():
     checked = summary.pop("verification")
     assert {key: today[key] for key in summary} == summary
     assert {key: today["verification"][key] for key in checked} == checked
-    assert f"{summary['gain_dbi']:.2f} dBi" in case_page(today | {"warnings": []}, results, [], study.settings())
+    assert f"{summary['gain_dbi']:.2f} dBi" in case_page(today | {"warnings": []}, results, [], study.settings(), None)
 
 
 def test_a_network_and_a_certificate_of_format_1_still_serve(tmp_path):

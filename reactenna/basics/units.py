@@ -1,6 +1,7 @@
 """The table of dimensions and units, and the reader of quantities such as `12.5 mm`."""
 
 import cmath
+import math
 import re
 from dataclasses import dataclass
 
@@ -81,11 +82,28 @@ def split_quantity(value: object) -> tuple[complex, str] | None:
     return (number, unit) if cmath.isfinite(number) and abs(number) < _LARGEST_NUMBER else None
 
 
+def gauge_radius(digits: str) -> float:
+    """The radius in metres of an American wire gauge. 00 is gauge -1, and so on."""
+    gauge = 1 - len(digits) if not digits.strip("0") else min(int(digits), 1000)
+    return 0.127e-3 / 2 * math.pow(92, (36 - gauge) / 39)
+
+
+def gauge_advice(digits: str) -> str:
+    return f"For wire of {digits} AWG, write `radius: {1e3 * gauge_radius(digits):.3g} mm`."
+
+
 def read_quantity(
     value: object, dimension: Dimension, bare_unit: str | None = None, wavelength: float | None = None
 ) -> complex:
     """A quantity in its dimension's base unit. A bare number takes `bare_unit`."""
-    parts = split_quantity(value)
+    parts, text = split_quantity(value), str(value)[:_LONGEST_QUANTITY].strip()
+    if dimension is LENGTH and (gauge := re.fullmatch(r"(?i)(?=#|.*awg)(?:awg|#| )*([0-9]{1,4}) ?(?:awg)?", text)):
+        raise Mistake(f"{quoted(value)} is a wire gauge, and no length. {gauge_advice(gauge[1])}")
+    if fraction := re.fullmatch(r"(?:([0-9]{1,9})[ -])?([0-9]{1,9}) ?/ ?([1-9][0-9]{0,8}) ?(\D*)", text):
+        decimal = int(fraction[1] or 0) + int(fraction[2]) / int(fraction[3])
+        raise Mistake(
+            f"{quoted(value)} is a fraction. Write it as a decimal: {f'{decimal:.6g} {fraction[4]}'.strip()}."
+        )
     if parts is None:
         raise Mistake(f"{quoted(value)} is not a valid {dimension.name}. Write it like {dimension.example}.")
     number, written = parts

@@ -10,7 +10,7 @@ from reactenna.cli import terminal
 from reactenna.pipeline.stages.graph import keyed_stages
 from reactenna.pipeline.store import Store
 from reactenna.pipeline.workflow import snakemake_main, snakemake_process
-from reactenna.pipeline.workflow.estimates import stage_costs
+from reactenna.pipeline.workflow.estimates import STARTING_AND_DRAWING_SECONDS, stage_costs
 from reactenna.pipeline.workflow.requests import Request
 from reactenna.pipeline.workflow.running import carry_out
 from reactenna.pipeline.workflow.splitting import make_plan
@@ -85,7 +85,8 @@ def check(study_path: Path) -> int:
         ),
         (
             "Estimate",
-            f"about {_duration(sum(seconds.values()))} on one core, and {memory / 1e9:.1f} GB for the largest job",
+            f"about {_duration(STARTING_AND_DRAWING_SECONDS + sum(seconds.values()))} on one core, "
+            f"and {memory / 1e9:.1f} GB for the largest job",
         ),
     ]
     terminal.console.print(terminal.printable(f"{study_path} is valid."), style="bold green", soft_wrap=True)

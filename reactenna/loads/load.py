@@ -49,11 +49,20 @@ class Load(Spec):
     setting_unit: ClassVar[str]
     # Whether a tolerance on it is an error of length or a relative one.
     error_kind: ClassVar[Literal["length", "value"]] = "value"
+    is_electronic: ClassVar[bool] = False
 
     kind: str
     ports: Numbers | None = Field(
         None, description="In a list of loads, the ports of this one. One entry may take the rest."
     )
+
+    tunable: bool | None = Field(
+        None, description="Whether it can be set anew once built. By default only `states` and `varactor` can."
+    )
+
+    @property
+    def is_tunable(self) -> bool:
+        return self.is_electronic if self.tunable is None else self.tunable
 
     def check(self, band: Band) -> None:
         """Raise a `Mistake` if the load cannot serve this band."""

@@ -23,6 +23,7 @@ class States(ImpedanceLoad):
     """Each port takes one of the listed states, which count from 1."""
 
     setting_unit = "1"
+    is_electronic = True
 
     kind: Literal["states"] = "states"
     impedances: Annotated[tuple[Impedance, ...], _Several, BeforeValidator(as_list)] | None = Field(

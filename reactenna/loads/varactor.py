@@ -18,6 +18,7 @@ PositiveCapacitance = Annotated[Capacitance, Field(gt=0)]
 class Varactor(ImpedanceLoad):
     """A capacitance that a voltage sets."""
 
+    is_electronic = True
     setting_unit = "F"
 
     kind: Literal["varactor"] = "varactor"

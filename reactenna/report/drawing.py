@@ -102,6 +102,18 @@ def add_legend(axes: Any, columns: int = 3) -> None:
         axes.legend(named.values(), named.keys(), fontsize="small")
 
 
+def keep_from_noise(axes: Any, least_span: float, which: str = "y") -> None:
+    """Widen an axis that has zoomed in on differences too small to matter."""
+    low, high = getattr(axes, f"get_{which}lim")()
+    if high - low < least_span:
+        axes.set(**{f"{which}lim": ((low + high - least_span) / 2, (low + high + least_span) / 2)})
+
+
+def least_span(unit: str, size: float) -> float:
+    """That of an axis for a figure in this unit, whose values are about this `size`."""
+    return 0.1 if unit.startswith("dB") else max(0.01 * abs(size), 1e-6)
+
+
 def frequency_axis(frequencies: FloatArray) -> tuple[FloatArray, str]:
     scale, unit = (1e9, "GHz") if np.max(frequencies) >= 1e9 else (1e6, "MHz")
     return frequencies / scale, f"Frequency ({unit})"

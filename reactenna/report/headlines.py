@@ -79,7 +79,8 @@ def _design_figures(summary: Summary) -> Iterator[KeyFigure]:
             notes += [] if check[figure.key] is None else [f"re-simulated {figure.text(check[figure.key])}"]
             yield KeyFigure(figure.title, figure.text(summary[figure.key]), "; ".join(notes))
     if summary["array_gain_dbi"] is not None:
-        yield KeyFigure("Array gain", f"{summary['array_gain_dbi']:.2f} dBi", "realized, with the best feed weights")
+        measure = summary["gain_meaning"].partition(",")[0]
+        yield KeyFigure("Array gain", f"{summary['array_gain_dbi']:.2f} dBi", f"{measure}, with the best feed weights")
     if summary["bound_note"]:
         form = "{:.2f} dBi" if summary["bound_unit"] == "dBi" else "{:.4g}"
         if summary["bound"] and cost_is_sidelobe:

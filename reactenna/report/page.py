@@ -14,6 +14,7 @@ from reactenna.report.checks import checks_section
 from reactenna.report.headlines import Summary, network_figures, ohms
 from reactenna.report.html import Draw, Section, Table, draw_in_turn, render
 from reactenna.report.robustness import response_section, tolerance_section
+from reactenna.report.ruler import Ruler
 from reactenna.report.scanning import scan_section
 from reactenna.report.search import bound_section, changes_section
 from reactenna.synthesis.problem.excitations import EachFeed
@@ -23,15 +24,13 @@ _LOAD_COLUMNS = {
     "port": ("Port", "{}"),
     "tag": ("Wire", "{}"),
     "segment": ("Segment", "{}"),
-    "length_mm": ("Length (mm)", "{:.3f}"),
-    "length_ft": ("Length (ft)", "{:.4f}"),
-    "length_in": ("Length (in)", "{:.3f}"),
+    "length": ("Length", "{}"),
     "capacitance_pf": ("C (pF)", "{:.4g}"),
     "inductance_nh": ("L (nH)", "{:.4g}"),
-    "voltage_v": ("Bias (V)", "{:.3f}"),
+    "voltage_v": ("Bias (V)", "{:.2f}"),
     "state": ("State", "{:.0f}"),
     "resistance_ohm": ("R (Ω)", "{:.2f}"),
-    "reactance_ohm": ("X (Ω)", "{:.5g}"),
+    "reactance_ohm": ("X (Ω)", "{:.4g}"),
     "description": ("Load", "{}"),
 }
 
@@ -61,17 +60,20 @@ def _pattern_section(results: Results) -> Section:
     return Section("Pattern", text, pictures)
 
 
-def _cut_list(rows: Sequence[Mapping[str, Any]], *, of_a_deck: bool) -> Table:
+def _cut_list(rows: Sequence[Mapping[str, Any]], ruler: Ruler, *, of_a_deck: bool) -> Table:
+    if "length_mm" in rows[0]:
+        rows = [{**row, "length": ruler.text(row["length_mm"] / 1e3)} for row in rows]
     keys = [
         key for key in _LOAD_COLUMNS if key in rows[0] and (key != "resistance_ohm" or any(row[key] for row in rows))
     ]
     if not of_a_deck:
         keys = [key for key in keys if key not in ("tag", "segment")]
     cells = [["" if row[key] != row[key] else _LOAD_COLUMNS[key][1].format(row[key]) for key in keys] for row in rows]
-    note = "The same list is in loads.csv."
+    note = "The same list is in loads.csv, with every digit."
     if frequency := rows[0].get("at_frequency_hz"):
         note = f"Impedances are at {engineering(frequency, 'Hz', 6)}. {note}"
-    return Table([_LOAD_COLUMNS[key][0] for key in keys], cells, note)
+    titles = [f"Length ({ruler.unit})" if key == "length" else _LOAD_COLUMNS[key][0] for key in keys]
+    return Table(titles, cells, note)
 
 
 def _feed_table(results: Results) -> Table:
@@ -100,7 +102,7 @@ def _feed_table(results: Results) -> Table:
 
 
 def _sections(
-    summary: Summary, results: Results, load_rows: Sequence[Mapping[str, Any]], antenna_kind: str
+    summary: Summary, results: Results, load_rows: Sequence[Mapping[str, Any]], antenna_kind: str, ruler: Ruler
 ) -> Iterator[Section]:
     network, geometry, check = results["network"], results["geometry"], results.get("verification")
     loads = in_the_middle(results["loads"]) if "loads" in results else None
@@ -133,7 +135,9 @@ def _sections(
         text = "Lengths run from the port to the line's far end." if lengths else ""
         if any(length < 0 for length in lengths):
             text += " A negative one shortens the line that is already there."
-        yield Section("Cut list", text, [], [_cut_list(load_rows, of_a_deck=antenna_kind in ("nec_deck", "mmana"))])
+        yield Section(
+            "Cut list", text, [], [_cut_list(load_rows, ruler, of_a_deck=antenna_kind in ("nec_deck", "mmana"))]
+        )
 
 
 def case_page(
@@ -141,8 +145,10 @@ def case_page(
     results: Results,
     load_rows: Sequence[Mapping[str, Any]],
     settings: Mapping[str, Any],
+    unit: str | None,
     draw: Draw = draw_in_turn,
 ) -> str:
-    sections = list(_sections(summary, results, load_rows, settings["antenna"]["kind"]))
+    ruler = Ruler.of(unit, float(results["network"]["frequency"].max()))
+    sections = list(_sections(summary, results, load_rows, settings["antenna"]["kind"], ruler))
     study = yaml.safe_dump(dict(settings), sort_keys=False, default_flow_style=None, allow_unicode=True)
     return render(summary, sections, study, results["network"].attrs["versions"], draw)

@@ -28,7 +28,11 @@ _MARKS = {
     "floor": ("floor", GREEN, "_"),
     "lobe": ("sidelobe region", PURPLE, "_"),
 }
-_GAIN = "Realized gain (dBi)"
+MEASURES = {"realized_gain": "Realized gain", "gain": "Gain without mismatch"}
+
+
+def _measure(check: xr.Dataset) -> str:
+    return MEASURES[check.attrs.get("measure", "realized_gain")]
 
 
 def goal_marks(check: xr.Dataset, drive: int) -> tuple[Any, FloatArray]:
@@ -101,7 +105,7 @@ def cut_axes(axes: Any, cut: xr.Dataset, floor: float, top: float) -> str:
     along, fixed = _cut_name(cut)
     start = 0 if along == "φ" else -180
     axes.set(xlim=(start, start + 360), xticks=np.arange(start, start + 361, 60), ylim=(floor, top))
-    axes.set(xlabel=f"{along} (degrees)", ylabel=_GAIN)
+    axes.set(xlabel=f"{along} (degrees)", ylabel=f"{_measure(cut)} (dBi)")
     return fixed
 
 
@@ -149,7 +153,7 @@ def polar_cut(axes: Any, check: xr.Dataset, drive: int) -> Caption:
     ]
     axes.set_rgrids(rings, [f"{ring:g}" for ring in rings[:-1]] + [""], angle=15 + 30 * (quietest // 30), fontsize=8)
     add_legend(axes)
-    return f"Polar cut, {fixed}", f"Realized gain in dBi against {along}. The outer ring is {top:g} dBi."
+    return f"Polar cut, {fixed}", f"{_measure(check)} in dBi against {along}. The outer ring is {top:g} dBi."
 
 
 @picture(3.4)
@@ -174,7 +178,7 @@ def sphere_map(axes: Any, check: xr.Dataset, title: str = "The full sphere") -> 
     axes.set(xlim=(0, 360), ylim=(180, 0), xticks=range(0, 361, 90), yticks=range(0, 181, 45))
     axes.set(xlabel="φ (degrees)", ylabel="θ (degrees)")
     axes.grid(False)
-    axes.figure.colorbar(image, ax=axes, label=_GAIN, extend="min")
+    axes.figure.colorbar(image, ax=axes, label=f"{_measure(check)} (dBi)", extend="min")
     add_legend(axes)
     blank = " Blank directions are under the ground, or outside the data." if np.isnan(gain).any() else ""
     return title, f"Predicted. The peak is {top:.2f} dBi.{blank}"

@@ -8,7 +8,19 @@ import xarray as xr
 
 from reactenna.basics.arrays import FloatArray
 from reactenna.network.bands import bands_of
-from reactenna.report.drawing import BLUE, GREY, ORANGE, RED, Caption, Picture, add_legend, frequency_axis, picture
+from reactenna.report.drawing import (
+    BLUE,
+    GREY,
+    ORANGE,
+    RED,
+    Caption,
+    Picture,
+    add_legend,
+    frequency_axis,
+    keep_from_noise,
+    least_span,
+    picture,
+)
 from reactenna.report.html import Section, Table
 from reactenna.synthesis.problem.figures import COST, GAIN, NULL_DEPTH, SIDELOBE, VSWR, Figure, figures_of_dataset
 
@@ -43,6 +55,7 @@ def against_frequency(axes: Any, response: xr.Dataset, figure: Figure) -> Captio
     )
     axes.set(xlabel=label, ylabel=_label(figure))
     axes.locator_params("x", nbins=6)
+    keep_from_noise(axes, least_span(figure.unit, values[known].max()))
     if figure == VSWR:
         axes.set_ylim(1, min(max(1.1 * values[known].max(), 2), max(10, 1.5 * values[known].min())))
     add_legend(axes)
@@ -57,6 +70,7 @@ def _by_load(axes: Any, response: xr.Dataset, name: str, title: str, label: str)
     axes.set(xticks=ticks, xticklabels=ports[ticks], xlabel="Port (number)", ylabel=label)
     if name == "gain_loss":
         axes.vlines(np.arange(len(ports)), 0, values, color=BLUE, lw=1)
+    keep_from_noise(axes, 0.02)
     errors = " or ".join(dict.fromkeys(response["load_error"].values.tolist()))
     return title, f"With that one load off by {errors}, in its worse direction."
 
@@ -94,9 +108,10 @@ def histogram(axes: Any, builds: xr.Dataset, figure: Figure) -> Caption:
         if key in builds
     ]
     low, high = np.quantile(np.concatenate([_finite(builds[key]) for key, _, _ in series]), [0.005, 0.995])
+    slack = max(least_span(figure.unit, high) - (high - low), 0) / 2
     for key, label, color in series:
         values = np.clip(builds[key].values, low, high)
-        edges = np.linspace(low - 1e-6, high + 1e-6, 41)
+        edges = np.linspace(low - slack, high + slack, 41)
         axes.stairs(
             100 * np.histogram(values, edges)[0] / len(values), edges, fill=True, color=color, alpha=0.65, label=label
         )

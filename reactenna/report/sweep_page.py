@@ -8,9 +8,11 @@ import numpy as np
 import xarray as xr
 import yaml
 
-from reactenna.report.drawing import SERIES, Caption, Picture, add_legend, picture
+from reactenna.report.drawing import SERIES, Caption, Picture, add_legend, keep_from_noise, least_span, picture
 from reactenna.report.headlines import Summary
 from reactenna.report.html import Section, Table, render
+from reactenna.report.patterns import MEASURES
+from reactenna.report.ruler import Ruler
 
 _FIGURES = {
     "gain_dbi": ("Gain", "dBi", "{:.2f}"),
@@ -22,6 +24,9 @@ _FIGURES = {
     "yield": ("Yield", "fraction", "{:.3f}"),
 }
 _MOST_ROWS = 2000
+# How many cases have their pattern and their loads shown, and for how many ports.
+MOST_SHOWN, _MOST_PORTS = 16, 30
+Entries = Sequence[tuple[str, Mapping[str, Any]]]
 
 
 def _short(value: object, most: int = 24) -> str:
@@ -88,6 +93,7 @@ def _against(axes: Any, figure: xr.DataArray, key: str) -> Caption:
         )
         caption = f"The median, and the range, over {', '.join(map(str, others))}."
     axes.set_ylabel(f"{title} ({unit})")
+    keep_from_noise(axes, least_span(unit, np.nanmax(table)))
     return f"{title} against {key}", caption
 
 
@@ -97,7 +103,46 @@ def _pictures(dataset: xr.Dataset, names: list[str]) -> Iterator[Picture]:
         yield from (_against(dataset[name], key) for key in (keys if name == names[0] else keys[:1]))
 
 
-def sweep_page(summary: Summary, dataset: xr.Dataset, rows: Sequence[Mapping[str, Any]]) -> str:
+@picture(5.2, projection="polar")
+def _patterns(axes: Any, entries: Entries) -> Caption:
+    along, fixed, measure = entries[0][1]["cut"]
+    top = 5 * np.ceil(max(max(entry["gain"]) for _, entry in entries) / 5)
+    for (name, entry), color in zip(entries, SERIES, strict=False):
+        angles = np.linspace(-np.pi, np.pi, len(entry["gain"]))
+        axes.plot(angles, np.maximum(entry["gain"], top - 30), color=color, lw=1.2, label=_short(name))
+    if along == "theta":
+        axes.set(theta_zero_location="N", theta_direction=-1)
+    axes.set(rlim=(top - 30, top), rticks=[top - 20, top - 10, top], thetalim=(0, 2 * np.pi))
+    add_legend(axes, 2)
+    along, other = ("φ", "θ") if along == "phi" else ("θ", "φ")
+    return f"Patterns, {other} = {fixed:g}°", f"{MEASURES[measure]} in dBi against {along}, in the middle of the band."
+
+
+def _load_text(load: Mapping[str, Any], ruler: Ruler) -> str:
+    if load.get("length_mm") is not None:
+        return f"{ruler.text(load['length_mm'] / 1e3)} {ruler.unit}"
+    return (
+        str(load["description"]).partition(", Q")[0] if load.get("voltage_v") is None else f"{load['voltage_v']:.2f} V"
+    )
+
+
+def _designs(entries: Entries, ruler: Ruler, count: int) -> Section:
+    by_cut: dict[str, list[tuple[str, Mapping[str, Any]]]] = {}
+    for name, entry in entries:
+        by_cut.setdefault(repr(entry["cut"]), []).append((name, entry))
+    size = len(SERIES)
+    pictures = [_patterns(own[first : first + size]) for own in by_cut.values() for first in range(0, len(own), size)]
+    loads = [{load["port"]: _load_text(load, ruler) for load in entry["loads"]} for _, entry in entries]
+    ports = sorted({port for own in loads for port in own})[:_MOST_PORTS]
+    cells = [[name, *(own.get(port, "") for port in ports)] for (name, _), own in zip(entries, loads, strict=True)]
+    table = Table(["Case", *(f"Port {port}" for port in ports)], cells, "Every load of every case is in codebook.csv.")
+    text = f"The first {len(entries)} designs." if count > len(entries) else ""
+    return Section("Patterns and loads", text, pictures[:4], [table] if ports else [])
+
+
+def sweep_page(
+    summary: Summary, dataset: xr.Dataset, rows: Sequence[Mapping[str, Any]], entries: Entries, ruler: Ruler
+) -> str:
     names, keys = [name for name in _FIGURES if dataset[name].notnull().any()], list(map(str, dataset["number"].dims))
     pictures = list(_pictures(dataset, names))
     cells = [
@@ -129,6 +174,7 @@ def sweep_page(summary: Summary, dataset: xr.Dataset, rows: Sequence[Mapping[str
         "folder. The loads of every case are in codebook.csv."
     )
     sections = [Section("Figures", "", pictures)] if pictures else []
+    sections += [_designs(entries, ruler, len(rows))] if entries else []
     sections.append(Section("Cases", opening, [], [Table(headings, cells, note)]))
     study = json.loads(dataset.attrs["settings"]) | {"sweep": json.loads(dataset.attrs["sweep"])}
     text = yaml.safe_dump(study, sort_keys=False, default_flow_style=None, allow_unicode=True)

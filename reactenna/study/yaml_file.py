@@ -5,6 +5,7 @@ Scalars stay text, for the schema to read: YAML's own rules make `no` false, `01
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +14,12 @@ import yaml
 from reactenna.basics.errors import InputError, Key, quoted
 from reactenna.basics.spec import plain_word
 from reactenna.basics.text import read_text
+from reactenna.basics.units import gauge_advice
 
 MOST_MEGABYTES = 2
 _MOST_VALUES = 300_000
 _DEEPEST = 20
+_OF_WHOLE_NUMBERS = ("driven", "passive", "loaded", "ports", "tag", "fixed", "segments", "seed", "names", "count")
 _NOTHING = ("", "~", "null")
 
 
@@ -48,8 +51,8 @@ class YamlFile:
 
 
 class _Reader:
-    def __init__(self, path: Path) -> None:
-        self.path, self.count = path, 0
+    def __init__(self, path: Path, text: str) -> None:
+        self.path, self.count, self.rows = path, 0, text.split("\n")
         self.lines: dict[Key, int] = {(): 1}
 
     def fail(self, node: yaml.Node, message: str) -> InputError:
@@ -61,12 +64,39 @@ class _Reader:
             raise self.fail(node, f"over {_MOST_VALUES:,} values or {_DEEPEST} levels, which is the limit. Use ranges.")
         self.lines.setdefault(key, node.start_mark.line + 1)
         if isinstance(node, yaml.SequenceNode):
+            self.check_commas(node, key)
             return [self.read(entry, (*key, index)) for index, entry in enumerate(node.value)]
         if isinstance(node, yaml.MappingNode):
             return self.read_mapping(node, key)
         if node.tag != yaml.resolver.BaseResolver.DEFAULT_SCALAR_TAG:
             raise self.fail(node, f"a study has no use for the tag {quoted(node.tag)}. Remove it.")
+        if not node.value and node.start_mark.line < len(self.rows):
+            row = self.rows[node.start_mark.line][:500]
+            if gauge := re.search(r"(?i)radius\s*:\s*#\s*([0-9]{1,4})\s*(awg)?\s*(#|$)", row):
+                raise self.fail(node, f"YAML takes # for the start of a comment. {gauge_advice(gauge[1])}")
         return None if not getattr(node, "style", None) and node.value.lower() in _NOTHING else node.value
+
+    def check_commas(self, node: yaml.SequenceNode, key: Key) -> None:
+        """Refuse `[0, 41,5, 83]`, where most commas have a space after them and one between digits has none."""
+        words = [entry for entry in node.value if isinstance(entry, yaml.ScalarNode)]
+        if len(words) < len(node.value) or any("." in word.value for word in words):
+            return
+        pairs = list(pairwise(words))
+        tight = [
+            (left, right)
+            for left, right in pairs
+            if right.start_mark.index - left.end_mark.index == 1 and re.fullmatch(r"[-+]?\d+", left.value)
+            if right.value[:1].isdigit()
+        ]
+        is_mixed = any(right.start_mark.index - left.end_mark.index > 1 for left, right in pairs)
+        name = next((part.rpartition(".")[2] for part in reversed(key) if isinstance(part, str)), "")
+        if tight and is_mixed and name not in _OF_WHOLE_NUMBERS:
+            left, right = (word.value[:20] for word in tight[0])
+            raise self.fail(
+                tight[0][0],
+                f"`{left},{right}` looks like a decimal comma, but makes two entries. Write {left}.{right}, or put a "
+                "space after the comma.",
+            )
 
     def read_mapping(self, node: yaml.MappingNode, key: Key) -> dict[str, Any]:
         own: dict[str, Any] = {}
@@ -122,5 +152,5 @@ def read_yaml(path: Path) -> YamlFile:
             f"{path}, line 1: this is not a study, which has keys like `frequency:` and `antenna:`. "
             "`reactenna example yagi` writes one to start from."
         )
-    reader = _Reader(path)
+    reader = _Reader(path, text)
     return YamlFile(path, reader.read(root, ()), reader.lines)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Mapping
 
 from reactenna.basics.errors import quoted
+from reactenna.basics.units import gauge_radius
 
 LONGEST_EXPRESSION = 500
 DEEPEST_NESTING = 30
@@ -41,12 +42,10 @@ class ExpressionError(ValueError):
     pass
 
 
-def gauge_radius(digits: str) -> float:
-    """The radius in metres of an American wire gauge. 00 is gauge -1, and so on."""
-    gauge = 1 - len(digits) if not digits.strip("0") else int(digits)
-    if not -3 <= gauge <= 60:
+def _gauge(digits: str) -> float:
+    if len(digits) > 4 or int(digits) > 60:
         raise ExpressionError(f"#{digits} is not a wire gauge. Use #0000 to #60")
-    return 0.127e-3 / 2 * math.pow(92, (36 - gauge) / 39)
+    return gauge_radius(digits)
 
 
 class _Parser:
@@ -111,7 +110,7 @@ class _Parser:
             (value,) = self.arguments()
             return value
         if token[0] == "#":
-            return gauge_radius(token[1:])
+            return _gauge(token[1:])
         if token[0] in "0123456789.":
             return float(token.replace("d", "e")) * UNITS.get(self.take(*UNITS) or "", 1)
         if token in _FUNCTIONS and self.take("("):

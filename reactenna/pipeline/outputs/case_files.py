@@ -85,6 +85,6 @@ def case_files(study: Study, results: Mapping[str, xr.Dataset], draw: Draw = dra
         if deck := terminated_deck(study, results):
             files["terminated.nec"] = deck
     return files | {
-        "report.html": case_page(summary, shown, rows, study.settings(), draw),
+        "report.html": case_page(summary, shown, rows, study.settings(), study.antenna.unit, draw),
         "summary.json": json_text(summary),
     }

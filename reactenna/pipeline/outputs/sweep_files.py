@@ -1,5 +1,6 @@
 """A sweep's own files: sweep.nc, sweep.csv, codebook.csv, its report and its summary."""
 
+import itertools
 import json
 import math
 import re
@@ -10,14 +11,16 @@ import numpy as np
 import xarray as xr
 
 from reactenna.basics.spec import plain_word
-from reactenna.basics.units import DIMENSIONS, LENGTH, read_quantity, split_quantity
+from reactenna.basics.units import DIMENSIONS, FREQUENCY, LENGTH, read_quantity, split_quantity
 from reactenna.network.dataset import FORMAT_VERSION
 from reactenna.pipeline.datasets import dataset_bytes, stamped
 from reactenna.pipeline.files import Content, compact_json, json_text, read_json
+from reactenna.pipeline.outputs.codebook import codebook_warnings
 from reactenna.pipeline.outputs.tables import csv_text
 from reactenna.pipeline.store import Store
 from reactenna.pipeline.workflow.job_list import Plan
-from reactenna.report.sweep_page import sweep_page
+from reactenna.report.ruler import Ruler
+from reactenna.report.sweep_page import MOST_SHOWN, sweep_page
 from reactenna.study.cases import NAMED_AXIS
 
 FIGURE_UNITS = {
@@ -199,6 +202,14 @@ def _warnings(store: Store, plan: Plan) -> list[str]:
     return lines
 
 
+def _entries(store: Store, plan: Plan) -> Iterator[tuple[str, dict[str, Any]]]:
+    """The name and the codebook's entry of each case that has a design."""
+    rows = zip(itertools.product(*plan.axes.values()), _stored_rows(store, plan), strict=True)
+    for number, (labels, stored) in enumerate(rows, start=1):
+        if "codebook" in stored:
+            yield f"case {number} ({', '.join(labels)[:30]})", stored["codebook"] | {"loads": stored["loads"]}
+
+
 def sweep_files(store: Store, plan: Plan) -> dict[str, Content]:
     axes, rows = {key: axis_values(plan, key) for key in plan.axes}, _figure_rows(store, plan)
     dataset = _sweep_dataset(plan, axes, rows)
@@ -226,13 +237,16 @@ def sweep_files(store: Store, plan: Plan) -> dict[str, Content]:
         "verified": sum(row["verification_status"] == "passed" for row in rows),
         "gain_range_dbi": [min(gains), max(gains)] if gains else None,
         "troubles": [f"Case {number}: {row['cause']}" for number, row in enumerate(rows, start=1) if row["cause"]][:20],
-        "warnings": _warnings(store, plan),
+        "warnings": [*codebook_warnings(_entries(store, plan)), *_warnings(store, plan)],
     }
+    ruler = Ruler.of(plan.length_unit, read_quantity(plan.cases[0].settings["frequency"][-1], FREQUENCY).real)
     dataset = stamped(dataset, "sweep", plan.cases[0].settings, sweep=json.dumps(plan.axes))
     return {
         "sweep.nc": dataset_bytes(dataset),
         "sweep.csv": csv_text(table),
         "codebook.csv": csv_text(_codebook_rows(store, plan, places)),
-        "report.html": sweep_page(summary, dataset, table),
+        "report.html": sweep_page(
+            summary, dataset, table, list(itertools.islice(_entries(store, plan), MOST_SHOWN)), ruler
+        ),
         "summary.json": json_text(summary),
     }

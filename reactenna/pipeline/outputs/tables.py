@@ -24,8 +24,11 @@ _COLUMNS = {
 def _cell(value: object) -> object:
     if isinstance(value, float):
         return "" if np.isnan(value) else f"{value:.10g}"
-    # A spreadsheet would run such text as a formula.
-    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(tuple("=+-@")) else value
+    if not isinstance(value, str):
+        return value
+    # A spreadsheet would start a new row at a line break, and run some text as a formula.
+    text = "".join(letter if letter.isprintable() else " " for letter in value)
+    return f"'{text}" if text.lstrip().startswith(tuple("=+-@")) else text
 
 
 def csv_text(rows: Iterable[Mapping[str, object]]) -> str:
@@ -33,7 +36,7 @@ def csv_text(rows: Iterable[Mapping[str, object]]) -> str:
     writer = csv.DictWriter(
         text, list(dict.fromkeys(key for row in listed for key in row)) or ["port"], lineterminator="\n"
     )
-    writer.writeheader()
+    writer.writerow({key: _cell(key) for key in writer.fieldnames})
     writer.writerows({key: _cell(value) for key, value in row.items()} for row in listed)
     return text.getvalue()
 

@@ -21,7 +21,7 @@ from reactenna.study.checks import goal_warnings
 from reactenna.study.problems import specification_of
 from reactenna.study.schema import Study
 from reactenna.synthesis.problem.as_built import AsBuilt
-from reactenna.synthesis.problem.excitations import EachFeed
+from reactenna.synthesis.problem.excitations import AllFeeds, EachFeed
 from reactenna.synthesis.problem.observation import Observation
 from reactenna.synthesis.problem.scenario import Scenario
 
@@ -31,19 +31,33 @@ if TYPE_CHECKING:
 _FINER_SAMPLING = 4
 
 
-def _pattern(seen: Observation, polarization: Polarization) -> tuple[Any, ...]:
+def _references(scenario: Scenario, seen: Observation) -> FloatArray:
+    """What realized gain is divided by in the goal's measure, (frequency, drive). NaN where the solution lacks it."""
+    reference, feeds = scenario.gain.probe.reference, len(seen.drives)
+    if reference is None:
+        return np.ones(seen.total_gain.shape[:2])
+    excitations = [EachFeed(), AllFeeds(tuple(seen.drives[:, -1].tolist()))][: 1 + (feeds > 1)]
+    powers = np.hstack([reference.observed(seen.under(own.drives(feeds)), own)[:, 0] for own in excitations])
+    return np.where(powers > 0, powers, np.nan)
+
+
+def _pattern(seen: Observation, polarization: Polarization, references: FloatArray) -> tuple[Any, ...]:
     """The two cuts, which follow the goal's directions."""
     gain = np.stack([seen.gain(cut, polarization) for cut in seen.directions[-2:]], axis=2)
-    return ("frequency", "drive", "cut", "angle"), decibels(gain), DBI
+    return ("frequency", "drive", "cut", "angle"), decibels(gain / references[..., None, None]), DBI
 
 
 @np.errstate(invalid="ignore")
-def _observed(name: str, seen: Observation, scenario: Scenario, reference: float) -> dict[str, Any]:
+def _observed(
+    name: str, seen: Observation, scenario: Scenario, reference: float, expected: FloatArray
+) -> dict[str, Any]:
+    references = _references(scenario, seen)
+    references = np.where(np.isnan(references), expected, references)
     feeds, weights = len(seen.drives), seen.drives[:, -1]
     gain = np.concatenate([seen.gain(field.directions, field.polarization) for field in scenario.far_fields], axis=2)
     variables: dict[str, Any] = {
-        "gain": (("frequency", "drive", "direction"), decibels(gain), DBI),
-        "pattern": _pattern(seen, scenario.beam.polarization),
+        "gain": (("frequency", "drive", "direction"), decibels(gain / references[..., None]), DBI),
+        "pattern": _pattern(seen, scenario.beam.polarization, references),
         "impedance": (
             ("frequency", "driven"),
             impedance_of(np.einsum("fnn->fn", seen.outgoing[:, :, :feeds]), reference),
@@ -131,15 +145,15 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     scenario, antenna, predicted = built.problem.scenarios[0], built.antenna, verification.predicted
     polarization, cuts = scenario.beam.polarization, verification.cuts
 
-    variables = _goal_variables(scenario)
+    variables, references = _goal_variables(scenario), _references(scenario, predicted)
     for name, seen in (("predicted", predicted), ("simulated", verification.simulated)):
         if seen is not None:
-            variables |= _observed(name, seen, scenario, study.reference_impedance)
+            variables |= _observed(name, seen, scenario, study.reference_impedance, references)
     if before := built.design.before:
         seen = Observation.of(
             AsBuilt.of(problem, before).antenna, drives_for(before.excitation), predicted.directions[-2:]
         )
-        variables["before_pattern"] = _pattern(seen, polarization)
+        variables["before_pattern"] = _pattern(seen, polarization, _references(scenario, seen))
     coordinates = {
         "frequency": ("frequency", antenna.frequencies, HERTZ),
         "driven": antenna.feeds,
@@ -154,10 +168,12 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     )
     attributes |= {
         "polarization": polarization,
+        "measure": "gain" if scenario.gain.probe.reference else "realized_gain",
         "excitation": scenario.excitation.name,
         "gain_meaning": _gain_meaning(scenario, len(antenna.feeds)),
         "vswr_meaning": scenario.excitation.vswr_meaning if len(antenna.feeds) > 1 else "",
         "tolerance_db": study.verify.tolerance,
     }
-    dataset = xr.Dataset(variables, coordinates).merge(sphere_dataset(antenna, predicted.drives[:, -1:], polarization))
-    return dataset.assign_attrs(attributes)
+    sphere = sphere_dataset(antenna, predicted.drives[:, -1:], polarization)
+    sphere["sphere"].values -= decibels(references[antenna.middle, -1])
+    return xr.Dataset(variables, coordinates).merge(sphere).assign_attrs(attributes)

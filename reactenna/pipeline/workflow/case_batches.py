@@ -11,6 +11,7 @@ from typing import Any
 
 from reactenna.pipeline.datasets import Results
 from reactenna.pipeline.files import json_text, read_json
+from reactenna.pipeline.outputs.codebook import codebook_entry
 from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.outputs.tables import load_rows
 from reactenna.pipeline.stages.graph import SHARED_STAGES
@@ -42,6 +43,8 @@ def _run_case(store: Store, rule: str, case: PlannedCase) -> None:
             for port, wave in zip(excitation["driven"].values.tolist(), excitation.values.tolist(), strict=True)
         ]
     row: dict[str, Any] = {"summary": summarize("", datasets), "loads": loads, "feeds": feeds}
+    if "verification" in datasets:
+        row["codebook"] = codebook_entry(results.study, datasets)
     if "position" in datasets.get("design", ()):
         row["positions"] = datasets["design"]["position"].values.tolist()
     store.write(store.row(case.key), json_text(row), results.made_from(tuple(results)))

@@ -10,6 +10,8 @@ from reactenna.study.problems import specification_of
 from reactenna.study.schema import Study
 from reactenna.synthesis.bounds.settings import MOST_UNKNOWNS
 
+STARTING_AND_DRAWING_SECONDS = 6.0
+
 
 def stage_costs(study: Study) -> dict[str, Cost]:
     size, count, extraction = study.antenna.size(study.frequency), len(study.frequency), extraction_cost(study)
@@ -22,8 +24,10 @@ def stage_costs(study: Study) -> dict[str, Cost]:
     feeds = sum(study.antenna.port_roles().values())
     loads = size.ports - feeds
     search = 0.1 + 1.2 * study.optimizer.effort * count * min(loads / 24, 8) ** 2 + 2e-7 * loads**3
-    costs["design"] = costs["search"] = Cost(holding, study.optimizer.time_limit or search)
     specification = specification_of(study)
+    directions = sum(len(part.directions) * len(part.frequencies) for part in specification.scenarios)
+    search += 5e-8 * directions * feeds * (loads + 10) * min(400 * loads, 8000 * study.optimizer.effort)
+    costs["design"] = costs["search"] = Cost(holding, study.optimizer.time_limit or search)
     if specification.changes_the_wires:
         solutions = sum(part.full_solutions for part in specification.refinements) * extraction.seconds
         costs["design"] = Cost(
