@@ -12,7 +12,7 @@ import reactenna as ra
 from reactenna.geometry.deck.reader import read_deck
 from reactenna.geometry.skin import internal_impedance
 from reactenna.geometry.stepped_tubes import uniform_half
-from reactenna.pipeline.outputs.case_files import terminated_deck
+from reactenna.pipeline.outputs.deck import terminated_deck
 from reactenna.study.checks import check_study
 from tests.support import (
     SOIL,

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import reactenna as ra
 from reactenna.geometry.deck.expressions import ExpressionError, evaluate
 from reactenna.geometry.deck.reader import read_deck
-from reactenna.pipeline.outputs.case_files import terminated_deck
+from reactenna.pipeline.outputs.deck import terminated_deck
 from reactenna.pipeline.stages.graph import keyed_stages
 from reactenna.pipeline.store import Store
 from reactenna.pipeline.workflow.splitting import make_plan

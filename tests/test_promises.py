@@ -15,6 +15,7 @@ from reactenna.pipeline.datasets import dataset_from
 from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.stages.bound import certificate_from
 from reactenna.report.page import case_page
+from reactenna.report.parts import PartLists
 from reactenna.synthesis.bounds.bounding import checked_value
 from tests.subjects import problem_of
 from tests.support import ROOT, cli, opened, write_study
@@ -29,12 +30,14 @@ SIGNATURES = {
     "tolerances": "array, design, errors=None",
     "scan": "array, design, directions=None",
     "save": "array, design, out, *, bound=None",
-    "plot_pattern": "array, design, ax=None, *, cut=1, each_feed=False",
-    **dict.fromkeys(("plot_sphere", "plot_geometry", "plot_ports", "plot_smith"), "array, design=None, ax=None"),
+    "plot_pattern": "array, design, ax=None, *, cut=1, each_feed=False, goal=None",
+    **dict.fromkeys(("plot_geometry", "plot_ports", "plot_smith"), "array, design=None, ax=None"),
     **dict.fromkeys(("plot_s_matrix", "plot_match"), "array, ax=None"),
-    **dict.fromkeys(("plot_response", "plot_sensitivity"), "array, design, ax=None, *, figure='gain_dbi'"),
+    **dict.fromkeys(("plot_response", "plot_sensitivity"), "array, design, ax=None, *, figure='gain_dbi', goal=None"),
+    "plot_sphere": "array, design=None, ax=None, *, goal=None",
+    "plot_matching": "array, design, ax=None, *, figure='schematic', feed=None, goal=None",
     "plot_tolerances": "array, design, ax=None, *, figure='gain_dbi', errors=None",
-    "plot_scan": "array, design, ax=None, *, figure='patterns'",
+    "plot_scan": "array, design, ax=None, *, figure='patterns', goal=None",
     "plot_changes": "array, design, ax=None, *, figure='solutions'",
     "snakefile": "",
     "load_study": "path, changes=None",
@@ -47,9 +50,10 @@ ATTRIBUTES = {
     "Array": "study network ports patterns loads changed loaded_network far_field",
     "Evaluations": "gain_dbi vswr null_depth_db sidelobe_db cost goal_met score",
     "Verification": "status source gain_dbi vswr null_depth_db sidelobe_db cost gain_error_db checks failures warnings "
-    "dataset",
+    "dataset efficiency coupling_db",
     "Design": "gain_dbi null_depth_db sidelobe_db vswr cost goal_met shortfalls ports reflection band_reflection "
-    "settings feeds excitation positions power_balance stop_reason evaluations",
+    "settings feeds excitation positions power_balance stop_reason evaluations efficiency coupling_db goals modes "
+    "mode_settings in_mode topologies matching",
     "Bound": "value unit impossible problem loads method gap_db all_driven_dbi all_driven_nulls_dbi design "
     "proven_optimal nodes",
     "Admittances": "values uncertainty condition residual warnings",
@@ -95,7 +99,9 @@ def test_format_1_opens_whole():
     checked = summary.pop("verification")
     assert {key: today[key] for key in summary} == summary
     assert {key: today["verification"][key] for key in checked} == checked
-    assert f"{summary['gain_dbi']:.2f} dBi" in case_page(today | {"warnings": []}, results, [], study.settings(), None)
+    assert f"{summary['gain_dbi']:.2f} dBi" in case_page(
+        today | {"warnings": []}, results, PartLists(), study.settings(), None
+    )
 
 
 def test_a_network_and_a_certificate_of_format_1_still_serve(tmp_path):

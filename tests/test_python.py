@@ -35,7 +35,8 @@ def sampled(array):
 
 @pytest.mark.filterwarnings("ignore:The design is fragile", "ignore:The nulls are fragile")
 @pytest.mark.parametrize(
-    "name", ["yagi", "espar-5x5", "yagi-wideband", "yagi-wire-stubs", "yagi-yield", "scatterer-excitations"]
+    "name",
+    ["yagi", "espar-5x5", "yagi-wideband", "yagi-wire-stubs", "yagi-yield", "scatterer-excitations", "dual-band"],
 )
 def test_the_functions_give_what_the_stages_give(tmp_path, name):
     stages, array = staged(tmp_path, example(name) | QUICK), ra.extract(ra.load_study(STUDIES / f"{name}.yaml", QUICK))
@@ -44,7 +45,7 @@ def test_the_functions_give_what_the_stages_give(tmp_path, name):
     assert ra.bound(array).value == pytest.approx(summary["bound"])
     check = ra.verify(array, design)
     assert (check.status, check.gain_dbi) == ("passed", pytest.approx(summary["verification"]["gain_dbi"]))
-    assert ra.frequency_response(array, design)["vswr"].values == pytest.approx(stages["response"]["vswr"].values)
+    np.testing.assert_allclose(ra.frequency_response(array, design)["vswr"], stages["response"]["vswr"], rtol=1e-6)
     assert "tolerances" not in stages or ra.tolerances(array, design).attrs["yield"] == summary["yield"]
 
 

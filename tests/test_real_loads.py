@@ -16,7 +16,7 @@ from reactenna.loads.load import Band
 from reactenna.loads.lumped import SERIES
 from reactenna.loads.states import States
 from reactenna.loads.varactor import Varactor
-from reactenna.pipeline.outputs.case_files import terminated_deck
+from reactenna.pipeline.outputs.deck import terminated_deck
 from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.outputs.tables import load_rows
 from reactenna.study.problems import extract

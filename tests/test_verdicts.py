@@ -53,7 +53,7 @@ STUDIES = {
 @pytest.fixture(scope="module")
 def designs(tmp_path_factory):
     results = {name: staged(tmp_path_factory.mktemp(name), data) for name, data in STUDIES.items()}
-    return {name: built_from(own.study, own) for name, own in results.items()}
+    return {name: built_from(own.study, own)[""] for name, own in results.items()}
 
 
 def spoilt(change, same_model=False):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from reactenna.pipeline.outputs.case_files import terminated_deck
+from reactenna.pipeline.outputs.deck import terminated_deck
 from reactenna.pipeline.stages import verification
 from tests.support import SOIL, example, needs_nec2c, run_nec2c, staged, summary_of, trio
 

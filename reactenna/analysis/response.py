@@ -48,13 +48,15 @@ def _nearby_frequencies(study: Study) -> FloatArray:
     return np.unique(np.concatenate(others))
 
 
-def frequencies_around(study: Study) -> FloatArray:
-    """The study's own frequencies, and those nearby at which its loads are known."""
-    added = _nearby_frequencies(study)
+def frequencies_around(study: Study, given: tuple[float, ...]) -> FloatArray:
+    """These of the study's frequencies, and those nearby at which its loads are known."""
+    added, reach = _nearby_frequencies(study), 1.001 * _OFFSETS[-1]
+    is_near = [(added > band[0] * (1 - reach)) & (added < band[-1] * (1 + reach)) for band in bands_of(given)]
+    added = added[np.any(is_near, axis=0)]
     for load in study.loads:
         low, high = load.frequency_range()
         added = added[(added >= low) & (added <= high)]
-    return np.union1d(study.frequency, added)
+    return np.union1d(given, added)
 
 
 def uses_nearby_networks(study: Study, specification: Specification) -> bool:
@@ -102,8 +104,11 @@ class Response:
             index, found = self._worst(gain, near, self.readings)
             if gain.miss_db(found, nominal) > _FRAGILE_DB:
                 own = "its frequency" if len(band) == len(scenario.frequencies) else engineering(centre, "Hz", 6)
+                falls = f"gain falls from {decibels(nominal):.1f} to {decibels(found):.1f} dBi"
+                if not scenario.far_fields:
+                    falls = f"{gain.name} falls from {gain.quoted(nominal)} to {gain.quoted(found)}"
                 yield (
-                    f"The design is fragile: its gain falls from {decibels(nominal):.1f} to {decibels(found):.1f} dBi "
+                    f"The design is fragile: its {falls} "
                     f"just {100 * (frequencies[index] / centre - 1):+.2g} % from {own}. For one that holds up, give "
                     "`frequency` as the band that you need."
                 )
@@ -134,7 +139,8 @@ class Response:
             bands, is_given = bands_of(scenario.frequencies), np.isin(self.frequencies, scenario.frequencies)
             is_inside = np.any([(self.frequencies > band[0]) & (self.frequencies < band[-1]) for band in bands], axis=0)
             given, inside = np.flatnonzero(is_given).tolist(), np.flatnonzero(is_inside & ~is_given).tolist()
-            warnings += [warning for band in bands for warning in self._fragility(scenario, band)]
+            if scenario.aims:
+                warnings += [warning for band in bands for warning in self._fragility(scenario, band)]
             warnings += filter(None, (self._miss_between(part, given, inside) for part in scenario.requirements))
         return warnings
 
@@ -146,19 +152,22 @@ def _readings(scenarios: tuple[Scenario, ...], seen: Observation) -> Readings:
 def _of_import(antenna: SolvedAntenna, built: AsBuilt, frequencies: FloatArray, drives: ComplexArray) -> Response:
     """An import's patterns are known at the study's frequencies only, but its Touchstone file mostly covers more."""
     network, scenarios, held, measured = built.problem.network, built.problem.scenarios, [], []
+    bare = antenna.multiport(tuple(network.frequencies.tolist()), network.reference_impedance)
     for frequency in frequencies.tolist():
         reflection, nearest = (
             built.problem.loads.at(frequency).reflection(built.adjustments),
             np.abs(network.frequencies - frequency).argmin(),
         )
         terminated = network.terminated(np.repeat(reflection, len(network.frequencies), axis=0))
-        seen = Observation.of(terminated, drives, goal_directions(scenarios)).at(np.array([nearest]))
+        seen = Observation.of(terminated, drives, goal_directions(scenarios), all_round=built.looks_all_round)
+        seen = seen.at(np.array([nearest]))
         held.append(_readings(scenarios, seen))
         outgoing = np.nan * seen.outgoing
         if (s := antenna.s_at(frequency, network.reference_impedance)) is not None:
-            there = replace(network, frequencies=np.array([frequency]), s=s[None])
-            outgoing = s[network.driven] @ there.incident_waves(reflection) @ drives
-        match = replace(seen, total_gain=np.nan * seen.total_gain, fields=np.nan * seen.fields, outgoing=outgoing)
+            there = replace(bare.at(np.array([nearest])), frequencies=np.array([frequency]), s=s[None])
+            outgoing = built.terminated(there).s @ drives
+        unknown = {name: np.nan * getattr(seen, name) for name in ("total_gain", "fields", "overlap")}
+        match = replace(seen, outgoing=outgoing, **unknown)
         measured.append(_readings(scenarios, match))
     basis = (
         "The imported antenna is held at the study's frequencies and only the loads change, so the true band may be "
@@ -183,11 +192,8 @@ def _by_frequency(scenarios: tuple[Scenario, ...], frequencies: FloatArray, seen
 
 def frequency_response(study: Study, built: AsBuilt, nearby: Multiport | None = None) -> Response:
     """The design as built, at and around the study's frequencies. `nearby` is the study's `nearby_network`, if used."""
-    frequencies, scenarios, drives = (
-        frequencies_around(study),
-        built.problem.scenarios,
-        built.problem.model.layout.drives,
-    )
+    scenarios, drives = built.problem.scenarios, built.problem.model.layout.drives
+    frequencies = frequencies_around(study, scenarios[0].frequencies)
     if isinstance(study.antenna, SolvedAntenna):
         return _of_import(study.antenna, built, frequencies, drives)
     directions, found = goal_directions(scenarios), dict[float, Readings]()
@@ -196,9 +202,10 @@ def frequency_response(study: Study, built: AsBuilt, nearby: Multiport | None = 
             scenarios, frequencies, simulate(hardware_of(study), built, frequencies, drives, directions)
         )
     else:
-        for network in (built.problem.network, nearby):
-            antenna = network.terminated(built.problem.loads.at(*network.frequencies).reflection(built.adjustments))
-            found |= _by_frequency(scenarios, network.frequencies, Observation.of(antenna, drives, directions))
+        wanted = np.flatnonzero(np.isin(nearby.frequencies, frequencies))
+        for antenna in (*([built.terminated(nearby.at(wanted))] if len(wanted) else []), built.antenna):
+            seen = Observation.of(antenna, drives, directions, all_round=built.looks_all_round)
+            found |= _by_frequency(scenarios, antenna.frequencies, seen)
     readings = [found[frequency] for frequency in frequencies.tolist()]
     basis = f"Each point is a new solution by {study.solver_name} of the antenna, with its loads as built."
     return Response(scenarios, frequencies, readings, readings, basis)

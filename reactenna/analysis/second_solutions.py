@@ -3,10 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
+from reactenna.basics.progress import announce
 from reactenna.network.directions import Directions
 from reactenna.network.patterns import Patterns
 from reactenna.solvers.hardware import Hardware
@@ -26,14 +28,28 @@ def simulate(
     directions: Sequence[Directions],
 ) -> Observation:
     """Solve the antenna anew at these frequencies in Hz, from its positions and its cut list alone."""
-    joined = Directions.joined(directions)
-    outcomes = list(hardware.simulate(built.design.positions, built.settings, frequencies, drives, joined))
-    gain, unknown = (
-        np.array([part.total_gain for part in outcomes]),
-        np.full((drives.shape[1], len(joined), 2), np.nan + 0j),
-    )
+    joined, sphere, weights = Directions.joined(directions), Directions.joined(()), np.zeros(0)
+    if built.looks_all_round:
+        sphere, weights = built.problem.network.patterns.quadrature(-1)
+    everywhere, outcomes = Directions.joined([joined, sphere]), []
+    for index, frequency in enumerate(frequencies.tolist()):
+        announce(index / len(frequencies))
+        trial = hardware.trial(built.design.positions, built.settings, built.ladders, frequency, drives, everywhere)
+        outcomes.append(hardware.solve(trial))
+    gain, count = np.array([part.total_gain for part in outcomes]), len(joined)
+    unknown = np.full((*gain.shape[1:], 2), np.nan + 0j)
     fields = np.array([unknown if part.fields is None else part.fields for part in outcomes])
-    return Observation(drives, tuple(directions), gain, fields, np.array([part.reflected for part in outcomes]))
+    all_round, each = fields[:, :, count:], np.arange(drives.shape[1])
+    overlap = np.einsum("fmdc,fndc,d->fmn", all_round.conj(), all_round, weights)
+    overlap[:, each, each] = gain[:, :, count:] @ weights
+    return Observation(
+        drives,
+        tuple(directions),
+        gain[:, :, :count],
+        fields[:, :, :count],
+        np.array([part.reflected for part in outcomes]),
+        overlap if len(sphere) else np.nan * overlap,
+    )
 
 
 @dataclass(frozen=True)
@@ -58,14 +74,14 @@ class Resimulation(SecondSolution):
 
 @dataclass(frozen=True)
 class OwnPatterns(SecondSolution):
-    """A user's own patterns, which tell nothing of the match. `read` takes the S-matrix of the feeds as designed."""
+    """A user's own patterns, which tell nothing of the match. `read` takes the frequencies, and the feeds' S."""
 
-    read: Callable[[ComplexArray], Patterns]
+    read: Callable[[FloatArray, ComplexArray], Patterns]
 
     def observe(self, built: AsBuilt, drives: ComplexArray, directions: Sequence[Directions]) -> Observation:
         antenna = built.antenna
-        theirs = replace(antenna, s=np.full_like(antenna.s, np.nan), patterns=self.read(antenna.s))
-        return Observation.of(theirs, drives, directions)
+        theirs = replace(antenna, s=np.full_like(antenna.s, np.nan), patterns=self.read(antenna.frequencies, antenna.s))
+        return Observation.of(theirs, drives, directions, all_round=built.looks_all_round)
 
 
 class NoSolution(SecondSolution):
@@ -77,7 +93,7 @@ class NoSolution(SecondSolution):
 
 def second_solution_of(study: Study) -> SecondSolution:
     if study.verify.against:
-        return OwnPatterns("your own solution", False, lambda s: users_own_patterns(study, s))
+        return OwnPatterns("your own solution", False, partial(users_own_patterns, study))
     if isinstance(study.antenna, SolvedAntenna):
         return NoSolution("no solver to ask; give `verify.against` to compare with your own", False)
     if study.verifier is None:

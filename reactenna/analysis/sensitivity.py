@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -21,18 +22,22 @@ class Sensitivity:
     """`errors` has each load's error in words. `figures` has the nominal value, then one for each error and sign."""
 
     ports: tuple[int, ...]
+    names: list[str]
     errors: list[str]
     figures: dict[str, FloatArray]
 
     @classmethod
     def of(cls, built: AsBuilt) -> "Sensitivity":
         loads = built.problem.loads
-        is_line = [kind.error_kind == "length" for kind in loads.kinds]
+        is_line, is_own = np.array([kind.error_kind == "length" for kind in loads.kinds], dtype=bool), loads.is_own_part
         on_line = loads.band.wavelength * _LINE_ERROR_WAVELENGTHS
-        sizes = np.diag(np.where(is_line, on_line, _VALUE_ERROR))
-        words = [engineering(float(f"{on_line:.2g}"), "m") if own else f"{100 * _VALUE_ERROR:g} %" for own in is_line]
+        sizes = np.diag(np.where(is_line, on_line, _VALUE_ERROR))[is_own]
+        words = [
+            engineering(float(f"{on_line:.2g}"), "m") if own else f"{100 * _VALUE_ERROR:g} %" for own in is_line[is_own]
+        ]
         readings = built.readings_with(np.vstack([np.zeros(len(is_line)), sizes, -sizes]))
-        return cls(loads.ports, words, worst_figures(readings))
+        ports = tuple(compress(loads.ports, is_own))
+        return cls(ports, list(map(loads.name_of, ports)), words, worst_figures(readings))
 
     def _with_errors(self, figure: Figure) -> FloatArray:
         """(direction of the error, load); NaN if the goal has no such figure."""
@@ -40,7 +45,7 @@ class Sensitivity:
 
     @property
     def gain_loss_db(self) -> FloatArray:
-        return np.asarray(self.figures[GAIN.key][0] - self._with_errors(GAIN).min(axis=0))
+        return np.asarray(self.figures.get(GAIN.key, [np.nan])[0] - self._with_errors(GAIN).min(axis=0))
 
     @property
     def null_depth_db(self) -> FloatArray:
@@ -51,7 +56,7 @@ class Sensitivity:
         return np.asarray(self._with_errors(SIDELOBE).max(axis=0))
 
     def _alone(self, load: int) -> str:
-        return f"an error of {self.errors[load]} at port {self.ports[load]} alone"
+        return f"an error of {self.errors[load]} at {self.names[load]} alone"
 
     def warnings(self) -> Iterator[str]:
         if not self.ports:

@@ -71,10 +71,12 @@ def check_of(
 def readable_gain(scenario: Scenario, simulated: Observation) -> Requirement | None:
     """The scenario's gain or, if the second solution cannot read that, the nearest kind of gain that it can."""
     gain, beam = scenario.gain, scenario.beam
+    if not scenario.far_fields:
+        return None
     for reference in (gain.probe.reference, None):
         for field in (beam, replace(beam, polarization="total")):
             if (probe := Probe(field, reference)).observed(simulated, scenario.excitation) is not None:
-                name = f"{'gain' if reference else 'realized gain'} in {field.polarization} polarization"
+                name = f"{gain.name if reference else 'realized gain'} in {field.polarization} polarization"
                 return gain if probe == gain.probe else Confirmed(name, probe, gain.figure)
     return None
 

@@ -25,6 +25,7 @@ from reactenna.synthesis.problem.observation import Observation
 from reactenna.synthesis.problem.requirements import Requirement
 from reactenna.synthesis.problem.scenario import Readings, Scenario, worst_figures
 
+# From the best to the worst.
 Status = Literal["passed", "partial", "failed", "not run"]
 
 
@@ -36,7 +37,7 @@ def drives_for(weights: ComplexArray) -> ComplexArray:
 
 def goal_directions(scenarios: tuple[Scenario, ...]) -> list[Directions]:
     """The sets of directions that an `Observation` needs for every requirement to be read from it."""
-    return list(dict.fromkeys(field.directions for scenario in scenarios for field in scenario.far_fields))
+    return list(dict.fromkeys(field.directions for scenario in scenarios for field in scenario.shown_fields))
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ class Verification:
         names = [check.name for check in self.checks if check.verdict == "not checked"]
         if self.simulated is None or not names:
             return []
-        lacks = "the polarization. For a whole check, verify with pynec"
+        lacks = "the phase or the polarization of the field. For a whole check, verify with pynec"
         if np.isnan(self.simulated.outgoing).any():
             lacks = "the match. Compare its S-parameters with the impedances in the report"
         return [
@@ -120,7 +121,8 @@ def verify(built: AsBuilt, second: SecondSolution, tolerance_db: float) -> Verif
     scenarios, antenna, drives = built.problem.scenarios, built.antenna, drives_for(built.design.excitation)
     cuts, angles = cuts_through(scenarios[0]), angles_for(antenna.patterns.harmonics(-1), 1)
     directions = [*goal_directions(scenarios), *(cut.directions(angles) for cut in cuts)]
-    predicted, simulated = Observation.of(antenna, drives, directions), second.observe(built, drives, directions)
+    predicted = Observation.of(antenna, drives, directions, all_round=built.looks_all_round)
+    simulated = second.observe(built, drives, directions)
 
     checks: list[Check] = []
     readings: dict[Requirement, FloatArray] = {}

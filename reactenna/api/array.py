@@ -16,9 +16,10 @@ from reactenna.basics.spec import plain_word
 from reactenna.basics.tables import ShownAsTable
 from reactenna.basics.threads import one_thread
 from reactenna.basics.units import engineering
+from reactenna.loads.load_set import LoadSet
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
-from reactenna.pipeline.stages.loads import loads_dataset
+from reactenna.pipeline.stages.loads import ladders_in, loads_dataset
 from reactenna.pipeline.stages.stage import DBI, DEGREES, HERTZ, RATIO
 from reactenna.study import problems
 from reactenna.study.cases import Choice, StudyFile, path_of, replaced
@@ -100,7 +101,13 @@ class Array(ShownAsTable):
         study, network = self._study_of(design), self._multiport
         if design.changes_the_wires:
             network = problems.hardware_of(study).network(design.positions, design.stubs)
-        return network.terminated(design.reflection_as_built(study.load_set))
+        if design.modes:
+            raise InputError(f"This design has several modes. Pass one, like `design.in_mode({design.modes[0]!r})`.")
+        reflection = design.reflection_as_built(study.load_set)
+        if (ladders := ladders_in(study, design)) and design.matching is not None:
+            parts = ladders.after(LoadSet((), (), study.band)).reflection(ladders.with_halves(design.matching))
+            network, reflection = ladders.around(network), np.hstack([reflection, parts])
+        return network.terminated(reflection)
 
     def _realized(self, design: Design) -> Study:
         study = self._study_of(design)
@@ -113,7 +120,7 @@ class Array(ShownAsTable):
     def loads(self, design: Design) -> "xr.Dataset":
         """What to build at each loaded port, as [loads.nc](results.md#datasets) has it: `length` and so on."""
         study = self._realized(design)
-        return loads_dataset(study, design.settings_of(study.load_set))
+        return loads_dataset(study, design)
 
     def loaded_network(self, design: Design) -> "skrf.Network":
         """The S-matrix that the feeds see with the design's loads in place, as an `skrf.Network`."""

@@ -8,8 +8,10 @@ import xarray as xr
 
 from reactenna.api.arguments import warn_of
 from reactenna.api.array import Array
-from reactenna.api.results import dataset_of, listed, results_of
+from reactenna.api.results import dataset_of, results_of
 from reactenna.basics.tables import ShownAsTable
+from reactenna.pipeline.stages.stage import listed
+from reactenna.report.headlines import check_title
 from reactenna.synthesis.problem.design import Design
 
 
@@ -20,7 +22,8 @@ class Verification(ShownAsTable):
     Attributes:
         status: "passed", "partial", "failed" or "not run". See [verification](methods.md#verification).
         source: Whose the second solution is, or why there is none.
-        gain_dbi, vswr, null_depth_db, sidelobe_db, cost: The second solution's own figures; None where it has none.
+        gain_dbi, vswr, null_depth_db, sidelobe_db, cost, efficiency, coupling_db: The second solution's own
+            figures, at their worst over the goals; None where it has none.
         gain_error_db: The most by which its gain differs from the prediction.
         checks: A mapping for each requirement, as in [summary.json](results.md#summaryjson).
         failures: Each way in which the two disagree, in words.
@@ -40,6 +43,8 @@ class Verification(ShownAsTable):
     failures: list[str]
     warnings: list[str]
     dataset: xr.Dataset
+    efficiency: float | None = None
+    coupling_db: float | None = None
 
     def _rows(self) -> list[tuple[str, str]]:
         def values(check: dict[str, Any]) -> str:
@@ -52,10 +57,7 @@ class Verification(ShownAsTable):
 
         return [
             ("Status", f"{self.status} ({self.source})"),
-            *(
-                (check["name"][0].upper() + check["name"][1:], f"{check['verdict']}: {values(check)}")
-                for check in self.checks
-            ),
+            *((check_title(check), f"{check['verdict']}: {values(check)}") for check in self.checks),
             *(("Warning", warning) for warning in self.warnings),
         ]
 
@@ -76,14 +78,14 @@ def verify(
         )
         given = {"verify": own | given}
     dataset = dataset_of(results_of(array, design, **given), "verification")
-    figures = ("gain_dbi", "vswr", "null_depth_db", "sidelobe_db", "cost", "gain_error_db")
+    figures = ("gain_dbi", "vswr", "null_depth_db", "sidelobe_db", "cost", "efficiency", "coupling_db", "gain_error_db")
     return Verification(
         status=dataset.attrs["status"],
         source=dataset.attrs["source"],
         **{key: dataset.attrs.get(key) for key in figures},
-        checks=listed(dataset, "checks"),
-        failures=listed(dataset, "failures"),
-        warnings=listed(dataset, "warnings"),
+        checks=listed(dataset.attrs, "checks"),
+        failures=listed(dataset.attrs, "failures"),
+        warnings=listed(dataset.attrs, "warnings"),
         dataset=dataset.copy(deep=True),
     )
 
@@ -94,7 +96,7 @@ def frequency_response(array: Array, design: Design) -> xr.Dataset:
     It is the dataset of [response.nc](results.md#datasets). A fragile design is warned of.
     """
     dataset = dataset_of(results_of(array, design), "response")
-    warn_of(listed(dataset, "warnings"))
+    warn_of(listed(dataset.attrs, "warnings"))
     return dataset.copy(deep=True)
 
 
@@ -108,7 +110,7 @@ def tolerances(array: Array, design: Design, errors: Mapping[str, Any] | None = 
     """
     lack = 'The study has no `tolerances`. Pass the errors, like {"length": "2 mm", "min_gain": "9 dBi"}.'
     dataset = dataset_of(results_of(array, design, **({"tolerances": errors} if errors else {})), "tolerances", lack)
-    warn_of(listed(dataset, "warnings"))
+    warn_of(listed(dataset.attrs, "warnings"))
     return dataset.copy(deep=True)
 
 

@@ -1,6 +1,6 @@
 """The best design for a goal, and what no design can beat."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from reactenna.api.array import Array, check_array
 from reactenna.basics.errors import InputError
 from reactenna.basics.threads import one_thread
-from reactenna.study.schema import Study
+from reactenna.study.schema import GOAL_SECTIONS, Study
 from reactenna.synthesis import optimize as synthesis
 from reactenna.synthesis.bounds.applicability import has_a_bound
 from reactenna.synthesis.bounds.result import Bound
@@ -17,24 +17,27 @@ from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.search_record import SearchResult
 
-GoalLike = Goal | Mapping[str, Any]
+GoalLike = Goal | Mapping[str, Any] | Sequence[Goal | Mapping[str, Any]]
 
 
 def study_for(array: Array, goal: GoalLike | None, **sections: Any) -> Study:
     """The array's study with another goal, if one is given."""
-    if not isinstance(goal, Goal | Mapping | None):
+    if not isinstance(goal, Goal | Mapping | list | tuple | None):
         raise InputError(
             f"`goal` is a {type(goal).__name__}, not a Goal. Pass the goal of a study, or a mapping like "
             '{"kind": "beam", "direction": {"theta": 90, "phi": 0}}.'
         )
-    study = array._study_with(**sections, **({} if goal is None else {"goal": goal}))
-    if study.goal is None:
+    key = "goals" if isinstance(goal, list | tuple) else "goal"
+    study = array._study_with(**sections, **({} if goal is None else {key: goal}))
+    if not study.has_goal:
         raise InputError("The study has no goal. Add one to it, or pass one.")
     return study
 
 
 def made_with(design: Design, study: Study, *more: str) -> Design:
-    return replace(design, sections={name: getattr(study, name) for name in ("goal", "optimizer", "vary", *more)})
+    return replace(
+        design, sections={name: getattr(study, name) for name in (*GOAL_SECTIONS, "optimizer", "vary", *more)}
+    )
 
 
 def optimize(
@@ -52,7 +55,8 @@ def optimize(
     A goal that cannot be met raises nothing: check `design.goal_met`.
 
     Args:
-        goal: A mapping with the keys of a study's `goal`, or the goal of a study. By default the array's own.
+        goal: A mapping with the keys of a study's `goal`, or the goal of a study; or a list of them, like a study's
+            `goals`. By default the array's own.
         method, seed, effort: As in a study's `optimizer`, and by default from there.
         time_limit: The same, in seconds.
         start: A design to move to the nearest optimum, which is fast when the goal has changed little.
@@ -64,8 +68,7 @@ def optimize(
     if start is not None:
         array._check_ports(start, "start")
     with one_thread():
-        problem = replace(array._problem(study), start=None if start is None else start.reflection)
-        return made_with(synthesis.optimize(problem, study.optimizer), study)
+        return made_with(synthesis.optimize(array._problem(study), study.optimizer, start), study)
 
 
 def bound(
@@ -91,12 +94,12 @@ def bound(
     study = study_for(array, goal, bound={"kind": kind, "time_limit": f"{time_limit or own.time_limit} s"})
     problem = array._problem(study)
     if study.bound.kind == "none" or not has_a_bound(problem):
-        raise InputError("There is no bound for this. Sidelobes have one only where the excitation is all that varies.")
+        raise InputError("There is no bound for this. The manual's page on methods says which goals have one.")
     if start is not None:
         array._check_ports(start, "start")
     with one_thread():
         if study.bound.kind != "prove":
-            return replace(with_caveats(relaxed_bound(problem), problem, "starting"), goal=study.goal)
+            return replace(with_caveats(relaxed_bound(problem), problem, "starting"), goal=study.goal or study.goals)
         if start is None:
             start = synthesis.optimize(problem, study.optimizer)
         else:

@@ -115,15 +115,19 @@ def _study_as_it_stands(array: Array, goal: GoalLike | None, **sections: Any) ->
     study = array.study
     tolerances = study.tolerances and study.tolerances.model_copy(update={"optimize": False})
     vary = study.vary.model_copy(update={"positions": None})
-    return study_for(
+    study = study_for(
         array,
         goal,
         vary=vary,
+        matching=None,
         optimizer="auto",
         bound="relaxation" if study.bound.kind == "prove" else study.bound,
         tolerances=tolerances,
         **sections,
     )
+    if len({own.mode for own in study.keyed_goals.values()}) > 1:
+        raise InputError("One set of loads cannot serve several modes. Pass the goals of one mode as `goal`.")
+    return study
 
 
 def _fixed_loads(network: Multiport, impedances: ComplexArray) -> tuple[Fixed, ...]:
@@ -148,7 +152,7 @@ def _one_design(array: Array, impedances: ComplexArray, goal: GoalLike | None, e
     reflection = np.broadcast_to(
         reflection_of(impedances, network.reference_impedance), (len(network.frequencies), len(network.loaded))
     ).copy()
-    if goal is None and array.study.goal is None:
+    if goal is None and not array.study.has_goal:
         goal = _toward_peak(network.terminated(reflection))
     are_lines = (
         isinstance(variables_for(own_loads), Phases)
@@ -185,10 +189,12 @@ def _batch_problem(array: Array, goal: GoalLike | None, *, together: bool) -> Pr
     """Kept for the next call, since an optimizer makes many with one goal."""
     if array._kept.get("batch", (None,))[0] != (key := repr((plain(goal), together))):
         network = array._multiport
-        goal = goal or array.study.goal or _toward_peak(network)
+        goal = goal or array.study.goal or array.study.goals or _toward_peak(network)
         study = _study_as_it_stands(array.changed(vary={"excitations": "complex"}) if together else array, goal)
         problem = array._problem(study)
-        can_feed = network.patterns.conserve_power and any(part.gain.probe.reference for part in problem.scenarios)
+        can_feed = network.patterns.conserve_power and any(
+            part.measure != "realized_gain" for part in problem.scenarios
+        )
         array._kept["batch"] = key, replace(problem, keeps_balance=can_feed)
     kept: Problem = array._kept["batch"][1]
     return kept
@@ -202,7 +208,7 @@ def _many(array: Array, impedances: ComplexArray, goal: GoalLike | None, excitat
     powers = np.concatenate(
         [model.powers(reflection[first : first + size]) for first in range(0, len(reflection), size)]
     )
-    readings, has_goal = model.layout.readings(powers), goal is not None or array.study.goal is not None
+    readings, has_goal = model.layout.readings(powers), goal is not None or array.study.has_goal
     misses = [limit.miss_db(limit.worst(readings[limit]), limit.level) for _, limit in problem.merit.limits]
     figures = worst_figures(readings)
     gain, nulls, lobes, cost = (
@@ -232,7 +238,7 @@ def evaluate(
     """The `Design` that your own loads make, or the `Evaluations` of many sets of them.
 
     Pure reactances at one frequency become the study's lines, if those can be any reactance. All other loads stay the
-    impedances that they are, also beside the study's frequencies.
+    impedances that they are, also beside the study's frequencies. The study's `matching` is left out.
 
     Args:
         loads: Impedances in ohms, in the order of the loaded ports, or a mapping by port. `inf` is an open circuit.

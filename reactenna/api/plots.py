@@ -9,11 +9,14 @@ from reactenna.api.array import Array
 from reactenna.api.checking import tolerances
 from reactenna.api.results import dataset_of, results_of
 from reactenna.basics.errors import InputError
+from reactenna.basics.stacking import unstacked
 from reactenna.pipeline.stages.built import final_geometry
 from reactenna.pipeline.stages.verification import matched_sphere
 from reactenna.report import hardware, patterns, robustness, scanning, search
 from reactenna.report.drawing import Picture
+from reactenna.report.matching import matching_pictures
 from reactenna.report.page import in_the_middle
+from reactenna.report.smith import smith_chart
 from reactenna.synthesis.problem.design import Design
 
 
@@ -40,6 +43,13 @@ def _one_of(pictures: Mapping[str, Picture], figure: str) -> Picture:
     return pictures[figure]
 
 
+def _of_goal(dataset: xr.Dataset, goal: str | None) -> xr.Dataset:
+    parts = unstacked(dataset)
+    if goal is not None and goal not in parts:
+        raise InputError(f"There is no such figure for a goal {goal!r}. Use one of: {', '.join(parts) or 'None'}.")
+    return parts[goal or next(iter(parts))]
+
+
 def _compared(array: Array, design: Design) -> xr.Dataset:
     """The prediction, with the second solution only if `verify` has made it."""
     results = results_of(array, design)
@@ -48,14 +58,20 @@ def _compared(array: Array, design: Design) -> xr.Dataset:
     return dataset_of(results, "verification")
 
 
+def _loads(results: Mapping[str, xr.Dataset]) -> xr.Dataset:
+    return in_the_middle(results["loads"]).isel(mode=0, missing_dims="ignore")
+
+
 def _hardware(array: Array, design: Design | None) -> tuple[xr.Dataset, xr.Dataset | None]:
     results = results_of(array, design)
     if "start" not in dataset_of(results, "geometry"):
         raise InputError("This antenna has no wires to draw. Its network and its patterns have figures.")
-    return final_geometry(results.study, results), None if design is None else in_the_middle(results["loads"])
+    return final_geometry(results.study, results), None if design is None else _loads(results)
 
 
-def plot_pattern(array: Array, design: Design, ax: Any = None, *, cut: int = 1, each_feed: bool = False) -> Any:
+def plot_pattern(
+    array: Array, design: Design, ax: Any = None, *, cut: int = 1, each_feed: bool = False, goal: str | None = None
+) -> Any:
     """A cut through the goal's direction, in the middle of the band. On polar axes it is a polar cut.
 
     After `verify`, the second solution is drawn too.
@@ -63,10 +79,11 @@ def plot_pattern(array: Array, design: Design, ax: Any = None, *, cut: int = 1, 
     Args:
         cut: 1 for the cut that holds most of the goal, or 2 for the one across it.
         each_feed: Draw each feed's embedded pattern, and not that of all together.
+        goal: The name of one of several goals, here and in the other figures. By default the first.
     """
     if cut not in (1, 2):
         raise InputError(f"`cut` is {cut!r}. Use 1 or 2.")
-    check = in_the_middle(_compared(array, design)).isel(cut=cut - 1)
+    check = in_the_middle(_of_goal(_compared(array, design), goal)).isel(cut=cut - 1)
     if not patterns.has_data(check):
         raise InputError(f"The patterns have no samples along cut {cut}. Draw the other cut.")
     if getattr(ax, "name", "") == "polar":
@@ -74,10 +91,12 @@ def plot_pattern(array: Array, design: Design, ax: Any = None, *, cut: int = 1, 
     return _drawn(patterns.flat_cut(check, list(range(check.sizes["driven"])) if each_feed else [-1], "Pattern"), ax)
 
 
-def plot_sphere(array: Array, design: Design | None = None, ax: Any = None) -> Any:
+def plot_sphere(array: Array, design: Design | None = None, ax: Any = None, *, goal: str | None = None) -> Any:
     """The gain in every direction. With no design it is that of the first feed, with all other ports matched."""
     results_of(array, design)
-    check = matched_sphere(array._multiport) if design is None else in_the_middle(_compared(array, design))
+    check = (
+        matched_sphere(array._multiport) if design is None else in_the_middle(_of_goal(_compared(array, design), goal))
+    )
     return _drawn(patterns.sphere_map(check), ax)
 
 
@@ -105,22 +124,28 @@ def plot_smith(array: Array, design: Design | None = None, ax: Any = None) -> An
     """The feeds and the loads on a Smith chart."""
     results = results_of(array, design)
     if design is None:
-        return _drawn(hardware.smith_chart(results["network"], None, None), ax)
+        return _drawn(smith_chart(results["network"], None, ()), ax)
     return _drawn(
-        hardware.smith_chart(results["network"], in_the_middle(results["loads"]), _compared(array, design)), ax
+        smith_chart(results["network"], _loads(results), list(unstacked(_compared(array, design)).values())), ax
     )
 
 
-def plot_response(array: Array, design: Design, ax: Any = None, *, figure: str = "gain_dbi") -> Any:
+def plot_response(
+    array: Array, design: Design, ax: Any = None, *, figure: str = "gain_dbi", goal: str | None = None
+) -> Any:
     """A figure against frequency: "gain_dbi", "vswr", or any other that the design has."""
-    response = dataset_of(results_of(array, design), "response")
+    response = _of_goal(dataset_of(results_of(array, design), "response"), goal)
     pictures = {own.key: robustness.against_frequency(response, own) for own in robustness.figures_in(response)}
     return _drawn(_one_of(pictures, figure), ax)
 
 
-def plot_sensitivity(array: Array, design: Design, ax: Any = None, *, figure: str = "gain_dbi") -> Any:
+def plot_sensitivity(
+    array: Array, design: Design, ax: Any = None, *, figure: str = "gain_dbi", goal: str | None = None
+) -> Any:
     """What a small error on each load does to "gain_dbi", "null_depth_db" or "sidelobe_db"."""
-    return _drawn(_one_of(robustness.sensitivities(dataset_of(results_of(array, design), "response")), figure), ax)
+    return _drawn(
+        _one_of(robustness.sensitivities(_of_goal(dataset_of(results_of(array, design), "response"), goal)), figure), ax
+    )
 
 
 def plot_tolerances(
@@ -133,10 +158,12 @@ def plot_tolerances(
     )
 
 
-def plot_scan(array: Array, design: Design, ax: Any = None, *, figure: str = "patterns") -> Any:
+def plot_scan(
+    array: Array, design: Design, ax: Any = None, *, figure: str = "patterns", goal: str | None = None
+) -> Any:
     """For several feeds, steered: the "patterns", or the "active_reflection"."""
     lack = "A scan needs several feeds, and the study's `scan` if the goal drives them together."
-    steered = in_the_middle(dataset_of(results_of(array, design), "scan", lack))
+    steered = in_the_middle(_of_goal(dataset_of(results_of(array, design), "scan", lack), goal))
     pictures = {"patterns": scanning.scanned_patterns(steered), "active_reflection": scanning.active_match(steered)}
     return _drawn(_one_of(pictures, figure), ax)
 
@@ -144,3 +171,20 @@ def plot_scan(array: Array, design: Design, ax: Any = None, *, figure: str = "pa
 def plot_changes(array: Array, design: Design, ax: Any = None, *, figure: str = "solutions") -> Any:
     """What a design changed besides its loads: its full "solutions", its "positions", or its "excitation"."""
     return _drawn(_one_of(search.changes(dataset_of(results_of(array, design), "design")), figure), ax)
+
+
+def plot_matching(
+    array: Array,
+    design: Design,
+    ax: Any = None,
+    *,
+    figure: str = "schematic",
+    feed: int | None = None,
+    goal: str | None = None,
+) -> Any:
+    """The matching network of a feed, by default the first: its "schematic", or its path on a "smith" chart."""
+    loads, check = results_of(array, design)["loads"], in_the_middle(_of_goal(_compared(array, design), goal))
+    by_feed = matching_pictures(loads, check, array.study.reference_impedance) if design.topologies else {}
+    if (feed := feed or next(iter(by_feed), None)) not in by_feed or feed is None:
+        raise InputError("There is no matching network at this feed. The study's `matching` asks for one.")
+    return _drawn(_one_of(by_feed[feed], figure), ax)

@@ -1,6 +1,5 @@
 """The stages of a run, on an array and a design that a program has."""
 
-import json
 from typing import Any
 
 import numpy as np
@@ -12,14 +11,23 @@ from reactenna.basics.threads import one_thread
 from reactenna.network.dataset import multiport_to_dataset
 from reactenna.pipeline.in_memory import ResultsInMemory
 from reactenna.pipeline.stages.design import design_to_dataset
+from reactenna.study.schema import GOAL_SECTIONS
 from reactenna.synthesis.problem.as_built import reassessed
 from reactenna.synthesis.problem.design import Design
+from reactenna.synthesis.problem.problem import Problem
+
+
+def _has_its_figures(problem: Problem, design: Design) -> bool:
+    own = reassessed(problem, design)
+    return bool(
+        np.allclose([own.gain_dbi, own.efficiency or 0], [design.gain_dbi, design.efficiency or 0], 0, 1e-6, True)
+    )
 
 
 def results_of(array: Array, design: Design | None, **sections: Any) -> ResultsInMemory:
     """Those of the latest design are kept, so that a check, its pictures and its files are computed once."""
     check_array(array)
-    study = array.study.model_copy(update={"goal": None}) if design is None else array._realized(design)
+    study = array.study.model_copy(update=dict.fromkeys(GOAL_SECTIONS)) if design is None else array._realized(design)
     if study.bound.kind == "prove":
         # The design is given, so no proof may change it.
         study = study.model_copy(update={"bound": study.bound.model_copy(update={"kind": "relaxation"})})
@@ -32,9 +40,7 @@ def results_of(array: Array, design: Design | None, **sections: Any) -> ResultsI
     if design is not None:
         problem = array._problem(study)
         with one_thread():
-            is_own = design.changes_the_wires or np.isclose(
-                reassessed(problem, design).gain_dbi, design.gain_dbi, rtol=0, atol=1e-6, equal_nan=True
-            )
+            is_own = design.changes_the_wires or _has_its_figures(problem, design)
         if not is_own:
             raise InputError("`design` was made for another antenna. Pass its loads to `evaluate` with this array.")
         known["design"] = design_to_dataset(study, problem, design)
@@ -50,7 +56,3 @@ def dataset_of(results: ResultsInMemory, name: str, lack: str = "") -> xr.Datase
         raise InputError(lack or "This needs a design. Pass what `optimize` or `evaluate` returns.")
     with one_thread():
         return results[name]
-
-
-def listed(dataset: xr.Dataset, name: str) -> list[Any]:
-    return list(json.loads(dataset.attrs.get(name, "[]")))

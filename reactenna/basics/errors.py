@@ -15,6 +15,14 @@ class InputError(ReactennaError):
     """A study, or a file that it names, cannot be used as it is."""
 
 
+class MissingFrequency(InputError):
+    """A file has no data at the `frequency`, in Hz, that the study asks for."""
+
+    def __init__(self, message: str, frequency: float) -> None:
+        super().__init__(message)
+        self.frequency = frequency
+
+
 class SolverError(ReactennaError):
     """A field solver failed on a model that passed the checks."""
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, TypeVar, cast, get_args, get_origin
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -22,6 +23,7 @@ from reactenna.basics.errors import Mistake, quoted, suggest
 from reactenna.basics.units import Dimension, read_quantity, split_quantity, write_quantity
 
 MOST_RANGE_POINTS = 100_000
+MOST_FREQUENCIES = 1001
 _MOST_RANGES, _MOST_IN_ALL_RANGES = 10_000, 200_000
 WITHOUT_PATHS = "without paths"
 
@@ -242,12 +244,21 @@ def _read_percent(value: Any) -> float:
     return number.real
 
 
+def _in_order(frequencies: tuple[float, ...]) -> tuple[float, ...]:
+    if len(set(frequencies)) < len(frequencies):
+        raise Mistake("a frequency is listed twice. List each once.")
+    return tuple(sorted(frequencies))
+
+
 def _read_impedance(value: Any) -> complex:
     return read_quantity(value, units.IMPEDANCE)
 
 
 Length = Annotated[float, _reader(units.LENGTH), _writer(units.LENGTH)]
 Frequency = Annotated[float, Field(gt=0), _reader(units.FREQUENCY), _writer(units.FREQUENCY)]
+Frequencies = Annotated[
+    tuple[Frequency, ...], Field(min_length=1, max_length=MOST_FREQUENCIES), many(), AfterValidator(_in_order)
+]
 Resistance = Annotated[float, Field(ge=0), _reader(units.IMPEDANCE), _writer(units.IMPEDANCE)]
 Impedance = Annotated[complex, BeforeValidator(_read_impedance), _writer(units.IMPEDANCE)]
 Capacitance = Annotated[float, Field(ge=0), _reader(units.CAPACITANCE), _writer(units.CAPACITANCE)]

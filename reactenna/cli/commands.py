@@ -72,11 +72,12 @@ def check(study_path: Path) -> int:
     size, roles = study.antenna.size(study.frequency), study.antenna.port_roles()
     band = " to ".join(dict.fromkeys(engineering(study.frequency[end], "Hz", 6) for end in (0, -1)))
     wires = f", {size.segments:,} segments, solved by {study.solver_name}" if size.segments else ""
+    goals = [f"{goal.name}: {goal.kind}" if goal.name else goal.kind for goal in study.keyed_goals.values()]
     rows = [
         ("Antenna", f"{study.antenna.kind}{wires}"),
         ("Ports", f"{sum(roles.values())} driven, {len(roles) - sum(roles.values())} loaded"),
         ("Frequency", band + (f", {len(study.frequency)} points" if len(study.frequency) > 1 else "")),
-        ("Goal", "none: the run stops after the network" if study.goal is None else study.goal.kind),
+        ("Goal", ", ".join(goals) or "none: the run stops after the network"),
         ("Stages", ", ".join([*stages, "report"])),
         *(
             [("Sweep", f"{count:,} cases, {len(networks):,} extractions; the lines above are case 1")]

@@ -1,11 +1,13 @@
 """The load of every loaded port, over a band."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from itertools import compress
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reactenna.basics.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from reactenna.basics.errors import Mistake, inside
@@ -16,11 +18,18 @@ from reactenna.loads.load import Band, Load, Part
 
 @dataclass(frozen=True)
 class LoadSet:
-    """`kinds` has the load at each of the `ports`. A design gives each a *setting*: a length, a value or a state."""
+    """`kinds` has the load at each of the `ports`. A design gives each a *setting*: a length, a value or a state.
+
+    One part can stand at several of the ports. Then `same_part` has, for each load, the index of the one whose error it
+    shares, and `leaders` that of the one whose setting it shares. `names` are for messages, where not "port N".
+    """
 
     ports: tuple[int, ...]
     kinds: tuple[Load, ...]
     band: Band
+    same_part: tuple[int, ...] | None = None
+    leaders: tuple[int, ...] | None = None
+    names: Mapping[int, str] = field(default_factory=dict)
 
     @classmethod
     def assign(
@@ -63,6 +72,30 @@ class LoadSet:
         """Each kind of load, with the indices of its ports."""
         return iter(self._groups)
 
+    def name_of(self, port: int) -> str:
+        return self.names.get(port, f"port {port}")
+
+    @property
+    def is_tunable(self) -> BoolArray:
+        return np.array([kind.is_tunable for kind in self.kinds], dtype=bool)
+
+    @property
+    def is_own_part(self) -> BoolArray:
+        indices = np.arange(len(self.ports))
+        return np.asarray(indices == (indices if self.same_part is None else np.array(self.same_part, dtype=int)))
+
+    def tied(self, settings: FloatArray) -> FloatArray:
+        """Settings (..., load) with each load at its leader's."""
+        return settings if self.leaders is None else settings[..., list(self.leaders)]
+
+    @cached_property
+    def _ties(self) -> FloatArray:
+        return self.tied(np.eye(len(self.ports))).T
+
+    def by_leaders(self, slopes: NDArray[Any]) -> NDArray[Any]:
+        """Derivatives (..., load) by each load's own setting, as those by the settings that are free."""
+        return slopes if self.leaders is None else slopes @ self._ties
+
     @property
     def has_choices(self) -> bool:
         return any(kind.choices(self.band) is not None for kind, _ in self.groups())
@@ -83,6 +116,7 @@ class LoadSet:
 
     def reflection(self, settings: FloatArray) -> ComplexArray:
         """Reflection coefficients (..., frequency, load) of settings (..., load)."""
+        settings = self.tied(settings)
         reflection = np.empty((*settings.shape, len(self.band.frequencies)), dtype=complex)
         for kind, which in self.groups():
             reflection[..., which, :] = kind.reflection(settings[..., which], self.band)
@@ -90,6 +124,7 @@ class LoadSet:
 
     def with_errors(self, settings: FloatArray, errors: FloatArray) -> ComplexArray:
         """Reflections (sample, frequency, load) of one design with errors (sample, load)."""
+        settings, errors = self.tied(settings), errors if self.same_part is None else errors[:, list(self.same_part)]
         reflection = np.empty((*errors.shape, len(self.band.frequencies)), dtype=complex)
         for kind, which in self.groups():
             reflection[:, which] = kind.with_errors(settings[which], errors[:, which], self.band)

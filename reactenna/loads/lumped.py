@@ -85,6 +85,9 @@ class Lumped(_Reactances):
     def smooth_stand_in(self) -> Load:
         return _AnyPart(inductor_q=self.inductor_q, capacitor_q=self.capacitor_q)
 
+    def _trivial_parts(self) -> list[tuple[float, Part]]:
+        return [(0.0, Part("wire link")), (_OPEN_OHMS, Part("nothing: leave the gap open"))]
+
     def termination(self, setting: float, band: Band) -> Termination:
         """From the part as it is listed, so that the solver works out its reactance."""
         part, angular = self.part(setting, band), 2 * np.pi * float(band.frequencies[0])
@@ -98,6 +101,15 @@ class Lumped(_Reactances):
         return _catalogue(self, band.centre)[round(setting)][1]
 
 
+class LadderPart(Lumped):
+    """One in a matching network. It can be left out, but never cuts or shorts the line."""
+
+    is_shunt: bool
+
+    def _trivial_parts(self) -> list[tuple[float, Part]]:
+        return [(_OPEN_OHMS, Part("nothing")) if self.is_shunt else (0.0, Part("wire link"))]
+
+
 @cache
 def _catalogue(load: Lumped, centre: float) -> list[tuple[float, Part]]:
     """Every part with its reactance at the centre frequency, in the order of that."""
@@ -106,7 +118,7 @@ def _catalogue(load: Lumped, centre: float) -> list[tuple[float, Part]]:
     def values(low: float | None, high: float | None, useful: tuple[float, float]) -> list[float]:
         return _standard_values(load.series, useful[0] if low is None else low, useful[1] if high is None else high)
 
-    parts = [(0.0, Part("wire link")), (_OPEN_OHMS, Part("nothing: leave the gap open"))]
+    parts = load._trivial_parts()
     for henries in values(load.min_inductance, load.max_inductance, (least / angular, most / angular)):
         parts.append(
             (

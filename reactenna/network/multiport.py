@@ -23,6 +23,10 @@ def middle_index(frequencies: FloatArray) -> int:
     return int(np.argmin(np.round(np.abs(frequencies / centre_frequency(frequencies) - 1), 12)))
 
 
+def adjoint(matrices: ComplexArray) -> ComplexArray:
+    return matrices.conj().swapaxes(-1, -2)
+
+
 def port_matrices(s: ComplexArray, reference_impedance: float) -> tuple[ComplexArray, ComplexArray]:
     """Port voltages and currents (frequency, port, port) per incident wave."""
     identity, root = np.eye(s.shape[-1]), np.sqrt(reference_impedance)
@@ -45,7 +49,8 @@ class Multiport:
 
     `port_loss` is already part of `s` and the patterns. `lossless` says that nothing else
     dissipates, so that the power balance can be checked from both sides. It `is_reciprocal`
-    unless a feed stands for several sources with a fixed phasing.
+    unless a feed stands for several sources with a fixed phasing. `known_loss` is the `heat` of a network that has
+    a circuit built around it.
     """
 
     frequencies: FloatArray
@@ -57,6 +62,7 @@ class Multiport:
     port_loss: float = 0.0
     lossless: bool = False
     is_reciprocal: bool = True
+    known_loss: ComplexArray | None = None
 
     @property
     def feeds(self) -> IntArray:
@@ -74,6 +80,39 @@ class Multiport:
     def overlap(self) -> ComplexArray:
         """The matrix G (frequency, port, port) for which aᴴGa is the power that incident waves a radiate."""
         return np.array([self.patterns.overlap(index) for index in range(len(self.frequencies))])
+
+    @property
+    def accepted(self) -> ComplexArray:
+        """The same for the power that the ports take in: I - SᴴS."""
+        return np.asarray(np.eye(len(self.ports)) - adjoint(self.s) @ self.s)
+
+    @property
+    def heat(self) -> ComplexArray:
+        """The same for the power that is known to be lost: in `port_loss`, and in any circuit."""
+        if self.known_loss is not None:
+            return self.known_loss
+        currents = np.eye(len(self.ports)) - self.s
+        return np.asarray(self.port_loss / self.reference_impedance * adjoint(currents) @ currents)
+
+    def at(self, indices: IntArray) -> "Multiport":
+        """At the frequencies with these indices."""
+        if np.array_equal(indices, np.arange(len(self.frequencies))):
+            return self
+        loss = None if self.known_loss is None else self.known_loss[indices]
+        parts = {"frequencies": self.frequencies[indices], "s": self.s[indices], "patterns": self.patterns.at(indices)}
+        return replace(self, known_loss=loss, **parts)  # type: ignore[arg-type]
+
+    def within_circuit(self, s: ComplexArray, waves: ComplexArray, ports: IntArray, driven: BoolArray) -> "Multiport":
+        """The antenna inside a passive circuit. The whole has `s`, and its ports send `waves` into the antenna's."""
+        whole = replace(self, s=s, ports=ports, driven=driven, patterns=self.patterns.mixed(waves))
+        return replace(whole, known_loss=whole.accepted - adjoint(waves) @ (self.accepted - self.heat) @ waves)
+
+    def partly_terminated(self, which: BoolArray, reflection: ComplexArray) -> "Multiport":
+        """With `reflection` (frequency, load) on those of the loaded ports that `which` marks."""
+        is_kept = np.ones(len(self.ports), dtype=bool)
+        is_kept[~self.driven] = ~which
+        waves = replace(self, driven=is_kept).incident_waves(reflection[:, which])
+        return self.within_circuit(self.s[:, is_kept] @ waves, waves, self.ports[is_kept], self.driven[is_kept])
 
     @property
     def network(self) -> "skrf.Network":

@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 
-from reactenna.basics.arrays import BoolArray, ComplexArray, FloatArray
+from reactenna.basics.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from reactenna.network.directions import Directions
 
 if TYPE_CHECKING:
@@ -23,6 +24,8 @@ class Patterns(ABC):
     # False for an idealization that promises no balance of power.
     conserve_power: ClassVar[bool] = True
     over_ground: bool = False
+    # The arrays whose first axis is frequency.
+    by_frequency: ClassVar[tuple[str, ...]]
 
     @property
     def is_whole(self) -> bool:
@@ -51,6 +54,10 @@ class Patterns(ABC):
     @classmethod
     @abstractmethod
     def from_dataset(cls, dataset: "xr.Dataset") -> Self: ...
+
+    def at(self, indices: IntArray) -> Self:
+        """At the frequencies with these indices."""
+        return replace(self, **{name: getattr(self, name)[indices] for name in self.by_frequency})  # type: ignore[type-var]
 
     def covers(self, directions: Directions) -> BoolArray:
         """Where the field is known and can be other than zero."""

@@ -18,6 +18,7 @@ class PointPatterns(Patterns):
     """`strengths` is (frequency, point, port)."""
 
     form = "points"
+    by_frequency = ("frequencies", "strengths")
     conserve_power = False
 
     frequencies: FloatArray

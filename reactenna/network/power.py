@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray, squared
-from reactenna.network.multiport import Multiport
+from reactenna.network.multiport import Multiport, adjoint
 
 # However rough the model, no design passes whose power is further than this from balancing.
 MOST_IMBALANCE = 0.15
@@ -26,19 +26,9 @@ class PowerBudget:
     lost: FloatArray
 
 
-def _adjoint(matrices: ComplexArray) -> ComplexArray:
-    return matrices.conj().swapaxes(-1, -2)
-
-
-def _accepted(network: Multiport) -> ComplexArray:
-    return np.asarray(np.eye(len(network.ports)) - _adjoint(network.s) @ network.s)
-
-
 def _surplus(network: Multiport) -> ComplexArray:
-    currents = np.eye(len(network.ports)) - network.s
-    heat = network.port_loss / network.reference_impedance * _adjoint(currents) @ currents
-    into_ground = np.array([network.patterns.into_ground(index) for index in range(len(currents))])
-    return np.asarray(network.overlap + into_ground + heat - _accepted(network))
+    into_ground = np.array([network.patterns.into_ground(index) for index in range(len(network.frequencies))])
+    return np.asarray(network.overlap + into_ground + network.heat - network.accepted)
 
 
 def power_error(network: Multiport) -> ComplexArray:
@@ -51,13 +41,13 @@ def power_error(network: Multiport) -> ComplexArray:
     if network.patterns.is_whole:
         return surplus
     values, vectors = np.linalg.eigh(surplus)
-    activity = np.maximum(-np.linalg.eigvalsh(_accepted(network))[:, :1], 0)
-    return np.asarray((vectors * np.maximum(values, activity)[:, None]) @ _adjoint(vectors))
+    activity = np.maximum(-np.linalg.eigvalsh(network.accepted)[:, :1], 0)
+    return np.asarray((vectors * np.maximum(values, activity)[:, None]) @ adjoint(vectors))
 
 
 def own_imbalance(network: Multiport) -> float:
     """The largest share by which a port, driven alone, gives out more than it accepts; or less, if nothing is lossy."""
-    surplus, accepted = (np.einsum("fpp->fp", part).real for part in (_surplus(network), _accepted(network)))
+    surplus, accepted = (np.einsum("fpp->fp", part).real for part in (_surplus(network), network.accepted))
     is_telling = (np.abs(surplus) < MOST_IMBALANCE * accepted) | (accepted > _LEAST_ACCEPTED)
     shares = surplus / np.where(is_telling, accepted, _LEAST_ACCEPTED)
     return float(np.abs(shares).max() if network.lossless else shares.max(initial=0))
@@ -74,8 +64,11 @@ def power_budget(
     outgoing, feeds = network.s @ incident, network.driven
     returned = squared(outgoing[:, feeds])
     accepted = 1 - (returned * driven_feeds).sum(axis=1)
+    heat = network.port_loss / network.reference_impedance * squared(incident - outgoing)
+    if network.known_loss is not None:
+        heat = (incident.conj() * (network.known_loss @ incident)).real
     lost = (
-        network.port_loss / network.reference_impedance * squared(incident - outgoing).sum(axis=1)
+        heat.sum(axis=1)
         + (squared(outgoing[:, ~feeds]) - squared(incident[:, ~feeds])).sum(axis=1)
         + (returned * (1 - driven_feeds)).sum(axis=1)
     )

@@ -84,6 +84,7 @@ class SampledPatterns(Patterns):
     """
 
     form = "samples"
+    by_frequency = ("frequencies", "samples", "mixing")
 
     frequencies: FloatArray
     theta: FloatArray

@@ -36,6 +36,7 @@ class WirePatterns(Patterns):
     """
 
     form = "currents"
+    by_frequency = ("frequencies", "currents")
 
     frequencies: FloatArray
     starts: FloatArray

@@ -1,6 +1,6 @@
 """The section that gives each requirement its verdict."""
 
-from reactenna.report.headlines import Summary
+from reactenna.report.headlines import Summary, check_title
 from reactenna.report.html import Section, Table
 
 
@@ -15,7 +15,7 @@ def checks_section(summary: Summary) -> Section:
     verification = summary["verification"]
     rows = [
         [
-            check["name"][0].upper() + check["name"][1:],
+            check_title(check),
             check["verdict"],
             check["asked"],
             _value(check, "predicted"),

@@ -41,6 +41,11 @@ def headline(summary: Summary) -> str:
     return _DONE.get(summary["verification"]["status"], "Design done, but not verified.")
 
 
+def check_title(check: Summary) -> str:
+    name: str = check["name"]
+    return f"{check['goal']}: {name}" if "goal" in check else name[0].upper() + name[1:]
+
+
 def problems(summary: Summary) -> list[str]:
     if "cases" in summary:
         return list(summary["troubles"])
@@ -73,11 +78,12 @@ def _design_figures(summary: Summary) -> Iterator[KeyFigure]:
         summary["cost"], 10 ** (summary["sidelobe_db"] / 10), abs_tol=1e-29
     )
     for figure in standard_and(summary["other_figures"]):
-        if summary[figure.key] is not None and not (figure == COST and cost_is_sidelobe):
+        if summary.get(figure.key) is not None and not (figure == COST and cost_is_sidelobe):
             meaning = {"gain_dbi": summary["gain_meaning"], "vswr": summary["vswr_meaning"]}.get(figure.key)
             notes = [meaning] if meaning else []
             notes += [] if check[figure.key] is None else [f"re-simulated {figure.text(check[figure.key])}"]
-            yield KeyFigure(figure.title, figure.text(summary[figure.key]), "; ".join(notes))
+            title = "Directivity" if (meaning or "").startswith("directivity") else figure.title
+            yield KeyFigure(title, figure.text(summary[figure.key]), "; ".join(notes))
     if summary["array_gain_dbi"] is not None:
         measure = summary["gain_meaning"].partition(",")[0]
         yield KeyFigure("Array gain", f"{summary['array_gain_dbi']:.2f} dBi", f"{measure}, with the best feed weights")

@@ -1,83 +1,80 @@
 """The report of one case: a single HTML file that needs nothing else."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 import yaml
 
+from reactenna.basics.stacking import unstacked
 from reactenna.basics.units import engineering
+from reactenna.network.bands import bands_of
 from reactenna.network.multiport import middle_index, reflection_of, vswr_of
 from reactenna.report import hardware, patterns
 from reactenna.report.checks import checks_section
+from reactenna.report.goals import goals_section
 from reactenna.report.headlines import Summary, network_figures, ohms
 from reactenna.report.html import Draw, Section, Table, draw_in_turn, render
+from reactenna.report.matching import matching_section
+from reactenna.report.parts import PartLists, cut_list_section, modes_section, parts_table
 from reactenna.report.robustness import response_section, tolerance_section
 from reactenna.report.ruler import Ruler
 from reactenna.report.scanning import scan_section
 from reactenna.report.search import bound_section, changes_section
-from reactenna.synthesis.problem.excitations import EachFeed
+from reactenna.report.smith import smith_chart
+from reactenna.synthesis.problem.excitations import AllFeeds
 
 Results = Mapping[str, xr.Dataset]
-_LOAD_COLUMNS = {
-    "port": ("Port", "{}"),
-    "tag": ("Wire", "{}"),
-    "segment": ("Segment", "{}"),
-    "length": ("Length", "{}"),
-    "capacitance_pf": ("C (pF)", "{:.4g}"),
-    "inductance_nh": ("L (nH)", "{:.4g}"),
-    "voltage_v": ("Bias (V)", "{:.2f}"),
-    "state": ("State", "{:.0f}"),
-    "resistance_ohm": ("R (Ω)", "{:.2f}"),
-    "reactance_ohm": ("X (Ω)", "{:.4g}"),
-    "description": ("Load", "{}"),
-}
+_MOST_GOALS_IN_FULL, _MOST_GOALS_DRAWN = 2, 12
 
 
 def in_the_middle(dataset: xr.Dataset) -> xr.Dataset:
     return dataset.isel(frequency=middle_index(dataset["frequency"].values))
 
 
-def _pattern_section(results: Results) -> Section:
-    if "verification" not in results:
-        return Section(
-            "Pattern", "", [patterns.sphere_map(results["matched"], "The first feed, with all other ports matched")]
-        )
-    check = in_the_middle(results["verification"])
-    first, second, feeds = check.isel(cut=0), check.isel(cut=1), check.sizes["driven"]
-    pictures = []
-    if feeds > 1 and check.attrs["excitation"] == EachFeed.name:
-        pictures.append(patterns.flat_cut(first, list(range(feeds)), "Embedded patterns"))
-    pictures.append(patterns.flat_cut(first, [-1], "Pattern" if feeds == 1 else "All feeds together"))
-    pictures.append(patterns.sphere_map(check))
-    pictures += [patterns.polar_cut(cut, -1) for cut in (first, second) if patterns.has_data(cut)]
-    text = f"At {engineering(float(check['frequency']), 'Hz', 6)}, in {check.attrs['polarization']} polarization."
-    if "simulated_pattern" in check:
-        text += (
-            " The thin line is the prediction; the broad one under it is a separate solution of the antenna as built."
-        )
-    return Section("Pattern", text, pictures)
+def _titled(section: Section, goal: str) -> Section:
+    return replace(section, title=f"{section.title}: {goal}") if goal else section
 
 
-def _cut_list(rows: Sequence[Mapping[str, Any]], ruler: Ruler, *, of_a_deck: bool) -> Table:
-    if "length_mm" in rows[0]:
-        rows = [{**row, "length": ruler.text(row["length_mm"] / 1e3)} for row in rows]
-    keys = [
-        key for key in _LOAD_COLUMNS if key in rows[0] and (key != "resistance_ohm" or any(row[key] for row in rows))
-    ]
-    if not of_a_deck:
-        keys = [key for key in keys if key not in ("tag", "segment")]
-    cells = [["" if row[key] != row[key] else _LOAD_COLUMNS[key][1].format(row[key]) for key in keys] for row in rows]
-    note = "The same list is in loads.csv, with every digit."
-    if frequency := rows[0].get("at_frequency_hz"):
-        note = f"Impedances are at {engineering(frequency, 'Hz', 6)}. {note}"
-    titles = [f"Length ({ruler.unit})" if key == "length" else _LOAD_COLUMNS[key][0] for key in keys]
-    return Table(titles, cells, note)
+def _pattern_sections(whole: xr.Dataset, *, in_full: bool) -> Iterator[Section]:
+    """One for each band of a goal."""
+    for band in (bands := bands_of(whole["frequency"].values)):
+        own = whole.sel(frequency=band)
+        # The sphere is stored at one frequency only.
+        has_sphere = in_the_middle(whole)["frequency"].item() in band
+        check = in_the_middle(whole if has_sphere else own)
+        first, second, feeds = check.isel(cut=0), check.isel(cut=1), check.sizes["driven"]
+        pictures = []
+        if feeds > 1 and check.attrs["excitation"] != AllFeeds.name:
+            pictures.append(patterns.flat_cut(first, list(range(feeds)), "Embedded patterns"))
+        pictures.append(patterns.flat_cut(first, [-1], "Pattern" if feeds == 1 else "All feeds together"))
+        pictures += [patterns.sphere_map(check)] if has_sphere else []
+        pictures += [patterns.polar_cut(cut, -1) for cut in (first, second) if in_full and patterns.has_data(cut)]
+        where = engineering(float(check["frequency"]), "Hz", 6)
+        text = f"At {where}, in {check.attrs['polarization']} polarization."
+        if "simulated_pattern" in check:
+            text += " The thin line is the prediction; the broad one is a separate solution of the antenna as built."
+        yield Section(f"Pattern at {where}" if len(bands) > 1 else "Pattern", text, pictures)
 
 
-def _feed_table(results: Results) -> Table:
-    check, excitation = in_the_middle(results["verification"]), results["design"]["excitation"].values
+def _goal_sections(summary: Summary, results: Results) -> Iterator[Section]:
+    checks, scans, responses = (
+        unstacked(results[name]) if name in results else {} for name in ("verification", "scan", "response")
+    )
+    if "" not in checks:
+        yield goals_section(summary, {name: in_the_middle(own) for name, own in checks.items()}, _MOST_GOALS_DRAWN)
+    in_full = len(checks) <= _MOST_GOALS_IN_FULL
+    for name in list(checks)[:_MOST_GOALS_DRAWN]:
+        sections = list(_pattern_sections(checks[name], in_full=in_full))
+        sections += [scan_section(in_the_middle(scans[name]))] if name in scans else []
+        sections += [response_section(responses[name], in_full=in_full)] if name in responses else []
+        yield from (_titled(section, name) for section in sections)
+
+
+def _feed_table(results: Results, goal: str, check: xr.Dataset) -> Table:
+    check, excitation = in_the_middle(check), results["design"]["excitation"].values
     reference, several = results["network"].attrs["reference_impedance"], len(excitation) > 1
     columns = {"Feed": [str(feed) for feed in check["driven"].values]}
     if several:
@@ -98,57 +95,74 @@ def _feed_table(results: Results) -> Table:
     note = (
         "Z and VSWR are with the other feeds matched; the scan impedance is with all of them driven." if several else ""
     )
+    if goal:
+        columns = {"Goal": [goal] * len(excitation)} | columns
     return Table(list(columns), [list(row) for row in zip(*columns.values(), strict=True)], note)
 
 
-def _sections(
-    summary: Summary, results: Results, load_rows: Sequence[Mapping[str, Any]], antenna_kind: str, ruler: Ruler
-) -> Iterator[Section]:
-    network, geometry, check = results["network"], results["geometry"], results.get("verification")
-    loads = in_the_middle(results["loads"]) if "loads" in results else None
-    if summary["verification"]["checks"]:
-        yield checks_section(summary)
-    yield _pattern_section(results)
-    if "scan" in results:
-        yield scan_section(in_the_middle(results["scan"]))
-    if "design" in results and "before_reflection" in results["design"]:
-        yield changes_section(results["design"], results["loads"])
-    if "response" in results:
-        yield response_section(results["response"])
-    if "tolerances" in results:
-        yield tolerance_section(results["tolerances"])
-    if "bound" in results:
-        yield bound_section(summary, results["bound"])
+def _network_section(summary: Summary, results: Results) -> Section:
+    network, geometry = results["network"], results["geometry"]
+    loads = in_the_middle(results["loads"]).isel(mode=0, missing_dims="ignore") if "loads" in results else None
+    checks = unstacked(results["verification"]) if "verification" in results else {}
     pictures = (
         [hardware.geometry_view(geometry, loads), hardware.port_map(geometry, loads)] if "start" in geometry else []
     )
     if network.sizes["port"] > 1:
         pictures.append(hardware.s_matrix(in_the_middle(network)))
-    pictures.append(hardware.smith_chart(network, loads, check))
-    if check is None and network.sizes["frequency"] > 1:
+    pictures.append(smith_chart(network, loads, list(checks.values())))
+    if not checks and network.sizes["frequency"] > 1:
         pictures.append(hardware.match_by_frequency(network))
-    health = [[figure.name, figure.value, figure.note] for figure in network_figures(summary["network"])]
-    tables = [] if check is None else [_feed_table(results), Table(["Network check", "Value", "Meaning"], health)]
-    yield Section("Antenna and network", "", pictures, tables)
-    if load_rows:
-        lengths = [row["length_mm"] for row in load_rows if "length_mm" in row]
-        text = "Lengths run from the port to the line's far end." if lengths else ""
-        if any(length < 0 for length in lengths):
-            text += " A negative one shortens the line that is already there."
-        yield Section(
-            "Cut list", text, [], [_cut_list(load_rows, ruler, of_a_deck=antenna_kind in ("nec_deck", "mmana"))]
-        )
+    tables = []
+    if feeds := [_feed_table(results, name, check) for name, check in checks.items()]:
+        health = [[figure.name, figure.value, figure.note] for figure in network_figures(summary["network"])]
+        tables = [
+            replace(feeds[0], rows=[row for own in feeds for row in own.rows]),
+            Table(["Network check", "Value", "Meaning"], health),
+        ]
+    text = (
+        f"The loads are shown as in the mode {loads['mode'].item()}."
+        if loads is not None and "mode" in loads.coords
+        else ""
+    )
+    return Section("Antenna and network", text, pictures, tables)
+
+
+def _sections(
+    summary: Summary, results: Results, parts: PartLists, antenna_kind: str, ruler: Ruler
+) -> Iterator[Section]:
+    if summary["verification"]["checks"]:
+        yield checks_section(summary)
+    if "verification" in results:
+        yield from _goal_sections(summary, results)
+    else:
+        title = "The first feed, with all other ports matched"
+        yield Section("Pattern", "", [patterns.sphere_map(results["matched"], title)])
+    if "design" in results and "before_reflection" in results["design"]:
+        yield changes_section(results["design"], results["loads"].isel(mode=0, missing_dims="ignore"))
+    if "tolerances" in results:
+        yield tolerance_section(results["tolerances"])
+    if "bound" in results:
+        yield bound_section(summary, results["bound"])
+    yield _network_section(summary, results)
+    if parts.matching:
+        reference = results["network"].attrs["reference_impedance"]
+        check = in_the_middle(next(iter(unstacked(results["verification"]).values())))
+        yield matching_section(results["loads"], check, reference, parts_table(parts.matching, ruler))
+    if parts.loads:
+        yield cut_list_section(parts.loads, ruler, of_a_deck=antenna_kind in ("nec_deck", "mmana"))
+    if "loads" in results and "mode" in results["loads"].dims:
+        yield modes_section(results["loads"])
 
 
 def case_page(
     summary: Summary,
     results: Results,
-    load_rows: Sequence[Mapping[str, Any]],
+    parts: PartLists,
     settings: Mapping[str, Any],
     unit: str | None,
     draw: Draw = draw_in_turn,
 ) -> str:
     ruler = Ruler.of(unit, float(results["network"]["frequency"].max()))
-    sections = list(_sections(summary, results, load_rows, settings["antenna"]["kind"], ruler))
+    sections = list(_sections(summary, results, parts, settings["antenna"]["kind"], ruler))
     study = yaml.safe_dump(dict(settings), sort_keys=False, default_flow_style=None, allow_unicode=True)
     return render(summary, sections, study, results["network"].attrs["versions"], draw)

@@ -19,6 +19,7 @@ from reactenna.report.drawing import (
     picture,
 )
 from reactenna.synthesis.problem.excitations import EachFeed
+from reactenna.synthesis.problem.figures import MEASURES
 
 _MARKS = {
     "aim": ("target", GREEN, "o"),
@@ -28,7 +29,6 @@ _MARKS = {
     "floor": ("floor", GREEN, "_"),
     "lobe": ("sidelobe region", PURPLE, "_"),
 }
-MEASURES = {"realized_gain": "Realized gain", "gain": "Gain without mismatch"}
 
 
 def _measure(check: xr.Dataset) -> str:

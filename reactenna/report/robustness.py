@@ -22,7 +22,16 @@ from reactenna.report.drawing import (
     picture,
 )
 from reactenna.report.html import Section, Table
-from reactenna.synthesis.problem.figures import COST, GAIN, NULL_DEPTH, SIDELOBE, VSWR, Figure, figures_of_dataset
+from reactenna.synthesis.problem.figures import (
+    COST,
+    EFFICIENCY,
+    GAIN,
+    NULL_DEPTH,
+    SIDELOBE,
+    VSWR,
+    Figure,
+    figures_of_dataset,
+)
 
 
 def _label(figure: Figure) -> str:
@@ -67,7 +76,8 @@ def _by_load(axes: Any, response: xr.Dataset, name: str, title: str, label: str)
     ports, values = response["port"].values, response[name].values
     axes.plot(np.arange(len(ports)), values, "o", color=BLUE, ms=5 if len(ports) < 60 else 2)
     ticks = np.arange(0, len(ports), -(-len(ports) // 13))
-    axes.set(xticks=ticks, xticklabels=ports[ticks], xlabel="Port (number)", ylabel=label)
+    names = np.array([name.split()[-1] for name in response["load_name"].values]) if "load_name" in response else ports
+    axes.set(xticks=ticks, xticklabels=names[ticks], xlabel="Port (number)", ylabel=label)
     if name == "gain_loss":
         axes.vlines(np.arange(len(ports)), 0, values, color=BLUE, lw=1)
     keep_from_noise(axes, 0.02)
@@ -85,13 +95,13 @@ def sensitivities(response: xr.Dataset) -> dict[str, Picture]:
     return {key: _by_load(response, *kind) for key, kind in kinds.items() if response[kind[0]].notnull().any()}
 
 
-def response_section(response: xr.Dataset) -> Section:
+def response_section(response: xr.Dataset, *, in_full: bool) -> Section:
     frequencies, pictures = response["frequency"].values, []
     for given in bands_of(frequencies[response["is_given"].values == 1]):
         band = response.sel(frequency=slice(given[0] / 1.05, given[-1] * 1.05))
         figures = figures_in(band)
         pictures += [against_frequency(band, figure) for figure in figures if figure != COST or SIDELOBE not in figures]
-    pictures += sensitivities(response).values()
+    pictures += sensitivities(response).values() if in_full else []
     return Section("Bandwidth and sensitivity", response.attrs["basis"], pictures)
 
 
@@ -144,6 +154,10 @@ def tolerance_section(builds: xr.Dataset) -> Section:
     if "nominal_yield" in builds.attrs:
         text += f" Of the nominal design, {builds.attrs['nominal_yield']:.1%} would."
         text += " These samples played no part in the optimization."
-    shown = [part for part in figures_in(builds) if part in (GAIN, NULL_DEPTH) or f"limit_{part.key}" in builds.attrs]
+    shown = [
+        part
+        for part in figures_in(builds)
+        if part in (GAIN, NULL_DEPTH, EFFICIENCY) or f"limit_{part.key}" in builds.attrs
+    ]
     table = Table(["Figure", "5 %", "Median", "95 %", "Limit", "Builds that keep it"], list(_spread_rows(builds)))
     return Section("Tolerances", text, [histogram(builds, figure) for figure in shown], [table])

@@ -10,7 +10,12 @@ from reactenna.report.drawing import BLUE, GREY, Caption, Picture, add_legend, l
 from reactenna.report.headlines import Summary
 from reactenna.report.html import Section, Table
 
-_FIGURES = (("sidelobe_db", "Highest sidelobe (dB)"), ("cost", "Cost (linear)"), ("gain_dbi", "Gain (dBi)"))
+_FIGURES = (
+    ("sidelobe_db", "Highest sidelobe (dB)"),
+    ("cost", "Cost (linear)"),
+    ("gain_dbi", "Gain (dBi)"),
+    ("efficiency", "Total efficiency"),
+)
 
 
 def bound_section(summary: Summary, bound: xr.Dataset) -> Section:

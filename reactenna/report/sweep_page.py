@@ -11,14 +11,16 @@ import yaml
 from reactenna.report.drawing import SERIES, Caption, Picture, add_legend, keep_from_noise, least_span, picture
 from reactenna.report.headlines import Summary
 from reactenna.report.html import Section, Table, render
-from reactenna.report.patterns import MEASURES
 from reactenna.report.ruler import Ruler
+from reactenna.synthesis.problem.figures import MEASURES
 
 _FIGURES = {
     "gain_dbi": ("Gain", "dBi", "{:.2f}"),
     "cost": ("Cost", "linear", "{:.4g}"),
     "sidelobe_db": ("Highest sidelobe", "dB", "{:.2f}"),
     "null_depth_db": ("Null depth", "dB", "{:.1f}"),
+    "efficiency": ("Total efficiency", "fraction", "{:.3f}"),
+    "coupling_db": ("Coupling", "dB", "{:.1f}"),
     "vswr": ("VSWR", "ratio", "{:.2f}"),
     "gap_db": ("Gap to the bound", "dB", "{:.2f}"),
     "yield": ("Yield", "fraction", "{:.3f}"),
@@ -143,7 +145,10 @@ def _designs(entries: Entries, ruler: Ruler, count: int) -> Section:
 def sweep_page(
     summary: Summary, dataset: xr.Dataset, rows: Sequence[Mapping[str, Any]], entries: Entries, ruler: Ruler
 ) -> str:
-    names, keys = [name for name in _FIGURES if dataset[name].notnull().any()], list(map(str, dataset["number"].dims))
+    names, keys = (
+        [name for name in _FIGURES if name in dataset and dataset[name].notnull().any()],
+        list(map(str, dataset["number"].dims)),
+    )
     pictures = list(_pictures(dataset, names))
     cells = [
         [

@@ -1,18 +1,18 @@
 """An antenna with its loads and its solver: the wires of any design, their network, and their solution as built."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.errors import Unbuildable
-from reactenna.basics.progress import announce
 from reactenna.geometry.antenna import Antenna, MovableAntenna
 from reactenna.geometry.rules import check_clearance
 from reactenna.geometry.structure import Structure
 from reactenna.geometry.stubs import collision, with_stubs
 from reactenna.loads.load_set import LoadSet
+from reactenna.loads.matching import Ladders
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
+from reactenna.solvers.ladders import through_ladders
 from reactenna.solvers.phasing import PhasedSources
 from reactenna.solvers.solver import Outcome, SolvedAntenna, Solver, Trial
 
@@ -86,18 +86,24 @@ class Hardware:
         ports = tuple(port for port in structure.ports if port.driven or port.number in circuits.ports)
         return replace(structure, ports=ports), circuits, settings[is_circuit]
 
-    def simulate(
+    def trial(
         self,
         places: FloatArray | None,
         settings: FloatArray,
-        frequencies: FloatArray,
+        ladders: Ladders | None,
+        frequency: float,
         drives: ComplexArray,
         directions: Directions,
-    ) -> Iterator[Outcome]:
-        """Solve the antenna as built at each frequency, from its sizes and its parts alone."""
-        structure, circuits, own = self.as_built(places, settings)
-        for index, frequency in enumerate(frequencies.tolist()):
-            announce(index / len(frequencies))
-            parts, reference = circuits.terminations(own, frequency), circuits.band.reference_impedance
-            trial = Trial(structure, parts, frequency, reference, drives, directions)
-            yield PhasedSources(self.solver).resimulate(trial)
+    ) -> Trial:
+        """The antenna as built, from its sizes and its parts alone. Those of any `ladders` end the `settings`."""
+        count, band = len(self.loads.ports), self.loads.band
+        structure, circuits, own = self.as_built(places, settings[:count])
+        elements = {} if ladders is None else ladders.elements(settings[count:], band.at(frequency))
+        parts = circuits.terminations(own, frequency)
+        return Trial(structure, parts, frequency, band.reference_impedance, drives, directions, elements)
+
+    def solve(self, trial: Trial) -> Outcome:
+        solver = PhasedSources(self.solver)
+        if trial.ladders and (trial.structure.phased_with or not self.solver.is_nec):
+            return through_ladders(solver.resimulate, trial)
+        return solver.resimulate(trial)

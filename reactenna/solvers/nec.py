@@ -74,7 +74,7 @@ def built_structure(trial: Trial) -> tuple[Structure, float]:
     resistance = trial.reference_impedance if len(feeds) > 1 else 0.0
     if resistance:
         parts |= {feed.number: Generator(resistance) for feed in feeds}
-    return terminate(trial.structure, parts, trial.frequency), resistance
+    return terminate(trial.structure, parts, trial.frequency, ladders=trial.ladders), resistance
 
 
 def waves_at_feeds(

@@ -1,13 +1,13 @@
 """What every field solver offers."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.geometry.antenna import Antenna, Size
 from reactenna.geometry.structure import Structure
-from reactenna.geometry.terminations import Termination
+from reactenna.geometry.terminations import Element, Termination
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
 
@@ -22,7 +22,10 @@ class Cost:
 
 @dataclass(frozen=True)
 class Trial:
-    """A terminated structure at one frequency, to be solved for each column of `waves` (feed, case)."""
+    """A terminated structure at one frequency, to be solved for each column of `waves` (feed, case).
+
+    `ladders` has the matching network of any feed, from the antenna on.
+    """
 
     structure: Structure
     terminations: Mapping[int, Termination]
@@ -30,6 +33,7 @@ class Trial:
     reference_impedance: float
     waves: ComplexArray
     directions: Directions
+    ladders: Mapping[int, Sequence[Element]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED
-from reactenna.basics.errors import Key, Mistake, inside
+from reactenna.basics.errors import Key, MissingFrequency, Mistake, inside
 from reactenna.basics.memory import MEMORY_VARIABLE, memory_limit
 from reactenna.basics.text import Stamp, stamp_of
 from reactenna.geometry.antenna import Antenna, Size
@@ -17,14 +17,14 @@ from reactenna.network.patterns import Patterns
 from reactenna.network.wire_patterns import WirePatterns
 from reactenna.solvers.registry import SOLVERS
 from reactenna.solvers.solver import Cost, SolvedAntenna
-from reactenna.study.pairings import check_pairings
+from reactenna.study.pairings import check_feeds, check_pairings
 from reactenna.study.problems import specification_of, users_own_patterns
 from reactenna.study.schema import Study
 from reactenna.synthesis.bounds.applicability import proof_objection
-from reactenna.synthesis.goals.goal import Goal
+from reactenna.synthesis.problem.circuit import ladders_of
 from reactenna.synthesis.problem.problem import Specification
 from reactenna.synthesis.problem.requirements import Fit
-from reactenna.synthesis.problem.scenario import Scenario
+from reactenna.synthesis.problem.scenario import Scenario, by_goal
 from reactenna.synthesis.problem.yield_limits import yield_limits
 
 _MOST_SCAN_ANGLES = 400
@@ -97,25 +97,32 @@ def antenna_warnings(study: Study, solver: str) -> list[str]:
     return list(_check_antenna(study, solver)[0])
 
 
-def _named_directions(study: Study, goal: Goal) -> dict[Key, Directions]:
-    named: dict[Key, Directions] = {("goal", key): directions for key, directions in goal.directions_by_key().items()}
+def _named_directions(study: Study) -> dict[Key, Directions]:
+    named: dict[Key, Directions] = {
+        (*place, key): directions
+        for place, goal in study.keyed_goals.items()
+        for key, directions in goal.directions_by_key().items()
+    }
     return named | {("scan",): all_directions(study.scan or ())}
 
 
-def _check_ground(study: Study, goal: Goal, ground: Ground) -> None:
-    for key, directions in _named_directions(study, goal).items():
+def _check_ground(study: Study, ground: Ground) -> None:
+    for key, directions in _named_directions(study).items():
         if ground.present and (buried := directions.theta > 90).any():
             raise Mistake(f"{directions.name(int(buried.argmax()))} is under the ground. Use θ up to 90°.", *key)
-    if ground.kind == "real" and (goal.scenario(study.frequency).beam.directions.theta == 90).any():
-        raise Mistake(
-            "over real ground the far field is zero at the horizon. Aim above it: θ = 80 is 10° of elevation.",
-            "goal",
-            next(iter(goal.directions_by_key())),
-        )
+    for place, goal in study.keyed_goals.items() if ground.kind == "real" else ():
+        if goal.directions_by_key() and (goal.scenario(study.frequency).beam.directions.theta == 90).any():
+            raise Mistake(
+                "over real ground the far field is zero at the horizon. Aim above it: θ = 80 is 10° of elevation.",
+                *place,
+                next(iter(goal.directions_by_key())),
+            )
 
 
 def _check_not_end_on(scenario: Scenario, structure: Structure) -> None:
-    if any(isinstance(aim, Fit) and aim.probe == scenario.gain.probe for aim in scenario.aims):
+    if not scenario.far_fields or any(
+        isinstance(aim, Fit) and aim.probe == scenario.gain.probe for aim in scenario.aims
+    ):
         # A shape may well pass through the wires' axis.
         return
     beam, segments = scenario.centre, structure.segments
@@ -126,13 +133,12 @@ def _check_not_end_on(scenario: Scenario, structure: Structure) -> None:
         raise Mistake(
             f"every wire points toward {beam.name(0)}, and a wire radiates nothing along itself. "
             "Aim elsewhere: θ counts from the zenith, so the horizon is θ = 90.",
-            "goal",
             "direction",
         )
 
 
-def _check_coverage(study: Study, goal: Goal, patterns: Patterns, whose: str) -> None:
-    for key, directions in _named_directions(study, goal).items():
+def _check_coverage(study: Study, patterns: Patterns, whose: str) -> None:
+    for key, directions in _named_directions(study).items():
         if not (known := patterns.covers(directions)).all():
             raise Mistake(
                 f"{directions.name(int(known.argmin()))} lies outside {whose}. Choose directions within them, or "
@@ -140,7 +146,7 @@ def _check_coverage(study: Study, goal: Goal, patterns: Patterns, whose: str) ->
                 *key,
             )
     if isinstance(patterns, WirePatterns):
-        _check_ground(study, goal, patterns.ground)
+        _check_ground(study, patterns.ground)
 
 
 @lru_cache(maxsize=2)
@@ -148,12 +154,12 @@ def _imported_patterns(antenna: SolvedAntenna, frequencies: tuple[float, ...], _
     return antenna.multiport(frequencies, 50).patterns
 
 
-def _check_against(study: Study, goal: Goal) -> None:
+def _check_against(study: Study) -> None:
     count, feeds = len(study.frequency), np.array(study.feeds)
     # The design is not known yet, so any S-matrix stands in for its own.
     stand_in = np.zeros((count, len(feeds), len(feeds)), dtype=complex)
     try:
-        patterns = users_own_patterns(study, stand_in)
+        patterns = users_own_patterns(study, np.array(study.frequency), stand_in)
     except Mistake as mistake:
         raise Mistake(
             str(mistake),
@@ -163,7 +169,7 @@ def _check_against(study: Study, goal: Goal) -> None:
                 else ("verify", "against")
             ),
         ) from None
-    _check_coverage(study, goal, patterns, "the patterns of `verify.against`")
+    _check_coverage(study, patterns, "the patterns of `verify.against`")
 
 
 def _check_parts_can_serve(study: Study, specification: Specification) -> None:
@@ -172,7 +178,8 @@ def _check_parts_can_serve(study: Study, specification: Specification) -> None:
         raise Mistake(f"a proof needs {need}. Use `bound: relaxation`.", "bound")
     if study.tolerances:
         with inside("tolerances"):
-            study.tolerances.sizes(specification.loads)
+            ladders = ladders_of(specification, study.feeds, max(study.antenna.port_roles()))
+            study.tolerances.sizes(ladders[0].after(specification.loads) if ladders else specification.loads)
             yield_limits(specification.scenarios, study.tolerances)
     if len(all_directions(study.scan or ())) > _MOST_SCAN_ANGLES:
         raise Mistake(f"the limit is {_MOST_SCAN_ANGLES} scan angles. Use fewer.", "scan")
@@ -180,33 +187,47 @@ def _check_parts_can_serve(study: Study, specification: Specification) -> None:
         study.optimizer.method_for(specification)
 
 
-def _check_goal(study: Study, goal: Goal, structure: Structure | None) -> None:
+def _check_all_power_is_known(study: Study, patterns: Patterns | None) -> None:
+    if not study.antenna.own_solver and (patterns is None or patterns.is_whole):
+        return
+    for place, goal in study.keyed_goals.items():
+        if key := goal.key_on_all_power:
+            lack = "the imported patterns do not cover the sphere. Export all of it"
+            if study.antenna.own_solver:
+                lack = "isotropic points keep no account of power. Use `dipoles`"
+            raise Mistake(f"this needs all the radiated power, and {lack}, or ask for something else.", *place, key)
+
+
+def _check_goals(study: Study, structure: Structure | None) -> None:
+    check_feeds(study)
     specification = specification_of(study)
     if isinstance(study.antenna, SolvedAntenna):
         stamps = tuple(stamp_of(path) for path in study.antenna.input_files())
-        _check_coverage(
-            study, goal, _imported_patterns(study.antenna, study.frequency, stamps), "the imported patterns"
-        )
+        patterns = _imported_patterns(study.antenna, study.frequency, stamps)
+        _check_coverage(study, patterns, "the imported patterns")
+        _check_all_power_is_known(study, patterns)
         if any(field.polarization != "total" for part in specification.scenarios for field in part.far_fields):
             with inside("antenna"):
                 study.antenna.check_polarization_is_known()
         if study.verify.solver not in (None, "none"):
             raise Mistake("this antenna has no wires to solve. Remove this key, or use `against`.", "verify", "solver")
     elif structure is not None:
-        _check_ground(study, goal, structure.ground)
+        _check_ground(study, structure.ground)
+        _check_all_power_is_known(study, None)
         if not study.antenna.own_solver and not specification.loads.of_wire.any():
-            for scenario in specification.scenarios:
-                _check_not_end_on(scenario, structure)
+            for place, (scenario, *_) in zip(study.keyed_goals, by_goal(specification.scenarios).values(), strict=True):
+                with inside(*place):
+                    _check_not_end_on(scenario, structure)
     if study.antenna.own_solver and study.verify.solver not in (None, "none"):
         raise Mistake("isotropic elements have no wires to solve. Remove this key.", "verify", "solver")
     if study.verify.against:
-        _check_against(study, goal)
+        _check_against(study)
     check_pairings(study, specification)
     _check_parts_can_serve(study, specification)
 
 
 def goal_warnings(study: Study) -> list[str]:
-    if study.goal is None or not isinstance(study.antenna, WireFile) or study.antenna.driven or len(study.feeds) < 2:
+    if not study.has_goal or not isinstance(study.antenna, WireFile) or study.antenna.driven or len(study.feeds) < 2:
         return []
     return [
         f"The deck's {len(study.feeds)} sources become separate feeds, and their amplitudes and phases are not kept. "
@@ -214,18 +235,29 @@ def goal_warnings(study: Study) -> list[str]:
     ]
 
 
+def _asking_for(study: Study, frequency: float) -> Key:
+    """The key that names a frequency."""
+    places = (place for place, goal in study.keyed_goals.items() if frequency in (goal.frequency or ()))
+    return (*next(places, ()), "frequency")
+
+
 def check_study(study: Study) -> list[str]:
     """Raise a `Mistake` on what cannot work, and return warnings on what is doubtful."""
     solvers: dict[str, Key] = {study.solver_name: ("solver",) if "solver" in study.model_fields_set else ("antenna",)}
-    if study.goal and study.verifier:
+    if study.has_goal and study.verifier:
         solvers.setdefault(study.verifier, ("verify", "solver"))
     warnings: dict[str, None] = {}
     for name, key in solvers.items():
-        found, structure = _check_antenna(study, name)
+        try:
+            found, structure = _check_antenna(study, name)
+        except MissingFrequency as lack:
+            raise Mistake(str(lack), *_asking_for(study, lack.frequency)) from None
         warnings |= dict.fromkeys(found)
         if structure is not None:
             with inside(*key):
                 SOLVERS[name].check(structure, study.frequency)
-    if study.goal is not None:
-        _check_goal(study, study.goal, structure)
+    if study.has_goal:
+        _check_goals(study, structure)
+    elif study.matching:
+        raise Mistake("a matching network is designed for a goal. Add one, or remove this key.", "matching")
     return [*warnings, *goal_warnings(study)]

@@ -6,10 +6,12 @@ from reactenna.basics.errors import Mistake, inside
 from reactenna.geometry.antenna import MovableAntenna
 from reactenna.geometry.stubs import collision
 from reactenna.loads.load_set import LoadSet
+from reactenna.loads.matching import Ladders
 from reactenna.solvers.registry import SOLVERS
 from reactenna.study.problems import hardware_of
 from reactenna.study.schema import Study
 from reactenna.synthesis.arrays.move_limits import MoveLimits
+from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.problem.excitations import AllFeeds
 from reactenna.synthesis.problem.problem import Specification
 
@@ -57,7 +59,49 @@ def _check_vary(study: Study, specification: Specification) -> None:
             _check_moves(study)
 
 
+def _check_goals_feeds(study: Study, goal: Goal) -> None:
+    feeds = study.feeds
+    for port in goal.feeds or ():
+        if port not in feeds:
+            raise Mistake(f"port {port} is no feed. Use any of: {', '.join(map(str, feeds[:30]))}.", "feeds")
+    if goal.feeds and (goal.drives_all_feeds or study.vary.has_excitations):
+        raise Mistake("this goal drives all feeds together, so it cannot be for some. Remove this key.", "feeds")
+    for key in ("max_coupling", "max_correlation", "max_active_vswr") if len(feeds) < 2 else ():
+        if getattr(goal, key) is not None:
+            raise Mistake("this is a limit between feeds, and there is just one. Drive more, or remove this key.", key)
+
+
+def check_feeds(study: Study) -> None:
+    """All that names a feed, or needs several."""
+    for place, goal in study.keyed_goals.items():
+        with inside(*place):
+            _check_goals_feeds(study, goal)
+    if matching := study.matching:
+        with inside("matching"):
+            topologies = matching.topologies(len(matching.feeds_among(study.feeds)))[0]
+            for rung in Ladders.of(matching, study.feeds, topologies, 0).rungs:
+                rung.load.check(study.band)
+
+
+def _check_modes(study: Study, specification: Specification) -> None:
+    loads = specification.loads
+    if not loads.is_tunable.any():
+        raise Mistake(
+            "no load is tunable, so the modes cannot differ. Use `states` or `varactor` loads, mark a load "
+            "`tunable: true`, or remove the modes.",
+            "goals",
+        )
+    if (loads.is_tunable & loads.of_wire).any():
+        raise Mistake("a wire stub is part of the antenna, and cannot change between modes. Remove `tunable`.", "loads")
+    if study.verify.against:
+        raise Mistake("one solution of yours cannot stand for several modes. Remove this key.", "verify", "against")
+
+
 def check_pairings(study: Study, specification: Specification) -> None:
+    if len(specification.modes) > 1:
+        _check_modes(study, specification)
+    if study.vary.positions and not specification.is_plain:
+        raise Mistake("elements cannot move in a study with modes or matching. Remove this key.", "vary", "positions")
     if specification.loads.of_wire.any():
         _check_stubs(study, specification.loads)
     with inside("vary"):

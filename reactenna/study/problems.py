@@ -1,11 +1,14 @@
 """A study as the objects that the layers below it work on: its hardware, and its problem."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray
+from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray
 from reactenna.geometry.antenna import MovableAntenna
 from reactenna.geometry.structure import Structure, as_point
 from reactenna.loads.load_set import LoadSet
+from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
 from reactenna.network.patterns import Patterns
 from reactenna.solvers.exports.antenna import Imported
@@ -15,14 +18,17 @@ from reactenna.solvers.hardware import Hardware
 from reactenna.solvers.registry import SOLVERS
 from reactenna.study.schema import Study
 from reactenna.synthesis.arrays.refinement import ArrayVariables
+from reactenna.synthesis.goals.between_feeds import with_limits_between_feeds
 from reactenna.synthesis.goals.goal import Goal
-from reactenna.synthesis.problem.excitations import EachFeed, Excitation, Steered
+from reactenna.synthesis.problem.excitations import AllFeeds, EachFeed, Excitation, SomeFeeds, Steered
 from reactenna.synthesis.problem.problem import Refinement, Specification
+from reactenna.synthesis.problem.scenario import Scenario
 from reactenna.synthesis.search.wire_stubs import WireStubs
 from reactenna.synthesis.search.yields import ForYield
 
 # Radians between samples, times the antenna's electrical radius, at which no lobe hides 0.1 dB between two.
 _LOBE_SAMPLING = 0.15
+_ABOVE_THE_HORIZON = Directions.of(60, 0)
 
 
 def hardware_of(study: Study, solver: str | None = None) -> Hardware:
@@ -44,13 +50,26 @@ def _finest_step(study: Study, structure: Structure | None) -> float:
     return float(np.degrees(_LOBE_SAMPLING / (np.pi * size * study.frequency[-1] / LIGHT_SPEED + 1)))
 
 
-def _excitation(study: Study, goal: Goal, structure: Structure | None) -> Excitation:
-    if not (goal.drives_all_feeds or study.vary.has_excitations):
-        return EachFeed()
+def _together(study: Study, goal: Goal, structure: Structure | None) -> Excitation:
+    if not goal.directions_by_key():
+        return AllFeeds(tuple(study.vary.excitations.taper(len(study.feeds)) + 0j), study.vary.has_excitations)
     places = (
         tuple(as_point(structure.segments.centres[feed.segment]) for feed in structure.feeds) if structure else None
     )
     return Steered(is_free=study.vary.has_excitations, taper=study.vary.excitations.taper, places=places)
+
+
+def _scenarios(study: Study, goal: Goal, structure: Structure | None, step: float) -> list[Scenario]:
+    feeds = study.feeds
+    is_together = goal.drives_all_feeds or study.vary.has_excitations
+    together = _together(study, goal, structure) if is_together or goal.max_active_vswr else AllFeeds()
+    each = SomeFeeds(tuple(map(feeds.index, goal.feeds))) if goal.feeds else EachFeed()
+    frequencies = np.array(study.frequency)
+    own = frequencies[np.abs(frequencies - np.array(goal.frequency or frequencies)[:, None]).argmin(axis=1)]
+    main = goal.scenario(tuple(own.tolist()), together if is_together else each, step)
+    if structure is not None and structure.ground.present:
+        main = replace(main, view=_ABOVE_THE_HORIZON)
+    return with_limits_between_feeds(main, goal, feeds, together)
 
 
 def _refinements(study: Study, loads: LoadSet) -> tuple[Refinement, ...]:
@@ -68,19 +87,21 @@ def _refinements(study: Study, loads: LoadSet) -> tuple[Refinement, ...]:
 
 def specification_of(study: Study, fineness: float = 1) -> Specification:
     """The problem of a study with a goal. `fineness` samples a region of sidelobes more closely than it needs."""
-    goal, hardware, structure = study.goal, hardware_of(study), study.antenna.structure(study.frequency)
-    assert goal is not None
-    excitation, step = _excitation(study, goal, structure), _finest_step(study, structure) / fineness
+    hardware, structure = hardware_of(study), study.antenna.structure(study.frequency)
+    step = _finest_step(study, structure) / fineness
     return Specification(
-        scenarios=(goal.scenario(study.frequency, excitation, step),),
+        scenarios=tuple(
+            part for goal in study.keyed_goals.values() for part in _scenarios(study, goal, structure, step)
+        ),
         loads=hardware.loads,
         feed_count=len(study.feeds),
         refinements=_refinements(study, hardware.loads),
         wires=hardware,
+        matching=study.matching,
     )
 
 
-def users_own_patterns(study: Study, s: ComplexArray) -> Patterns:
+def users_own_patterns(study: Study, frequencies: FloatArray, s: ComplexArray) -> Patterns:
     """The patterns of `verify.against`. `s` is that of the feeds as designed, which some drives need."""
     drive = study.antenna.stated_drive if isinstance(study.antenna, Imported) else PatternDrive()
     files, reference = read_patterns(study.verify.against_files(study.feeds)), study.reference_impedance
@@ -89,4 +110,4 @@ def users_own_patterns(study: Study, s: ComplexArray) -> Patterns:
     if isinstance(study.antenna, Imported) and study.antenna.copolar_axis == "x":
         files = [with_copolar_x(file) for file in files]
     impedances = np.full(s.shape[:2], complex(reference))
-    return embedded_patterns(files, np.array(study.frequency), s, reference, impedances, drive)
+    return embedded_patterns(files, frequencies, s, reference, impedances, drive)

@@ -1,22 +1,29 @@
-"""The schema of a study: one antenna, one goal, and how to reach and check it."""
+"""The schema of a study: one antenna, its goals, and how to reach and check them."""
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, SerializeAsAny, ValidationInfo, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    SerializeAsAny,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
 
 from reactenna.basics.arrays import LIGHT_SPEED
-from reactenna.basics.errors import Mistake, inside
+from reactenna.basics.errors import Key, Mistake, inside, quoted
 from reactenna.basics.spec import (
     Context,
-    Frequency,
+    Frequencies,
     Level,
     PositiveResistance,
     Spec,
     as_list,
-    many,
     plain_word,
     read_kind,
     registered,
@@ -25,6 +32,7 @@ from reactenna.geometry.antenna import Antenna, read_length_unit
 from reactenna.loads.lines import ShortedLine
 from reactenna.loads.load import Band, Load
 from reactenna.loads.load_set import LoadSet
+from reactenna.loads.matching import MATCHINGS, Matching
 from reactenna.loads.registry import LOADS
 from reactenna.loads.tolerances import Tolerances
 from reactenna.network.directions import DirectionList
@@ -33,13 +41,16 @@ from reactenna.solvers.exports.antenna import PORT, PatternPaths, numbered
 from reactenna.solvers.exports.pattern_set import with_companions
 from reactenna.solvers.registry import ANTENNAS, SOLVERS
 from reactenna.solvers.solver import SolvedAntenna
+from reactenna.study.error_messages import mistakes_in
 from reactenna.synthesis.arrays.vary import Vary
 from reactenna.synthesis.bounds.settings import BoundSettings
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.goals.registry import GOALS
 from reactenna.synthesis.methods.registry import Optimizer
 
-MOST_FREQUENCIES = 1001
+_MOST_GOALS = 256
+# The sections that say what is to be designed for.
+GOAL_SECTIONS = ("goal", "goals", "matching")
 
 
 def _read_antenna(value: Any, info: ValidationInfo) -> Antenna:
@@ -54,15 +65,29 @@ def _read_load(value: Any, info: ValidationInfo) -> Load:
     return read_kind(value, info, LOADS, "shorted_line")
 
 
-def _in_order(frequencies: tuple[float, ...]) -> tuple[float, ...]:
-    if len(set(frequencies)) < len(frequencies):
-        raise Mistake("a frequency is listed twice. List each once.")
-    return tuple(sorted(frequencies))
+def _read_matching(value: Any, info: ValidationInfo) -> Matching:
+    return read_kind(value, info, MATCHINGS, "lumped")
 
 
-Frequencies = Annotated[
-    tuple[Frequency, ...], Field(min_length=1, max_length=MOST_FREQUENCIES), many(), AfterValidator(_in_order)
-]
+def _with_names(goals: tuple[Goal, ...]) -> tuple[Goal, ...]:
+    """Each goal with a name of its own and, if any has a mode, with a mode."""
+    modes, named = [goal.mode for goal in goals], dict[str, Goal]()
+    for index, goal in enumerate(goals):
+        name = goal.name or (goal.mode if goal.mode and modes.count(goal.mode) == 1 else f"goal {index + 1}")
+        if name in named:
+            raise Mistake(f"another goal is called {quoted(name)}. Give each a name of its own.", index, "name")
+        if goal.offset is None and any(other.kind != goal.kind for other in goals):
+            raise Mistake(
+                "goals of different kinds need offsets, which say what figure of one is as good as what of another. "
+                "Give each the figure that you hope for, like `offset: 8 dB` for a gain, or `offset: 20 dB` for "
+                "sidelobes of -20 dB.",
+                index,
+            )
+        named[name] = goal.model_copy(update={"name": name, "mode": goal.mode or ("default" if any(modes) else None)})
+    return tuple(named.values())
+
+
+AnyGoal = Annotated[SerializeAsAny[Goal], BeforeValidator(_read_goal)]
 
 
 class Verify(Spec):
@@ -113,15 +138,25 @@ class Study(Spec):
     )
     reference_impedance: PositiveResistance = Field(50.0, description="Of the sources, and of the S-matrix.")
     antenna: Annotated[SerializeAsAny[Antenna], BeforeValidator(_read_antenna)] = Field(description="What is designed.")
-    goal: Annotated[SerializeAsAny[Goal], BeforeValidator(_read_goal)] | None = Field(
-        None, description="With no goal, a run stops after the network."
-    )
+    goal: AnyGoal | None = Field(None, description="With no goal, a run stops after the network.")
+    goals: (
+        Annotated[
+            tuple[AnyGoal, ...],
+            Field(min_length=1, max_length=_MOST_GOALS),
+            BeforeValidator(as_list),
+            AfterValidator(_with_names),
+        ]
+        | None
+    ) = Field(None, description="Several, in place of `goal`, for one set of hardware. Each has the keys of a `goal`.")
     optimizer: Optimizer = Field(Optimizer(), description="How the design is searched for.")
     loads: Annotated[
         tuple[Annotated[SerializeAsAny[Load], BeforeValidator(_read_load)], ...],
         Field(min_length=1),
         BeforeValidator(as_list),
     ] = Field((ShortedLine(),), description="What terminates the loaded ports: one kind, or a list with `ports`.")
+    matching: Annotated[SerializeAsAny[Matching], BeforeValidator(_read_matching)] | None = Field(
+        None, description="A network at each feed, designed together with the loads."
+    )
     vary: Vary = Field(Vary(), description="What the design may change besides the loads.")
     bound: BoundSettings = Field(BoundSettings(), description="`relaxation`, `prove` or `none`.")
     scan: Annotated[DirectionList, Field(min_length=1)] | None = Field(
@@ -130,6 +165,23 @@ class Study(Spec):
     )
     tolerances: Tolerances | None = Field(None, description="Errors on the loads, for a Monte Carlo.")
     verify: Verify = Field(Verify(), description="How the design is checked.")
+
+    @model_validator(mode="after")
+    def _one_way_to_give_goals(self) -> "Study":
+        if self.goal and self.goals:
+            raise Mistake("`goals` takes the place of `goal`. Move that into the list.", "goals")
+        return self
+
+    @property
+    def keyed_goals(self) -> dict[Key, Goal]:
+        """Every goal, under its place in the study."""
+        if self.goal is not None:
+            return {("goal",): self.goal.model_copy(update={"name": None})}
+        return {("goals", index): goal for index, goal in enumerate(self.goals or ())}
+
+    @property
+    def has_goal(self) -> bool:
+        return bool(self.goal or self.goals)
 
     @property
     def band(self) -> Band:
@@ -160,7 +212,7 @@ class Study(Spec):
         files = {
             "antenna": self.antenna.input_files,
             "loads": lambda: [path for load in self.loads for path in load.input_files()],
-            "verify": lambda: with_companions(self.verify.against_files(self.feeds) if self.goal else []),
+            "verify": lambda: with_companions(self.verify.against_files(self.feeds) if self.has_goal else []),
         }
         return [path for section in sections if section in files for path in files[section]()]  # type: ignore[no-untyped-call]
 
@@ -183,16 +235,37 @@ def _entry(data: Any, key: str) -> Any:
     )
 
 
+def _written_goals(data: Mapping[str, Any]) -> list[tuple[Key, Any]]:
+    if (goals := _entry(data, "goals")) is not None:
+        return [(("goals", index), goal) for index, goal in enumerate(as_list(goals)[: _MOST_GOALS + 1])]
+    return [] if (goal := _entry(data, "goal")) is None else [(("goal",), goal)]
+
+
+def _frequencies_at(key: Key, written: Any) -> tuple[float, ...]:
+    try:
+        return () if written is None else _Preamble.model_validate({"frequency": written}).frequency
+    except ValidationError as error:
+        mistake = mistakes_in(error)[0]
+        raise Mistake(str(mistake), *key, *mistake.key) from None
+
+
 def read_study(data: Mapping[str, Any], folder: Path) -> Study:
     """Validate plain data, with paths relative to `folder`. Raises a `Mistake` or pydantic's error."""
     antenna, frequency = _entry(data, "antenna"), _entry(data, "frequency")
     with inside("antenna", "unit"):
         unit = None if (written := _entry(antenna, "unit")) is None else read_length_unit(written)
-    if frequency is None:
+    of_goals = [_frequencies_at(key, _entry(goal, "frequency")) for key, goal in _written_goals(data)]
+    if frequency is None and not (of_goals and all(of_goals)):
         frequency = _own_frequencies(data, Context(folder, unit))
-        data = {key: value for key, value in data.items() if plain_word(key) != "frequency"} | {"frequency": frequency}
-    frequencies = _Preamble.model_validate({"frequency": frequency}).frequency
-    return Study.model_validate(data, context=Context(folder, unit, LIGHT_SPEED / centre_frequency(frequencies)))
+    usual = _frequencies_at((), frequency)
+    every = sorted({*usual, *(own for part in of_goals for own in part)})
+    data = {key: value for key, value in data.items() if plain_word(key) != "frequency"}
+    context = Context(folder, unit, LIGHT_SPEED / centre_frequency(usual or tuple(every)))
+    study = Study.model_validate(data | {"frequency": [f"{own!r} Hz" for own in every]}, context=context)
+    if study.goals and len(every) > len(usual):
+        goals = tuple(goal.model_copy(update={"frequency": goal.frequency or usual}) for goal in study.goals)
+        return study.model_copy(update={"goals": goals})
+    return study
 
 
 def with_sections(study: Study, sections: Mapping[str, Any]) -> Study:
@@ -202,7 +275,8 @@ def with_sections(study: Study, sections: Mapping[str, Any]) -> Study:
         raise Mistake("the network depends on this. Load another study, and extract that.", fixed.pop())
     context = Context(Path.cwd(), study.antenna.unit, study.band.wavelength)
     read = Study.model_validate(given | {"frequency": "1 Hz", "antenna": study.antenna}, context=context)
-    return study.model_copy(update={key: getattr(read, key) for key in given})
+    replaced = {*given, *(("goal", "goals") if {"goal", "goals"} & set(given) else ())}
+    return study.model_copy(update={key: getattr(read, key) for key in replaced})
 
 
 def _own_frequencies(data: Mapping[str, Any], context: Context) -> list[str]:

@@ -6,10 +6,13 @@ import numpy as np
 
 from reactenna.network.power import MOST_IMBALANCE, own_imbalance
 from reactenna.synthesis.methods.registry import Optimizer
+from reactenna.synthesis.problem.as_built import AsBuilt
+from reactenna.synthesis.problem.circuit import Circuit
 from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.search_record import Budget, History, SearchResult
 from reactenna.synthesis.search.method import Method
+from reactenna.synthesis.search.modes import for_modes
 
 
 def _designed(problem: Problem, method: Method, budget: Budget) -> Design:
@@ -23,15 +26,37 @@ def _designed(problem: Problem, method: Method, budget: Budget) -> Design:
     return design
 
 
-def optimize(problem: Problem, optimizer: Optimizer) -> Design:
-    """The best design found whose power balances or, if there is none, one that has that as a shortfall.
-
-    Few designs come near to breaking the balance, and it is costly as a limit. So it becomes one only for a second
-    search, after the first has broken it.
-    """
-    method = optimizer.method_for(problem)
-    design = _designed(problem, method, optimizer.budget)
+def _balanced(problem: Problem, method: Method, budget: Budget) -> Design:
+    """Few designs come near to breaking the balance of power, and it is costly as a limit. So it becomes one only for
+    a second search, after the first has broken it."""
+    design = _designed(problem, method, budget)
     guarded = replace(problem, keeps_balance=True)
     if design.is_balanced or own_imbalance(problem.network) > MOST_IMBALANCE or method.objection(guarded):
         return design
-    return _designed(guarded, method, optimizer.budget)
+    return _designed(guarded, method, budget)
+
+
+def _rank(circuit: Circuit, plain: Design) -> tuple[bool, float]:
+    built = AsBuilt.of(circuit.problem, plain)
+    return not plain.is_balanced, float(
+        built.problem.merit.score(built.problem.model.powers(built.reflection[None]))[0]
+    )
+
+
+def optimize(problem: Problem, optimizer: Optimizer, start: Design | None = None) -> Design:
+    """The best design found whose power balances or, if there is none, one that has that as a shortfall.
+
+    With a `start`, that design is only moved to the nearest optimum.
+    """
+    method, circuits = optimizer.method_for(problem), Circuit.choices(problem)
+    circuits = [circuit for circuit in circuits if start and circuit.topologies == start.topologies] or circuits
+    budget, found = optimizer.budget.share(1 / len(circuits), of_effort=1), []
+    for circuit in circuits:
+        plain = circuit.problem
+        if start and circuit.topologies == start.topologies and start.modes in ((), problem.modes):
+            plain = replace(plain, start=circuit.plain_design(start).reflection)
+        found.append((circuit, _balanced(plain, for_modes(circuit, method), budget)))
+        if found[-1][1].stop_reason == "target" and _rank(*found[-1]) <= (False, budget.enough):
+            break
+    circuit, best = min(found, key=lambda entry: _rank(*entry)) if len(found) > 1 else found[0]
+    return circuit.design(best)

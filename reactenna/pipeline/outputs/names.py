@@ -11,6 +11,8 @@ def touchstone_name(study: Study) -> str:
 
 def case_file_names(study: Study) -> list[str]:
     names = [touchstone_name(study)]
-    if study.goal is not None:
+    if study.has_goal:
         names += ["loads.csv", "terminated.nec"] if study.antenna.size(study.frequency).segments else ["loads.csv"]
+    if len({goal.mode for goal in study.keyed_goals.values()}) > 1:
+        names.append("modes.csv")
     return [*names, "report.html", "summary.json"]

@@ -1,15 +1,16 @@
 """The figures of one case, as summary.json has them."""
 
-import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from reactenna.basics.stacking import attributes_by_goal
 from reactenna.network.dataset import FORMAT_VERSION
 from reactenna.network.multiport import middle_index
 from reactenna.pipeline.stages.design import figures_from
+from reactenna.pipeline.stages.stage import listed
 from reactenna.synthesis.bounds.result import PROVEN_WITHIN_DB, gap_db, is_closed
 from reactenna.synthesis.problem.excitations import EachFeed
 from reactenna.synthesis.problem.figures import standard_and
@@ -18,14 +19,17 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-def _number(dataset: "xr.Dataset | None", name: str) -> float | None:
+def _finite(value: float | None) -> float | None:
     """None if it is not there, or not physical."""
-    value = math.nan if dataset is None else float(dataset.attrs.get(name, math.nan))
-    return value if math.isfinite(value) else None
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def _number(dataset: "xr.Dataset | None", name: str) -> float | None:
+    return None if dataset is None else _finite(dataset.attrs.get(name))
 
 
 def _listed(dataset: "xr.Dataset | None", name: str) -> list[Any]:
-    return [] if dataset is None else list(json.loads(dataset.attrs.get(name, "[]")))
+    return [] if dataset is None else listed(dataset.attrs, name)
 
 
 def _input_impedance(network: "xr.Dataset") -> list[list[float]] | None:
@@ -38,8 +42,8 @@ def _input_impedance(network: "xr.Dataset") -> list[list[float]] | None:
 
 def _array_gain(results: Mapping[str, "xr.Dataset"]) -> float | None:
     check = results.get("verification")
-    is_beam = check is not None and "cost" not in results["design"].attrs
-    if check is None or not is_beam or "scan" not in results or check.attrs["excitation"] != EachFeed.name:
+    is_beam = check is not None and "cost" not in results["design"].attrs and "gain_dbi" in results["design"].attrs
+    if check is None or not is_beam or "scan" not in results or check.attrs.get("excitation") != EachFeed.name:
         return None
     return float(check["predicted_gain"].values[:, -1, 0].min())
 
@@ -75,6 +79,21 @@ def _bound(results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
     }
 
 
+def _goals(design: "xr.Dataset", check: "xr.Dataset", keys: list[str]) -> Iterator[dict[str, Any]]:
+    figures = figures_from(design)
+    for name, found in attributes_by_goal(check).items():
+        own = figures.of_goals.get(name, figures)
+        yield {
+            "name": name or None,
+            "mode": found.get("mode"),
+            "frequency_hz": listed(found, "frequencies"),
+            "goal_met": own.goal_met,
+            **{key: _finite(own.values.get(key)) for key in keys},
+            "shortfalls": list(own.shortfalls),
+            "verification": {"status": found["status"], **{key: _finite(found.get(key)) for key in keys}},
+        }
+
+
 def summarize(name: str, results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
     network, design, check = results["network"], results.get("design"), results.get("verification")
     shortfalls, failures = _listed(design, "shortfalls"), _listed(check, "failures")
@@ -94,6 +113,7 @@ def summarize(name: str, results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
         "goal_met": None if design is None else not shortfalls,
         **{key: _number(design, key) for key in keys},
         "other_figures": others,
+        "goals": [] if design is None or check is None else list(_goals(design, check, keys)),
         "power_balance": _number(design, "power_balance"),
         "gain_meaning": None if check is None else check.attrs["gain_meaning"],
         "vswr_meaning": None if check is None else check.attrs["vswr_meaning"],

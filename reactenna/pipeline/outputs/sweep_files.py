@@ -37,6 +37,8 @@ FIGURE_UNITS = {
     "yield": "1",
     "verification_gain_dbi": "dBi",
 }
+# These are columns only where some case has them.
+_RARER_UNITS = {"efficiency": "1", "coupling_db": "dB", "correlation": "1", "active_vswr": "1"}
 _MOST_NUMBERS = 10
 _CODEBOOK = {
     "length": ("length_mm", 1e-3, "m"),
@@ -97,15 +99,20 @@ def _figure_rows(store: Store, plan: Plan) -> list[dict[str, Any]]:
     causes = {key: cause for job in plan.jobs[:-1] for key, cause in read_json(store.folder / job.outputs[0]).items()}
     rows = []
     for case, stored in zip(plan.cases, _stored_rows(store, plan), strict=True):
-        row = dict.fromkeys(FIGURE_UNITS) | {"status": "failed", "verification_status": "not run", "warnings": ""}
+        row = dict.fromkeys(FIGURE_UNITS | _RARER_UNITS) | {
+            "status": "failed",
+            "verification_status": "not run",
+            "warnings": "",
+        }
         row["cause"] = causes.get(case.key, "The case's result is missing from the store.")
         if (summary := stored.get("summary")) and case.key not in causes:
             flat = summary | {f"verification_{key}": value for key, value in summary["verification"].items()}
-            row |= {key: None if flat.get(key) is None else float(flat[key]) for key in FIGURE_UNITS}
+            row |= {key: None if flat.get(key) is None else float(flat[key]) for key in FIGURE_UNITS | _RARER_UNITS}
             row["status"], row["cause"] = _outcome(summary)
             row |= {"verification_status": flat["verification_status"], "warnings": " ".join(summary["warnings"])}
         rows.append(row)
-    return rows
+    unused = {key for key in _RARER_UNITS if all(row[key] is None for row in rows)}
+    return [{key: value for key, value in row.items() if key not in unused} for row in rows]
 
 
 def _codebook(store: Store, plan: Plan, dataset: xr.Dataset) -> None:
@@ -162,7 +169,7 @@ def _sweep_dataset(plan: Plan, axes: dict[str, tuple[list[Any], str]], rows: lis
 
     add("number", list(range(1, len(rows) + 1)), int, {"units": "1", "long_name": "for `reactenna case`"})
     for name in rows[0]:
-        unit = FIGURE_UNITS.get(name)
+        unit = (FIGURE_UNITS | _RARER_UNITS).get(name)
         add(name, [row[name] for row in rows], float if unit else object, {"units": unit} if unit else {})
     add("settings", [compact_json(case.settings) for case in plan.cases], object, {})
     return dataset
@@ -184,7 +191,7 @@ def _codebook_rows(store: Store, plan: Plan, places: list[dict[str, Any]]) -> It
             row[f"feed_{number}_phase_deg"] = math.degrees(math.atan2(imaginary, real))
         for element, position in enumerate(stored.get("positions", ()), start=1):
             row |= {f"element_{element}_{axis}_mm": 1e3 * value for axis, value in zip("xyz", position, strict=True)}
-        yield row
+        yield row | stored.get("more_columns", {})
 
 
 def _warnings(store: Store, plan: Plan) -> list[str]:

@@ -3,14 +3,15 @@
 import csv
 import io
 from collections.abc import Iterable, Mapping
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from reactenna.basics.units import LENGTH
 from reactenna.network.multiport import middle_index
-from reactenna.pipeline.stages.loads import PART_UNITS
 
 _COLUMNS = {
     "length": ("length_mm", 1e3),
@@ -41,15 +42,29 @@ def csv_text(rows: Iterable[Mapping[str, object]]) -> str:
     return text.getvalue()
 
 
-def load_rows(loads: xr.Dataset, geometry: xr.Dataset, unit: str | None = None) -> list[dict[str, Any]]:
-    """One row for each load, with its impedance in the middle of the band. A study in feet or inches gets those too."""
-    middle = loads.isel(frequency=middle_index(loads["frequency"].values))
-    columns = {"port": middle["port"].values, "kind": middle["kind"].values}
-    columns |= {_COLUMNS[name][0]: middle[name].values * _COLUMNS[name][1] for name in PART_UNITS if name in middle}
-    if "length" in middle:
+def _rows(columns: Mapping[str, NDArray[Any]]) -> list[dict[str, Any]]:
+    return [
+        dict(zip(columns, row, strict=True)) for row in zip(*(part.tolist() for part in columns.values()), strict=True)
+    ]
+
+
+def _value_columns(loads: xr.Dataset, unit: str | None, prefix: str = "") -> dict[str, NDArray[Any]]:
+    """Lengths and values. A study in feet or inches gets those too."""
+    columns = {
+        column: loads[prefix + name].values * scale
+        for name, (column, scale) in _COLUMNS.items()
+        if prefix + name in loads
+    }
+    if "length_mm" in columns:
         columns["length_mm"] = columns["length_mm"].round(7) + 0.0
         if unit in ("ft", "in"):
             columns[f"length_{unit}"] = columns["length_mm"] / (1e3 * LENGTH.units[unit])
+    return columns
+
+
+def _in_one_mode(loads: xr.Dataset, geometry: xr.Dataset, unit: str | None) -> list[dict[str, Any]]:
+    middle = loads.isel(frequency=middle_index(loads["frequency"].values))
+    columns = {"port": middle["port"].values, "kind": middle["kind"].values, **_value_columns(middle, unit)}
     if loads.sizes["frequency"] > 1:
         columns["at_frequency_hz"] = np.full(middle.sizes["port"], middle["frequency"].item())
     columns |= {
@@ -60,6 +75,43 @@ def load_rows(loads: xr.Dataset, geometry: xr.Dataset, unit: str | None = None) 
     }
     if "port_tag" in geometry:
         columns |= {name: geometry[f"port_{name}"].sel(port=middle["port"]).values for name in ("tag", "segment")}
-    return [
-        dict(zip(columns, row, strict=True)) for row in zip(*(part.tolist() for part in columns.values()), strict=True)
-    ]
+    return _rows(columns)
+
+
+def load_rows(loads: xr.Dataset, geometry: xr.Dataset, unit: str | None = None) -> list[dict[str, Any]]:
+    """One row for each load, with its impedance in the middle of the band. One that the modes set has no values."""
+    if "mode" not in loads.dims:
+        return _in_one_mode(loads, geometry, unit)
+    rows = _in_one_mode(loads.isel(mode=0), geometry, unit)
+    for row in compress(rows, loads["is_tunable"].values):
+        row |= {key: np.nan for key, value in row.items() if isinstance(value, float) and key != "at_frequency_hz"}
+        row["description"] = "tunable: see the table of modes"
+    return rows
+
+
+def matching_rows(loads: xr.Dataset, unit: str | None = None) -> list[dict[str, Any]]:
+    """One row for each part of the matching networks, from the antenna on. Its `port` is its feed."""
+    if "matching_part" not in loads.dims:
+        return []
+    names = {"port": "feed", "kind": "kind", "part": "part", "placement": "placement", "description": "description"}
+    columns = {column: loads[f"matching_{name}"].values for column, name in names.items()}
+    columns["kind"] = np.full(loads.sizes["matching_part"], "matching")
+    return _rows(columns | _value_columns(loads, unit, "matching_"))
+
+
+def mode_rows(loads: xr.Dataset) -> list[dict[str, Any]]:
+    """One row for each mode, with a number for each tunable load: its state, its voltage, or else its values."""
+    if "mode" not in loads.dims:
+        return []
+    columns = {"number": np.arange(loads.sizes["mode"]), "mode": loads["mode"].values}
+    for port in loads["port"].values[loads["is_tunable"].values == 1]:
+        own = {
+            key: values
+            for key, values in _value_columns(loads.sel(port=port), None).items()
+            if np.isfinite(values).any()
+        }
+        keys = [key for key in own if key in ("state", "voltage_v")] or list(own)
+        columns |= {f"port_{port}_{key}": own[key] for key in keys}
+        if not all(np.isfinite(own[key]).all() for key in keys) or not keys:
+            columns[f"port_{port}_description"] = loads["description"].sel(port=port).values
+    return _rows(columns)

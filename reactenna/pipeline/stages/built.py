@@ -1,25 +1,42 @@
 """built.nc: the network of the final wires, where the design moves elements or adds stubs."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from reactenna.network.dataset import multiport_from_dataset
+from reactenna.network.multiport import Multiport
 from reactenna.pipeline.stages.design import design_from_dataset, problem_from
 from reactenna.pipeline.stages.geometry import wires_dataset
+from reactenna.pipeline.stages.loads import built_settings
 from reactenna.pipeline.stages.network import network_dataset
 from reactenna.pipeline.stages.stage import Inputs, notes
 from reactenna.study.problems import hardware_of
 from reactenna.study.schema import Study
-from reactenna.synthesis.problem.as_built import AsBuilt
+from reactenna.synthesis.problem.as_built import AsBuilt, goal_by_goal
 from reactenna.synthesis.problem.problem import Problem
 
 if TYPE_CHECKING:
     import xarray as xr
 
 
-def built_from(study: Study, inputs: Inputs, problem: Problem | None = None) -> AsBuilt:
-    """The stored design on the stored network of its final wires."""
-    network = multiport_from_dataset(inputs["built"]) if "built" in inputs else None
-    return AsBuilt.of(problem or problem_from(study, inputs), design_from_dataset(inputs["design"]), network)
+def final_network(inputs: Inputs) -> Multiport | None:
+    """That of the final wires, if they are not the study's own."""
+    return multiport_from_dataset(inputs["built"]) if "built" in inputs else None
+
+
+def built_from(study: Study, inputs: Inputs, problem: Problem | None = None) -> dict[str, AsBuilt]:
+    """The stored design on the stored network of its final wires, for each goal.
+
+    If the inputs have the list of loads, the settings are read from that, as a builder would.
+    """
+    problem = problem or problem_from(study, inputs)
+    goals = goal_by_goal(problem, design_from_dataset(inputs["design"]), final_network(inputs))
+    if "loads" not in inputs:
+        return goals
+    modes = {scenario.goal: scenario.mode for scenario in problem.scenarios}
+    return {
+        name: replace(built, settings=built_settings(inputs["loads"], modes[name])) for name, built in goals.items()
+    }
 
 
 def final_geometry(study: Study, inputs: Inputs) -> "xr.Dataset":

@@ -6,12 +6,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from reactenna.network.dataset import multiport_from_dataset
-from reactenna.pipeline.stages.stage import HERTZ, METRES, RATIO, Inputs, notes, other_figures, present, unit_of
+from reactenna.pipeline.stages.stage import HERTZ, METRES, RATIO, Inputs, listed, notes, other_figures, present, unit_of
 from reactenna.study.problems import specification_of
 from reactenna.study.schema import Study
 from reactenna.synthesis.optimize import optimize
 from reactenna.synthesis.problem.design import Design
-from reactenna.synthesis.problem.figures import COST, GAIN, NULL_DEPTH, SIDELOBE, Figures, figures_of_dataset
+from reactenna.synthesis.problem.figures import (
+    COST,
+    EFFICIENCY,
+    GAIN,
+    NULL_DEPTH,
+    SIDELOBE,
+    Figures,
+    figures_of_dataset,
+)
 from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.scenario import all_figures
 from reactenna.synthesis.problem.search_record import History
@@ -31,7 +39,15 @@ def _essentials(design: Design, units: str, prefix: str) -> tuple[dict[str, Any]
         variables["setting"] = ("port", design.settings, {"units": units})
     if design.positions is not None:
         variables["position"] = (("element", "axis"), design.positions, METRES)
+    if design.modes:
+        variables["mode_setting"] = (("mode", "port"), design.mode_settings, {"units": units})
+        variables["mode_reflection"] = (("mode", "frequency", "port"), design.mode_reflection, RATIO)
+    if design.matching is not None:
+        variables["matching_setting"] = ("matching_part", design.matching, {"units": "m for a line, else 1"})
+    of_goals = {name: [dict(own.values), own.shortfalls] for name, own in design.goals.items()}
     attributes = notes("shortfalls", design.shortfalls) | present(
+        goals=json.dumps(of_goals, ensure_ascii=False) if of_goals else None,
+        topologies=json.dumps(design.topologies) if design.topologies else None,
         **design.figures.values,
         power_balance=design.power_balance,
         is_balanced=int(design.is_balanced),
@@ -46,11 +62,12 @@ def _essentials(design: Design, units: str, prefix: str) -> tuple[dict[str, Any]
 def _solution_variables(design: Design, units: str) -> dict[str, Any]:
     values = np.array([entry.values for entry in design.solutions])
     dimensions, units = (("port",), units) if values.ndim == 2 else (("element", "axis"), "m")
+    values = values[:, : len(design.ports)] if values.ndim == 2 else values
     variables: dict[str, Any] = {
         "solution_values": (("solution", *dimensions), values, {"units": units}),
         "solution_accepted": ("solution", np.array([entry.accepted for entry in design.solutions], np.int8), RATIO),
     }
-    for figure in (GAIN, NULL_DEPTH, SIDELOBE, COST):
+    for figure in (GAIN, NULL_DEPTH, SIDELOBE, COST, EFFICIENCY):
         if figure.key in design.figures.values:
             own = [entry.figures.values[figure.key] for entry in design.solutions]
             variables[f"solution_{figure.key}"] = ("solution", own, unit_of(figure))
@@ -73,6 +90,8 @@ def design_to_dataset(study: Study, problem: Problem, design: Design) -> "xr.Dat
         "driven": design.feeds,
         "frequency": ("frequency", list(study.frequency), HERTZ),
     }
+    if design.modes:
+        coordinates["mode"] = list(design.modes)
     if design.before is not None:
         more_variables, more_attributes = _essentials(design.before, units, "before_")
         variables, attributes = variables | more_variables, attributes | more_attributes
@@ -90,7 +109,9 @@ def design_to_dataset(study: Study, problem: Problem, design: Design) -> "xr.Dat
 def figures_from(dataset: "xr.Dataset", prefix: str = "") -> Figures:
     keys = [figure.key for figure in figures_of_dataset(dataset.attrs) if prefix + figure.key in dataset.attrs]
     shortfalls = json.loads(dataset.attrs[f"{prefix}shortfalls"])
-    return Figures({key: float(dataset.attrs[prefix + key]) for key in keys}, tuple(shortfalls))
+    goals = json.loads(dataset.attrs.get(f"{prefix}goals", "{}"))
+    of_goals = {name: Figures(values, tuple(lines)) for name, (values, lines) in goals.items()}
+    return Figures({key: float(dataset.attrs[prefix + key]) for key in keys}, tuple(shortfalls), of_goals)
 
 
 def design_from_dataset(dataset: "xr.Dataset", prefix: str = "") -> Design:
@@ -112,6 +133,11 @@ def design_from_dataset(dataset: "xr.Dataset", prefix: str = "") -> Design:
         power_balance=dataset.attrs.get(f"{prefix}power_balance"),
         is_balanced=bool(dataset.attrs.get(f"{prefix}is_balanced", True)),
         positions=stored("position"),
+        modes=tuple(dataset["mode"].values.tolist()) if "mode" in dataset.dims else (),
+        mode_settings=stored("mode_setting"),
+        mode_reflection=stored("mode_reflection"),
+        topologies=tuple(listed(dataset.attrs, f"{prefix}topologies")),
+        matching=stored("matching_setting"),
         stubs=stored("setting") if dataset.attrs.get(f"{prefix}stubs_built") else None,
         before=design_from_dataset(dataset, "before_") if "before_reflection" in dataset and not prefix else None,
     )

@@ -22,10 +22,10 @@ from reactenna.pipeline.stages.stage import Stage
 from reactenna.pipeline.versions import code_digest
 from reactenna.solvers.registry import SOLVERS
 from reactenna.study.problems import specification_of
-from reactenna.study.schema import Study
+from reactenna.study.schema import GOAL_SECTIONS, Study
 from reactenna.synthesis.bounds.applicability import has_a_bound
-from reactenna.synthesis.problem.excitations import EachFeed
 from reactenna.synthesis.problem.load_variables import Phases
+from reactenna.synthesis.problem.scenario import by_goal
 
 # The stages that depend on the antenna alone, so that the cases of a sweep mostly share them.
 SHARED_STAGES = ("geometry", "network", "nearby")
@@ -37,7 +37,7 @@ def stages_of(study: Study) -> dict[str, Stage]:
         "geometry": Stage(1, (), ("frequency", "solver", "antenna"), geometry.run),
         "network": Stage(1, ("geometry",), ("reference_impedance",), network.run),
     }
-    if study.goal is None:
+    if not study.has_goal:
         return stages
     specification = specification_of(study)
     nearby_if_used = ("nearby",) if uses_nearby_networks(study, specification) else ()
@@ -46,7 +46,7 @@ def stages_of(study: Study) -> dict[str, Stage]:
     # Loads that can be any reactance are chosen after the search, so changing them does not repeat it.
     of_loads = () if isinstance(specification.variables, Phases) else ("loads",)
     sections = dict.fromkeys([*of_loads, *(section for part in specification.refinements for section in part.sections)])
-    search = Stage(2, ("network",), ("goal", "optimizer", "vary", *sections), design.run)
+    search = Stage(2, ("network",), (*GOAL_SECTIONS, "optimizer", "vary", *sections), design.run)
     if study.bound.kind == "prove":
         stages["search"] = replace(search, shown=False)
         stages["bound"] = Stage(2, ("network", "search"), ("bound",), bound.run)
@@ -57,11 +57,11 @@ def stages_of(study: Study) -> dict[str, Stage]:
     if "built" in final:
         stages["built"] = Stage(1, ("design",), (), built.run)
     if study.bound.kind == "relaxation" and has_a_bound(specification):
-        of_bound = ("goal", "vary", *(section for section in sections if section == "loads"))
+        of_bound = (*GOAL_SECTIONS, "vary", *(section for section in sections if section == "loads"))
         stages["bound"] = Stage(2, final if study.vary.positions else ("network",), of_bound, bound.run)
     stages["loads"] = Stage(1, ("design",), ("loads",), loads.run)
     stages["verification"] = Stage(2, (*final, "loads"), ("verify",), verification.run)
-    if len(study.feeds) > 1 and (study.scan or isinstance(specification.scenarios[0].excitation, EachFeed)):
+    if any(scan.is_steered(study, main) for main, *_ in by_goal(specification.scenarios).values()):
         stages["scan"] = Stage(1, final, ("scan",), scan.run)
     stages["response"] = Stage(2, (*final, *nearby_if_used), ("loads",), response.run)
     if study.tolerances:

@@ -6,10 +6,13 @@ import numpy as np
 
 from reactenna.analysis.response import frequency_response
 from reactenna.analysis.sensitivity import Sensitivity
+from reactenna.basics.stacking import stacked
 from reactenna.network.dataset import multiport_from_dataset
+from reactenna.network.multiport import Multiport
 from reactenna.pipeline.stages.built import built_from
-from reactenna.pipeline.stages.stage import DB, HERTZ, RATIO, Inputs, notes, other_figures, unit_of
+from reactenna.pipeline.stages.stage import DB, HERTZ, RATIO, Inputs, notes, notes_of_goals, other_figures, unit_of
 from reactenna.study.schema import Study
+from reactenna.synthesis.problem.as_built import AsBuilt
 from reactenna.synthesis.problem.figures import COST, GAIN, NULL_DEPTH, SIDELOBE, VSWR
 from reactenna.synthesis.problem.scenario import all_figures
 
@@ -20,11 +23,9 @@ if TYPE_CHECKING:
 _ALWAYS_STORED = (GAIN, VSWR, NULL_DEPTH, SIDELOBE, COST)
 
 
-def run(study: Study, inputs: Inputs) -> "xr.Dataset":
+def _of_one_goal(study: Study, built: AsBuilt, nearby: Multiport | None) -> "xr.Dataset":
     import xarray as xr
 
-    built = built_from(study, inputs)
-    nearby = multiport_from_dataset(inputs["nearby"]) if "nearby" in inputs else None
     response, sensitivity = frequency_response(study, built, nearby), Sensitivity.of(built)
     figures = [*_ALWAYS_STORED, *all_figures(built.problem.scenarios)]
     return xr.Dataset(
@@ -34,13 +35,24 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
             "gain_loss": ("port", sensitivity.gain_loss_db, DB),
             "null_depth_with_error": ("port", sensitivity.null_depth_db, DB),
             "sidelobe_with_error": ("port", sensitivity.sidelobe_db, DB),
-        },
+        }
+        | ({"load_name": ("port", np.array(sensitivity.names, str), {})} if built.ladders else {}),
         {
             "frequency": ("frequency", response.frequencies, HERTZ),
-            "is_given": ("frequency", np.isin(response.frequencies, study.frequency).astype(np.int8), RATIO),
+            "is_given": (
+                "frequency",
+                np.isin(response.frequencies, built.problem.network.frequencies).astype(np.int8),
+                RATIO,
+            ),
             "port": np.array(sensitivity.ports, int),
         },
         notes("warnings", [*response.warnings, *sensitivity.warnings()])
         | other_figures(figures)
         | {"basis": response.basis},
     )
+
+
+def run(study: Study, inputs: Inputs) -> "xr.Dataset":
+    nearby = multiport_from_dataset(inputs["nearby"]) if "nearby" in inputs else None
+    parts = {name: _of_one_goal(study, built, nearby) for name, built in built_from(study, inputs).items()}
+    return stacked(parts).assign_attrs(notes_of_goals("warnings", parts))

@@ -7,19 +7,27 @@ import numpy as np
 from reactenna.analysis.cuts import angles_for, cuts_through
 from reactenna.analysis.scanning import scan
 from reactenna.basics.arrays import decibels, evenly_spread
+from reactenna.basics.stacking import stacked
 from reactenna.network.directions import all_directions
 from reactenna.pipeline.stages.built import built_from
 from reactenna.pipeline.stages.stage import DBI, DEGREES, HERTZ, RATIO, Inputs
 from reactenna.study.schema import Study
+from reactenna.synthesis.problem.as_built import AsBuilt
+from reactenna.synthesis.problem.excitations import EachFeed
+from reactenna.synthesis.problem.scenario import Scenario
 
 if TYPE_CHECKING:
     import xarray as xr
 
 
-def run(study: Study, inputs: Inputs) -> "xr.Dataset":
+def is_steered(study: Study, scenario: Scenario) -> bool:
+    is_on_each_feed = isinstance(scenario.excitation, EachFeed) and bool(scenario.far_fields)
+    return len(study.feeds) > 1 and (bool(study.scan) or is_on_each_feed)
+
+
+def _of_one_goal(study: Study, built: AsBuilt) -> "xr.Dataset":
     import xarray as xr
 
-    built = built_from(study, inputs)
     scenario, antenna = built.problem.scenarios[0], built.antenna
     main, cut, angles = (
         scenario.beam.directions,
@@ -52,4 +60,11 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
             "cut_along": cut.along,
             "cut_at": ((), cut.fixed, DEGREES),
         },
+    )
+
+
+def run(study: Study, inputs: Inputs) -> "xr.Dataset":
+    goals = built_from(study, inputs).items()
+    return stacked(
+        {name: _of_one_goal(study, own) for name, own in goals if is_steered(study, own.problem.scenarios[0])}
     )

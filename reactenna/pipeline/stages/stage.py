@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from reactenna.study.schema import Study
 from reactenna.synthesis.problem.figures import Figure, describe_others
+from reactenna.synthesis.problem.scenario import of_goal
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -45,6 +46,19 @@ def other_figures(figures: Iterable[Figure]) -> dict[str, str]:
 def notes(name: str, lines: Iterable[str]) -> dict[str, str]:
     """A list of sentences as one attribute. netCDF cannot tell a list of one from a string."""
     return {name: json.dumps(list(lines), ensure_ascii=False)}
+
+
+def listed(attributes: Mapping[str, Any], name: str) -> list[Any]:
+    """The inverse of `notes`."""
+    return list(json.loads(attributes.get(name, "[]")))
+
+
+def notes_of_goals(name: str, parts: Mapping[str, "xr.Dataset"]) -> dict[str, str]:
+    """Those of each goal's own dataset. A sentence that not all have begins with its goal."""
+    lines = {goal: listed(part.attrs, name) for goal, part in parts.items()}
+    shared = set.intersection(*map(set, lines.values()))
+    named = (line if line in shared else of_goal(goal, line) for goal, own in lines.items() for line in own)
+    return notes(name, dict.fromkeys(named))
 
 
 def present(**values: Any) -> dict[str, Any]:

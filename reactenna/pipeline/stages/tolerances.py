@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from reactenna.analysis.monte_carlo import monte_carlo
-from reactenna.pipeline.stages.built import built_from
-from reactenna.pipeline.stages.design import problem_from
+from reactenna.pipeline.stages.built import final_network
+from reactenna.pipeline.stages.design import design_from_dataset, problem_from
 from reactenna.pipeline.stages.stage import Inputs, notes, other_figures, present, unit_of
 from reactenna.study.schema import Study
 from reactenna.synthesis.problem.as_built import AsBuilt
@@ -19,7 +19,8 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
 
     tolerances, problem = study.tolerances, problem_from(study, inputs)
     assert tolerances is not None
-    built, figures = built_from(study, inputs, problem), all_figures(problem.scenarios)
+    built = AsBuilt.of(problem, design_from_dataset(inputs["design"]), final_network(inputs))
+    figures = all_figures(problem.scenarios)
     subjects, dataset = {"": built}, xr.Dataset(attrs=other_figures(figures))
     if tolerances.optimize and built.design.before:
         subjects["nominal_"] = AsBuilt.of(problem, built.design.before)

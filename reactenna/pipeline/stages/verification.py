@@ -1,29 +1,44 @@
 """verification.nc: the predicted and the re-simulated patterns and input impedances."""
 
 import json
-from dataclasses import asdict, replace
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
 
 from reactenna.analysis.cuts import angles_for
 from reactenna.analysis.doubts import design_warnings
 from reactenna.analysis.second_solutions import second_solution_of
-from reactenna.analysis.verification import Verification, drives_for, verify
+from reactenna.analysis.verification import Status, Verification, drives_for, verify
 from reactenna.basics.arrays import ComplexArray, FloatArray, decibels
+from reactenna.basics.stacking import stacked
 from reactenna.network.directions import Directions, Polarization, gain_of
 from reactenna.network.multiport import Multiport, impedance_of
 from reactenna.pipeline.stages.built import built_from
-from reactenna.pipeline.stages.design import problem_from
-from reactenna.pipeline.stages.loads import built_settings
-from reactenna.pipeline.stages.stage import DB, DBI, DEGREES, HERTZ, OHMS, RATIO, Inputs, notes, present
+from reactenna.pipeline.stages.design import design_from_dataset, problem_from
+from reactenna.pipeline.stages.stage import (
+    DB,
+    DBI,
+    DEGREES,
+    HERTZ,
+    OHMS,
+    RATIO,
+    Inputs,
+    listed,
+    notes,
+    notes_of_goals,
+    present,
+)
 from reactenna.study.checks import goal_warnings
 from reactenna.study.problems import specification_of
 from reactenna.study.schema import Study
-from reactenna.synthesis.problem.as_built import AsBuilt
+from reactenna.synthesis.problem.as_built import AsBuilt, goal_by_goal
 from reactenna.synthesis.problem.excitations import AllFeeds, EachFeed
+from reactenna.synthesis.problem.figures import GAIN, worst_of
 from reactenna.synthesis.problem.observation import Observation
-from reactenna.synthesis.problem.scenario import Scenario
+from reactenna.synthesis.problem.problem import Specification
+from reactenna.synthesis.problem.scenario import Scenario, all_figures, by_goal
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -34,7 +49,7 @@ _FINER_SAMPLING = 4
 def _references(scenario: Scenario, seen: Observation) -> FloatArray:
     """What realized gain is divided by in the goal's measure, (frequency, drive). NaN where the solution lacks it."""
     reference, feeds = scenario.gain.probe.reference, len(seen.drives)
-    if reference is None:
+    if reference is None or not scenario.far_fields:
         return np.ones(seen.total_gain.shape[:2])
     excitations = [EachFeed(), AllFeeds(tuple(seen.drives[:, -1].tolist()))][: 1 + (feeds > 1)]
     powers = np.hstack([reference.observed(seen.under(own.drives(feeds)), own)[:, 0] for own in excitations])
@@ -54,7 +69,7 @@ def _observed(
     references = _references(scenario, seen)
     references = np.where(np.isnan(references), expected, references)
     feeds, weights = len(seen.drives), seen.drives[:, -1]
-    gain = np.concatenate([seen.gain(field.directions, field.polarization) for field in scenario.far_fields], axis=2)
+    gain = np.concatenate([seen.gain(field.directions, field.polarization) for field in scenario.shown_fields], axis=2)
     variables: dict[str, Any] = {
         "gain": (("frequency", "drive", "direction"), decibels(gain / references[..., None]), DBI),
         "pattern": _pattern(seen, scenario.beam.polarization, references),
@@ -74,18 +89,19 @@ def _observed(
 def _goal_variables(scenario: Scenario) -> dict[str, Any]:
     """Each direction is marked for the first requirement that looks in it."""
     roles, levels, is_relative = [], [], []
-    for field in scenario.far_fields:
+    for field in scenario.shown_fields:
         requirement, count = (
             next((part for part in scenario.quoted if part.probe.far_field == field), scenario.gain),
             len(field.directions),
         )
-        roles += [requirement.role] * count
+        roles += [requirement.role if scenario.far_fields else "view"] * count
         levels += np.broadcast_to(requirement.levels, count).tolist()
         is_relative += [requirement.probe.is_relative] * count
     meaning = DB | {"long_name": "target or ceiling: relative to the beam where goal_relative is 1, else in dBi"}
+    directions = Directions.joined(field.directions for field in scenario.shown_fields)
     return {
-        "goal_theta": ("direction", scenario.directions.theta, DEGREES),
-        "goal_phi": ("direction", scenario.directions.phi, DEGREES),
+        "goal_theta": ("direction", directions.theta, DEGREES),
+        "goal_phi": ("direction", directions.phi, DEGREES),
         "goal_role": ("direction", np.array(roles)),
         "goal_level": ("direction", decibels(levels), meaning),
         "goal_relative": ("direction", np.array(is_relative, np.int8), RATIO),
@@ -115,11 +131,11 @@ def matched_sphere(network: Multiport) -> "xr.Dataset":
 
 def _gain_meaning(scenario: Scenario, feed_count: int) -> str:
     counts = {
-        "feeds": feed_count if isinstance(scenario.excitation, EachFeed) else 1,
+        "feeds": scenario.excitation.drives(feed_count).shape[1],
         "directions": len(scenario.beam.directions),
         "frequencies": len(scenario.frequencies),
     }
-    measure = "without mismatch" if scenario.gain.probe.reference else "realized"
+    measure = {"realized_gain": "realized", "gain": "without mismatch"}.get(scenario.measure, scenario.measure)
     worst = " and ".join(f"{count} {name}" for name, count in counts.items() if count > 1)
     return f"{measure}, worst of {worst}" if worst else measure
 
@@ -136,11 +152,9 @@ def _verdict_attributes(verification: Verification) -> dict[str, Any]:
     )
 
 
-def run(study: Study, inputs: Inputs) -> "xr.Dataset":
+def _of_one_goal(study: Study, built: AsBuilt, before: AsBuilt | None, finer: Specification) -> "xr.Dataset":
     import xarray as xr
 
-    problem = problem_from(study, inputs)
-    built = replace(built_from(study, inputs, problem), settings=built_settings(inputs["loads"]))
     verification = verify(built, second_solution_of(study), study.verify.tolerance)
     scenario, antenna, predicted = built.problem.scenarios[0], built.antenna, verification.predicted
     polarization, cuts = scenario.beam.polarization, verification.cuts
@@ -149,10 +163,9 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     for name, seen in (("predicted", predicted), ("simulated", verification.simulated)):
         if seen is not None:
             variables |= _observed(name, seen, scenario, study.reference_impedance, references)
-    if before := built.design.before:
-        seen = Observation.of(
-            AsBuilt.of(problem, before).antenna, drives_for(before.excitation), predicted.directions[-2:]
-        )
+    if before:
+        drives, cut_directions = drives_for(before.design.excitation), predicted.directions[-2:]
+        seen = Observation.of(before.antenna, drives, cut_directions, all_round=built.looks_all_round)
         variables["before_pattern"] = _pattern(seen, polarization, _references(scenario, seen))
     coordinates = {
         "frequency": ("frequency", antenna.frequencies, HERTZ),
@@ -162,13 +175,15 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
         "cut_along": ("cut", [cut.along for cut in cuts]),
         "cut_at": ("cut", [cut.fixed for cut in cuts], DEGREES),
     }
-    doubts = design_warnings(built, specification_of(study, _FINER_SAMPLING))
+    doubts, mode = design_warnings(built, finer), by_goal(finer.scenarios)[scenario.goal][0].mode
     attributes = _verdict_attributes(verification) | notes(
         "warnings", [*verification.warnings, *goal_warnings(study), *doubts]
     )
     attributes |= {
+        **present(mode=mode or None),
+        "frequencies": json.dumps(scenario.frequencies),
         "polarization": polarization,
-        "measure": "gain" if scenario.gain.probe.reference else "realized_gain",
+        "measure": scenario.measure,
         "excitation": scenario.excitation.name,
         "gain_meaning": _gain_meaning(scenario, len(antenna.feeds)),
         "vswr_meaning": scenario.excitation.vswr_meaning if len(antenna.feeds) > 1 else "",
@@ -177,3 +192,36 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     sphere = sphere_dataset(antenna, predicted.drives[:, -1:], polarization)
     sphere["sphere"].values -= decibels(references[antenna.middle, -1])
     return xr.Dataset(variables, coordinates).merge(sphere).assign_attrs(attributes)
+
+
+def _of_all_goals(parts: Mapping[str, "xr.Dataset"], keys: list[str]) -> dict[str, Any]:
+    """The attributes of the whole: each figure and each error at its worst, and every check."""
+    own = [part.attrs for part in parts.values()]
+    keys = [*keys, "gain_error_db", "pattern_error", "reflection_error"]
+    checks = [check | {"goal": name} for name, part in parts.items() for check in listed(part.attrs, "checks")]
+    measures = " or ".join(
+        dict.fromkeys(
+            part["gain_meaning"].partition(",")[0] for part in own if GAIN.key in part or part["status"] == "not run"
+        )
+    )
+    return {
+        **{key: own[0][key] for key in ("source", "tolerance_db", "vswr_meaning")},
+        **worst_of({key: part[key] for key in keys if key in part} for part in own),
+        **notes_of_goals("failures", parts),
+        **notes_of_goals("warnings", parts),
+        "status": max((part["status"] for part in own), key=get_args(Status).index),
+        "checks": json.dumps(checks, ensure_ascii=False),
+        "gain_meaning": f"{measures or 'realized'}, worst of {len(own)} goals"
+        if len(own) > 1
+        else own[0]["gain_meaning"],
+    }
+
+
+def run(study: Study, inputs: Inputs) -> "xr.Dataset":
+    problem, before = problem_from(study, inputs), design_from_dataset(inputs["design"]).before
+    earlier, finer = goal_by_goal(problem, before) if before else {}, specification_of(study, _FINER_SAMPLING)
+    goals = built_from(study, inputs, problem)
+    parts = {name: _of_one_goal(study, built, earlier.get(name), finer) for name, built in goals.items()}
+    if "" in parts:
+        return parts[""]
+    return stacked(parts).assign_attrs(_of_all_goals(parts, [figure.key for figure in all_figures(problem.scenarios)]))

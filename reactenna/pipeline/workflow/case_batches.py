@@ -11,7 +11,7 @@ from typing import Any
 
 from reactenna.pipeline.datasets import Results
 from reactenna.pipeline.files import json_text, read_json
-from reactenna.pipeline.outputs.codebook import codebook_entry
+from reactenna.pipeline.outputs.codebook import codebook_entry, more_columns
 from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.outputs.tables import load_rows
 from reactenna.pipeline.stages.graph import SHARED_STAGES
@@ -45,6 +45,7 @@ def _run_case(store: Store, rule: str, case: PlannedCase) -> None:
     row: dict[str, Any] = {"summary": summarize("", datasets), "loads": loads, "feeds": feeds}
     if "verification" in datasets:
         row["codebook"] = codebook_entry(results.study, datasets)
+        row["more_columns"] = _finite(more_columns(datasets["loads"]))
     if "position" in datasets.get("design", ()):
         row["positions"] = datasets["design"]["position"].values.tolist()
     store.write(store.row(case.key), json_text(row), results.made_from(tuple(results)))

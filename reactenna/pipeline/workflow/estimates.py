@@ -19,12 +19,15 @@ def stage_costs(study: Study) -> dict[str, Cost]:
     holding = 5e8 + count * size.ports * (200 * size.segments + 3e5 + 1e3 * size.ports)
     costs: dict[str, Cost] = defaultdict(lambda: Cost(holding, 0.05))
     costs["network"] = extraction
-    if study.goal is None:
+    if not study.has_goal:
         return costs
     feeds = sum(study.antenna.port_roles().values())
     loads = size.ports - feeds
     search = 0.1 + 1.2 * study.optimizer.effort * count * min(loads / 24, 8) ** 2 + 2e-7 * loads**3
     specification = specification_of(study)
+    if study.matching:
+        search = 4 * search + 3 * study.optimizer.effort * feeds
+    search *= len(specification.modes)
     directions = sum(len(part.directions) * len(part.frequencies) for part in specification.scenarios)
     search += 5e-8 * directions * feeds * (loads + 10) * min(400 * loads, 8000 * study.optimizer.effort)
     costs["design"] = costs["search"] = Cost(holding, study.optimizer.time_limit or search)
@@ -39,10 +42,12 @@ def stage_costs(study: Study) -> dict[str, Cost]:
         holding + 3e8 * (relaxing > 1), relaxing + (study.bound.time_limit if study.bound.kind == "prove" else 0)
     )
     solving = solving_cost(study, study.verifier or study.solver_name)
+    solved = sum(len(goal.frequency or study.frequency) for goal in study.keyed_goals.values())
+    solving = Cost(solving.memory, solving.seconds * solved / count)
     costs["verification"] = Cost(
         max(holding, solving.memory) * (2 if specification.loads.of_wire.any() else 1), solving.seconds + 0.1
     )
-    share_nearby = len(frequencies_around(study)) / count
+    share_nearby = len(frequencies_around(study, study.frequency)) / count
     if uses_nearby_networks(study, specification):
         costs["nearby"] = SOLVERS[study.solver_name].cost(size, max(round(share_nearby * count) - count, 1))
         costs["response"] = Cost(max(holding, costs["nearby"].memory), 0.05)

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
 from reactenna.basics import units
 from reactenna.basics.arrays import ComplexArray, FloatArray
-from reactenna.basics.errors import InputError, Mistake, inside, quoted
+from reactenna.basics.errors import InputError, MissingFrequency, Mistake, inside, quoted
 from reactenna.basics.spec import InputPath, Numbers, PositiveResistance, as_list
 from reactenna.basics.text import Stamp, stamp_of
 from reactenna.geometry.antenna import Size
@@ -67,10 +67,11 @@ def _s_at(data: TouchstoneData, frequency: float, reference: float, waves: str |
         (low, high), pair = data.frequencies[above - 1 : above + 1], data.s_on(reference, [above - 1, above], waves)
         if high - low <= 0.005 * frequency and np.abs(pair[1] - pair[0]).max() <= 0.05:
             return pair[0] + (pair[1] - pair[0]) * (frequency - low) / (high - low), nearest
-    raise InputError(
+    raise MissingFrequency(
         f"{data.path}: it has no data at {units.engineering(frequency, 'Hz', 7)}, but at "
         f"{frequency_list(data.frequencies)}; the nearest is "
-        f"{units.engineering(float(data.frequencies[nearest]), 'Hz', 7)}. Set `frequency` to match, or export again."
+        f"{units.engineering(float(data.frequencies[nearest]), 'Hz', 7)}. Set `frequency` to match, or export again.",
+        frequency,
     )
 
 
@@ -251,10 +252,10 @@ class Imported(SolvedAntenna):
         known = self._network().frequencies
         nearest = np.abs(known - frequencies[:, None]).argmin(axis=1)
         if len(wrong := frequencies[np.abs(known[nearest] / frequencies - 1) > SAME_FREQUENCY]):
-            raise Mistake(
-                f"it has no data at {frequency_list(wrong[:1])}, but at {frequency_list(known)}. Set `frequency` to "
-                "match.",
-                "network",
+            raise MissingFrequency(
+                f"{self.network}: it has no data at {frequency_list(wrong[:1])}, but at {frequency_list(known)}. Set "
+                "`frequency` to match.",
+                float(wrong[0]),
             )
         return replace(read_multiport(self.network, nearest), frequencies=frequencies), None
 

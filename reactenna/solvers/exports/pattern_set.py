@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from reactenna.basics.arrays import WAVE_IMPEDANCE, ComplexArray, FloatArray, squared
-from reactenna.basics.errors import InputError, Mistake, quoted
+from reactenna.basics.errors import InputError, MissingFrequency, Mistake, quoted
 from reactenna.basics.text import Stamp, read_text, stamp_of
 from reactenna.basics.units import engineering
 from reactenna.network.multiport import port_matrices
@@ -77,8 +77,9 @@ def block_at(file: PatternFile, frequency: float, band_size: int) -> PatternBloc
         raise InputError(f"{file.path}: it has {len(found)} patterns at {name}. Put each port's in a file of its own.")
     if not found:
         known = frequency_list(np.array([block.frequency or 0 for block in file.blocks]))
-        raise InputError(
-            f"{file.path}: it has no pattern at {name}, but at {known}. Set `frequency` to match, or export again."
+        raise MissingFrequency(
+            f"{file.path}: it has no pattern at {name}, but at {known}. Set `frequency` to match, or export again.",
+            frequency,
         )
     return found[0]
 

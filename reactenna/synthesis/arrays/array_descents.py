@@ -124,6 +124,7 @@ class ArrayDescents(Descents):
             pushes[..., :fed] = np.moveaxis(above - below, 1, -1)[:, None] / (2 * _DIFFERENCE_STEP)
         toward_loads = rates[..., None] * (outgoing[:, :, self.loads] @ unknowns)
         pushes[:, :, self.loads, :, fed + np.arange(len(self.loads))] = np.moveaxis(toward_loads, 2, 0)
+        pushes[..., fed:] = self.load_variables.loads.by_leaders(pushes[..., fed:])
         matrix_rates = surrogate.matrix_rates(moves) if moving else None
         if matrix_rates is not None:
             induced = np.moveaxis(matrix_rates @ unknowns[:, :, None], 2, -1)

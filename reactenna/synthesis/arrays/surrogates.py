@@ -30,8 +30,8 @@ class SurrogateInputs:
 
     @classmethod
     def of(cls, move_limits: MoveLimits, scenarios: tuple[Scenario, ...], multiport: Multiport) -> "SurrogateInputs":
-        sizes = np.abs(wanted_fields(multiport, scenarios)).max(axis=(0, 1, 2))
-        return cls(move_limits, scenarios, multiport.ports - 1, np.flatnonzero(sizes >= 1e-9 * sizes.max()))
+        sizes = np.abs(wanted_fields(multiport, scenarios)).max(axis=(0, 1, 2), initial=0)
+        return cls(move_limits, scenarios, multiport.ports - 1, np.flatnonzero(sizes >= 1e-9 * sizes.max(initial=0)))
 
 
 class FrozenPatterns:

@@ -11,7 +11,7 @@ from reactenna.basics.arrays import FloatArray, decibels, evenly_spread
 from reactenna.basics.progress import announce, listening
 from reactenna.network.power import MOST_IMBALANCE, own_imbalance
 from reactenna.synthesis.bounds.all_driven import all_driven_gain, fields_per_accepted_power
-from reactenna.synthesis.bounds.applicability import bounded_scenarios
+from reactenna.synthesis.bounds.applicability import bounded_scenarios, without_matching
 from reactenna.synthesis.bounds.excitations import excitation_forms
 from reactenna.synthesis.bounds.forms import Forms, certified_value
 from reactenna.synthesis.bounds.load_ranges import ANY_PASSIVE, ANY_REACTANCE, LoadRange, arc, range_of
@@ -82,7 +82,7 @@ def _all_driven_value(problem: Problem, scenario: Scenario) -> float:
     aim, best = scenario.aims[0], -np.inf
     for frequency in scenario.indices_in(problem.network.frequencies).tolist():
         fields = fields_per_accepted_power(problem.network, scenario.beam, frequency)
-        if fields is not None and aim.probe == scenario.gain.probe:
+        if fields is not None and aim.probe == scenario.gain.probe and not scenario.looks_all_round:
             most = np.linalg.norm(fields, 2, axis=(1, 2)) ** 2
             best = max(best, (aim.targets - most).max() if isinstance(aim, Fit) else -most.min() if aim.side < 0 else 0)
     return float(best)
@@ -91,7 +91,7 @@ def _all_driven_value(problem: Problem, scenario: Scenario) -> float:
 def _all_driven_dbi(problem: Problem, scenario: Scenario, null_level: float | None) -> float | None:
     frequencies = scenario.indices_in(problem.network.frequencies).tolist()
     gain = min(all_driven_gain(problem.network, scenario, frequency, null_level) for frequency in frequencies)
-    return float(decibels(gain)) if np.isfinite(gain) else None
+    return float(decibels(gain)) if np.isfinite(gain) and not scenario.looks_all_round else None
 
 
 def _shown(problem: Problem, index: int, value: float) -> tuple[float | None, bool]:
@@ -137,6 +137,9 @@ def _with_balance_kept(problem: Problem) -> Problem | None:
 
 def relaxed_bound(problem: Problem) -> Bound:
     """The least of the scenarios' own bounds."""
+    if problem.matching:
+        bound, more = relaxed_bound(without_matching(problem)), " No matching network gives more than that."
+        return replace(bound, problem=bound.problem + more, loads=f"{bound.loads} and any matching")
     value, certificate = _best_relaxation(problem)
     # A ratio to the accepted power can feed on the model's rounding, until the balance of power is a limit.
     may_feed = certificate is None or isinstance(problem.scenarios[0].aims[0].probe.reference, Accepted)
@@ -183,7 +186,7 @@ def with_caveats(bound: Bound, problem: Problem, positions: Literal["starting", 
 
 def checked_value(problem: Problem, certificate: Certificate) -> float | None:
     """The bound that a certificate proves, worked out anew from the problem and the dual points alone."""
-    scope = certificate.scope
+    scope, problem = certificate.scope, without_matching(problem)
     if not isinstance(problem.scenarios[scope.scenario].excitation, EachFeed):
         value = certified_value(_forms(problem, scope), certificate.leaves[0].multipliers)
         return _shown(problem, scope.scenario, value)[0]

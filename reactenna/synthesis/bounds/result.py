@@ -72,7 +72,7 @@ class Bound(ShownAsTable):
     design: Design | None = field(default=None, repr=False)
     nodes: int = 1
     certificate: Certificate | None = field(default=None, repr=False)
-    goal: Goal | None = field(default=None, repr=False)
+    goal: Goal | tuple[Goal, ...] | None = field(default=None, repr=False)
 
     def _rows(self) -> list[tuple[str, str]]:
         value = (
@@ -95,7 +95,7 @@ class Bound(ShownAsTable):
 
     def gap_db(self, design: Design) -> float | None:
         """How far a design for the same goal may be from the best possible; None if it misses a limit."""
-        if self.goal and design.goal and self.goal != design.goal:
+        if self.goal and (own := design.goal or design.sections.get("goals")) and self.goal != own:
             raise InputError("This design was made for another goal than the bound. Pass the same goal to both.")
         return gap_db(self.value, self.unit, design.figures)
 

@@ -1,10 +1,11 @@
 """What exactly a bound is for, in words."""
 
+from reactenna.basics.errors import quoted
 from reactenna.basics.units import engineering
 from reactenna.synthesis.bounds.load_ranges import ANY_PASSIVE, ANY_REACTANCE, LoadRange
 from reactenna.synthesis.bounds.settings import Scope
 from reactenna.synthesis.problem.excitations import EachFeed
-from reactenna.synthesis.problem.figures import VSWR
+from reactenna.synthesis.problem.figures import MEASURES, VSWR
 from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.requirements import Limit
 from reactenna.synthesis.problem.scenario import Scenario
@@ -21,8 +22,7 @@ def loads_in_words(scenario: Scenario, ranges: list[LoadRange]) -> str:
 
 def _aim_in_words(scenario: Scenario, feed_count: int) -> str:
     aim, count = scenario.aims[0], len(scenario.directions)
-    measure = "gain without mismatch" if scenario.gain.probe.reference else "realized gain"
-    measure += f" ({scenario.beam.polarization} polarization)"
+    measure = f"{MEASURES[scenario.measure].lower()} ({scenario.beam.polarization} polarization)"
     if aim is scenario.gain:
         weakest = " from the weakest feed" if feed_count > 1 and isinstance(scenario.excitation, EachFeed) else ""
         return f"The most {measure} toward {scenario.beam.directions.name(0)}{weakest}"
@@ -48,7 +48,9 @@ def problem_in_words(problem: Problem, scenario: Scenario, scope: Scope | None, 
     if scope.keeps_balance:
         limits.append("the balance of power")
     text += f", keeping {' and '.join(limits)}." if limits else "."
-    if len(network.frequencies) > 1:
+    if scenario.goal:
+        text += f" It is the bound for the goal {quoted(scenario.goal)} alone: a design for all may be well short."
+    if len(scenario.frequencies) > 1:
         where = engineering(float(network.frequencies[scope.frequency]), "Hz", 6)
         text += f" It is the bound at {where} alone, so the best design for the band may be well short of it."
     if len(scope.feeds) < len(network.feeds):

@@ -17,10 +17,10 @@ from reactenna.network.directions import (
     within_limit,
 )
 from reactenna.synthesis.goals.goal import Goal, OneDirection
-from reactenna.synthesis.goals.limits import Ceiling, VswrLimit
-from reactenna.synthesis.problem.excitations import AllFeeds, Excitation
-from reactenna.synthesis.problem.figures import GAIN, MASK_MARGIN, NULL_DEPTH, VSWR
-from reactenna.synthesis.problem.probes import Probe, Reflected
+from reactenna.synthesis.goals.limits import Ceiling
+from reactenna.synthesis.problem.excitations import Excitation
+from reactenna.synthesis.problem.figures import GAIN, MASK_MARGIN, NULL_DEPTH
+from reactenna.synthesis.problem.probes import Probe
 from reactenna.synthesis.problem.requirements import Raise, Requirement
 
 
@@ -53,11 +53,6 @@ class Beam(Goal):
     mask: Annotated[tuple[MaskRegion, ...], BeforeValidator(as_list), AfterValidator(within_limit)] = Field(
         (), description="Ceilings on side and back lobes, each `{theta, phi, level}`."
     )
-    max_vswr: Annotated[float, Field(gt=1)] | None = Field(
-        None,
-        description="At each feed, with the others matched. With `vary.excitations` it is on the power that all feeds "
-        "reflect together, and one feed's active VSWR can be far higher.",
-    )
 
     @model_validator(mode="after")
     def _beam_is_not_suppressed(self) -> Self:
@@ -80,7 +75,9 @@ class Beam(Goal):
 
     def requirements(self, excitation: Excitation, finest_step: float) -> list[Requirement]:
         beam = self.field(self.direction.directions)
-        requirements: list[Requirement] = [Raise("gain", self.gain(beam), GAIN)]
+        requirements: list[Requirement] = [
+            Raise("directivity" if self.measure == "directivity" else "gain", self.gain(beam), GAIN)
+        ]
         if self.nulls:
             nulls, level = Probe(self.field(all_directions(self.nulls)), beam), 10 ** (-self.null_depth / 10)
             requirements.append(Ceiling("null depth", nulls, NULL_DEPTH, level, role="null"))
@@ -89,7 +86,4 @@ class Beam(Goal):
             name = "mask margin" if len(self.mask) == 1 else f"margin of mask {number}"
             probe = Probe(field, beam) if is_relative else self.gain(field)
             requirements.append(Ceiling(name, probe, replace(MASK_MARGIN, zero_db=level_db), 10 ** (level_db / 10)))
-        if self.max_vswr:
-            name = f"VSWR {excitation.vswr_meaning}" if isinstance(excitation, AllFeeds) else "VSWR"
-            requirements.append(VswrLimit(name, Probe(Reflected()), VSWR, float(VSWR.power(self.max_vswr))))
         return requirements

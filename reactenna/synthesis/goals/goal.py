@@ -5,11 +5,12 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import AfterValidator, Field
 
 from reactenna.basics.errors import Mistake
-from reactenna.basics.spec import Spec
+from reactenna.basics.spec import Frequencies, Level, Numbers, Spec
 from reactenna.network.directions import MOST_DIRECTIONS, DirectionGrid, Directions, Polarization
-from reactenna.synthesis.problem.excitations import EachFeed, Excitation
+from reactenna.synthesis.goals.limits import VswrLimit
+from reactenna.synthesis.problem.excitations import AllFeeds, EachFeed, Excitation
 from reactenna.synthesis.problem.figures import VSWR
-from reactenna.synthesis.problem.probes import Accepted, FarField, Probe, Reflected
+from reactenna.synthesis.problem.probes import Accepted, FarField, Probe, Radiated, Reflected
 from reactenna.synthesis.problem.requirements import Requirement
 from reactenna.synthesis.problem.scenario import Scenario
 
@@ -20,6 +21,7 @@ def _is_single(grid: DirectionGrid) -> DirectionGrid:
     return grid
 
 
+Name = Annotated[str, Field(min_length=1, max_length=60, coerce_numbers_to_str=True)]
 OneDirection = Annotated[DirectionGrid, AfterValidator(_is_single)]
 
 
@@ -28,11 +30,38 @@ class Goal(Spec):
 
     # Whether it is on the pattern of the whole array, even where the feeds' weights do not vary.
     drives_all_feeds: ClassVar[bool] = False
+    quotes_coupling: ClassVar[bool] = False
 
     kind: str
     polarization: Polarization = Field("total", description="The polarization that the goal is on.")
-    measure: Literal["realized_gain", "gain"] = Field(
-        "realized_gain", description="`gain` leaves out the mismatch, as if a matching network will follow."
+    measure: Literal["realized_gain", "gain", "directivity"] = Field(
+        "realized_gain",
+        description="`gain` leaves out the mismatch, as if a matching network will follow, and `directivity` all loss.",
+    )
+    max_vswr: Annotated[float, Field(gt=1)] | None = Field(
+        None,
+        description="At each feed, with the others matched. With `vary.excitations` it is on the power that all feeds "
+        "reflect together, and one feed's active VSWR can be far higher.",
+    )
+    max_coupling: Annotated[Level, Field(lt=0)] | None = Field(
+        None, description="The highest |Sij| between any two feeds, like `-20 dB`."
+    )
+    max_correlation: Annotated[float, Field(gt=0, lt=1)] | None = Field(
+        None, description="The highest envelope correlation between the patterns of any two feeds."
+    )
+    max_active_vswr: Annotated[float, Field(gt=1)] | None = Field(
+        None,
+        description="At each feed, with all driven: by the design's weights or, if those do not vary, by equal ones "
+        "that are phased toward the beam.",
+    )
+    feeds: Numbers | None = Field(None, description="The feeds that the goal is for, each in turn. By default all.")
+    name: Name | None = Field(None, description="In a list of `goals`. By default its mode, or its number.")
+    frequency: Frequencies | None = Field(None, description="Its own. By default the study's.")
+    mode: Name | None = Field(
+        None, description="Goals of one mode are met at once. Between modes, only tunable loads change."
+    )
+    offset: Level | None = Field(
+        None, description="The worst of the goals' figures in dB, each less its offset, is what is optimized."
     )
 
     def directions_by_key(self) -> dict[str, Directions]:
@@ -40,18 +69,23 @@ class Goal(Spec):
         raise NotImplementedError
 
     def requirements(self, excitation: Excitation, finest_step: float) -> list[Requirement]:
-        """What it asks. One of them must be quoted as the `GAIN`, and at least one must be an aim.
+        """What it asks. At least one must be an aim. The headline is the one quoted as the `GAIN`, or else the first.
 
         `finest_step` is how closely, in degrees, the antenna's pattern must be sampled to miss no lobe.
         """
         raise NotImplementedError
+
+    @property
+    def key_on_all_power(self) -> str | None:
+        """A key that needs the pattern in every direction, if there is one."""
+        return "measure" if self.measure == "directivity" else "max_correlation" if self.max_correlation else None
 
     def field(self, directions: Directions) -> FarField:
         return FarField(directions, self.polarization)
 
     def gain(self, field: FarField) -> Probe:
         """The gain in the goal's measure."""
-        return Probe(field, Accepted() if self.measure == "gain" else None)
+        return Probe(field, {"gain": Accepted(), "directivity": Radiated()}.get(self.measure))
 
     def scenario(
         self, frequencies: tuple[float, ...], excitation: Excitation | None = None, finest_step: float = 360.0
@@ -59,9 +93,14 @@ class Goal(Spec):
         """The goal at these frequencies in Hz, by default on each feed in turn. The VSWR is always quoted."""
         excitation = excitation or EachFeed()
         requirements = tuple(self.requirements(excitation, finest_step))
-        if any(requirement.figure == VSWR for requirement in requirements):
-            return Scenario(frequencies, excitation, requirements)
-        return Scenario(frequencies, excitation, requirements, (Requirement("VSWR", Probe(Reflected()), VSWR),))
+        quoted: tuple[Requirement, ...] = (Requirement("VSWR", Probe(Reflected()), VSWR),)
+        if self.max_vswr:
+            name = f"VSWR {excitation.vswr_meaning}" if isinstance(excitation, AllFeeds) else "VSWR"
+            requirements += (VswrLimit(name, Probe(Reflected()), VSWR, float(VSWR.power(self.max_vswr))),)
+            quoted = ()
+        return Scenario(
+            frequencies, excitation, requirements, quoted, self.name or "", self.mode or "", self.offset or 0
+        )
 
     def check_size(self) -> None:
         if (count := sum(map(len, self.directions_by_key().values()))) > MOST_DIRECTIONS:

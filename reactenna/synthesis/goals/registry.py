@@ -1,6 +1,7 @@
 """The goals that a study can name."""
 
 from reactenna.synthesis.goals.beam import Beam
+from reactenna.synthesis.goals.efficiency import Efficiency
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.goals.shape import Shape
 from reactenna.synthesis.goals.sidelobes import Sidelobes
@@ -9,4 +10,5 @@ GOALS: dict[str, type[Goal]] = {
     "beam": Beam,
     "shape": Shape,
     "sidelobes": Sidelobes,
+    "efficiency": Efficiency,
 }

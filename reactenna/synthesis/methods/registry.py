@@ -1,11 +1,12 @@
 """The optimizers that a study can name, and the study's `optimizer` section."""
 
+import math
 from typing import Annotated
 
 from pydantic import Field
 
 from reactenna.basics.errors import Mistake
-from reactenna.basics.spec import Duration, Spec, registered
+from reactenna.basics.spec import Duration, Level, Spec, registered
 from reactenna.synthesis.methods import (
     direct,
     direct_newton,
@@ -47,10 +48,16 @@ class Optimizer(Spec):
         description="`auto`, `genetic` and `random` search for about this long, and `ralm` no longer. "
         "The result then depends on the machine's speed.",
     )
+    stop_at: Level | None = Field(
+        None,
+        description="`auto` stops at the first design that keeps the limits and whose figure, in dB and less any "
+        "`offset`, is this high.",
+    )
 
     @property
     def budget(self) -> Budget:
-        return Budget(self.seed, self.effort, self.time_limit)
+        enough = -math.inf if self.stop_at is None else -self.stop_at * math.log(10) / 10
+        return Budget(self.seed, self.effort, self.time_limit, enough)
 
     def method_for(self, specification: Specification) -> Method:
         if objection := METHODS[self.method].objection(specification):

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
+from reactenna.loads.matching import Ladders
 from reactenna.network.multiport import Multiport
+from reactenna.synthesis.problem.circuit import Circuit
 from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.problem import Problem
-from reactenna.synthesis.problem.scenario import Readings
+from reactenna.synthesis.problem.scenario import Readings, by_goal
 
 _LEAST_TRIM_WAVELENGTHS = 1e-3
 
@@ -21,18 +23,24 @@ class AsBuilt:
         problem: on the final network, driven with the design's weights, and with those short lines among its loads.
         adjustments: the settings of that problem's loads, which are 0 for a stub.
         settings: the length, value or state of each load, as in the cut list.
+        ladders: the matching networks, if there are any. Their parts follow the antenna's loads.
     """
 
     design: Design
     problem: Problem
     adjustments: FloatArray
     settings: FloatArray
+    ladders: Ladders | None = None
 
     @classmethod
     def of(
         cls, problem: Problem, design: Design, network: Multiport | None = None, trim: float = _LEAST_TRIM_WAVELENGTHS
     ) -> "AsBuilt":
         """`network` is that of the final wires, if it is known. A stub may change by `trim` wavelengths."""
+        if not problem.is_plain:
+            circuit = Circuit(problem, design.topologies)
+            plain = cls.of(circuit.problem, circuit.plain_design(design), network and circuit.around(network), trim)
+            return replace(plain, ladders=circuit.ladders)
         settings = design.settings_of(problem.loads)
         loads, adjustments = (
             (problem.loads, settings) if design.stubs is None else problem.loads.trimmed(settings, trim)
@@ -53,6 +61,15 @@ class AsBuilt:
         return self.problem.network.terminated(self.reflection)
 
     @property
+    def looks_all_round(self) -> bool:
+        return any(scenario.looks_all_round for scenario in self.problem.scenarios)
+
+    def terminated(self, antenna: Multiport) -> Multiport:
+        """The same for the final wires at other frequencies. The design must have one mode."""
+        network = antenna if self.ladders is None else self.ladders.around(antenna)
+        return network.terminated(self.problem.loads.at(*network.frequencies).reflection(self.adjustments))
+
+    @property
     def readings(self) -> Readings:
         model = self.problem.model
         return model.layout.readings_of_one(model.powers(self.reflection[None]))
@@ -69,6 +86,29 @@ class AsBuilt:
     def settings_after(self, adjustments: FloatArray) -> FloatArray:
         """The cut list's settings once the loads are adjusted so."""
         return np.asarray(self.settings - self.adjustments + adjustments)
+
+
+def goal_by_goal(problem: Problem, design: Design, network: Multiport | None = None) -> dict[str, AsBuilt]:
+    """The design in each goal's mode and at its frequencies alone, by the goal's name."""
+    final, views = network or problem.network_of(design), {}
+    for name, scenarios in by_goal(problem.scenarios).items():
+        own, mode = scenarios[0].indices_in(problem.network.frequencies), scenarios[0].mode
+        part = replace(
+            problem,
+            scenarios=tuple(scenarios),
+            network=problem.network.at(own),
+            loads=problem.loads.at(*problem.network.frequencies[own]),
+        )
+        in_mode = design.in_mode(mode) if design.modes else design
+        narrowed = replace(
+            in_mode,
+            before=None,
+            band_reflection=in_mode.band_reflection[own],
+            reflection=in_mode.band_reflection[own[part.network.middle]],
+            figures=design.goals.get(name, design.figures),
+        )
+        views[name] = AsBuilt.of(part, narrowed, final.at(own))
+    return views
 
 
 def design_for(problem: Problem, like: Design, settings: FloatArray, network: Multiport | None = None) -> Design:

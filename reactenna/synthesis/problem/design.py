@@ -1,14 +1,25 @@
 """A finished design."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from reactenna.basics.arrays import ComplexArray, FloatArray, IntArray
+from reactenna.basics.errors import InputError
 from reactenna.basics.tables import ShownAsTable
 from reactenna.loads.load_set import LoadSet
 from reactenna.synthesis.goals.goal import Goal
-from reactenna.synthesis.problem.figures import NULL_DEPTH, STANDARD_FIGURES, VSWR, Figure, Figures
+from reactenna.synthesis.problem.figures import (
+    COUPLING,
+    EFFICIENCY,
+    NULL_DEPTH,
+    STANDARD_FIGURES,
+    VSWR,
+    Figure,
+    Figures,
+)
 from reactenna.synthesis.problem.search_record import STOP_REASONS, History, StopReason
 
 
@@ -36,6 +47,10 @@ class Design(ShownAsTable):
         excitation: The waves into the feeds, of unit total power.
         power_balance: The power radiated or lost over that accepted, at its worst; None for isotropic points.
         positions: (element, xyz) in metres, if they were varied.
+        modes: The names of the modes, if there are several. `reflection` and `settings` are then those of the first.
+        mode_settings: (mode, load).
+        topologies: Of the matching network at each feed that has one, from the antenna on, like "series shunt".
+        matching: The length or the choice of each of their parts in turn. `Array.loads` tells what they are.
     """
 
     ports: IntArray
@@ -50,6 +65,12 @@ class Design(ShownAsTable):
     # Whether that is as near to 1 as the model allows. If not, it is a shortfall.
     is_balanced: bool = True
     positions: FloatArray | None = None
+    modes: tuple[str, ...] = ()
+    mode_settings: FloatArray | None = None
+    # (mode, frequency, load).
+    mode_reflection: ComplexArray | None = None
+    topologies: tuple[str, ...] = ()
+    matching: FloatArray | None = None
     # The settings, once stubs of wire have been built for them.
     stubs: FloatArray | None = None
     # The design that this one improves on: the start, or the same with ideal lines, or the nominal one.
@@ -61,6 +82,31 @@ class Design(ShownAsTable):
     @property
     def goal(self) -> Goal | None:
         return self.sections.get("goal")
+
+    @property
+    def goals(self) -> Mapping[str, Figures]:
+        """With several goals, each one's own `values` and `shortfalls`, by its name."""
+        return self.figures.of_goals
+
+    def in_mode(self, mode: str) -> "Design":
+        """The design with its tunable loads set for one mode, and with the goals of that mode alone."""
+        if mode not in self.modes:
+            raise InputError(f"This design has no mode {mode!r}. Use one of: {', '.join(self.modes) or 'none'}.")
+        assert self.mode_settings is not None and self.mode_reflection is not None
+        index, goals = self.modes.index(mode), tuple(own for own in self.sections.get("goals", ()) if own.mode == mode)
+        middle = int(np.abs(self.band_reflection - self.reflection).sum(axis=1).argmin())
+        return replace(
+            self,
+            settings=self.mode_settings[index],
+            band_reflection=self.mode_reflection[index],
+            reflection=self.mode_reflection[index, middle],
+            modes=(),
+            mode_settings=None,
+            mode_reflection=None,
+            before=self.before and self.before.in_mode(mode),
+            figures=self.figures.among([goal.name for goal in goals]) if goals else self.figures,
+            sections={**self.sections, "goals": goals} if goals else self.sections,
+        )
 
     @property
     def stop_reason(self) -> StopReason:
@@ -81,13 +127,25 @@ class Design(ShownAsTable):
             *((figure.title, figure.text(value)) for figure, value in figures),
             ("Goal", " ".join(self.shortfalls) or "met"),
             ("Ports", f"{len(self.feeds)} driven, {len(self.ports)} loaded"),
+            *([("Modes", ", ".join(self.modes))] if self.modes else []),
+            *([("Matching", "; ".join(self.topologies))] if self.topologies else []),
             ("Search", "none" if self.stop_reason == "no_search" else search),
         ]
 
     @property
     def gain_dbi(self) -> float:
-        """In the goal's direction, polarization and measure; the worst over the band and the feeds."""
+        """In the goal's direction, polarization and measure; the worst over band and feeds. NaN if none."""
         return self.figures.gain_dbi
+
+    @property
+    def efficiency(self) -> float | None:
+        """The total efficiency of the weakest feed, from 0 to 1, for an `efficiency` goal."""
+        return self.figures.values.get(EFFICIENCY.key)
+
+    @property
+    def coupling_db(self) -> float | None:
+        """The strongest coupling between two feeds, where the goal limits it or is on efficiency."""
+        return self.figures.values.get(COUPLING.key)
 
     @property
     def cost(self) -> float | None:

@@ -52,6 +52,37 @@ class EachFeed(Excitation):
 
 
 @dataclass(frozen=True)
+class SomeFeeds(Excitation):
+    """Those of the feeds with these indices, in turn."""
+
+    name = "some feeds"
+    vswr_meaning = "worst of the goal's feeds, with the others matched"
+
+    indices: tuple[int, ...]
+
+    def drives(self, feed_count: int) -> ComplexArray:
+        return np.eye(feed_count, dtype=complex)[:, list(self.indices)]
+
+    def driven_feeds(self, feed_count: int) -> FloatArray:
+        return self.drives(feed_count).real
+
+
+@dataclass(frozen=True)
+class Pairs(Excitation):
+    """Each feed alone, then each pair in phase, and then in quadrature. Their powers give every cross product."""
+
+    name = "pairs of feeds"
+    vswr_meaning = "of the worst pair"
+
+    def drives(self, feed_count: int) -> ComplexArray:
+        alone, (first, second) = np.eye(feed_count, dtype=complex), np.triu_indices(feed_count, 1)
+        return np.hstack([alone, *((alone[:, first] + turn * alone[:, second]) / np.sqrt(2) for turn in (1, 1j))])
+
+    def driven_feeds(self, feed_count: int) -> FloatArray:
+        return np.asarray(self.drives(feed_count) != 0, dtype=float)
+
+
+@dataclass(frozen=True)
 class AllFeeds(Excitation):
     """The array as a whole.
 

@@ -74,8 +74,12 @@ GAIN = Decibels("gain_dbi", "Gain", "dBi")
 NULL_DEPTH = Decibels("null_depth_db", "Null depth", style=".1f", below=True)
 MASK_MARGIN = Decibels("mask_margin_db", "Mask margin", style="z.2f", below=True)
 VSWR = StandingWaveRatio("vswr", "VSWR")
+EFFICIENCY = Figure("efficiency", "Total efficiency", style=".3f")
+COUPLING = Decibels("coupling_db", "Coupling")
 # Every summary has these keys, whatever its goal, and they are shown in this order.
-STANDARD_FIGURES = (COST, SIDELOBE, GAIN, NULL_DEPTH, MASK_MARGIN, VSWR)
+STANDARD_FIGURES = (COST, SIDELOBE, GAIN, NULL_DEPTH, MASK_MARGIN, EFFICIENCY, COUPLING, VSWR)
+MEASURES = {"realized_gain": "Realized gain", "gain": "Gain without mismatch", "directivity": "Directivity"}
+_HIGHER_IS_BETTER = {figure.key for figure in (GAIN, NULL_DEPTH, MASK_MARGIN, EFFICIENCY)}
 
 
 def describe_others(figures: Iterable[Figure]) -> list[dict[str, str]]:
@@ -90,6 +94,14 @@ def standard_and(others: Iterable[Mapping[str, str]]) -> list[Figure]:
     return [*STANDARD_FIGURES, *(Figure(**entry) for entry in others)]
 
 
+def worst_of(sets: Iterable[Mapping[str, float]]) -> dict[str, float]:
+    """Each figure at its worst over several goals. One that is not physical is the worst of all."""
+    values: dict[str, float] = {}
+    for key, value in (entry for own in sets for entry in own.items()):
+        values[key] = float((np.minimum if key in _HIGHER_IS_BETTER else np.maximum)(value, values.get(key, value)))
+    return values
+
+
 def figures_of_dataset(attributes: Mapping[str, Any]) -> list[Figure]:
     """The standard figures, and any others that a stored dataset describes."""
     return standard_and(json.loads(attributes.get("other_figures", "[]")))
@@ -99,19 +111,29 @@ def figures_of_dataset(attributes: Mapping[str, Any]) -> list[Figure]:
 class Figures:
     """How well a design does, at its worst over frequencies and drives.
 
-    `values` has each figure of the goal by its key. `shortfalls` has each limit that is missed, in words.
+    `values` has each figure of the goal by its key. `shortfalls` has each limit that is missed, in words. With several
+    goals, `of_goals` has each one's own by its name.
     """
 
     values: Mapping[str, float] = field(default_factory=dict)
     shortfalls: tuple[str, ...] = ()
+    of_goals: Mapping[str, "Figures"] = field(default_factory=dict)
 
     @property
     def goal_met(self) -> bool:
         return not self.shortfalls
 
+    def among(self, names: Iterable[str]) -> "Figures":
+        """Those of some of the goals."""
+        goals = {name: self.of_goals[name] for name in names}
+        values = worst_of(own.values for own in goals.values())
+        return Figures(
+            values, tuple(f"{name}: {line}" for name, own in goals.items() for line in own.shortfalls), goals
+        )
+
     @property
     def gain_dbi(self) -> float:
-        return self.values[GAIN.key]
+        return self.values.get(GAIN.key, np.nan)
 
     @property
     def cost(self) -> float | None:

@@ -24,11 +24,18 @@ Index = tuple[slice, slice | IntArray, slice, slice]
 
 @dataclass(frozen=True)
 class Term:
-    """One requirement of one scenario. `power` and `reference` index an array of powers."""
+    """One requirement of one scenario. `power` and `reference` index an array of powers.
+
+    `offset` is its scenario's, in nepers of power.
+    """
 
     requirement: Requirement
     power: Index
     reference: Index | None
+    offset: float = 0.0
+
+    def numerator(self, powers: FloatArray) -> FloatArray:
+        return self.requirement.probe.combined(powers[self.power])
 
 
 @dataclass(frozen=True)
@@ -56,6 +63,8 @@ def _far_fields(scenarios: Sequence[Scenario]) -> list[FarField]:
 def wanted_fields(network: Multiport, scenarios: Sequence[Scenario]) -> ComplexArray:
     """The embedded patterns (frequency, port, direction, component) of all that the scenarios read, in their order."""
     parts = _far_fields(scenarios)
+    if not parts:
+        return np.zeros((*network.s.shape[:2], 0, 1), dtype=complex)
     fields = network.fields(Directions.joined(part.directions for part in parts))
     wanted = np.zeros_like(fields)
     for part, place in zip(parts, _slices([len(part.directions) for part in parts]), strict=True):
@@ -77,6 +86,7 @@ class Layout:
 
     def __init__(self, network: Multiport, scenarios: Sequence[Scenario], components: int) -> None:
         fields, self.components = _far_fields(scenarios), components
+        self.scenarios = tuple(scenarios)
         self.directions = Directions.joined(field.directions for field in fields)
         self.direction_count, self.frequency_count = len(self.directions), len(network.frequencies)
         self.field_count = self.output_count = self.direction_count * components
@@ -100,7 +110,7 @@ class Layout:
             (slice(None), frequencies, self._place(network, scenario.excitation, power), columns)
             for power in requirement.probe.powers
         )
-        return Term(requirement, power, reference[0] if reference else None)
+        return Term(requirement, power, reference[0] if reference else None, scenario.offset_db * np.log(10) / 10)
 
     def _place(self, network: Multiport, excitation: Excitation, power: Power) -> slice:
         if isinstance(power, FarField):
@@ -156,7 +166,7 @@ class Layout:
     def readings(self, powers: FloatArray) -> Readings:
         """Of a batch of designs."""
         return {
-            term.requirement: powers[term.power]
+            term.requirement: term.numerator(powers)
             if term.reference is None
             else over(powers[term.power], powers[term.reference])
             for term in self.terms

@@ -100,7 +100,7 @@ class Settings(LoadVariables):
         self.width = np.array([part.max() for part in ends]) + 0.499 * self.steps - self.low
 
     def values(self, angles: FloatArray) -> FloatArray:
-        settings = self.low + self.width * (1 - np.cos(angles)) / 2
+        settings = self.loads.tied(self.low + self.width * (1 - np.cos(angles)) / 2)
         return np.where(self.steps, np.rint(settings) + 0.0, settings) if self.steps.any() else np.asarray(settings)
 
     def angles_of(self, settings: FloatArray) -> FloatArray:

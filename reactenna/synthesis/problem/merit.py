@@ -12,7 +12,7 @@ from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.synthesis.problem.figures import Figures
 from reactenna.synthesis.problem.layout import Layout, Term
 from reactenna.synthesis.problem.requirements import TINY, Aim, Limit
-from reactenna.synthesis.problem.scenario import assess
+from reactenna.synthesis.problem.scenario import assess_goals
 
 # Limits are aimed at from this far inside, in amplitude, so that a second solution still keeps them.
 _LIMIT_MARGIN = 1e-4
@@ -47,7 +47,7 @@ def _weighted_products(slopes: FloatArray, weights: FloatArray) -> FloatArray:
 
 def _readings(term: Term, powers: FloatArray) -> FloatArray:
     if term.reference is None:
-        return powers[term.power]
+        return term.numerator(powers)
     return powers[term.power] / np.maximum(powers[term.reference], _LEAST_REFERENCE)
 
 
@@ -74,12 +74,14 @@ class Merit:
         self.aims = [(term, aim) for term in layout.terms if isinstance(aim := term.requirement, Aim)]
         self.limits = [(term, limit) for term in layout.terms if isinstance(limit := term.requirement, Limit)]
         one = np.zeros((1, layout.frequency_count, layout.direction_count + len(layout.sums), layout.drive_count))
+        self.aim_count = sum(one[term.power].size for term, _ in self.aims)
         # With just one term, sharpening changes nothing.
-        self.is_smooth = not self.limits and sum(one[term.power].size for term, _ in self.aims) == 1
+        self.is_smooth = not self.limits and self.aim_count == 1
 
     def _log_errors(self, powers: FloatArray) -> FloatArray:
         """Of every aim's readings, (batch, reading)."""
-        return np.concatenate([_flat(aim.log_errors(_readings(term, powers))) for term, aim in self.aims], axis=1)
+        errors = [_flat(aim.log_errors(_readings(term, powers))) + term.offset for term, aim in self.aims]
+        return np.concatenate(errors, axis=1)
 
     def _norm(self, powers: FloatArray, norm: float) -> tuple[FloatArray, FloatArray]:
         """The logarithm of the errors' p-norm, and each one's share in it."""
@@ -114,7 +116,7 @@ class Merit:
 
     def figures(self, powers: FloatArray) -> Figures:
         """Of a batch of one design."""
-        return assess(self.layout.readings_of_one(powers))
+        return assess_goals(self.layout.scenarios, self.layout.readings_of_one(powers))
 
     def expand(
         self, outputs: ComplexArray, slopes: ComplexArray, sharpness: Sharpness
@@ -165,6 +167,9 @@ class _ChainRule:
             self.weights[term.reference] -= (weights * readings).sum(axis=2, keepdims=True)
             cross = _rows(np.einsum("bfpn,bfpnm->bfnm", weights, slopes)).swapaxes(1, 2) @ _rows(reference_slopes)
             self.hessian -= cross + cross.swapaxes(1, 2)
+        if (mixing := term.requirement.probe.combined_slopes(self.powers[term.power])) is not None:
+            # The curvature of the combination itself is left out, as in the method of Gauss and Newton.
+            slopes, weights = (mixing @ slopes[:, :, 0])[:, :, :, None], (first * mixing).sum(axis=2, keepdims=True)
         self.weights[term.power] += weights
         self.gradient += (_flat(first)[:, None] @ _rows(slopes))[:, 0]
         self.hessian += _weighted_products(slopes, second)

@@ -20,6 +20,7 @@ class Observation:
         total_gain: realized gain, linear, (frequency, drive, direction).
         fields: (frequency, drive, direction, θφ), scaled so that the squared magnitude is realized gain.
         outgoing: the waves out of the feeds, (frequency, feed, drive).
+        overlap: the mean over the sphere of the products of the drives' fields, (frequency, drive, drive).
     """
 
     drives: ComplexArray
@@ -27,15 +28,21 @@ class Observation:
     total_gain: FloatArray
     fields: ComplexArray
     outgoing: ComplexArray
+    overlap: ComplexArray
 
     @classmethod
-    def of(cls, antenna: Multiport, drives: ComplexArray, directions: Sequence[Directions]) -> "Observation":
-        """By network algebra, from an antenna whose loads are in place."""
+    def of(
+        cls, antenna: Multiport, drives: ComplexArray, directions: Sequence[Directions], *, all_round: bool = False
+    ) -> "Observation":
+        """By network algebra, from an antenna whose loads are in place. `all_round` asks for the overlap too."""
         joined, count = Directions.joined(directions), len(antenna.frequencies)
         known = antenna.patterns.covers(joined)
         fields = np.full((count, drives.shape[1], len(joined), 2), np.nan, dtype=complex)
         fields[:, :, known] = antenna.fields(joined[known], np.broadcast_to(drives, (count, *drives.shape)))
-        return cls(drives, tuple(directions), squared(fields).sum(axis=-1), fields, antenna.s @ drives)
+        overlap = np.full((count, drives.shape[1], drives.shape[1]), np.nan, dtype=complex)
+        if all_round and antenna.patterns.is_whole:
+            overlap = drives.conj().T @ antenna.overlap @ drives
+        return cls(drives, tuple(directions), squared(fields).sum(axis=-1), fields, antenna.s @ drives, overlap)
 
     def gain(self, directions: Directions, polarization: Polarization) -> FloatArray:
         """Realized gain, linear, (frequency, drive, direction), in one of the sets of `directions`."""
@@ -47,7 +54,7 @@ class Observation:
 
     def at(self, frequencies: IntArray | slice) -> "Observation":
         """At the frequencies with these indices."""
-        parts = (self.total_gain, self.fields, self.outgoing)
+        parts = (self.total_gain, self.fields, self.outgoing, self.overlap)
         return Observation(self.drives, self.directions, *(part[frequencies] for part in parts))  # type: ignore[arg-type]
 
     def under(self, drives: ComplexArray) -> "Observation":
@@ -61,4 +68,5 @@ class Observation:
             total_gain=self.total_gain[:, own],
             fields=self.fields[:, own],
             outgoing=self.outgoing[:, :, own],
+            overlap=self.overlap[:, own][:, :, own],
         )

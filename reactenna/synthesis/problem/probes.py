@@ -12,7 +12,7 @@ import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray, squared
 from reactenna.network.directions import Directions, Polarization
-from reactenna.network.multiport import Multiport
+from reactenna.network.multiport import Multiport, adjoint
 from reactenna.synthesis.problem.excitations import Excitation
 from reactenna.synthesis.problem.observation import Observation
 
@@ -96,6 +96,52 @@ class Accepted(WavePower):
         return 1 - Reflected().observed(seen, excitation)
 
 
+@dataclass(frozen=True)
+class Radiated(WavePower):
+    """The power that leaves for the far field. Over the incident power, it is the total efficiency."""
+
+    def form(self, network: Multiport, excitation: Excitation) -> WaveForm:
+        values, vectors = np.linalg.eigh(network.overlap)
+        counts = (values > 1e-13 * values.max()).any(axis=0)
+        modes = adjoint(vectors)[:, counts]
+        return WaveForm(modes, 0 * modes, np.maximum(values[:, counts, None], 0))
+
+    def observed(self, seen: Observation, excitation: Excitation) -> FloatArray:
+        return np.asarray(np.einsum("fnn->fn", seen.overlap).real[:, None])
+
+
+@dataclass(frozen=True)
+class Incident(WavePower):
+    """The power that is sent into the feed with this index."""
+
+    feed: int
+
+    def form(self, network: Multiport, excitation: Excitation) -> WaveForm:
+        row = np.eye(len(network.ports), dtype=complex)[network.driven][[self.feed]]
+        return WaveForm(row, 0 * row, np.ones((1, 1)))
+
+    def observed(self, seen: Observation, excitation: Excitation) -> FloatArray:
+        return np.tile(squared(seen.drives[self.feed]), (len(seen.outgoing), 1, 1))
+
+
+@dataclass(frozen=True)
+class Outgoing(WavePower):
+    """The power that leaves the feed with this index: under the drives in which it `is_driven`, or under the others."""
+
+    feed: int
+    is_driven: bool
+
+    def _counts(self, excitation: Excitation, feed_count: int) -> FloatArray:
+        return np.asarray(excitation.driven_feeds(feed_count)[[self.feed]] == self.is_driven, dtype=float)
+
+    def form(self, network: Multiport, excitation: Excitation) -> WaveForm:
+        row = np.eye(len(network.ports), dtype=complex)[network.driven][[self.feed]]
+        return WaveForm(0 * row, row, self._counts(excitation, len(network.feeds)))
+
+    def observed(self, seen: Observation, excitation: Excitation) -> FloatArray:
+        return squared(seen.outgoing[:, [self.feed]]) * self._counts(excitation, len(seen.drives))
+
+
 def over(power: FloatArray, reference: FloatArray) -> FloatArray:
     """A ratio of powers. It is NaN where the reference is not positive, since no physical antenna gives that."""
     return np.asarray(power / np.where(reference > 0, reference, np.nan))
@@ -126,6 +172,14 @@ class Probe:
         """Whether it reads a level relative to that of a beam."""
         return isinstance(self.reference, FarField)
 
+    def combined(self, powers: FloatArray) -> FloatArray:
+        """The readings of the `power` (..., point, drive), before any reference. Most probes read it as it is."""
+        return powers
+
+    def combined_slopes(self, powers: FloatArray) -> FloatArray | None:
+        """Where a reading combines one point under several drives, its derivatives by them: (..., reading, drive)."""
+        return None
+
     def observed(self, seen: Observation, excitation: Excitation) -> FloatArray | None:
         """The readings (frequency, point, drive) of a solution, or None if it does not give them."""
         own = seen.under(excitation.drives(len(seen.drives)))
@@ -133,6 +187,38 @@ class Probe:
         if any(np.isnan(part).any() for part in (power, *reference)):
             return None
         return over(power, reference[0]) if reference else power
+
+
+@dataclass(frozen=True)
+class Correlation(Probe):
+    """The envelope correlation of each pair of feeds, |Gij|² / (Gii·Gjj), from the power radiated under `Pairs`."""
+
+    power: Power = Radiated()
+
+    @staticmethod
+    def _parts(powers: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Gii, Gjj and the two parts of Gij as (part, ..., pair); and how each follows from the drives."""
+        count = round(powers.shape[-1] ** 0.5)
+        drives, (first, second) = np.eye(count**2), np.triu_indices(count, 1)
+        together = drives[count:].reshape(2, len(first), -1) - (drives[first] + drives[second]) / 2
+        mixing = np.array([drives[first], drives[second], *together])
+        return np.einsum("kpn,...n->k...p", mixing, powers[..., 0, :]), mixing
+
+    def combined(self, powers: FloatArray) -> FloatArray:
+        (first, second, real, imaginary), _ = self._parts(powers)
+        return np.asarray((real**2 + imaginary**2) / (first * second + 1e-60))[..., None]
+
+    def combined_slopes(self, powers: FloatArray) -> FloatArray:
+        (first, second, real, imaginary), mixing = self._parts(powers)
+        product, value = first * second + 1e-60, self.combined(powers)[..., 0]
+        by_part = np.array([-value * second, -value * first, 2 * real, 2 * imaginary]) / product
+        return np.asarray(np.einsum("k...p,kpn->...pn", by_part, mixing))
+
+    def observed(self, seen: Observation, excitation: Excitation) -> FloatArray | None:
+        overlap = seen.under(np.eye(len(seen.drives), dtype=complex)).overlap
+        first, second = np.triu_indices(len(seen.drives), 1)
+        values = over(squared(overlap[:, first, second]), (overlap[:, first, first] * overlap[:, second, second]).real)
+        return None if np.isnan(values).any() else values[..., None]
 
 
 def far_field_of(power: Power) -> FarField | None:

@@ -9,13 +9,14 @@ import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.loads.load_set import LoadSet
+from reactenna.loads.matching import Matching
 from reactenna.network.directions import polarized
 from reactenna.network.multiport import Multiport
 from reactenna.synthesis.problem.balance import balance_shortfall, design_balance, with_balance_kept
 from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.excitations import AllFeeds, best_weights
 from reactenna.synthesis.problem.figures import Figures
-from reactenna.synthesis.problem.load_variables import LoadVariables, variables_for
+from reactenna.synthesis.problem.load_variables import LoadVariables, Settings, variables_for
 from reactenna.synthesis.problem.merit import Merit
 from reactenna.synthesis.problem.reduced_network import ReducedNetwork
 from reactenna.synthesis.problem.scenario import Scenario
@@ -78,7 +79,8 @@ class Refinement(ABC):
 class Specification:
     """All of a problem that is known before the antenna is solved.
 
-    Its variables are the settings of the `loads`, and whatever its `refinements` change.
+    Its variables are the settings of the `loads` in each mode, the parts of any `matching`, and whatever its
+    `refinements` change.
     """
 
     scenarios: tuple[Scenario, ...]
@@ -86,10 +88,20 @@ class Specification:
     feed_count: int
     refinements: tuple[Refinement, ...] = ()
     wires: Wires | None = None
+    matching: Matching | None = None
+
+    @property
+    def modes(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(scenario.mode for scenario in self.scenarios))
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether there is just one setting for each loaded port. Any other is made so by a `Circuit`."""
+        return self.matching is None and len(self.modes) == 1
 
     @cached_property
     def variables(self) -> LoadVariables:
-        return variables_for(self.loads)
+        return variables_for(self.loads) if self.is_plain else Settings(self.loads)
 
     @property
     def changes_the_wires(self) -> bool:
@@ -106,7 +118,10 @@ class Specification:
             for part in self.scenarios
         )
         own = {entry.name: getattr(self, entry.name) for entry in fields(Specification)}
-        return replace(Problem(network=network, **own), scenarios=scenarios)
+        problem = replace(Problem(network=network, **own), scenarios=scenarios)
+        # One set of weights serves every goal that drives the feeds together.
+        together = [part.excitation for part in scenarios if isinstance(part.excitation, AllFeeds)]
+        return problem.driven_with(together[0].drives(self.feed_count)[:, 0]) if len(together) > 1 else problem
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -165,9 +180,9 @@ class Problem(Specification):
         network, first = self.network, self.scenarios[0]
         if together := [part.excitation for part in self.scenarios if isinstance(part.excitation, AllFeeds)]:
             return together[0].drives(self.feed_count)[:, 0]
-        if self.feed_count == 1:
-            return np.ones(1, dtype=complex)
-        fields = network.terminated(reflection).patterns.fields(network.middle, first.centre)
+        if self.feed_count == 1 or not first.far_fields:
+            return np.full(self.feed_count, self.feed_count**-0.5, dtype=complex)
+        fields = network.terminated(reflection).patterns.fields(first.middle_in(network.frequencies), first.centre)
         return best_weights(polarized(fields, first.centre, first.beam.polarization)[:, 0])
 
     def design_with(self, reflection: ComplexArray, settings: FloatArray | None, history: History) -> Design:

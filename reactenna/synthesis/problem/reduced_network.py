@@ -1,11 +1,12 @@
 """The part of a multiport that a problem needs, as plain arrays. Every method takes a batch of designs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from reactenna.basics.arrays import ComplexArray, FloatArray
+from reactenna.basics.arrays import ComplexArray, FloatArray, IntArray
 from reactenna.network.multiport import Multiport
 from reactenna.synthesis.problem.layout import Layout, wanted_fields
 from reactenna.synthesis.problem.scenario import Scenario
@@ -51,6 +52,9 @@ class ReducedNetwork:
 
     R is the diagonal matrix of the loads' reflections (Salmi et al. 2024, eqs. 2 and 3). `rows` gives the outputs from
     the waves into all ports, (frequency, output, port). The first axis of every array is frequency.
+
+    Where modes have loads of their own, few take part at any one frequency. `live` (frequency, load) then lists them,
+    and the work is done on those alone.
     """
 
     layout: Layout
@@ -59,6 +63,7 @@ class ReducedNetwork:
     drive: ComplexArray
     coupling: ComplexArray
     direct: ComplexArray
+    live: IntArray | None = None
 
     @classmethod
     def of(cls, network: Multiport, scenarios: Sequence[Scenario]) -> "ReducedNetwork":
@@ -73,7 +78,30 @@ class ReducedNetwork:
             rows[:, :, ~driven],
             rows[:, :, driven] @ layout.drives,
         )
-        return cls(layout, rows, *(np.ascontiguousarray(part) for part in parts))
+        scatter, drive, coupling, direct = (np.ascontiguousarray(part) for part in parts)
+        is_live = scatter.any(axis=1) | scatter.any(axis=2) | drive.any(axis=2)
+        live = np.argsort(~is_live, axis=1, kind="stable")[:, : is_live.sum(axis=1).max()]
+        return cls(
+            layout, rows, scatter, drive, coupling, direct, live if 0 < live.shape[1] < is_live.shape[1] else None
+        )
+
+    @cached_property
+    def _of_live_loads(self) -> "ReducedNetwork":
+        assert self.live is not None
+        rows, columns = self.live[:, :, None], self.live[:, None]
+        scatter = np.take_along_axis(np.take_along_axis(self.scatter, rows, 1), columns, 2)
+        drive, coupling = np.take_along_axis(self.drive, rows, 1), np.take_along_axis(self.coupling, columns, 2)
+        return replace(self, scatter=scatter, drive=drive, coupling=coupling, live=None)
+
+    def on_live_loads(self, values: ComplexArray) -> ComplexArray:
+        """Values (batch, frequency, load) for the loads of `compact` alone."""
+        if self.live is None:
+            return values
+        return np.take_along_axis(np.broadcast_to(values, (len(values), *self.drive.shape[:2])), self.live[None], 2)
+
+    @property
+    def compact(self) -> "ReducedNetwork":
+        return self if self.live is None else self._of_live_loads
 
     @property
     def load_count(self) -> int:
@@ -91,6 +119,8 @@ class ReducedNetwork:
 
     def outputs(self, reflection: ComplexArray) -> ComplexArray:
         """Outputs (batch, frequency, output, drive) for reflections (batch, frequency, load)."""
+        if self.live is not None:
+            return self.compact.outputs(self.on_live_loads(reflection))
         waves = np.linalg.solve(self._system(reflection), reflection[..., None] * self.drive)
         return self.direct + self.coupling @ waves
 

@@ -133,7 +133,9 @@ class Confirmed(Requirement):
 
     def shortfall(self, readings: FloatArray) -> str | None:
         if readings.max(axis=1).min() < _NOTHING_RADIATED:
-            return "The antenna radiates nothing toward the beam in this polarization."
+            return (
+                f"The antenna radiates nothing{' toward the beam in this polarization' * bool(self.probe.far_field)}."
+            )
         return None
 
     def failure(self, predicted: FloatArray, simulated: FloatArray, tolerance_db: float) -> str | None:

@@ -11,21 +11,35 @@ from reactenna.network.multiport import middle_index
 from reactenna.synthesis.problem.excitations import Excitation
 from reactenna.synthesis.problem.figures import GAIN, Figure, Figures
 from reactenna.synthesis.problem.observation import Observation
-from reactenna.synthesis.problem.probes import FarField, far_field_of
+from reactenna.synthesis.problem.probes import FarField, Radiated, far_field_of
 from reactenna.synthesis.problem.requirements import Aim, Limit, Requirement
 
 # Each requirement's readings, (..., frequency, point, drive).
 Readings = Mapping[Requirement, FloatArray]
+_HORIZON = Directions.of(90, 0)
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """`frequencies` are in Hz. What is `also_quoted` appears among the figures, though nothing is asked of it."""
+    """`frequencies` are in Hz. What is `also_quoted` appears among the figures, though nothing is asked of it.
+
+    Attributes:
+        goal: the name of the goal that it is part of. A goal has more scenarios for limits under other excitations.
+        mode: the state of the tunable loads that it is met in.
+        offset_db: what is taken off its aims' figures before the worst of all is found.
+        view: where its patterns are shown, and its feeds steered, if it has no beam.
+        slots: its places along a network's first axis, where that repeats a frequency for each mode.
+    """
 
     frequencies: tuple[float, ...]
     excitation: Excitation
     requirements: tuple[Requirement, ...]
     also_quoted: tuple[Requirement, ...] = ()
+    goal: str = ""
+    mode: str = ""
+    offset_db: float = 0.0
+    view: Directions = _HORIZON
+    slots: tuple[int, ...] | None = None
 
     @property
     def quoted(self) -> tuple[Requirement, ...]:
@@ -46,19 +60,35 @@ class Scenario:
         return list(dict.fromkeys(field for field in fields if field is not None))
 
     @property
+    def shown_fields(self) -> list[FarField]:
+        """The same, or with none, the field in which its patterns are shown."""
+        return self.far_fields or [self.beam]
+
+    @property
     def directions(self) -> Directions:
         return Directions.joined(field.directions for field in self.far_fields)
 
     @property
     def gain(self) -> Requirement:
-        """The requirement whose gain is the headline: that of the beam, or of a shape's directions."""
-        return next(requirement for requirement in self.quoted if requirement.figure == GAIN)
+        """The requirement whose gain is the headline: that of the beam, or of a shape's directions.
+
+        With no gain, it is the first.
+        """
+        return next((requirement for requirement in self.quoted if requirement.figure == GAIN), self.quoted[0])
+
+    @property
+    def measure(self) -> str:
+        """That of its gain, by the study's name for it."""
+        reference = self.gain.probe.reference if self.far_fields else None
+        return "realized_gain" if reference is None else "directivity" if isinstance(reference, Radiated) else "gain"
+
+    @property
+    def looks_all_round(self) -> bool:
+        return any(isinstance(power, Radiated) for part in self.quoted for power in part.probe.powers)
 
     @property
     def beam(self) -> FarField:
-        field = self.gain.probe.far_field
-        assert field is not None
-        return field
+        return self.gain.probe.far_field or FarField(self.view)
 
     @property
     def centre(self) -> Directions:
@@ -68,6 +98,8 @@ class Scenario:
 
     def indices_in(self, frequencies: FloatArray) -> IntArray:
         """Where its own frequencies are among these."""
+        if self.slots is not None:
+            return np.array(self.slots)
         return np.asarray(np.abs(frequencies - np.array(self.frequencies)[:, None]).argmin(axis=1))
 
     def middle_in(self, frequencies: FloatArray) -> int:
@@ -99,6 +131,30 @@ def assess(readings: Readings) -> Figures:
     shortfalls = (requirement.shortfall(values) for requirement, values in readings.items())
     values = {key: float(value) for key, value in worst_figures(readings).items()}
     return Figures(values, tuple(dict.fromkeys(line for line in shortfalls if line)))
+
+
+def by_goal(scenarios: Iterable[Scenario]) -> dict[str, list[Scenario]]:
+    goals: dict[str, list[Scenario]] = {}
+    for scenario in scenarios:
+        goals.setdefault(scenario.goal, []).append(scenario)
+    return goals
+
+
+def of_goal(name: str, sentence: str) -> str:
+    """A sentence about one of several goals."""
+    return f"{name}: {sentence}" if name else sentence
+
+
+def assess_goals(scenarios: Iterable[Scenario], readings: Readings) -> Figures:
+    """The figures of one design, and those of each goal that has a name."""
+    goals = {
+        name: assess({part: readings[part] for part in all_quoted(own) if part in readings})
+        for name, own in by_goal(scenarios).items()
+    }
+    if list(goals) == [""]:
+        return goals[""]
+    shortfalls = tuple(of_goal(name, line) for name, own in goals.items() for line in own.shortfalls)
+    return Figures(assess(readings).values, shortfalls, goals)
 
 
 def all_quoted(scenarios: Iterable[Scenario]) -> list[Requirement]:

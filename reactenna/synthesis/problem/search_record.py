@@ -14,7 +14,7 @@ STOP_REASONS: dict[StopReason, str] = {
     "time_limit": "its time was up",
     "agreement": "many fresh starts agreed on the optimum",
     "converged": "it could improve no further from its start",
-    "target": "its nulls were deep enough",
+    "target": "it reached what was asked",
     "closed_form": "it takes one step",
     "no_search": "there was none",
 }
@@ -22,14 +22,20 @@ STOP_REASONS: dict[StopReason, str] = {
 
 @dataclass(frozen=True)
 class Budget:
-    """`effort` scales the work in a repeatable way. `seconds` cuts it short by the clock."""
+    """`effort` scales the work in a repeatable way. `seconds` cuts it short by the clock, and so does a design
+    whose score is as low as `enough`."""
 
     seed: int = 0
     effort: float = 1.0
     seconds: float | None = None
+    enough: float = -np.inf
 
     def generator(self) -> np.random.Generator:
         return np.random.default_rng(self.seed)
+
+    def share(self, part: float, of_effort: float | None = None) -> "Budget":
+        """That of one of several searches. By default it has the same share of the effort as of the time."""
+        return Budget(self.seed, self.effort * (of_effort or part), self.seconds and self.seconds * part, self.enough)
 
     @property
     def when_spent(self) -> StopReason:

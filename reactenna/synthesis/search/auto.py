@@ -12,10 +12,12 @@ from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.search_record import Budget, History, SearchResult
 from reactenna.synthesis.search.descents import LoadDescents, distinct_best
 from reactenna.synthesis.search.method import Method
+from reactenna.synthesis.search.mixtures import search_mixture
 from reactenna.synthesis.search.multistart import best_angles
 from reactenna.synthesis.search.tabu import Options, Walkers, tabu_search
 
 _ROUNDS = 4
+_LEAST_SHARE_TUNED = 0.1
 # Numbers held for the neighbours of all walkers at one step.
 _NEIGHBOURHOOD = 150_000
 
@@ -75,6 +77,8 @@ def _search_choices(problem: Problem, budget: Budget) -> SearchResult:
         history.record(done * len(starts) * steps * len(options.owner), problem.merit, problem.powers_of(best[None]))
         spent = (perf_counter() - began) / budget.seconds if budget.seconds else done / (_ROUNDS * budget.effort)
         announce(min(spent, 1))
+        if best_score <= budget.enough:
+            return SearchResult(best, history.stopped("target"))
         if spent >= 1 or problem.start is not None:
             return SearchResult(best, history.stopped(budget.when_spent if problem.start is None else "converged"))
         elite, elite_scores = np.vstack([elite, designs]), np.append(elite_scores, scores)
@@ -87,6 +91,10 @@ def _search_choices(problem: Problem, budget: Budget) -> SearchResult:
 
 def search(problem: Problem, budget: Budget) -> SearchResult:
     if problem.loads.has_choices:
+        chosen = Settings(problem.loads).steps
+        # Tabu search changes one load at a time, and so cannot move two that are tied.
+        if problem.loads.leaders or (~chosen).mean() >= _LEAST_SHARE_TUNED:
+            return search_mixture(problem, budget)
         return _search_choices(problem, budget)
     history = History()
     return SearchResult(problem.variables.values(best_angles(problem, budget, history)[0]), history)

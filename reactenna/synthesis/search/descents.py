@@ -31,10 +31,14 @@ class Tally:
 
 
 class Descents(ABC):
-    """Runs the descents of one search, `batch` at a time, and counts their evaluations."""
+    """Runs the descents of one search, `batch` at a time, and counts their evaluations.
+
+    They end early once a design's score is as low as `enough`.
+    """
 
     merit: Merit
     batch: int
+    enough = -np.inf
 
     @cached_property
     def tally(self) -> Tally:
@@ -57,12 +61,20 @@ class Descents(ABC):
     def is_smooth(self) -> bool:
         return self.merit.is_smooth
 
+    def _will_do(self, points: FloatArray, values: FloatArray, sharpness: Sharpness) -> bool:
+        """Whether the best point is good enough, but for limits that only a sharper step can settle."""
+        best = int(np.nan_to_num(values, nan=np.inf).argmin()) if np.isfinite(self.enough) else None
+        if best is None or values[best] > self.enough + np.log(self.merit.aim_count) / sharpness.norm:
+            return False
+        error, miss = self.merit.standing(self.powers(points[best : best + 1]))
+        return bool(error[0] <= self.enough and (miss[0] <= 0 or sharpness.penalty < STEPS[3].penalty))
+
     def descend(
         self, starts: FloatArray, sharpness: Sharpness, tolerance: float, damping: float
     ) -> tuple[FloatArray, FloatArray]:
-        expand = partial(self.expand, sharpness=sharpness)
+        expand, will_do = partial(self.expand, sharpness=sharpness), partial(self._will_do, sharpness=sharpness)
         runs = [
-            descend(expand, starts[first : first + self.batch], _ITERATIONS, tolerance, damping)
+            descend(expand, starts[first : first + self.batch], _ITERATIONS, tolerance, damping, will_do)
             for first in range(0, len(starts), self.batch)
         ]
         self.tally.evaluations += sum(run[2] for run in runs)
@@ -100,6 +112,7 @@ class LoadDescents(Descents):
 
     def __init__(self, model: ReducedNetwork, merit: Merit, variables: LoadVariables) -> None:
         self.model, self.merit, self.variables = model, merit, variables
+        self._to_all = None if model.live is None else np.eye(model.load_count)[model.live]
         columns = 6 * model.load_count + 6 * model.output_size
         self.batch = max(int(_BYTES_AT_ONCE / (16 * model.layout.frequency_count * model.load_count * columns)), 1)
 
@@ -108,12 +121,22 @@ class LoadDescents(Descents):
 
     def expand(self, points: FloatArray, sharpness: Sharpness) -> tuple[FloatArray, FloatArray, FloatArray]:
         reflection, rates, bends = self.variables.derivatives(points)
-        response = self.model.respond(reflection)
-        value, gradient, hessian, weights = self.merit.expand(response.outputs, response.slopes(rates), sharpness)
+        model, loads = self.model, self.variables.loads
+        reflection, rates, bends = (model.on_live_loads(part) for part in (reflection, rates, bends))
+        response = model.compact.respond(reflection)
+        slopes = response.slopes(rates)
+        if self._to_all is not None:
+            slopes = slopes @ self._to_all[:, None]
+        value, gradient, hessian, weights = self.merit.expand(response.outputs, slopes, sharpness)
         # An output's derivative by r[m] and r[k] is influence[m]·between_loads[m, k]·outgoing[k], plus its mirror.
         adjoint = response.influence.swapaxes(-1, -2) @ (weights * response.outputs.conj())
         paths = (adjoint * rates[..., None]) @ (response.outgoing * rates[..., None]).swapaxes(-1, -2)
-        bounces = (paths * response.between_loads).real.sum(axis=1)
+        bounces = (paths * response.between_loads).real
+        np.einsum("bfmm->bfm", bounces)[...] += ((adjoint * response.outgoing).sum(axis=-1) * bends).real / 2
+        if self._to_all is not None:
+            bounces = self._to_all.swapaxes(1, 2) @ bounces @ self._to_all
+        bounces = bounces.sum(axis=1)
         hessian += bounces + bounces.swapaxes(1, 2)
-        np.einsum("bmm->bm", hessian)[...] += ((adjoint * response.outgoing).sum(axis=-1) * bends).real.sum(axis=1)
+        if loads.leaders is not None:
+            gradient, hessian = loads.by_leaders(gradient), loads.by_leaders(loads.by_leaders(hessian).swapaxes(1, 2))
         return value, gradient, hessian

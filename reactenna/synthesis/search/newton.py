@@ -32,16 +32,23 @@ def _damped_steps(gradient: FloatArray, hessian: FloatArray, damping: FloatArray
 
 
 def descend(
-    expand: Expansion, starts: FloatArray, iterations: int, tolerance: float, first_damping: float = 0.1
+    expand: Expansion,
+    starts: FloatArray,
+    iterations: int,
+    tolerance: float,
+    first_damping: float = 0.1,
+    will_do: Callable[[FloatArray, FloatArray], bool] = lambda points, values: False,
 ) -> tuple[FloatArray, FloatArray, int]:
     """Minimize from each start. Returns the points, their values, and the count of evaluations.
 
-    A point stops once its model promises less than `tolerance`, with little damping left.
+    A point stops once its model promises less than `tolerance`, with little damping left. All stop once one `will_do`.
     """
     points, damping = starts.copy(), np.full(len(starts), first_damping)
     values, gradient, hessian = expand(points)
     active, evaluations = np.arange(len(points)), len(points)
     for _ in range(iterations):
+        if will_do(points, values):
+            break
         steps = _damped_steps(gradient, hessian, damping)
         steps *= _LONGEST_STEP / np.maximum(np.abs(steps).max(axis=1, keepdims=True), _LONGEST_STEP)
         promised = -np.einsum("bm,bm->b", steps, gradient + (hessian @ steps[..., None])[..., 0] / 2)

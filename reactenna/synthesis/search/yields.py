@@ -60,7 +60,7 @@ class _SoftFailures:
         response = model.respond(at)
         powers = model.layout.powers(response.outputs)
         slopes = model.layout.power_slopes(response.outputs, response.slopes((above - below) / 2e-5))
-        total = self._total(powers, softness)
+        slopes, total = self.problem.loads.by_leaders(slopes), self._total(powers, softness)
         moved = [
             self._total(np.abs(powers + _DIFFERENCE_STEP * slope), softness) for slope in np.moveaxis(slopes, -1, 0)
         ]
