@@ -3,7 +3,18 @@ from importlib import import_module
 
 from benchmarks.measuring import NoData
 
-GROUPS = ("extraction", "sweeps", "reading", "synthesis", "scaling", "bounds", "positions", "startup", "evaluating")
+GROUPS = (
+    "extraction",
+    "sweeps",
+    "reading",
+    "synthesis",
+    "jobs",
+    "scaling",
+    "bounds",
+    "positions",
+    "startup",
+    "evaluating",
+)
 
 
 def main(names: list[str]) -> None:
