@@ -14,6 +14,7 @@ from reactenna.pipeline.stages.graph import keyed_stages
 from reactenna.pipeline.store import Store
 from reactenna.pipeline.workflow.opening import open_case
 from reactenna.solvers.exports.pattern_set import with_companions
+from tests.export_writers import hfss_json
 from tests.support import ROOT, cli, example, opened, run_in_process, stamps, study_of, trio, write_study
 
 QUICK = {"optimizer": {"effort": 0.05}}
@@ -143,7 +144,7 @@ def test_an_edit_of_the_library_changes_every_key(tmp_path, monkeypatch):
 
 
 def test_the_metadata_beside_every_pattern_is_an_input(tmp_path):
-    write(tmp_path, {f"{name}/{name}.json": f'{{"element_pattern": "{name}.ffd"}}' for name in "ab"})
+    write(tmp_path, {f"{name}/{name}.json": hfss_json([f"{name}.ffd"], [(0, 0, 0)]) for name in "ab"})
     assert {path.name for path in with_companions([tmp_path / "a/a.ffd", tmp_path / "b/b.ffd"])} >= {"a.json", "b.json"}
 
 
