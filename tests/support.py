@@ -147,6 +147,7 @@ def plain_context(structure, frequency):
     for number, wire in enumerate(structure.wires, start=1):
         context.get_geometry().wire(number, wire.segments, *wire.start, *wire.end, wire.radius, 1, 1)
     context.geometry_complete(int(structure.ground.present))
+    context.kh_card(1000)
     context.set_extended_thin_wire_kernel(structure.extended_kernel)
     if structure.ground.kind == "perfect":
         context.gn_card(1, 0, 0, 0, 0, 0, 0, 0)

@@ -14,6 +14,8 @@ from reactenna.geometry.structure import METAL, TRAP, SegmentLoad, Structure
 PYNEC_LIGHT_SPEED = float(1 / np.sqrt(8.854e-12 * 4e-7 * np.pi))
 NEC2C_LIGHT_SPEED = 299.8e6
 _LONGEST_LINE = 130
+# In wavelengths. Left to itself NEC takes segments one wavelength apart as points, which makes lossless arrays active.
+_EVERY_DISTANCE = 10_000
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class CardWriter:
         yield Card("GE", (int(structure.joins_ground),))
         if structure.extended_kernel:
             yield Card("EK", (0,))
+        yield Card("KH", (0, 0, 0, 0), (structure.interaction_range or _EVERY_DISTANCE,))
 
     def _ground(self) -> Iterator[Card]:
         ground = self.structure.ground.as_nec_has_it

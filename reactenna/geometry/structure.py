@@ -102,7 +102,8 @@ class Segments:
 class Structure:
     """All that a field solver is told about an antenna. With `joins_ground`, wire ends at z = 0 are grounded.
 
-    The sources in `phased_with` keep their ratio to that of the first port, and make one feed with it.
+    The sources in `phased_with` keep their ratio to that of the first port, and make one feed with it. Segments
+    further apart than an `interaction_range`, in wavelengths, are taken as points.
     """
 
     wires: tuple[Wire, ...]
@@ -114,6 +115,7 @@ class Structure:
     extended_kernel: bool = False
     joins_ground: bool = False
     phased_with: tuple[Port, ...] = ()
+    interaction_range: float | None = None
 
     @cached_property
     def segments(self) -> Segments:

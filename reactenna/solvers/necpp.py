@@ -28,6 +28,8 @@ def _send(context: Any, cards: Iterable[Card], scale: float) -> None:
                 continue
             case "GE":
                 name = "geometry_complete"
+            case "KH":
+                arguments = reals
             case "FR":
                 arguments = (*integers[:2], *reals)
             case "GN":

@@ -29,6 +29,8 @@ def _send(context: Any, cards: Iterable[Card]) -> None:
                 context.geometry_complete(*integers)
             case "EK":
                 context.set_extended_thin_wire_kernel(True)
+            case "KH":
+                context.kh_card(*reals)
             case "FR":
                 context.fr_card(*integers[:2], *reals)
             case "GN":

@@ -205,7 +205,9 @@ class _Program:
         self.structure = replace(self.structure, extended_kernel=line.integer(0) != -1)
 
     def interaction_range(self, line: DeckLine) -> None:
-        self.warnings.append(line.says("it is not applied. NEC's usual range of 1 wavelength is used."))
+        if not line.real(4) > 0:
+            raise line.error("it needs a range in wavelengths, in field 5. Give one, or remove the card.")
+        self.structure = replace(self.structure, interaction_range=line.real(4))
 
     def belongs_to_first_run(self, line: DeckLine) -> bool:
         if not self.has_run or (line.name == "FR" and not self.sweep):
