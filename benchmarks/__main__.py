@@ -5,6 +5,7 @@ from benchmarks.measuring import NoData
 
 GROUPS = (
     "extraction",
+    "moment",
     "sweeps",
     "reading",
     "synthesis",

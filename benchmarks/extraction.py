@@ -12,12 +12,18 @@ from reactenna.geometry.structure import Structure
 from reactenna.pipeline.stages.network import network_dataset
 
 
-def plain_solution(structure: Structure, port: int) -> Any:
+def plain_context(structure: Structure) -> Any:
     context = PyNEC.nec_context()
     for wire in structure.wires:
         context.get_geometry().wire(wire.tag, wire.segments, *wire.start, *wire.end, wire.radius, 1, 1)
     context.geometry_complete(0)
+    context.kh_card(1000)
     context.fr_card(0, 1, 300, 0)
+    return context
+
+
+def plain_solution(structure: Structure, port: int) -> Any:
+    context = plain_context(structure)
     context.ex_card(0, 0, structure.ports[port].segment + 1, 0, 1, 0, 0, 0, 0, 0)
     context.xq_card(0)
     return context
@@ -28,18 +34,19 @@ def five_by_five() -> Iterator[Row]:
     structure = study.antenna.structure(study.frequency)
 
     def plain() -> None:
-        for port in range(25):
-            context = plain_solution(structure, port)
+        context = plain_context(structure)
+        for index, port in enumerate(structure.ports):
+            context.ex_card(0, 0, port.segment + 1, 0, 1, 0, 0, 0, 0, 0)
             context.rp_card(0, 91, 180, 0, 0, 0, 0, 0, 0, 2, 2, 0, 0)
-            context.get_radiation_pattern(0).get_e_theta()
+            context.get_radiation_pattern(index).get_e_theta()
 
     ours, _ = timed(lambda: ra.extract(study).patterns(np.arange(0, 181, 2)[:, None], np.arange(0, 360, 2)), 3)
     theirs, _ = timed(plain)
     yield Row(
-        "5×5 network with a 2° sphere: speed over a context per port",
+        "5×5 network with a 2° sphere: speed over one PyNEC context and its RP cards",
         theirs / ours,
         "≥",
-        20,
+        None,
         f"{ours:.2f} s, {theirs:.1f} s",
     )
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import psutil
 
-from reactenna.basics.errors import InputError
+from reactenna.basics.errors import InputError, Mistake
 
 MEMORY_VARIABLE = "REACTENNA_MEMORY_GB"
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
@@ -24,3 +24,13 @@ def memory_limit() -> float:
         with suppress(OSError, ValueError):
             limits.append(float(Path(path).read_text()))
     return min(limits)
+
+
+def check_fits(needed: float, what: str) -> None:
+    """Refuse `what` if it needs more bytes than there are."""
+    if needed > (limit := memory_limit()):
+        raise Mistake(
+            f"{what} need about {needed / 1e9:,.1f} GB of memory, and this machine has {limit / 1e9:.1f} GB. Use fewer "
+            f"elements, segments or frequencies. If the jobs run on larger machines, set {MEMORY_VARIABLE} to their "
+            "memory."
+        )

@@ -10,11 +10,13 @@ from reactenna.cli import terminal
 from reactenna.pipeline.stages.graph import keyed_stages
 from reactenna.pipeline.store import Store
 from reactenna.pipeline.workflow import snakemake_main, snakemake_process
-from reactenna.pipeline.workflow.estimates import STARTING_AND_DRAWING_SECONDS, stage_costs
+from reactenna.pipeline.workflow.estimates import STARTING_AND_DRAWING_SECONDS, seconds_saved_by_moment, stage_costs
 from reactenna.pipeline.workflow.requests import Request
 from reactenna.pipeline.workflow.running import carry_out
 from reactenna.pipeline.workflow.splitting import make_plan
 from reactenna.study.cases import StudyFile
+
+_WORTH_A_HINT_SECONDS = 10
 
 
 def run(study: Path, out: Path | None, options: Sequence[str], snakemake: snakemake_main.Process) -> int:
@@ -90,6 +92,10 @@ def check(study_path: Path) -> int:
             f"and {memory / 1e9:.1f} GB for the largest job",
         ),
     ]
+    if (saved := seconds_saved_by_moment(study) * len(networks)) > _WORTH_A_HINT_SECONDS:
+        rows.append(
+            ("Faster", f"`solver: moment` would save about {_duration(saved)}, and more if the antenna is symmetric")
+        )
     terminal.console.print(terminal.printable(f"{study_path} is valid."), style="bold green", soft_wrap=True)
     terminal.show_table(rows)
     terminal.show_warnings(list(warnings)[:10])

@@ -19,7 +19,7 @@ from reactenna.solvers.nec_currents import current_terms
 from reactenna.solvers.solver import Cost, Outcome, Solver, Trial
 
 # r·E of a unit radiation integral, with the wave impedance that NEC has.
-_RADIATION = -1j * 1e-7 * PYNEC_LIGHT_SPEED
+RADIATION = -1j * 1e-7 * PYNEC_LIGHT_SPEED
 # From r·E in peak volts to the embedded pattern, for a unit incident wave.
 FIELD_TO_PATTERN = float(np.sqrt(4 * np.pi / WAVE_IMPEDANCE))
 # Where the field rebuilt from the currents is held against NEC's own. No symmetry nulls them all.
@@ -42,26 +42,35 @@ def wire_patterns(structure: Structure, frequencies: FloatArray, currents: Compl
     return WirePatterns(frequencies, starts, ends, counts, currents, structure.ground)
 
 
-def multiport_from_admittance(
-    structure: Structure, admittance: ComplexArray, short_circuit: WirePatterns, reference_impedance: float
-) -> Multiport:
-    """From Y (frequency, port, port) and the r·E of 1 V on each port with the others shorted."""
-    identity = np.eye(len(structure.ports))
-    # Port voltages per incident wave, over √z0.
-    voltages = 2 * np.linalg.inv(identity + reference_impedance * admittance)
+def voltages_per_wave(admittance: ComplexArray, reference_impedance: float) -> ComplexArray:
+    """The ports' voltages for each incident wave, over √z0."""
+    return np.asarray(2 * np.linalg.inv(np.eye(admittance.shape[-1]) + reference_impedance * admittance))
+
+
+def multiport_of(structure: Structure, voltages: ComplexArray, patterns: WirePatterns, reference: float) -> Multiport:
+    """From the `voltages_per_wave` (frequency, port, port), and the embedded patterns."""
     plain = not (
         structure.loads or structure.connections or structure.ground.as_nec_has_it not in (FREE_SPACE, PERFECT)
     )
     return Multiport(
-        short_circuit.frequencies,
-        np.asarray(voltages - identity, dtype=complex),
-        reference_impedance,
+        patterns.frequencies,
+        voltages - np.eye(len(structure.ports)),
+        reference,
         np.array([port.number for port in structure.ports]),
         np.array([port.driven for port in structure.ports]),
-        short_circuit.mixed(voltages * np.sqrt(reference_impedance) * FIELD_TO_PATTERN),
+        patterns,
         structure.port_loss,
         lossless=plain,
     )
+
+
+def multiport_from_admittance(
+    structure: Structure, admittance: ComplexArray, short_circuit: WirePatterns, reference_impedance: float
+) -> Multiport:
+    """From Y (frequency, port, port) and the r·E of 1 V on each port with the others shorted."""
+    voltages = voltages_per_wave(admittance, reference_impedance)
+    patterns = short_circuit.mixed(voltages * np.sqrt(reference_impedance) * FIELD_TO_PATTERN)
+    return multiport_of(structure, voltages, patterns, reference_impedance)
 
 
 def built_structure(trial: Trial) -> tuple[Structure, float]:
@@ -119,7 +128,7 @@ class NecSolver(Solver):
             admittance[[gaps.index(gap) for gap in drive.voltages], column] = solution.source_currents
         if not np.isfinite(centres).all():
             raise SolverError("NEC's currents are not finite. Look for wires that overlap, and for extreme values.")
-        terms = _RADIATION * current_terms(structure, frequency, centres)
+        terms = RADIATION * current_terms(structure, frequency, centres)
         rebuilt = wire_patterns(structure, np.array([frequency]), terms[None, :, :, :1]).fields(0, _SPOT_CHECKS)[0]
         error = np.abs(rebuilt - solutions[0].fields).max() / np.abs(solutions[0].fields).max()
         if not error < _SPOT_TOLERANCE:

@@ -7,6 +7,7 @@ from reactenna.geometry.mmana.antenna import Mmana
 from reactenna.solvers.emf import EmfSolver
 from reactenna.solvers.exports.antenna import Imported
 from reactenna.solvers.isotropic import Isotropic, IsotropicSolver
+from reactenna.solvers.moment.solver import MomentSolver
 from reactenna.solvers.nec2c import Nec2cSolver
 from reactenna.solvers.necpp import NecppSolver
 from reactenna.solvers.pynec import PynecSolver
@@ -14,6 +15,7 @@ from reactenna.solvers.solver import Solver
 
 SOLVERS: dict[str, Solver] = {
     "pynec": PynecSolver(),
+    "moment": MomentSolver(),
     "nec2c": Nec2cSolver(),
     "emf": EmfSolver(),
     "isotropic": IsotropicSolver(),

@@ -14,10 +14,11 @@ from reactenna.network.multiport import Multiport
 
 @dataclass(frozen=True)
 class Cost:
-    """A rough estimate for one core."""
+    """A rough estimate for one core. Some work `can_use_every_core`."""
 
     memory: float
     seconds: float
+    can_use_every_core: bool = False
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,8 @@ class Solver:
 
     can_extract = can_verify = True
     is_nec = False
+    # The solver that checks its designs by default, if that is another.
+    verifier: str | None = None
     # Whether solving for every port costs little more than solving for one.
     extracts_cheaply = True
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED
 from reactenna.basics.errors import Key, MissingFrequency, Mistake, inside
-from reactenna.basics.memory import MEMORY_VARIABLE, memory_limit
+from reactenna.basics.memory import check_fits
 from reactenna.basics.text import Stamp, stamp_of
 from reactenna.geometry.antenna import Antenna, Size
 from reactenna.geometry.deck.antenna import WireFile
@@ -45,14 +45,10 @@ def solving_cost(study: Study, solver: str) -> Cost:
     )
 
 
-def _check_memory(study: Study) -> None:
-    size, needed, limit = study.antenna.size(study.frequency), extraction_cost(study).memory, memory_limit()
-    if needed > limit:
-        raise Mistake(
-            f"{size.segments:,} segments and {size.ports:,} ports need about {needed / 1e9:,.1f} GB of memory, and "
-            f"this machine has {limit / 1e9:.1f} GB. Use fewer elements, segments or frequencies. "
-            f"If the jobs run on larger machines, set {MEMORY_VARIABLE} to their memory."
-        )
+def _check_memory(study: Study, solver: str) -> None:
+    size, is_own = study.antenna.size(study.frequency), solver == study.solver_name
+    needed = extraction_cost(study) if is_own else SOLVERS[solver].cost(Size(size.segments, len(study.feeds)), 1)
+    check_fits(needed.memory, f"{size.segments:,} segments and {size.ports:,} ports")
 
 
 def _check_electrical_size(structure: Structure, frequency: float) -> None:
@@ -85,7 +81,7 @@ def _checked_antenna(
 
 def _check_antenna(study: Study, solver: str) -> tuple[list[str], Structure | None]:
     with inside("antenna"):
-        _check_memory(study)
+        _check_memory(study, solver)
         stamps = tuple(stamp_of(path) for path in study.antenna.input_files())
         return _checked_antenna(
             study.antenna, study.frequency, study.reference_impedance, SOLVERS[solver].is_nec, stamps

@@ -100,7 +100,7 @@ class Verify(Spec):
             str, registered({name: None for name, solver in SOLVERS.items() if solver.can_verify} | {"none": None})
         ]
         | None
-    ) = Field(None, description="By default the study's own. `none` skips the check.")
+    ) = Field(None, description="By default the study's own, or pynec for `moment`. `none` skips the check.")
     tolerance: Annotated[Level, Field(gt=0)] = Field(0.05, description="On the gain in the goal's directions.")
     against: PatternPaths | None = Field(
         None,
@@ -200,7 +200,7 @@ class Study(Spec):
     @property
     def verifier(self) -> str | None:
         """The name of the solver that checks the design, if any does."""
-        name = self.verify.solver or self.solver_name
+        name = self.verify.solver or SOLVERS[self.solver_name].verifier or self.solver_name
         return None if name == "none" or self.verify.against or isinstance(self.antenna, SolvedAntenna) else name
 
     @property

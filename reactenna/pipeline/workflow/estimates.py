@@ -1,8 +1,10 @@
 """Memory and time of each stage, from the model's size. Schedulers and `reactenna check` use them."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 from reactenna.analysis.response import frequencies_around, uses_nearby_networks
+from reactenna.solvers.moment.solver import objection
 from reactenna.solvers.registry import SOLVERS
 from reactenna.solvers.solver import Cost
 from reactenna.study.checks import extraction_cost, solving_cost
@@ -34,9 +36,11 @@ def stage_costs(study: Study) -> dict[str, Cost]:
     if specification.changes_the_wires:
         solutions = sum(part.full_solutions for part in specification.refinements) * extraction.seconds
         costs["design"] = Cost(
-            2 * extraction.memory, costs["design"].seconds + solutions + (15 if study.vary.positions else 0)
+            2 * extraction.memory,
+            costs["design"].seconds + solutions + (15 if study.vary.positions else 0),
+            extraction.can_use_every_core,
         )
-        costs["built"] = Cost(2 * extraction.memory, 3 * extraction.seconds)
+        costs["built"] = Cost(2 * extraction.memory, 3 * extraction.seconds, extraction.can_use_every_core)
     relaxing = 0.05 + 6e-7 * min(feeds * loads, MOST_UNKNOWNS) ** 3
     costs["bound"] = Cost(
         holding + 3e8 * (relaxing > 1), relaxing + (study.bound.time_limit if study.bound.kind == "prove" else 0)
@@ -52,7 +56,20 @@ def stage_costs(study: Study) -> dict[str, Cost]:
         costs["nearby"] = SOLVERS[study.solver_name].cost(size, max(round(share_nearby * count) - count, 1))
         costs["response"] = Cost(max(holding, costs["nearby"].memory), 0.05)
     else:
-        costs["response"] = Cost(costs["verification"].memory, solving.seconds * share_nearby)
+        costs["response"] = replace(
+            extraction, seconds=solving_cost(study, study.solver_name).seconds * solved / count * share_nearby
+        )
     if study.tolerances:
         costs["tolerances"] = Cost(holding + 1e8, 0.1 + 2e-8 * study.tolerances.samples * count * (loads + 10) ** 2.2)
     return costs
+
+
+def seconds_saved_by_moment(study: Study) -> float:
+    """By `solver: moment` on the network and the response, if it takes the model and has no mirror plane to use."""
+    if study.solver_name != "pynec" or not study.antenna.size(study.frequency).segments:
+        return 0.0
+    structure = study.antenna.structure(study.frequency)
+    if structure is None or objection(structure):
+        return 0.0
+    own, other = (stage_costs(part) for part in (study, study.model_copy(update={"solver": "moment"})))
+    return sum(own[name].seconds - other[name].seconds for name in ("network", "nearby", "built"))

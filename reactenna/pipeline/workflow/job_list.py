@@ -35,6 +35,7 @@ class Job:
     memory: float
     seconds: float
     cases: list[int] = field(default_factory=list)
+    threads: int = 1
 
     @property
     def memory_mb(self) -> int:

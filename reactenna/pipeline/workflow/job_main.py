@@ -13,7 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from reactenna.basics.errors import ReactennaError
-from reactenna.basics.threads import THREAD_VARIABLES
+from reactenna.basics.threads import CORES_VARIABLE, THREAD_VARIABLES
 from reactenna.pipeline.workflow import preloaded_process
 
 
@@ -23,6 +23,7 @@ def attempt(arguments: Sequence[str]) -> tuple[int, str]:
     from reactenna.pipeline.workflow.jobs import run_rule
 
     (rule, cores, plan, log, *path), began = arguments, time.monotonic()
+    os.environ[CORES_VARIABLE] = cores
     try:
         status, lines = (
             0,

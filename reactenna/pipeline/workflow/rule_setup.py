@@ -150,6 +150,9 @@ class Run:
     def memory_mb(self, name: str) -> int:
         return self._job(name).memory_mb
 
+    def threads(self, name: str) -> int:
+        return self._job(name).threads
+
     def minutes(self, name: str) -> int:
         return self._job(name).minutes
 

@@ -42,6 +42,7 @@ rule network:
     output: RUN.outputs("network")
     log: RUN.log("network")
     priority: 1
+    threads: RUN.threads("network")
     resources: mem_mb=RUN.memory_mb("network"), runtime=RUN.minutes("network")
     params: job=RUN.job
     shell: "{params.job} network {threads} {input.plan:q} {log:q}"
@@ -53,6 +54,7 @@ rule nearby:
     output: RUN.outputs("nearby")
     log: RUN.log("nearby")
     priority: 1
+    threads: RUN.threads("nearby")
     resources: mem_mb=RUN.memory_mb("nearby"), runtime=RUN.minutes("nearby")
     params: job=RUN.job
     shell: "{params.job} nearby {threads} {input.plan:q} {log:q}"
@@ -74,6 +76,7 @@ rule design:
     output: RUN.outputs("design")
     log: RUN.log("design")
     priority: 1
+    threads: RUN.threads("design")
     resources: mem_mb=RUN.memory_mb("design"), runtime=RUN.minutes("design")
     params: job=RUN.job
     shell: "{params.job} design {threads} {input.plan:q} {log:q}"
@@ -84,6 +87,7 @@ rule built:
     input: **RUN.inputs("built", "design")
     output: RUN.outputs("built")
     log: RUN.log("built")
+    threads: RUN.threads("built")
     resources: mem_mb=RUN.memory_mb("built"), runtime=RUN.minutes("built")
     params: job=RUN.job
     shell: "{params.job} built {threads} {input.plan:q} {log:q}"
@@ -134,6 +138,7 @@ rule response:
     input: **RUN.inputs("response", "network", "design", "built", "nearby")
     output: RUN.outputs("response")
     log: RUN.log("response")
+    threads: RUN.threads("response")
     resources: mem_mb=RUN.memory_mb("response"), runtime=RUN.minutes("response")
     params: job=RUN.job
     shell: "{params.job} response {threads} {input.plan:q} {log:q}"

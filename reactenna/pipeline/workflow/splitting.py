@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from reactenna.basics.spec import WITHOUT_PATHS
+from reactenna.basics.threads import usable_cores
 from reactenna.pipeline.files import digest
 from reactenna.pipeline.outputs.names import SWEEP_FILES, case_file_names
 from reactenna.pipeline.publishing import refuse_to_overwrite
@@ -24,6 +25,7 @@ _RELATIVE = Store(Path())
 _SHORTEST_BATCH_SECONDS = 8
 _LONGEST_BATCH_SECONDS = 600
 _MOST_BATCHES = 500
+_MOST_THREADS = 32
 
 
 def _planned(case: Case, steps: dict[str, KeyedStage], store: Store) -> PlannedCase:
@@ -54,6 +56,7 @@ def plan_study(case: Case, store: Store) -> Plan:
             costs[name].memory,
             costs[name].seconds,
             [0],
+            min(usable_cores(), _MOST_THREADS) if costs[name].can_use_every_core else 1,
         )
         for name, step in steps.items()
     ]
