@@ -21,6 +21,7 @@ from tests.subjects import beam_goal, bowtie, espar, null_goal, problem_of, spar
 SEEDS = range(10)
 # The best of many local searches by separate prototypes, in dBi by the number of nulls.
 BEST_WITH_LOSS = {0: 13.335, 1: 13.297, 2: 13.188, 4: 12.880, 8: 12.263}
+# Found without the KH card, which takes about 0.01 dB off each.
 BEST_LOSSLESS = {0: 15.806, 1: 15.804, 2: 15.765, 4: 15.378, 8: 14.362}
 SPARSE_COST = 9.135
 HIGHER_EFFORT = 4

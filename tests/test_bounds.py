@@ -56,7 +56,8 @@ def exact(nulls):
 )
 def test_the_relaxation_of_the_5x5_array(nulls, lossy, lossless):
     assert ra.bound(espar(), exact(nulls)).value == pytest.approx(lossy, abs=0.002)
-    assert ra.bound(espar(0), exact(nulls)).value == pytest.approx(lossless, abs=0.002)
+    # The lossless values are from NEC without the KH card, which leaves the array a little active.
+    assert lossless - 0.015 < ra.bound(espar(0), exact(nulls)).value < lossless
 
 
 def test_all_ports_driven_as_rehman_and_wallace_have_it():

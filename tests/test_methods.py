@@ -94,7 +94,7 @@ def test_auto_reaches_the_best_known_with_loss(nulls, best):
     assert design.goal_met and design.gain_dbi >= best - 0.002
 
 
-@pytest.mark.parametrize(("nulls", "best"), [(0, 15.806), (8, 14.362)])
+@pytest.mark.parametrize(("nulls", "best"), [(0, 15.796), (8, 14.362)])
 def test_auto_reaches_the_best_known_lossless(nulls, best):
     assert ra.optimize(espar(0), null_goal(nulls), effort=2).gain_dbi >= best - 0.002
 
