@@ -18,6 +18,7 @@ from reactenna.geometry.ground import FREE_SPACE
 from reactenna.network.multiport import Multiport
 from reactenna.network.wire_patterns import WirePatterns
 from reactenna.pipeline.datasets import Results
+from reactenna.pipeline.files import as_bytes
 from reactenna.pipeline.locking import locked
 from reactenna.pipeline.outputs.case_files import case_files
 from reactenna.pipeline.outputs.summary import summarize
@@ -80,8 +81,8 @@ def summary_of(folder, data):
 
 
 def write_case_files(study, results, summary_path):
-    for name, text in case_files(study, results).items():
-        summary_path.with_name(name).write_text(text, encoding="utf-8")
+    for name, content in case_files(study, results).items():
+        summary_path.with_name(name).write_bytes(as_bytes(content))
 
 
 def run_in_process(study_path, folder, cores=2, order=list):

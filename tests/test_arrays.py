@@ -247,7 +247,7 @@ def test_levels_hold_between_coarse_samples():
     )
 
 
-@pytest.mark.parametrize(("solver", "version"), [("pynec", 1), ("pynec", 2), ("emf", 1)])
+@pytest.mark.parametrize(("solver", "version"), [("pynec", 1), ("emf", 2), ("emf", 1)])
 def test_an_adopted_step_is_never_worse_and_every_solution_is_recorded(monkeypatch, solver, version):
     solved, solve = [], SOLVERS[solver].extract
     monkeypatch.setattr(SOLVERS[solver], "extract", lambda *arguments: solved.append(1) or solve(*arguments))

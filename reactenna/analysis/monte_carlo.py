@@ -1,4 +1,4 @@
-"""Many builds of a design, each with random errors on its loads."""
+"""Many builds of a design, each with random errors on its loads and its sizes."""
 
 from dataclasses import dataclass
 
@@ -9,8 +9,9 @@ from reactenna.loads.tolerances import Tolerances
 from reactenna.synthesis.problem.as_built import AsBuilt
 from reactenna.synthesis.problem.scenario import worst_figures
 from reactenna.synthesis.problem.yield_limits import worst_misses_db, yield_limits
+from reactenna.synthesis.sizes.errors import SizeErrors
 
-_REPORTING_STREAM = 0
+_REPORTING_STREAM, _STREAM_OF_SIZES = 0, 3
 # A design that lies on a limit has half of its builds miss it. Far fewer than that is a limit too fine to build.
 _FEW = 0.25
 
@@ -33,8 +34,11 @@ class Builds:
     warnings: list[str]
 
 
-def monte_carlo(built: AsBuilt, tolerances: Tolerances) -> Builds:
-    readings = built.readings_with(tolerances.draw(built.problem.loads, tolerances.samples, _REPORTING_STREAM))
+def monte_carlo(built: AsBuilt, tolerances: Tolerances, of_sizes: SizeErrors | None = None) -> Builds:
+    errors = tolerances.draw(built.problem.loads, tolerances.samples, _REPORTING_STREAM)
+    readings = (
+        of_sizes.readings(built, errors, tolerances, _STREAM_OF_SIZES) if of_sizes else built.readings_with(errors)
+    )
     limits = yield_limits(built.problem.scenarios, tolerances)
     values = {limit.figure.key: round(float(limit.figure.of(limit.level)), 9) + 0.0 for limit in limits}
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.progress import announce
+from reactenna.geometry.structure import Structure
 from reactenna.network.directions import Directions
 from reactenna.network.patterns import Patterns
 from reactenna.solvers.hardware import Hardware
@@ -26,8 +27,10 @@ def simulate(
     frequencies: FloatArray,
     drives: ComplexArray,
     directions: Sequence[Directions],
+    remodel: Callable[[Structure], Structure] = lambda structure: structure,
 ) -> Observation:
-    """Solve the antenna anew at these frequencies in Hz, from its positions and its cut list alone."""
+    """Solve the antenna anew at these frequencies in Hz, from its sizes and its cut list alone."""
+    hardware = hardware.sized(built.design.sizes)
     joined, sphere, weights = Directions.joined(directions), Directions.joined(()), np.zeros(0)
     if built.looks_all_round:
         sphere, weights = built.problem.network.patterns.quadrature(-1)
@@ -35,7 +38,7 @@ def simulate(
     for index, frequency in enumerate(frequencies.tolist()):
         announce(index / len(frequencies))
         trial = hardware.trial(built.design.positions, built.settings, built.ladders, frequency, drives, everywhere)
-        outcomes.append(hardware.solve(trial))
+        outcomes.append(hardware.solve(replace(trial, structure=remodel(trial.structure))))
     gain, count = np.array([part.total_gain for part in outcomes]), len(joined)
     unknown = np.full((*gain.shape[1:], 2), np.nan + 0j)
     fields = np.array([unknown if part.fields is None else part.fields for part in outcomes])

@@ -100,7 +100,7 @@ class Array(ShownAsTable):
             return self._multiport
         study, network = self._study_of(design), self._multiport
         if design.changes_the_wires:
-            network = problems.hardware_of(study).network(design.positions, design.stubs)
+            network = problems.hardware_of(study).sized(design.sizes).network(design.positions, design.stubs)
         if design.modes:
             raise InputError(f"This design has several modes. Pass one, like `design.in_mode({design.modes[0]!r})`.")
         reflection = design.reflection_as_built(study.load_set)

@@ -114,7 +114,7 @@ def _study_as_it_stands(array: Array, goal: GoalLike | None, **sections: Any) ->
     """With nothing left in it that a search would change."""
     study = array.study
     tolerances = study.tolerances and study.tolerances.model_copy(update={"optimize": False})
-    vary = study.vary.model_copy(update={"positions": None})
+    vary = study.vary.model_copy(update=dict.fromkeys(("positions", "lengths", "symbols")))
     study = study_for(
         array,
         goal,

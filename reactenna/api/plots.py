@@ -16,6 +16,7 @@ from reactenna.report import hardware, patterns, robustness, scanning, search
 from reactenna.report.drawing import Picture
 from reactenna.report.matching import matching_pictures
 from reactenna.report.page import in_the_middle
+from reactenna.report.sizes import dimensioned, drawing_unit
 from reactenna.report.smith import smith_chart
 from reactenna.synthesis.problem.design import Design
 
@@ -188,3 +189,11 @@ def plot_matching(
     if (feed := feed or next(iter(by_feed), None)) not in by_feed or feed is None:
         raise InputError("There is no matching network at this feed. The study's `matching` asks for one.")
     return _drawn(_one_of(by_feed[feed], figure), ax)
+
+
+def plot_drawing(array: Array, design: Design, ax: Any = None) -> Any:
+    """The wires of a design that changes them, with their dimensions."""
+    geometry = _hardware(array, design)[0]
+    if "first_start" not in geometry:
+        raise InputError("This design leaves the wires as they are. `plot_geometry` draws those.")
+    return _drawn(dimensioned(geometry, drawing_unit(array.study.antenna.unit)), ax)

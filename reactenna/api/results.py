@@ -43,7 +43,7 @@ def results_of(array: Array, design: Design | None, **sections: Any) -> ResultsI
             is_own = design.changes_the_wires or _has_its_figures(problem, design)
         if not is_own:
             raise InputError("`design` was made for another antenna. Pass its loads to `evaluate` with this array.")
-        known["design"] = design_to_dataset(study, problem, design)
+        known["design"] = design_to_dataset(study, problem.scenarios, design)
     results = ResultsInMemory(study, known)
     if not sections:
         array._kept["results"] = design, results

@@ -13,7 +13,7 @@ from reactenna.api.results import dataset_of, results_of
 from reactenna.basics.errors import InputError
 from reactenna.basics.threads import one_thread
 from reactenna.pipeline.datasets import dataset_bytes, stamped_stage
-from reactenna.pipeline.files import Content, digest
+from reactenna.pipeline.files import Content, as_bytes, digest
 from reactenna.pipeline.locking import locked
 from reactenna.pipeline.publishing import Shown, Top, refuse_to_overwrite
 from reactenna.pipeline.stages.bound import bound_to_dataset
@@ -59,11 +59,11 @@ def save(
     }
     files: dict[str, Content] = {f"{name}.nc": dataset_bytes(dataset) for name, dataset in datasets.items()}
     with one_thread():
-        files |= (texts := case_files(study, datasets))
+        files |= case_files(study, datasets)
     shown = {name: Shown.of(content) for name, content in files.items()}
     with locked(store):
         top = Top(store.folder)
         top.take_for(None)
         top.show(shown, digest([file.digest for file in shown.values()]))
     warn_of(top.notices)
-    return dict(json.loads(texts["summary.json"]))
+    return dict(json.loads(bytes(as_bytes(files["summary.json"]))))

@@ -73,6 +73,8 @@ class Dual(NDArrayOperatorsMixin):
             return NotImplemented
         values = [own.value if isinstance(own, Dual) else own for own in inputs]
         result = np.asarray(function(*values))
+        if function is np.subtract and all(isinstance(own, Dual) for own in inputs):
+            return self._shaped(result, inputs[0]._slopes_for(result.ndim) - inputs[1]._slopes_for(result.ndim))
         terms = []
         for place, own in enumerate(inputs):
             if isinstance(own, Dual):

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 Listener = Callable[[float, str], None]
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
@@ -22,3 +23,20 @@ def listening(listener: Listener | None) -> Iterator[None]:
         yield
     finally:
         _listener.reset(token)
+
+
+_keeper: ContextVar[Callable[[Any], None] | None] = ContextVar("keeper", default=None)
+
+
+def keeper() -> Callable[[Any], None] | None:
+    """What a long search should hand its best design to from time to time, in case it is interrupted."""
+    return _keeper.get()
+
+
+@contextmanager
+def keeping(keep: Callable[[Any], None] | None) -> Iterator[None]:
+    token = _keeper.set(keep)
+    try:
+        yield
+    finally:
+        _keeper.reset(token)

@@ -1,6 +1,7 @@
 """The one place where users' text files are read, however they were saved."""
 
 import codecs
+from collections.abc import Callable
 from pathlib import Path
 
 from reactenna.basics.errors import InputError, Mistake
@@ -67,3 +68,12 @@ def stamp_of(path: Path) -> Stamp:
     except OSError as error:
         raise Mistake(f"{path} cannot be opened: {error.strerror}. Paths are relative to the study file.") from None
     return status.st_mtime_ns, status.st_ctime_ns, status.st_size
+
+
+def edited(data: bytes, edit: Callable[[str], str]) -> bytes:
+    """A file's bytes with an edit of its text, and with its encoding and its line ends as they were."""
+    try:
+        text, encoding = data.decode(_encoding(data)), _encoding(data)
+    except UnicodeDecodeError:
+        text, encoding = data.decode("latin-1"), "latin-1"
+    return edit(text).encode(encoding)

@@ -1,6 +1,7 @@
 """What each command does. Each returns the exit status."""
 
 import shutil
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -15,8 +16,24 @@ from reactenna.pipeline.workflow.requests import Request
 from reactenna.pipeline.workflow.running import carry_out
 from reactenna.pipeline.workflow.splitting import make_plan
 from reactenna.study.cases import StudyFile
+from reactenna.study.schema import Study
+from reactenna.synthesis.problem.design import Design
 
 _WORTH_A_HINT_SECONDS = 10
+
+
+def _finish_interrupted(study: Study, best: Design, folder: Path) -> int:
+    from reactenna.api.array import extract
+    from reactenna.api.designing import optimize
+    from reactenna.api.saving import save
+
+    terminal.console.print("Interrupted. Rounding and verifying the best design so far; Ctrl-C again gives that up.")
+    array = extract(study)
+    design = optimize(array, start=best, time_limit=1e-3)
+    design.history.stopped("interrupted")
+    with warnings.catch_warnings(action="ignore"):
+        terminal.show_result(save(array, design, folder), folder)
+    return 1
 
 
 def run(study: Path, out: Path | None, options: Sequence[str], snakemake: snakemake_main.Process) -> int:
@@ -24,7 +41,15 @@ def run(study: Path, out: Path | None, options: Sequence[str], snakemake: snakem
     request = Request.of(make_plan(study, store, snakemake_process.parallel_jobs(options)), study, store)
     if snakemake_process.only_looks(options):
         return min(snakemake_process.show_snakemake(request, store, options), 1)
-    summary = carry_out(request, store, options, snakemake, terminal.ProgressDisplay)
+    try:
+        summary = carry_out(request, store, options, snakemake, terminal.ProgressDisplay)
+    except KeyboardInterrupt:
+        from reactenna.pipeline.workflow.best_so_far import read_best
+        from reactenna.pipeline.workflow.jobs import planned_study
+
+        if (best := read_best(store, request.plan)) is None:
+            raise
+        return _finish_interrupted(planned_study(request.plan, store.folder), best, store.folder / "best-so-far")
     if summary is None:
         terminal.console.print(
             terminal.printable(f"Stopped early, as the options asked. Results so far: {store.folder}"), soft_wrap=True
@@ -60,14 +85,14 @@ def _duration(seconds: float) -> str:
 def check(study_path: Path) -> int:
     source = StudyFile(study_path)
     seconds: dict[str, float] = {}
-    warnings: dict[str, None] = {}
+    doubts: dict[str, None] = {}
     networks, memory, count, first = set(), 0.0, 0, None
     for case in source.cases():
         steps, costs = keyed_stages(case.study), stage_costs(case.study)
         seconds |= {step.key: costs[name].seconds for name, step in steps.items()}
         memory = max(memory, *(costs[name].memory for name in steps))
         networks.add(steps["network"].key)
-        warnings |= dict.fromkeys(case.warnings)
+        doubts |= dict.fromkeys(case.warnings)
         first, count = first or (case.study, [name for name, step in steps.items() if step.stage.shown]), count + 1
     assert first is not None
     study, stages = first
@@ -98,7 +123,7 @@ def check(study_path: Path) -> int:
         )
     terminal.console.print(terminal.printable(f"{study_path} is valid."), style="bold green", soft_wrap=True)
     terminal.show_table(rows)
-    terminal.show_warnings(list(warnings)[:10])
+    terminal.show_warnings(list(doubts)[:10])
     return 0
 
 
@@ -123,11 +148,15 @@ def example(name: str | None) -> int:
     stem = name.lower().removesuffix(".yaml")
     if stem not in known:
         raise InputError(f"There is no example {quoted(name)}. {suggest(stem, known)}")
-    target = Path(f"{stem}.yaml")
-    if target.exists() and target.read_bytes() != known[stem].read_bytes():
-        raise InputError(
-            f"{target} exists and differs from the example, so it was left as it is. Rename or delete it first."
-        )
-    shutil.copyfile(known[stem], target)
-    terminal.console.print(f"Wrote {target}. Edit it, or go on with: reactenna run {target}", soft_wrap=True)
+    files, target = {Path(own.name): own for own in known[stem].parent.glob(f"{stem}.*")}, Path(f"{stem}.yaml")
+    for own, source in files.items():
+        if own.exists() and own.read_bytes() != source.read_bytes():
+            raise InputError(
+                f"{own} exists and differs from the example, so it was left as it is. Rename or delete it first."
+            )
+    for own, source in files.items():
+        shutil.copyfile(source, own)
+    terminal.console.print(
+        f"Wrote {' and '.join(sorted(map(str, files)))}. Edit it, or go on with: reactenna run {target}", soft_wrap=True
+    )
     return 0

@@ -27,6 +27,14 @@ class Size:
     ports: int
 
 
+@dataclass(frozen=True)
+class Sizes:
+    """What a design has made of an antenna's own numbers: its elements' lengths in metres, or a deck's symbols."""
+
+    lengths: tuple[float, ...] = ()
+    symbols: tuple[tuple[str, float], ...] = ()
+
+
 class Antenna(Spec):
     """An antenna with numbered ports, each driven or loaded."""
 
@@ -54,6 +62,14 @@ class Antenna(Spec):
     def structure(self, frequencies: tuple[float, ...]) -> Structure | None:
         """The wires, or None for an antenna that has none."""
         return None
+
+    def sizes(self) -> Sizes:
+        """All that `resized` can change, as they are."""
+        return Sizes()
+
+    def resized(self, sizes: Sizes, frequencies: tuple[float, ...]) -> "Antenna":
+        """With these sizes, and with as many segments as it has at these frequencies."""
+        return self
 
     def check(self, frequencies: tuple[float, ...], reference_impedance: float, *, nec_rules: bool) -> list[str]:
         """Raise on what cannot be solved, and return warnings on what is doubtful."""

@@ -10,7 +10,7 @@ from reactenna.basics.arrays import LIGHT_SPEED, FloatArray
 from reactenna.basics.errors import Mistake, quoted
 from reactenna.basics.spec import Conductivity, Count, Length, Numbers, PositiveLength, context_of, expand_range, many
 from reactenna.basics.units import split_quantity
-from reactenna.geometry.antenna import MovableAntenna, Size, check_numbers
+from reactenna.geometry.antenna import MovableAntenna, Size, Sizes, check_numbers
 from reactenna.geometry.ground import FREE_SPACE, Ground
 from reactenna.geometry.rules import check_clearance, check_segments
 from reactenna.geometry.structure import Port, SegmentLoad, Structure, Wire, as_point
@@ -125,6 +125,13 @@ class ElementArray(MovableAntenna):
         distinct = max(len(self.length), len(self.radius), len(self.segments or ()))
         segments = sum(self._segment_count(index, frequencies) for index in range(distinct))
         return Size(segments * self.element_count // distinct, self.element_count - len(self.passive))
+
+    def sizes(self) -> Sizes:
+        return Sizes(tuple(_of_element(self.length, index) for index in range(self.element_count)))
+
+    def resized(self, sizes: Sizes, frequencies: tuple[float, ...]) -> Self:
+        counts = self.segments or tuple(self._segment_count(index, frequencies) for index in range(self.element_count))
+        return self.model_copy(update={"length": sizes.lengths or self.length, "segments": counts})
 
     def port_roles(self) -> dict[int, bool]:
         driven, passive = set(self.driven), set(self.passive)

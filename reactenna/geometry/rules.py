@@ -111,16 +111,18 @@ def check_steps(structure: Structure, joined: set[tuple[int, int]], remedy: str)
 
 
 def wire_distances(start: FloatArray, end: FloatArray, starts: FloatArray, ends: FloatArray) -> FloatArray:
-    """The least distance from one straight piece to each of many."""
+    """The least distance between straight pieces, whose ends (..., xyz) broadcast together."""
     own, others, offset = end - start, ends - starts, start - starts
-    own_square, other_square = own @ own, np.sum(others**2, axis=1)
-    cross, own_offset, other_offset = others @ own, offset @ own, np.sum(others * offset, axis=1)
+    own_square, other_square, cross, own_offset, other_offset = (
+        np.einsum("...i,...i->...", *pair)
+        for pair in ((own, own), (others, others), (others, own), (offset, own), (others, offset))
+    )
     determinant = own_square * other_square - cross**2
     skew = determinant > 1e-12 * own_square * other_square
     along = np.where(skew, (cross * other_offset - own_offset * other_square) / np.where(skew, determinant, 1), 0)
     along_other = np.clip((cross * np.clip(along, 0, 1) + other_offset) / other_square, 0, 1)
     along = np.clip((cross * along_other - own_offset) / own_square, 0, 1)
-    return np.asarray(np.linalg.norm(offset + along[:, None] * own - along_other[:, None] * others, axis=1))
+    return np.asarray(np.linalg.norm(offset + along[..., None] * own - along_other[..., None] * others, axis=-1))
 
 
 def _spacing_findings(wires: tuple[Wire, ...], joined: set[tuple[int, int]]) -> Iterator[Finding]:

@@ -121,6 +121,11 @@ class Structure:
     def segments(self) -> Segments:
         return Segments.of(self.wires)
 
+    @cached_property
+    def wire_sizes(self) -> FloatArray:
+        """In metres: (xyz of the start, xyz of the end, radius; wire)."""
+        return np.array([(*wire.start, *wire.end, wire.radius) for wire in self.wires], dtype=float).T
+
     @property
     def segment_count(self) -> int:
         return sum(wire.segments for wire in self.wires)

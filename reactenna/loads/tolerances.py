@@ -6,17 +6,26 @@ import numpy as np
 from pydantic import Field
 
 from reactenna.basics.arrays import FloatArray
-from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import Gain, Level, Percent, PositiveLength, Spec
 from reactenna.loads.load_set import LoadSet
 
 
 class Tolerances(Spec):
-    """Errors on the loads, for a seeded Monte Carlo. A good build keeps the goal's limits, and those given here."""
+    """Errors on loads and sizes, for a Monte Carlo. A good build keeps the goal's limits, and those given here."""
 
-    length: PositiveLength | None = Field(None, description="The error of each line or stub.")
+    length: PositiveLength | None = Field(
+        None,
+        description="The error of each line or stub, and of each element or symbol that `vary` designs.",
+    )
+    element_length: PositiveLength | None = Field(
+        None, description="The error of a generated element's length, if it is another."
+    )
+    position: PositiveLength | None = Field(
+        None, description="The error of each generated element's place, along x or the axes of `vary.positions`."
+    )
     value: Annotated[Percent, Field(gt=0, le=25)] | None = Field(
-        None, description="The error of a varactor's capacitance, or of any other load's reactance, like `2%`."
+        None,
+        description="Of a varactor's capacitance, any other load's reactance, or a symbol that is no size, like `2%`.",
     )
     distribution: Literal["normal", "uniform"] = Field(
         "normal", description="An error is a standard deviation, or the half width."
@@ -39,14 +48,14 @@ class Tolerances(Spec):
     def sizes(self, loads: LoadSet) -> FloatArray:
         """Each load's error: in metres for a line, and relative for any other."""
         given = {"length": self.length or 0, "value": (self.value or 0) / 100}
-        sizes = np.array([given[kind.error_kind] for kind in loads.kinds], dtype=float)
-        if not sizes.any():
-            raise Mistake("no load has an error. Give `length` for lines and stubs, or `value` for other loads.")
-        return sizes
+        return np.array([given[kind.error_kind] for kind in loads.kinds], dtype=float)
 
     def draw(self, loads: LoadSet, count: int, stream: int) -> FloatArray:
         """Errors (sample, load). Different streams are independent."""
-        generator, shape = np.random.default_rng([self.seed, stream]), (count, len(loads.ports))
+        return self.scaled(self.sizes(loads), count, stream)
+
+    def scaled(self, sizes: FloatArray, count: int, stream: int) -> FloatArray:
+        generator, shape = np.random.default_rng([self.seed, stream]), (count, len(sizes))
         unit = generator.normal(size=shape) if self.distribution == "normal" else generator.uniform(-1, 1, shape)
         # Four standard deviations keep a value positive at the largest error allowed.
-        return np.clip(unit, -3.99, 3.99) * self.sizes(loads)
+        return np.clip(unit, -3.99, 3.99) * sizes

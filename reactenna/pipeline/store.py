@@ -22,7 +22,7 @@ from reactenna.pipeline.files import (
     write_atomically,
 )
 
-_SCRATCH = re.compile(r"events|(networks|cases)-[0-9a-f]{24}\.json(\.seal)?")
+_SCRATCH = re.compile(r"events|best-[0-9a-f]{16}\.nc|(networks|cases)-[0-9a-f]{24}\.json(\.seal)?")
 _MARK = "Results that reactenna keeps for reuse. Deleting this folder costs only the time to compute them again.\n"
 
 

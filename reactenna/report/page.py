@@ -23,6 +23,7 @@ from reactenna.report.robustness import response_section, tolerance_section
 from reactenna.report.ruler import Ruler
 from reactenna.report.scanning import scan_section
 from reactenna.report.search import bound_section, changes_section
+from reactenna.report.sizes import convergence_tables, sizes_section
 from reactenna.report.smith import smith_chart
 from reactenna.synthesis.problem.excitations import AllFeeds
 
@@ -130,6 +131,8 @@ def _network_section(summary: Summary, results: Results) -> Section:
 def _sections(
     summary: Summary, results: Results, parts: PartLists, antenna_kind: str, ruler: Ruler
 ) -> Iterator[Section]:
+    if parts.sizes:
+        yield sizes_section(summary, parts.sizes, results["geometry"], ruler.unit)
     if summary["verification"]["checks"]:
         yield checks_section(summary)
     if "verification" in results:
@@ -138,7 +141,8 @@ def _sections(
         title = "The first feed, with all other ports matched"
         yield Section("Pattern", "", [patterns.sphere_map(results["matched"], title)])
     if "design" in results and "before_reflection" in results["design"]:
-        yield changes_section(results["design"], results["loads"].isel(mode=0, missing_dims="ignore"))
+        changes = changes_section(results["design"], results["loads"].isel(mode=0, missing_dims="ignore"))
+        yield changes if parts.sizes else replace(changes, tables=[*changes.tables, *convergence_tables(summary)])
     if "tolerances" in results:
         yield tolerance_section(results["tolerances"])
     if "bound" in results:

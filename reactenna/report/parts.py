@@ -30,10 +30,11 @@ _COLUMNS = {
 
 @dataclass(frozen=True)
 class PartLists:
-    """The rows of loads.csv."""
+    """The rows of loads.csv and of sizes.csv."""
 
     loads: Rows = ()
     matching: Rows = ()
+    sizes: Rows = ()
 
 
 def parts_table(rows: Rows, ruler: Ruler, *, of_a_deck: bool = False) -> Table:

@@ -53,6 +53,8 @@ def against_frequency(axes: Any, response: xr.Dataset, figure: Figure) -> Captio
     frequency, label = frequency_axis(response["frequency"].values)
     values, given = response[figure.key].values, response["is_given"].values == 1
     known = np.isfinite(values)
+    if f"before_{figure.key}" in response:
+        axes.plot(frequency, response[f"before_{figure.key}"].values, "--", color=GREY, lw=1, label="before")
     axes.plot(frequency[known], values[known], ".-", color=BLUE, ms=4, lw=1.2)
     axes.plot(
         frequency[given],
@@ -66,7 +68,8 @@ def against_frequency(axes: Any, response: xr.Dataset, figure: Figure) -> Captio
     axes.locator_params("x", nbins=6)
     keep_from_noise(axes, least_span(figure.unit, values[known].max()))
     if figure == VSWR:
-        axes.set_ylim(1, min(max(1.1 * values[known].max(), 2), max(10, 1.5 * values[known].min())))
+        highest = np.nanmax([*values[known], *response.get("before_vswr", response["vswr"]).values[given]])
+        axes.set_ylim(1, min(max(1.1 * highest, 2), max(10, 1.5 * values[known].min())))
     add_legend(axes)
     return f"{figure.title} against frequency", ""
 
@@ -147,7 +150,7 @@ def _spread_rows(builds: xr.Dataset) -> Iterator[list[str]]:
 
 def tolerance_section(builds: xr.Dataset) -> Section:
     count = builds.sizes["sample"]
-    text = f"{count:,} simulated builds, with random errors on the loads."
+    text = f"{count:,} simulated builds, with random errors on their parts."
     if (share := builds.attrs.get("yield")) is not None:
         margin = 200 * np.sqrt(max(share * (1 - share), 1 / count) / count)
         text += f" {share:.1%} keep every limit, give or take {margin:.1f} points."

@@ -16,6 +16,7 @@ _FIGURES = (
     ("gain_dbi", "Gain (dBi)"),
     ("efficiency", "Total efficiency"),
 )
+_FEW_SOLUTIONS = 50
 
 
 def bound_section(summary: Summary, bound: xr.Dataset) -> Section:
@@ -49,6 +50,11 @@ def full_solutions(axes: Any, design: xr.Dataset) -> Caption:
     axes.plot(numbers[accepted], values[accepted], "o-", color=BLUE, ms=4, label="adopted")
     axes.plot(numbers[~accepted], values[~accepted], "x", color=GREY, ms=5, label="not adopted")
     axes.set(xlabel="Full solution (number)", ylabel=label)
+    if len(values) > _FEW_SOLUTIONS and (room := np.ptp(np.nanpercentile(values, [15, 85]))) > 0:
+        # The first solutions from far starts would hide all else.
+        axes.set_ylim(
+            np.clip(axes.get_ylim(), np.nanmin(values[accepted]) - 2 * room, np.nanmax(values[accepted]) + 2 * room)
+        )
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     add_legend(axes)
     return "Every full solution", "A step is adopted only if the solver finds it better."
@@ -102,7 +108,11 @@ def changes(design: xr.Dataset) -> dict[str, Picture]:
         np.abs(design["before_excitation"]), np.abs(design["excitation"])
     ):
         pictures["excitation"] = amplitudes(design)
-    if "solution_values" in design and "element" in design["solution_values"].dims:
+    if (
+        "solution_values" in design
+        and "element" in design["solution_values"].dims
+        and np.ptp(design["solution_values"].values, axis=0).any()
+    ):
         pictures["positions"] = moves(design)
     return pictures
 
@@ -126,7 +136,7 @@ def changes_section(design: xr.Dataset, loads: xr.Dataset) -> Section:
     tables = [Table(["Figure", *stages], rows)]
     if of_stubs:
         tables.append(_stub_table(design, loads))
-    if "position" in design:
+    if "position" in design and "element_length" not in design:
         cells = [
             [str(number), *(f"{1e3 * part + 0.0:.2f}" for part in place)]
             for number, place in enumerate(design["position"].values, 1)

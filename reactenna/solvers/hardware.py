@@ -1,10 +1,11 @@
 """An antenna with its loads and its solver: the wires of any design, their network, and their solution as built."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.errors import Unbuildable
-from reactenna.geometry.antenna import Antenna, MovableAntenna
+from reactenna.geometry.antenna import Antenna, MovableAntenna, Sizes
 from reactenna.geometry.rules import check_clearance
 from reactenna.geometry.structure import Structure
 from reactenna.geometry.stubs import collision, with_stubs
@@ -13,6 +14,7 @@ from reactenna.loads.matching import Ladders
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
 from reactenna.solvers.ladders import through_ladders
+from reactenna.solvers.linearizing import Linearizer
 from reactenna.solvers.phasing import PhasedSources
 from reactenna.solvers.solver import Outcome, SolvedAntenna, Solver, Trial
 
@@ -30,6 +32,23 @@ class Hardware:
     solver: Solver
     loads: LoadSet
     _networks: dict[object, Multiport] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    _sized: dict[Sizes, "Hardware"] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def sized(self, sizes: Sizes | None) -> "Hardware":
+        """With other lengths, or other values for a deck's symbols."""
+        if sizes is None:
+            return self
+        if sizes not in self._sized:
+            self._sized.clear()
+            self._sized[sizes] = Hardware(self.antenna.resized(sizes, self.frequencies), self.solver, self.loads)
+        return self._sized[sizes]
+
+    def linearizer(self, build: Callable[[FloatArray], Structure], start: FloatArray, *, is_linear: bool) -> Linearizer:
+        return Linearizer(self.solver, self.loads.band, build, start, is_linear=is_linear)
+
+    def around(self, antenna: Multiport) -> Multiport:
+        return antenna
 
     @property
     def frequencies(self) -> tuple[float, ...]:

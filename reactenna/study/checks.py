@@ -17,7 +17,7 @@ from reactenna.network.patterns import Patterns
 from reactenna.network.wire_patterns import WirePatterns
 from reactenna.solvers.registry import SOLVERS
 from reactenna.solvers.solver import Cost, SolvedAntenna
-from reactenna.study.pairings import check_feeds, check_pairings
+from reactenna.study.pairings import check_feeds, check_pairings, check_what_varies
 from reactenna.study.problems import specification_of, users_own_patterns
 from reactenna.study.schema import Study
 from reactenna.synthesis.bounds.applicability import proof_objection
@@ -26,6 +26,7 @@ from reactenna.synthesis.problem.problem import Specification
 from reactenna.synthesis.problem.requirements import Fit
 from reactenna.synthesis.problem.scenario import Scenario, by_goal
 from reactenna.synthesis.problem.yield_limits import yield_limits
+from reactenna.synthesis.sizes.errors import SizeErrors
 
 _MOST_SCAN_ANGLES = 400
 _MOST_WAVELENGTHS, _MOST_WITH_ANCHORS = 5000, 10_000_000
@@ -175,7 +176,13 @@ def _check_parts_can_serve(study: Study, specification: Specification) -> None:
     if study.tolerances:
         with inside("tolerances"):
             ladders = ladders_of(specification, study.feeds, max(study.antenna.port_roles()))
-            study.tolerances.sizes(ladders[0].after(specification.loads) if ladders else specification.loads)
+            of_loads = study.tolerances.sizes(ladders[0].after(specification.loads) if ladders else specification.loads)
+            if not (SizeErrors.of(study.tolerances, study.vary, study.antenna, study.band) or of_loads.any()):
+                raise Mistake("no load has an error. Give `length` for lines and stubs, or `value` for other loads.")
+            if study.tolerances.optimize and not of_loads.any():
+                raise Mistake(
+                    "only loads are designed for the yield, and none has an error. Remove this key.", "optimize"
+                )
             yield_limits(specification.scenarios, study.tolerances)
     if len(all_directions(study.scan or ())) > _MOST_SCAN_ANGLES:
         raise Mistake(f"the limit is {_MOST_SCAN_ANGLES} scan angles. Use fewer.", "scan")
@@ -196,6 +203,8 @@ def _check_all_power_is_known(study: Study, patterns: Patterns | None) -> None:
 
 def _check_goals(study: Study, structure: Structure | None) -> None:
     check_feeds(study)
+    with inside("vary"):
+        check_what_varies(study)
     specification = specification_of(study)
     if isinstance(study.antenna, SolvedAntenna):
         stamps = tuple(stamp_of(path) for path in study.antenna.input_files())

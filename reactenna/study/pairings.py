@@ -4,16 +4,19 @@ import numpy as np
 
 from reactenna.basics.errors import Mistake, inside
 from reactenna.geometry.antenna import MovableAntenna
+from reactenna.geometry.deck.antenna import NecDeck
+from reactenna.geometry.elements import ElementArray
 from reactenna.geometry.stubs import collision
 from reactenna.loads.load_set import LoadSet
 from reactenna.loads.matching import Ladders
 from reactenna.solvers.registry import SOLVERS
-from reactenna.study.problems import hardware_of
+from reactenna.study.problems import hardware_of, searches_sizes
 from reactenna.study.schema import Study
 from reactenna.synthesis.arrays.move_limits import MoveLimits
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.problem.excitations import AllFeeds
 from reactenna.synthesis.problem.problem import Specification
+from reactenna.synthesis.sizes.refinement import WireSizes
 
 
 def _check_stubs(study: Study, loads: LoadSet) -> None:
@@ -54,9 +57,28 @@ def _check_vary(study: Study, specification: Specification) -> None:
         raise Mistake(
             "this goal is on each embedded pattern, so a fixed taper plays no part. Remove it.", "excitations"
         )
+    for refinement in specification.refinements:
+        if isinstance(refinement, WireSizes):
+            refinement.sizes.check_ranges()
+
+
+def check_what_varies(study: Study) -> None:
+    """Whether the antenna has such sizes at all."""
+    vary, antenna = study.vary, study.antenna
+    if vary.lengths and not isinstance(antenna, ElementArray):
+        remedy = (
+            "Give its sizes SY cards, and use `vary.symbols`" if isinstance(antenna, NecDeck) else "Remove this key"
+        )
+        raise Mistake(f"`{antenna.kind}` has no elements whose lengths could vary. {remedy}.", "lengths")
+    if vary.symbols:
+        if not isinstance(antenna, NecDeck):
+            raise Mistake("only a NEC deck has symbols. For a generated antenna, use `vary.lengths`.", "symbols")
+        antenna.check_symbols(vary.symbols)
     if vary.positions:
         with inside("positions"):
             _check_moves(study)
+    if antenna.own_solver and searches_sizes(study):
+        raise Mistake("isotropic points cannot move in a study with modes or matching. Use `dipoles`.", "positions")
 
 
 def _check_goals_feeds(study: Study, goal: Goal) -> None:
@@ -100,8 +122,6 @@ def _check_modes(study: Study, specification: Specification) -> None:
 def check_pairings(study: Study, specification: Specification) -> None:
     if len(specification.modes) > 1:
         _check_modes(study, specification)
-    if study.vary.positions and not specification.is_plain:
-        raise Mistake("elements cannot move in a study with modes or matching. Remove this key.", "vary", "positions")
     if specification.loads.of_wire.any():
         _check_stubs(study, specification.loads)
     with inside("vary"):

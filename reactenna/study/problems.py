@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray
+from reactenna.basics.errors import inside
 from reactenna.geometry.antenna import MovableAntenna
 from reactenna.geometry.structure import Structure, as_point
 from reactenna.loads.load_set import LoadSet
@@ -25,9 +26,12 @@ from reactenna.synthesis.problem.problem import Refinement, Specification
 from reactenna.synthesis.problem.scenario import Scenario
 from reactenna.synthesis.search.wire_stubs import WireStubs
 from reactenna.synthesis.search.yields import ForYield
+from reactenna.synthesis.sizes.refinement import WireSizes
+from reactenna.synthesis.sizes.variables import SizeVariables
 
 # Radians between samples, times the antenna's electrical radius, at which no lobe hides 0.1 dB between two.
 _LOBE_SAMPLING = 0.15
+_MOST_SEGMENTS_TO_MOVE = 400
 _ABOVE_THE_HORIZON = Directions.of(60, 0)
 
 
@@ -46,7 +50,10 @@ def _finest_step(study: Study, structure: Structure | None) -> float:
     if structure is None:
         return 1.0
     extents = np.ptp([point for wire in structure.wires for point in (wire.start, wire.end)], axis=0)
-    size = max(float(np.linalg.norm(extents)), (study.vary.positions and study.vary.positions.max_span) or 0)
+    size = max(
+        float(np.linalg.norm(extents)) * (1.25 if study.vary.has_sizes else 1),
+        (study.vary.positions and study.vary.positions.max_span) or 0,
+    )
     return float(np.degrees(_LOBE_SAMPLING / (np.pi * size * study.frequency[-1] / LIGHT_SPEED + 1)))
 
 
@@ -72,10 +79,24 @@ def _scenarios(study: Study, goal: Goal, structure: Structure | None, step: floa
     return with_limits_between_feeds(main, goal, feeds, together)
 
 
+def searches_sizes(study: Study) -> bool:
+    """Whether the wires are designed from their derivatives. Else any positions are by Blank and Hutt's method."""
+    vary, size = study.vary, study.antenna.size(study.frequency)
+    if vary.has_sizes or vary.positions is None:
+        return vary.has_sizes
+    if study.matching or len({goal.mode for goal in study.keyed_goals.values()}) > 1:
+        return True
+    is_small = size.segments * len(vary.positions.axis) <= _MOST_SEGMENTS_TO_MOVE
+    return is_small and SOLVERS[study.solver_name].is_nec and vary.positions.version == 2 and not vary.has_excitations
+
+
 def _refinements(study: Study, loads: LoadSet) -> tuple[Refinement, ...]:
     """In the order in which they are made: stubs are cut for the final positions, and the yield is that of both."""
     refinements: list[Refinement] = []
-    if study.vary.beyond_loads:
+    if searches_sizes(study):
+        with inside("vary"):
+            refinements.append(WireSizes(SizeVariables(study.vary, study.antenna, study.band)))
+    elif study.vary.has_excitations or study.vary.positions:
         places = study.antenna.places() if isinstance(study.antenna, MovableAntenna) else np.zeros((0, 3))
         refinements.append(ArrayVariables(study.vary, places))
     if loads.of_wire.any():

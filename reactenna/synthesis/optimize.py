@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from reactenna.basics.progress import keeper, keeping
 from reactenna.network.power import MOST_IMBALANCE, own_imbalance
 from reactenna.synthesis.methods.registry import Optimizer
 from reactenna.synthesis.problem.as_built import AsBuilt
@@ -31,7 +32,12 @@ def _balanced(problem: Problem, method: Method, budget: Budget) -> Design:
     a second search, after the first has broken it."""
     design = _designed(problem, method, budget)
     guarded = replace(problem, keeps_balance=True)
-    if design.is_balanced or own_imbalance(problem.network) > MOST_IMBALANCE or method.objection(guarded):
+    if (
+        design.is_balanced
+        or design.stop_reason == "interrupted"
+        or own_imbalance(problem.network) > MOST_IMBALANCE
+        or method.objection(guarded)
+    ):
         return design
     return _designed(guarded, method, budget)
 
@@ -50,13 +56,16 @@ def optimize(problem: Problem, optimizer: Optimizer, start: Design | None = None
     """
     method, circuits = optimizer.method_for(problem), Circuit.choices(problem)
     circuits = [circuit for circuit in circuits if start and circuit.topologies == start.topologies] or circuits
-    budget, found = optimizer.budget.share(1 / len(circuits), of_effort=1), []
+    budget, found, keep = optimizer.budget.share(1 / len(circuits), of_effort=1), [], keeper()
     for circuit in circuits:
         plain = circuit.problem
         if start and circuit.topologies == start.topologies and start.modes in ((), problem.modes):
-            plain = replace(plain, start=circuit.plain_design(start).reflection)
-        found.append((circuit, _balanced(plain, for_modes(circuit, method), budget)))
-        if found[-1][1].stop_reason == "target" and _rank(*found[-1]) <= (False, budget.enough):
+            resumed = circuit.plain_design(start)
+            plain = replace(plain, start=resumed.reflection, resumed=replace(resumed, stubs=None, before=None))
+        with keeping(keep and (lambda design, circuit=circuit: keep(circuit.design(design)))):  # type: ignore[misc]
+            found.append((circuit, _balanced(plain, for_modes(circuit, method), budget)))
+        reason = found[-1][1].stop_reason
+        if reason == "interrupted" or (reason == "target" and _rank(*found[-1]) <= (False, budget.enough)):
             break
     circuit, best = min(found, key=lambda entry: _rank(*entry)) if len(found) > 1 else found[0]
     return circuit.design(best)

@@ -1,20 +1,22 @@
 """`antenna.kind: nec_deck`: a user's own deck, with loaded ports added by the study."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
 from reactenna.basics.arrays import IntArray
-from reactenna.basics.errors import InputError, Mistake, inside
+from reactenna.basics.errors import InputError, Mistake, inside, quoted, suggest
 from reactenna.basics.spec import Count, InputPath, Percent, Spec, as_list, many
-from reactenna.basics.text import Stamp, read_text, stamp_of
-from reactenna.geometry.antenna import Antenna, Size
+from reactenna.basics.text import Stamp, edited, read_text, stamp_of
+from reactenna.geometry.antenna import Antenna, Size, Sizes
+from reactenna.geometry.deck.lines import redefined_symbols, symbols_of, with_symbols
 from reactenna.geometry.deck.reader import Deck, read_deck
+from reactenna.geometry.deck.symbols import DeckNumber, in_lower_case
 from reactenna.geometry.junctions import free_ends, joined_wires
 from reactenna.geometry.rules import JOINING_DISTANCE, check_clearance, check_segments, check_steps
 from reactenna.geometry.stepped_tubes import with_uniform_elements
@@ -30,8 +32,9 @@ _corrected = lru_cache(maxsize=8)(with_uniform_elements)
 
 
 @lru_cache(maxsize=8)
-def _deck_in(path: Path, _stamp: Stamp) -> Deck:
-    return read_deck(read_text(path, MOST_MEGABYTES), str(path))
+def _deck_in(path: Path, _stamp: Stamp, symbols: tuple[tuple[str, float], ...]) -> Deck:
+    text = read_text(path, MOST_MEGABYTES)
+    return read_deck(with_symbols(text, dict(symbols)) if symbols else text, str(path))
 
 
 class Place(Spec):
@@ -199,7 +202,45 @@ class NecDeck(WireFile):
     """A NEC-2 deck. Ports count from 1: the driven ones in their order, then the loaded ones."""
 
     kind: Literal["nec_deck"] = "nec_deck"
+    symbols: (
+        Annotated[
+            tuple[tuple[str, DeckNumber], ...],
+            BeforeValidator(lambda value: list(in_lower_case(value).items())),
+            PlainSerializer(dict, return_type=dict[str, float]),
+        ]
+        | None
+    ) = Field(None, description="Other values for the deck's SY symbols, like `{width: 3.9}`. A sweep can set them.")
 
     def deck_for(self, frequencies: tuple[float, ...]) -> Deck:
         with inside("file"):
-            return _deck_in(self.file, stamp_of(self.file))
+            return _deck_in(self.file, stamp_of(self.file), tuple(dict(self.symbols or ()).items()))
+
+    def check_symbols(self, names: Iterable[str]) -> None:
+        """Refuse those that cannot be given a value."""
+        known, redefined = dict(self.sizes().symbols), redefined_symbols(read_text(self.file, MOST_MEGABYTES))
+        for name in names:
+            if name not in known:
+                remedy = suggest(name, list(known)[:60]) if known else "Define it on an SY card."
+                raise Mistake(f"{self.file.name} has no symbol {quoted(name)}. {remedy}", "symbols", name)
+            if name in redefined:
+                raise Mistake(
+                    f"{self.file.name} defines {quoted(name)} more than once. Give each use a name of its own.",
+                    "symbols",
+                    name,
+                )
+
+    def sizes(self) -> Sizes:
+        text = with_symbols(read_text(self.file, MOST_MEGABYTES), dict(self.symbols or ()))
+        return Sizes(symbols=tuple(symbols_of(text, str(self.file)).items()))
+
+    def resized(self, sizes: Sizes, frequencies: tuple[float, ...]) -> Self:
+        return self.model_copy(update={"symbols": (*(self.symbols or ()), *sizes.symbols)})
+
+    def edited_file(self) -> bytes:
+        """The user's own file, with nothing changed but the values of `symbols`."""
+        return edited(self.file.read_bytes(), lambda text: with_symbols(text, dict(self.symbols or ())))
+
+    def check(self, frequencies: tuple[float, ...], reference_impedance: float, *, nec_rules: bool) -> list[str]:
+        if self.symbols:
+            self.check_symbols(dict(self.symbols))
+        return super().check(frequencies, reference_impedance, nec_rules=nec_rules)

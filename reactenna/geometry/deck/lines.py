@@ -1,7 +1,8 @@
 """A deck's text as cards, with their fields split and their symbols known."""
 
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -14,6 +15,7 @@ _LARGEST = 1e30
 # Fixed columns leave no space before a minus sign.
 _RUN_TOGETHER = re.compile(r"(?<=\d[Ee][-+]\d\d)(?=-\d\.\d+[Ee][-+]\d\d)")
 _UNIT_THEN_WORD = re.compile(r"[\d.] +([a-z]{2}) +([a-z_]\w*+)(?!\s*\()")
+_COMMENT = re.compile(r"['!]|//|#(?!\d)")
 _NEC5 = re.compile(r"NEC-?5 format", re.IGNORECASE)
 
 
@@ -128,7 +130,7 @@ def deck_lines(text: str, source: str) -> Iterator[DeckLine]:
         if name == "EN":
             return
         count += 1
-        rest = re.split(r"['!]|//|#(?!\d)", raw[2:], maxsplit=1)[0]
+        rest = _COMMENT.split(raw[2:], maxsplit=1)[0]
         line = DeckLine(source, number, quoted(name)[1:-1], [], symbols)
         if len(rest) > _LONGEST_CARD or count > _MOST_CARDS:
             raise line.error(
@@ -150,3 +152,39 @@ def last_line_of(text: str, names: tuple[str, ...]) -> int:
     """The number of the last line before EN that has one of these cards, or 0."""
     cards = takewhile(lambda name: name != "EN", (raw.strip()[:2].upper() for raw in text.split("\n")))
     return max((number for number, name in enumerate(cards, start=1) if name in names), default=0)
+
+
+def symbols_of(text: str, source: str) -> dict[str, float]:
+    """Each symbol's last value, by its name in lower case."""
+    symbols: dict[str, float] = {}
+    for line in deck_lines(text, source):
+        symbols = line.symbols
+    return symbols
+
+
+def _definitions(text: str) -> Iterator[tuple[str, int, int]]:
+    """Each symbol that an SY card defines, and where in the text its expression starts and ends."""
+    for line in re.finditer(r"[^\r\n]+", text):
+        if (name := line[0].strip()[:2].upper()) == "EN":
+            return
+        if name == "SY":
+            at = line.start() + line[0].upper().index("SY") + 2
+            for definition in _split_outside_brackets(_COMMENT.split(text[at : line.end()], maxsplit=1)[0], ","):
+                at, (symbol, _, expression) = text.index(definition, at) + len(definition), definition.partition("=")
+                yield (
+                    symbol.strip().lower(),
+                    at - len(expression.lstrip()),
+                    at - len(expression) + len(expression.rstrip()),
+                )
+
+
+def redefined_symbols(text: str) -> set[str]:
+    return {name for name, count in Counter(name for name, _, _ in _definitions(text)).items() if count > 1}
+
+
+def with_symbols(text: str, values: Mapping[str, float]) -> str:
+    """The text with these values in place of the symbols' expressions, and with nothing else changed."""
+    for name, start, end in reversed(list(_definitions(text))):
+        if name in values:
+            text = f"{text[:start]}{values[name]:.15g}{text[end:]}"
+    return text

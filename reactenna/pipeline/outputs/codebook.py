@@ -41,11 +41,17 @@ def _is_same(part: float | str, other: float | str) -> bool:
     return part == other if isinstance(part, str) else bool(np.isclose(part, other))
 
 
-def more_columns(loads: "xr.Dataset") -> dict[str, Any]:
-    """Those of codebook.csv for a case's modes and its matching parts."""
+def more_columns(loads: "xr.Dataset", design: "xr.Dataset") -> dict[str, Any]:
+    """Those of codebook.csv for a case's modes, its matching parts and its sizes."""
     columns = {f"{row['part']}_{key}": row[key] for row in matching_rows(loads) for key in ("placement", "description")}
     for row in mode_rows(loads):
         columns |= {f"mode_{row['mode']}_{key}": value for key, value in row.items() if key.startswith("port_")}
+    for name, axis, scale, unit in (
+        ("element_length", "element", 1e3, "_length_mm"),
+        ("symbol_value", "symbol", 1, ""),
+    ):
+        if name in design:
+            columns |= {f"{axis}_{own[axis].item()}{unit}": scale * own.item() for own in design[name]}
     return columns
 
 

@@ -43,7 +43,8 @@ def _runs(hardware: Hardware, built: AsBuilt) -> Iterator[tuple[CardWriter, list
 def terminated_deck(study: Study, results: Mapping[str, xr.Dataset]) -> str | None:
     if not study.antenna.size(study.frequency).segments:
         return None
-    hardware, goals = hardware_of(study), built_from(study, results)
+    goals = built_from(study, results)
+    hardware = hardware_of(study).sized(next(iter(goals.values())).design.sizes)
     runs = [run for built in goals.values() for run in _runs(hardware, built)]
     comments = [
         f"reactenna: {study.name}, with its loads. Lengths are in metres.",

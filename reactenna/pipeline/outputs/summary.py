@@ -1,5 +1,6 @@
 """The figures of one case, as summary.json has them."""
 
+import json
 import math
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
@@ -90,6 +91,7 @@ def _goals(design: "xr.Dataset", check: "xr.Dataset", keys: list[str]) -> Iterat
             "goal_met": own.goal_met,
             **{key: _finite(own.values.get(key)) for key in keys},
             "shortfalls": list(own.shortfalls),
+            "finer_segments": json.loads(found.get("convergence", "null")),
             "verification": {"status": found["status"], **{key: _finite(found.get(key)) for key in keys}},
         }
 

@@ -11,6 +11,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from reactenna.basics.units import LENGTH
+from reactenna.geometry.antenna import Sizes
 from reactenna.network.multiport import middle_index
 
 _COLUMNS = {
@@ -87,6 +88,22 @@ def load_rows(loads: xr.Dataset, geometry: xr.Dataset, unit: str | None = None) 
         row |= {key: np.nan for key, value in row.items() if isinstance(value, float) and key != "at_frequency_hz"}
         row["description"] = "tunable: see the table of modes"
     return rows
+
+
+def size_rows(design: xr.Dataset, first: Sizes, unit: str | None = None) -> list[dict[str, Any]]:
+    """One row for each element or symbol, if those were varied, with what it was at `first`."""
+    if "symbol_value" in design:
+        names = design["symbol"].values
+        before = np.array([dict(first.symbols)[name] for name in names])
+        return _rows({"symbol": names, "value": design["symbol_value"].values, "value_before": before})
+    if "element_length" not in design:
+        return []
+    sizes = {"length": design["element_length"].values, **dict(zip("xyz", design["position"].values.T, strict=True))}
+    sizes["length_before"], units = np.array(first.lengths), ["mm", *([unit] if unit in ("ft", "in") else [])]
+    columns = {
+        f"{name}_{own}": (values / LENGTH.units[own]).round(7) + 0.0 for own in units for name, values in sizes.items()
+    }
+    return _rows({"element": design["element"].values, **columns})
 
 
 def matching_rows(loads: xr.Dataset, unit: str | None = None) -> list[dict[str, Any]]:

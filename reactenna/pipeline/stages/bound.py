@@ -75,7 +75,7 @@ def _problem_at_final_positions(study: Study, inputs: Inputs) -> Problem:
     if design.stubs is None:
         return specification.on(multiport_from_dataset(inputs["built"]))
     assert specification.wires is not None
-    return specification.on(specification.wires.network(design.positions))
+    return specification.on(specification.wires.sized(design.sizes).network(design.positions))
 
 
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
@@ -101,6 +101,6 @@ def design_after_proof(study: Study, inputs: Inputs) -> "xr.Dataset":
     searched, reflection = design_from_dataset(inputs["search"]), inputs["bound"]["reflection"].values
     problem = problem_from(study, inputs)
     if np.array_equal(reflection, searched.reflection):
-        return design_to_dataset(study, problem, searched)
+        return design_to_dataset(study, problem.scenarios, searched)
     improved = improved_design(problem, searched, np.angle(reflection))
-    return design_to_dataset(study, problem, improved).assign_attrs(method="branch and bound")
+    return design_to_dataset(study, problem.scenarios, improved).assign_attrs(method="branch and bound")

@@ -40,17 +40,21 @@ def built_from(study: Study, inputs: Inputs, problem: Problem | None = None) -> 
 
 
 def final_geometry(study: Study, inputs: Inputs) -> "xr.Dataset":
-    """The geometry to show: that of the final wires, with each port where it was before any stub."""
+    """The geometry to show: that of the final wires, with each port where it was before any stub, and
+    with the ends that the wires had at first."""
     if "built" not in inputs:
         return inputs["geometry"]
     design, hardware = design_from_dataset(inputs["design"]), hardware_of(study)
-    bare, wires = (wires_dataset(hardware.wires(design.positions, stubs)) for stubs in (None, design.stubs))
+    bare, wires = (
+        wires_dataset(hardware.sized(design.sizes).wires(design.positions, stubs)) for stubs in (None, design.stubs)
+    )
     moved = inputs["geometry"].drop_dims("wire").assign(port_position=bare["port_position"])
-    return moved.assign(start=wires["start"], end=wires["end"])
+    first = {f"first_{name}": (("first_wire", "axis"), inputs["geometry"][name].values) for name in ("start", "end")}
+    return moved.assign(start=wires["start"], end=wires["end"]).assign(first)
 
 
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     design = design_from_dataset(inputs["design"])
-    dataset = network_dataset(hardware_of(study).network(design.positions, design.stubs))
+    dataset = network_dataset(hardware_of(study).sized(design.sizes).network(design.positions, design.stubs))
     # No one drives a stub's far end, so what counts there is the balance of the design.
     return dataset if design.stubs is None else dataset.assign_attrs(notes("warnings", []))

@@ -1,6 +1,7 @@
 """design.nc: the reflections and excitations, their predicted figures, and the search's history."""
 
 import json
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from reactenna.synthesis.problem.figures import (
     figures_of_dataset,
 )
 from reactenna.synthesis.problem.problem import Problem
-from reactenna.synthesis.problem.scenario import all_figures
+from reactenna.synthesis.problem.scenario import Scenario, all_figures
 from reactenna.synthesis.problem.search_record import History
 
 if TYPE_CHECKING:
@@ -39,6 +40,10 @@ def _essentials(design: Design, units: str, prefix: str) -> tuple[dict[str, Any]
         variables["setting"] = ("port", design.settings, {"units": units})
     if design.positions is not None:
         variables["position"] = (("element", "axis"), design.positions, METRES)
+    if design.element_lengths is not None:
+        variables["element_length"] = ("element", design.element_lengths, METRES)
+    if design.symbol_values is not None:
+        variables["symbol_value"] = ("symbol", list(design.symbol_values.values()), {"units": "the deck's own"})
     if design.modes:
         variables["mode_setting"] = (("mode", "port"), design.mode_settings, {"units": units})
         variables["mode_reflection"] = (("mode", "frequency", "port"), design.mode_reflection, RATIO)
@@ -62,7 +67,10 @@ def _essentials(design: Design, units: str, prefix: str) -> tuple[dict[str, Any]
 def _solution_variables(design: Design, units: str) -> dict[str, Any]:
     values = np.array([entry.values for entry in design.solutions])
     dimensions, units = (("port",), units) if values.ndim == 2 else (("element", "axis"), "m")
-    values = values[:, : len(design.ports)] if values.ndim == 2 else values
+    if design.symbol_values and design.stubs is None:
+        dimensions, units = ("symbol",), "the deck's own"
+    elif values.ndim == 2:
+        values = values[:, : len(design.ports)]
     variables: dict[str, Any] = {
         "solution_values": (("solution", *dimensions), values, {"units": units}),
         "solution_accepted": ("solution", np.array([entry.accepted for entry in design.solutions], np.int8), RATIO),
@@ -74,7 +82,7 @@ def _solution_variables(design: Design, units: str) -> dict[str, Any]:
     return variables
 
 
-def design_to_dataset(study: Study, problem: Problem, design: Design) -> "xr.Dataset":
+def design_to_dataset(study: Study, scenarios: Iterable[Scenario], design: Design) -> "xr.Dataset":
     import xarray as xr
 
     units, history = ", ".join(dict.fromkeys(kind.setting_unit for kind in study.loads)), design.history
@@ -90,6 +98,10 @@ def design_to_dataset(study: Study, problem: Problem, design: Design) -> "xr.Dat
         "driven": design.feeds,
         "frequency": ("frequency", list(study.frequency), HERTZ),
     }
+    if design.symbol_values:
+        coordinates["symbol"] = list(design.symbol_values)
+    if design.warnings:
+        attributes |= notes("warnings", design.warnings)
     if design.modes:
         coordinates["mode"] = list(design.modes)
     if design.before is not None:
@@ -99,7 +111,7 @@ def design_to_dataset(study: Study, problem: Problem, design: Design) -> "xr.Dat
         variables |= _solution_variables(design, units)
     if design.positions is not None:
         coordinates |= {"element": np.arange(1, len(design.positions) + 1), "axis": ["x", "y", "z"]}
-    attributes |= other_figures(all_figures(problem.scenarios)) | {
+    attributes |= other_figures(all_figures(scenarios)) | {
         "method": study.optimizer.method,
         "stop_reason": history.stop_reason,
     }
@@ -121,6 +133,7 @@ def design_from_dataset(dataset: "xr.Dataset", prefix: str = "") -> Design:
         return dataset[prefix + name].values if prefix + name in dataset else None
 
     history = (dataset[f"history_{name}"].values.tolist() for name in ("evaluations", "error", "limits_kept"))
+    symbols = stored("symbol_value")
     return Design(
         ports=dataset["port"].values,
         reflection=stored("reflection"),
@@ -133,6 +146,10 @@ def design_from_dataset(dataset: "xr.Dataset", prefix: str = "") -> Design:
         power_balance=dataset.attrs.get(f"{prefix}power_balance"),
         is_balanced=bool(dataset.attrs.get(f"{prefix}is_balanced", True)),
         positions=stored("position"),
+        element_lengths=stored("element_length"),
+        symbol_values=None
+        if symbols is None
+        else dict(zip(dataset["symbol"].values.tolist(), symbols.tolist(), strict=True)),
         modes=tuple(dataset["mode"].values.tolist()) if "mode" in dataset.dims else (),
         mode_settings=stored("mode_setting"),
         mode_reflection=stored("mode_reflection"),
@@ -149,4 +166,4 @@ def problem_from(study: Study, inputs: Inputs) -> Problem:
 
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     problem = problem_from(study, inputs)
-    return design_to_dataset(study, problem, optimize(problem, study.optimizer))
+    return design_to_dataset(study, problem.scenarios, optimize(problem, study.optimizer))

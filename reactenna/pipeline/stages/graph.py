@@ -56,9 +56,13 @@ def stages_of(study: Study) -> dict[str, Stage]:
     final = ("network", "design", "built") if specification.changes_the_wires else ("network", "design")
     if "built" in final:
         stages["built"] = Stage(1, ("design",), (), built.run)
-    if study.bound.kind == "relaxation" and has_a_bound(specification):
+    # With nothing to choose but sizes, a bound for the final ones would only repeat the design's figure.
+    has_only_sizes = study.vary.has_sizes and not (
+        specification.loads.ports or study.matching or study.vary.has_excitations
+    )
+    if study.bound.kind == "relaxation" and has_a_bound(specification) and not has_only_sizes:
         of_bound = (*GOAL_SECTIONS, "vary", *(section for section in sections if section == "loads"))
-        stages["bound"] = Stage(2, final if study.vary.positions else ("network",), of_bound, bound.run)
+        stages["bound"] = Stage(2, final if study.vary.changes_the_wires else ("network",), of_bound, bound.run)
     stages["loads"] = Stage(1, ("design",), ("loads",), loads.run)
     stages["verification"] = Stage(2, (*final, "loads"), ("verify",), verification.run)
     if any(scan.is_steered(study, main) for main, *_ in by_goal(specification.scenarios).values()):

@@ -9,6 +9,7 @@ from reactenna.pipeline.stages.stage import Inputs, notes, other_figures, presen
 from reactenna.study.schema import Study
 from reactenna.synthesis.problem.as_built import AsBuilt
 from reactenna.synthesis.problem.scenario import all_figures
+from reactenna.synthesis.sizes.errors import SizeErrors
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -25,7 +26,7 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     if tolerances.optimize and built.design.before:
         subjects["nominal_"] = AsBuilt.of(problem, built.design.before)
     for prefix, subject in subjects.items():
-        builds = monte_carlo(subject, tolerances)
+        builds = monte_carlo(subject, tolerances, SizeErrors.of(tolerances, study.vary, study.antenna, study.band))
         dataset.update({prefix + part.key: ("sample", builds.figures[part.key], unit_of(part)) for part in figures})
         dataset.attrs |= {f"limit_{key}": value for key, value in builds.limits.items()}
         dataset.attrs |= {f"{prefix}kept_{key}": share for key, share in builds.shares_kept.items()}

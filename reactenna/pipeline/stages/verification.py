@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
 
+from reactenna.analysis.convergence import Convergence
 from reactenna.analysis.cuts import angles_for
 from reactenna.analysis.doubts import design_warnings
 from reactenna.analysis.second_solutions import second_solution_of
@@ -30,15 +31,16 @@ from reactenna.pipeline.stages.stage import (
     notes_of_goals,
     present,
 )
+from reactenna.solvers.registry import SOLVERS
 from reactenna.study.checks import goal_warnings
-from reactenna.study.problems import specification_of
+from reactenna.study.problems import hardware_of, searches_sizes, specification_of
 from reactenna.study.schema import Study
 from reactenna.synthesis.problem.as_built import AsBuilt, goal_by_goal
 from reactenna.synthesis.problem.excitations import AllFeeds, EachFeed
 from reactenna.synthesis.problem.figures import GAIN, worst_of
 from reactenna.synthesis.problem.observation import Observation
 from reactenna.synthesis.problem.problem import Specification
-from reactenna.synthesis.problem.scenario import Scenario, all_figures, by_goal
+from reactenna.synthesis.problem.scenario import Scenario, all_figures, by_goal, worst_figures
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -152,6 +154,12 @@ def _verdict_attributes(verification: Verification) -> dict[str, Any]:
     )
 
 
+def _convergence(convergence: Convergence) -> dict[str, Any]:
+    figures = {key: float(value) for key, value in worst_figures(convergence.finer).items()}
+    values = {"average_gain": convergence.average_gain, **figures}
+    return {"segments": convergence.segments, **{key: own if np.isfinite(own) else None for key, own in values.items()}}
+
+
 def _of_one_goal(study: Study, built: AsBuilt, before: AsBuilt | None, finer: Specification) -> "xr.Dataset":
     import xarray as xr
 
@@ -176,9 +184,12 @@ def _of_one_goal(study: Study, built: AsBuilt, before: AsBuilt | None, finer: Sp
         "cut_at": ("cut", [cut.fixed for cut in cuts], DEGREES),
     }
     doubts, mode = design_warnings(built, finer), by_goal(finer.scenarios)[scenario.goal][0].mode
-    attributes = _verdict_attributes(verification) | notes(
-        "warnings", [*verification.warnings, *goal_warnings(study), *doubts]
-    )
+    attributes, warnings = _verdict_attributes(verification), [*verification.warnings, *goal_warnings(study), *doubts]
+    if searches_sizes(study) and study.verifier and SOLVERS[study.solver_name].is_nec:
+        convergence = Convergence.of(hardware_of(study), built)
+        warnings += convergence.warnings()
+        attributes |= {"convergence": json.dumps(_convergence(convergence))}
+    attributes |= notes("warnings", warnings)
     attributes |= {
         **present(mode=mode or None),
         "frequencies": json.dumps(scenario.frequencies),

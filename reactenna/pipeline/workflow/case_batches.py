@@ -9,6 +9,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
+from reactenna.basics.forking import CAN_FORK
 from reactenna.pipeline.datasets import Results
 from reactenna.pipeline.files import json_text, read_json
 from reactenna.pipeline.outputs.codebook import codebook_entry, more_columns
@@ -18,7 +19,6 @@ from reactenna.pipeline.stages.graph import SHARED_STAGES
 from reactenna.pipeline.store import Store
 from reactenna.pipeline.workflow.job_list import Job, Plan, PlannedCase
 from reactenna.pipeline.workflow.orphans import end_with_owner
-from reactenna.pipeline.workflow.preloaded_process import CAN_FORK
 from reactenna.pipeline.workflow.progress_events import cause_of, post
 from reactenna.study.schema import read_study
 
@@ -45,7 +45,7 @@ def _run_case(store: Store, rule: str, case: PlannedCase) -> None:
     row: dict[str, Any] = {"summary": summarize("", datasets), "loads": loads, "feeds": feeds}
     if "verification" in datasets:
         row["codebook"] = codebook_entry(results.study, datasets)
-        row["more_columns"] = _finite(more_columns(datasets["loads"]))
+        row["more_columns"] = _finite(more_columns(datasets["loads"], datasets["design"]))
     if "position" in datasets.get("design", ()):
         row["positions"] = datasets["design"]["position"].values.tolist()
     store.write(store.row(case.key), json_text(row), results.made_from(tuple(results)))

@@ -8,7 +8,7 @@ from reactenna.solvers.moment.solver import objection
 from reactenna.solvers.registry import SOLVERS
 from reactenna.solvers.solver import Cost
 from reactenna.study.checks import extraction_cost, solving_cost
-from reactenna.study.problems import specification_of
+from reactenna.study.problems import searches_sizes, specification_of
 from reactenna.study.schema import Study
 from reactenna.synthesis.bounds.settings import MOST_UNKNOWNS
 
@@ -37,8 +37,8 @@ def stage_costs(study: Study) -> dict[str, Cost]:
         solutions = sum(part.full_solutions for part in specification.refinements) * extraction.seconds
         costs["design"] = Cost(
             2 * extraction.memory,
-            costs["design"].seconds + solutions + (15 if study.vary.positions else 0),
-            extraction.can_use_every_core,
+            costs["design"].seconds + solutions + (15 if study.vary.changes_the_wires else 0),
+            extraction.can_use_every_core or searches_sizes(study),
         )
         costs["built"] = Cost(2 * extraction.memory, 3 * extraction.seconds, extraction.can_use_every_core)
     relaxing = 0.05 + 6e-7 * min(feeds * loads, MOST_UNKNOWNS) ** 3

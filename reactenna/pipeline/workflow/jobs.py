@@ -1,26 +1,30 @@
 """What each rule of the workflow does."""
 
-import json
 import os
+from collections.abc import Mapping
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 
 from reactenna.basics.errors import ReactennaError
+from reactenna.basics.forking import forked_map
+from reactenna.basics.progress import keeping
 from reactenna.pipeline.datasets import CHANGED, Results
 from reactenna.pipeline.files import Content, read_json
 from reactenna.pipeline.locking import locked, release, reserve
+from reactenna.pipeline.stages.stage import listed
 from reactenna.pipeline.store import Store
+from reactenna.pipeline.workflow.best_so_far import write_best
 from reactenna.pipeline.workflow.case_batches import run_batch
 from reactenna.pipeline.workflow.job_list import BATCH_RULES, Job, Plan
 from reactenna.pipeline.workflow.orphans import OWNER_VARIABLE
-from reactenna.pipeline.workflow.preloaded_process import CAN_FORK
 from reactenna.pipeline.workflow.progress_events import post, reporting
 from reactenna.pipeline.workflow.requests import Request, begin, publish
 from reactenna.report.headlines import headline
 from reactenna.study.schema import Study, read_study
 
 
-def _store_report(store: Store, plan: Plan, files: dict[str, Content] | dict[str, str]) -> None:
+def _store_report(store: Store, plan: Plan, files: Mapping[str, Content]) -> None:
     made_from = plan.made_from(store, plan.jobs[-1])
     for name, content in files.items():
         store.write(store.folder / plan.shown[name], content, made_from)
@@ -46,12 +50,11 @@ def run_job(store: Store, plan: Plan, job: Job, cores: int = 1) -> list[str]:
         results = Results(store, planned_study(plan, store.folder))
         results.expect(plan.cases[0].keys)
         if job.rule != "report":
-            return list(json.loads(results[job.rule].attrs.get("warnings", "[]")))
+            with keeping(partial(write_best, store, plan, results.study) if job.rule == "design" else None):
+                return listed(results[job.rule].attrs, "warnings")
         from reactenna.pipeline.outputs.case_files import case_files
-        from reactenna.pipeline.workflow.forked_drawing import draw_in_two_processes
-        from reactenna.report.html import draw_in_turn
 
-        draw = draw_in_two_processes if CAN_FORK and cores > 1 else draw_in_turn
+        draw = partial(forked_map, lambda picture: picture.for_page(), cores=cores)
         _store_report(store, plan, case_files(results.study, results, draw))
         return []
 

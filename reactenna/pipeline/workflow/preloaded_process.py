@@ -16,8 +16,9 @@ from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 
+from reactenna.basics.forking import CAN_FORK
+
 SOCKET_VARIABLE = "REACTENNA_WARM_SOCKET"
-CAN_FORK = sys.platform == "linux"
 _MODULES = (
     "reactenna.pipeline.workflow.jobs",
     "netCDF4",

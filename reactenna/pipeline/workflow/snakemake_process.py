@@ -18,6 +18,7 @@ from typing import Any
 import reactenna
 from reactenna.basics.errors import InputError
 from reactenna.basics.memory import memory_limit
+from reactenna.basics.threads import usable_cores
 from reactenna.pipeline.locking import this_process
 from reactenna.pipeline.store import Store
 from reactenna.pipeline.workflow import snakemake_main
@@ -61,7 +62,7 @@ def parallel_jobs(options: Sequence[str]) -> int:
         return max(int(stated), 1)
     if not is_local(options):
         return 50
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return usable_cores()
 
 
 def _with_profile_path(options: Sequence[str]) -> list[str]:

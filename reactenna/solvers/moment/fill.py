@@ -16,7 +16,7 @@ _LEAST_WORTH_SORTING = 2000
 # Odd multipliers, which mix a pair's numbers into one of 64 bits.
 _MIXERS = np.random.default_rng(0).integers(1 << 62, size=8, dtype=np.uint64) * np.uint64(2) + np.uint64(1)
 # A radial weight under this is rounding, between parallel wires.
-PARALLEL = 1e-13
+PARALLEL = 1e-12
 
 
 def with_images(mesh: Mesh, place: Placement) -> Iterator[tuple[float, Placement]]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from reactenna.basics.arrays import BoolArray, FloatArray, IntArray
+from reactenna.basics.arrays import BoolArray, IntArray
 from reactenna.basics.duals import Numbers
 from reactenna.geometry.junctions import find_junctions
 from reactenna.geometry.structure import Structure
@@ -46,16 +46,11 @@ class Runs:
     is_tube: BoolArray
 
 
-def wire_sizes(structure: Structure) -> FloatArray:
-    """In metres: (xyz of the start, xyz of the end, radius; wire)."""
-    return np.array([(*wire.start, *wire.end, wire.radius) for wire in structure.wires], dtype=float).T
-
-
 class Mesh:
     """An *end* is numbered as its segment if it is the start, and else that plus the `count` of segments."""
 
     def __init__(self, structure: Structure) -> None:
-        self.structure, self.count, self.sizes = structure, structure.segment_count, wire_sizes(structure)
+        self.structure, self.count, self.sizes = structure, structure.segment_count, structure.wire_sizes
         self.junctions, self.is_grounded = find_junctions(structure)
         self.members = np.bincount(self.junctions)[self.junctions]
 

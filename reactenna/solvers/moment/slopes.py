@@ -14,7 +14,7 @@ from reactenna.solvers.moment.basis import CENTRE, COSINE, Basis, source_rows, t
 from reactenna.solvers.moment.circuits import at_ports, link_admittance, segment_impedances
 from reactenna.solvers.moment.fill import PARALLEL, reach_of, with_images
 from reactenna.solvers.moment.kernel import FIELD_UNIT, Pairs, pairs_between, run_fields
-from reactenna.solvers.moment.mesh import Mesh, Placement, Runs, wire_sizes
+from reactenna.solvers.moment.mesh import Mesh, Placement, Runs
 from reactenna.solvers.moment.system import System, load_fields
 from reactenna.solvers.nec import FIELD_TO_PATTERN, RADIATION
 
@@ -48,7 +48,7 @@ class Changes:
         """From the structure a little below and a little above in each variable, and the step from one to the other."""
         lengths, gaps = own.segments.lengths, gaps_of(own)
         readers = (
-            wire_sizes,
+            lambda structure: structure.wire_sizes,
             lambda structure: segment_impedances(structure, lengths, frequency),
             lambda structure: link_admittance(structure, gaps, frequency),
         )
@@ -57,13 +57,32 @@ class Changes:
         )
 
 
+def _pair_numbers(firsts: Placement, points: Placement) -> list[Dual]:
+    """Those of `pairs_between`. Their slopes come from products of matrices, which are far cheaper than offsets in
+    space, though too coarse for the values."""
+    pairs, *weights = pairs_between(
+        *(Placement(*(own.value for own in vars(part).values())) for part in (firsts, points))
+    )
+    starts = firsts.centre - firsts.half * firsts.axis
+    start_rows, axis_rows = (linear(lambda own: own.swapaxes(-1, -2), part) for part in (starts, firsts.axis))
+    along, cosine = axis_rows @ points.centre - (starts * firsts.axis).sum(0)[:, None], axis_rows @ points.axis
+    square = (starts * starts).sum(0)[:, None] + ((points.centre * points.centre).sum(0) + points.radius**2)
+    square = square - (2 * start_rows) @ points.centre - along**2
+    radial = (points.centre * points.axis).sum(0) - start_rows @ points.axis - along * cosine
+    rough = (along, square, 2 * firsts.half[:, None], firsts.radius[:, None], cosine, radial)
+    exact = (pairs.along, pairs.square, pairs.step, pairs.radius, *weights)
+    return [
+        Dual(value, np.broadcast_to(own.slopes, along.slopes.shape)) for value, own in zip(exact, rough, strict=True)
+    ]
+
+
 def _run_slopes(mesh: Mesh, runs: Runs, firsts: Placement, points: Placement, sources: Dual) -> ComplexArray:
     """Those of the field of `sources` (source, run, case) at the points: (variable, point, case).
 
     The kernel is differentiated by the few numbers of each pair, and only then by the many variables.
     """
-    pairs, *weights = pairs_between(firsts, points)
-    numbers = [pairs.along, pairs.square, pairs.step, pairs.radius]
+    *numbers, axial, radial = _pair_numbers(firsts, points)
+    weights = axial, radial
     moving = [index for index, own in enumerate(numbers) if own.slopes.any()] or [0]
     local: list[Numbers] = [own.value.ravel() for own in numbers]
     seeds = Dual.variables(*(local[index] for index in moving))
@@ -75,7 +94,11 @@ def _run_slopes(mesh: Mesh, runs: Runs, firsts: Placement, points: Placement, so
         (part * weight.value.ravel() for part, weight in zip(parts[1:], weights[1:], strict=False)),
         parts[0] * weights[0].value.ravel(),
     )
-    turning = [(part.value, weight.slopes) for part, weight in zip(parts, weights, strict=False) if weight.slopes.any()]
+    turning = [
+        (part.value, weight.slopes)
+        for part, weight in zip(parts, weights, strict=False)
+        if np.abs(weight.slopes).max() > PARALLEL
+    ]
     chain = [*zip(field.slopes, (numbers[index].slopes for index in moving), strict=True), *turning]
     count, shape = len(points.half), (-1, len(runs.firsts), len(points.half))
     # (number and run, point, case), and (point, variable, number and run).

@@ -1,7 +1,8 @@
 """`solver: moment`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -31,6 +32,22 @@ def port_solution(system: System) -> tuple[ComplexArray, ComplexArray]:
     admittance = times_complex(system.centres[gaps], weights) + link_admittance(structure, gaps, system.frequency)
     voltages, admittance = at_ports(admittance, len(structure.ports))
     return admittance, weights if len(gaps) == len(admittance) else weights @ voltages
+
+
+def _embedded(system: System, reference: float) -> tuple[Structure, float, ComplexArray, ComplexArray]:
+    """With the ports' voltages for each incident wave, and the currents that give the embedded patterns."""
+    admittance, weights = port_solution(system)
+    with blas_threads(system.threads):
+        voltages = voltages_per_wave(admittance, reference)
+        weights = weights @ (voltages * (RADIATION * FIELD_TO_PATTERN * np.sqrt(reference)))
+    return system.mesh.structure, system.frequency, voltages, system.current_terms(weights)
+
+
+def network_of(systems: Iterable[System], reference: float) -> Multiport:
+    """From one structure's system at each frequency. Each is let go of before the next is made."""
+    structures, *parts = zip(*map(partial(_embedded, reference=reference), systems), strict=True)
+    frequencies, voltages, currents = (np.array(part) if len(part) > 1 else np.asarray(part[0])[None] for part in parts)
+    return multiport_of(structures[0], voltages, wire_patterns(structures[0], frequencies, currents), reference)
 
 
 def run_moment(structure: Structure, frequency: float, drives: Sequence[Sources]) -> Iterator[NecSolution]:
@@ -78,21 +95,13 @@ class MomentSolver(NecSolver):
             3e8 + 20 * segments**2 + results, frequency_count * (seconds + 0.005), segments >= LEAST_FOR_THREADS
         )
 
-    def _at(self, mesh: Mesh, frequency: float, reference: float) -> tuple[ComplexArray, ComplexArray]:
-        """The ports' voltages for each incident wave, and the currents that give the embedded patterns."""
-        system = System(mesh, frequency, shortcuts=self.shortcuts)
-        admittance, weights = port_solution(system)
-        with blas_threads(system.threads):
-            voltages = voltages_per_wave(admittance, reference)
-            weights = weights @ (voltages * (RADIATION * FIELD_TO_PATTERN * np.sqrt(reference)))
-        return voltages, system.current_terms(weights)
-
     def extract(self, structure: Structure, frequencies: FloatArray, reference_impedance: float) -> Multiport:
         size = Size(structure.segment_count, len(structure.ports))
         check_fits(self.cost(size, len(frequencies)).memory, f"{size.segments:,} segments and {size.ports:,} ports")
-        mesh, solved = Mesh(structure), []
-        for index, frequency in enumerate(frequencies.tolist()):
-            announce(index / len(frequencies), engineering(frequency, "Hz", 6))
-            solved.append(self._at(mesh, frequency, reference_impedance))
-        voltages, currents = (np.array(part) if len(part) > 1 else part[0][None] for part in zip(*solved, strict=True))
-        return multiport_of(structure, voltages, wire_patterns(structure, frequencies, currents), reference_impedance)
+
+        def systems(mesh: Mesh) -> Iterator[System]:
+            for index, frequency in enumerate(frequencies.tolist()):
+                announce(index / len(frequencies), engineering(frequency, "Hz", 6))
+                yield System(mesh, frequency, shortcuts=self.shortcuts)
+
+        return network_of(systems(Mesh(structure)), reference_impedance)

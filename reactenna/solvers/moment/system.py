@@ -92,7 +92,8 @@ class System:
             for index, parity in enumerate(self.parities):
                 own = parity.spread @ applied / parity.sizes[:, None]
                 if isinstance(applied, np.ndarray):
-                    total += times_complex(parity.spread.T, self._solved(index, own))
+                    if np.abs(own).max() > 1e-11 * np.abs(applied).max():
+                        total += times_complex(parity.spread.T, self._solved(index, own))
                 elif len(driven := np.unique(own.nonzero()[0])):
                     # Gaps that mirror each other share one solution.
                     units = np.zeros((len(parity.segments), len(driven)), dtype=complex, order="F")

@@ -56,6 +56,29 @@ class MoveLimits:
     def places(self, moves: FloatArray) -> FloatArray:
         return np.asarray(self.start + self.shifts(moves) / self.wavenumber)
 
+    def room(self, moves: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """How far one design is inside each limit, and the gradients (limit, coordinate)."""
+        if not self.size:
+            return np.zeros(0), np.zeros((0, 0))
+        offsets, axes = self.offsets + np.tensordot(moves, self.rates, 1), self.moving_axes
+        outward = offsets / np.maximum(np.linalg.norm(offsets, axis=-1, keepdims=True), _SLACK)
+        outward = np.where(np.any(self.lines, axis=1, keepdims=True), self.lines, outward)
+        narrowing = -(np.sign(offsets) * self.rates)[..., axes].reshape(self.size, -1)
+        return (
+            np.append(np.sum(offsets * outward, axis=-1) - self.spacing, self.span - np.abs(offsets[:, axes])),
+            np.hstack([np.einsum("pa,vpa->vp", outward, self.rates), narrowing]).T,
+        )
+
+    def nearest_allowed(self, moves: FloatArray) -> FloatArray:
+        """By mending the worst breach, again and again. That may not be enough."""
+        for _ in range(20 * self.size):
+            room, gradients = self.room(moves)
+            if room.min() >= 0:
+                break
+            worst = gradients[room.argmin()]
+            moves = moves - worst * (1.3 * room.min() - 1e-6) / (worst @ worst)
+        return moves
+
     def excess(self, moves: FloatArray) -> tuple[FloatArray, FloatArray]:
         """How far each limit is broken, margin included, (batch, limit), and its gradient (batch, limit, coordinate).
 
@@ -86,12 +109,24 @@ class MoveLimits:
         is_chosen = (self.elements[:, None] == chosen[:, None]).any(axis=-1)
         return np.asarray(moves + is_chosen * (anywhere - places)[:, self.elements, self.axes])
 
+    def rearranged(self, moves: FloatArray) -> FloatArray:
+        """Along one axis: the design's mirror image, which would have the same lobes but for the coupling, and then
+        the design with each element in the middle of each gap that has room for it."""
+        if not self.size or len(self.moving_axes) > 1:
+            return np.zeros((0, self.size))
+        along = (self.wavenumber * self.start + self.shifts(moves))[:, self.axes[0]]
+        line = np.unique([along.min(), *along[self.elements], along.max()])
+        middles = (line[1:] + line[:-1])[np.diff(line) > 2 * self.spacing, None] / 2
+        jumps = np.eye(self.size) * (middles - along[self.elements])[..., None]
+        mirroring = along.min() + along.max() - 2 * along[self.elements]
+        return self.in_order(moves + np.vstack([mirroring, jumps.reshape(-1, self.size)]))
+
     def in_order(self, moves: FloatArray) -> FloatArray:
         """Along one axis, the same places handed out in the elements' own order, which a line must keep."""
         if len(self.moving_axes) > 1:
             return moves
         start = self.wavenumber * self.start[self.elements, self.axes]
-        return np.asarray(np.sort(start + moves, axis=-1)[:, start.argsort(kind="stable").argsort()] - start)
+        return np.asarray(np.sort(start + moves, axis=-1)[..., start.argsort(kind="stable").argsort()] - start)
 
     def allows(self, moves: FloatArray) -> bool:
         return bool(self.excess(moves[None])[0].max(initial=0) <= _MARGIN + _SLACK)

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.spec import Level, Numbers, PositiveLength, Spec, as_list, plain_word
+from reactenna.geometry.deck.symbols import DeckNumber, in_lower_case
 
 
 def _read_axes(value: Any) -> Any:
@@ -68,11 +69,44 @@ class Moves(Spec):
         return ({} if plain_word(data) == "true" else {"axis": data}) if isinstance(data, str | bool) else data
 
 
+class Lengths(Spec):
+    """How long the elements may be, tip to tip."""
+
+    min: PositiveLength | None = Field(None, description="By default three quarters of each one's start.")
+    max: PositiveLength | None = Field(None, description="By default five quarters.")
+    fixed: Numbers = Field((), description="Elements that keep their length.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_word(cls, data: Any) -> Any:
+        return {} if isinstance(data, str | bool) and plain_word(data) == "true" else data
+
+
+class SymbolRange(Spec):
+    """The range of one of a deck's symbols, in the deck's own numbers."""
+
+    min: DeckNumber = Field(description="Its least value.")
+    max: DeckNumber = Field(description="Its greatest.")
+    step: Annotated[DeckNumber, Field(gt=0)] | None = Field(
+        None,
+        description="What it is rounded to. By default by `cutting_step` or, if it moves no wire, to three digits.",
+    )
+
+
 class Vary(Spec):
     """What the design may change. Loaded ports always have their loads designed."""
 
     excitations: Excitations = Field(Excitations(kind="fixed"), description="`complex`, `phase` or `amplitude`.")
     positions: Moves | None = Field(None, description="Of the elements.")
+    lengths: Lengths | None = Field(None, description="Of a generated antenna's elements.")
+    symbols: Annotated[dict[str, SymbolRange], BeforeValidator(in_lower_case), Field(min_length=1)] | None = Field(
+        None, description="A deck's SY names, each with these keys."
+    )
+    cutting_step: PositiveLength | None = Field(
+        None,
+        description="What lengths and places are rounded to. By default 1 mm, or less over 300 MHz, or where a limit "
+        "needs it.",
+    )
     loads: bool = Field(True, description="Only for clarity: to keep an element unloaded, make it `passive`.")
 
     @model_validator(mode="before")
@@ -85,5 +119,9 @@ class Vary(Spec):
         return self.excitations.kind != "fixed"
 
     @property
-    def beyond_loads(self) -> bool:
-        return self.has_excitations or self.positions is not None
+    def has_sizes(self) -> bool:
+        return self.lengths is not None or self.symbols is not None
+
+    @property
+    def changes_the_wires(self) -> bool:
+        return self.has_sizes or self.positions is not None

@@ -5,18 +5,20 @@ further mode. The network's first axis then runs over the pairs of a mode and a 
 other modes are joined to nothing. So every search, and every refinement, serves them as it is.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from reactenna.basics.arrays import FloatArray, IntArray
+from reactenna.geometry.antenna import Sizes
+from reactenna.geometry.structure import Structure
 from reactenna.loads.load_set import LoadSet
 from reactenna.loads.matching import Ladders
 from reactenna.network.multiport import Multiport
 from reactenna.synthesis.problem.design import Design
-from reactenna.synthesis.problem.problem import Problem, Specification, Wires
+from reactenna.synthesis.problem.problem import Linearizer, Problem, Specification, Wires
 
 
 def ladders_of(specification: Specification, feeds: Sequence[int], last_port: int) -> list[Ladders]:
@@ -30,14 +32,28 @@ def ladders_of(specification: Specification, feeds: Sequence[int], last_port: in
 
 @dataclass(frozen=True)
 class _WiresInCircuit:
-    wires: Wires
+    bare: Wires
     circuit: "Circuit"
+
+    def sized(self, sizes: Sizes | None) -> "_WiresInCircuit":
+        return replace(self, bare=self.bare.sized(sizes))
+
+    def _own(self, stubs: FloatArray | None) -> FloatArray | None:
+        return None if stubs is None else stubs[: len(self.circuit.original.loads.ports)]
+
+    def wires(self, places: FloatArray | None = None, stubs: FloatArray | None = None) -> Structure:
+        return self.bare.wires(places, self._own(stubs))
+
+    def around(self, antenna: Multiport) -> Multiport:
+        return self.circuit.around(antenna)
+
+    def linearizer(self, build: Callable[[FloatArray], Structure], start: FloatArray, *, is_linear: bool) -> Linearizer:
+        return self.bare.linearizer(build, start, is_linear=is_linear)
 
     def network(
         self, places: FloatArray | None = None, stubs: FloatArray | None = None, *, port_on_every_wire: bool = False
     ) -> Multiport:
-        own = None if stubs is None else stubs[: len(self.circuit.original.loads.ports)]
-        return self.circuit.around(self.wires.network(places, own, port_on_every_wire=port_on_every_wire))
+        return self.around(self.bare.network(places, self._own(stubs), port_on_every_wire=port_on_every_wire))
 
 
 @dataclass(frozen=True)
@@ -189,5 +205,4 @@ class Circuit:
             topologies=self.topologies,
             matching=None if self.ladders is None else settings[count : count + len(self.ladders.rungs)],
             before=plain.before and self.design(plain.before),
-            solutions=tuple(replace(entry, values=entry.values[:count]) for entry in plain.solutions),
         )

@@ -9,6 +9,7 @@ import numpy as np
 from reactenna.basics.arrays import ComplexArray, FloatArray, IntArray
 from reactenna.basics.errors import InputError
 from reactenna.basics.tables import ShownAsTable
+from reactenna.geometry.antenna import Sizes
 from reactenna.loads.load_set import LoadSet
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.problem.figures import (
@@ -47,6 +48,8 @@ class Design(ShownAsTable):
         excitation: The waves into the feeds, of unit total power.
         power_balance: The power radiated or lost over that accepted, at its worst; None for isotropic points.
         positions: (element, xyz) in metres, if they were varied.
+        element_lengths: In metres, if they were varied.
+        symbol_values: Of those of a deck's symbols that were varied, by their names in lower case.
         modes: The names of the modes, if there are several. `reflection` and `settings` are then those of the first.
         mode_settings: (mode, load).
         topologies: Of the matching network at each feed that has one, from the antenna on, like "series shunt".
@@ -65,6 +68,8 @@ class Design(ShownAsTable):
     # Whether that is as near to 1 as the model allows. If not, it is a shortfall.
     is_balanced: bool = True
     positions: FloatArray | None = None
+    element_lengths: FloatArray | None = None
+    symbol_values: Mapping[str, float] | None = None
     modes: tuple[str, ...] = ()
     mode_settings: FloatArray | None = None
     # (mode, frequency, load).
@@ -76,6 +81,8 @@ class Design(ShownAsTable):
     # The design that this one improves on: the start, or the same with ideal lines, or the nominal one.
     before: "Design | None" = None
     solutions: tuple[FullSolution, ...] = ()
+    # What held the search back, in words.
+    warnings: tuple[str, ...] = ()
     # For a design made in Python: the sections of the study that it was made with.
     sections: Mapping[str, Any] = field(default_factory=dict)
 
@@ -111,7 +118,7 @@ class Design(ShownAsTable):
     @property
     def stop_reason(self) -> StopReason:
         """Why the search stopped: "effort", "time_limit", "agreement" of many starts, "converged" from a given start,
-        "target" reached, "closed_form", or "no_search"."""
+        "target" reached, "interrupted", "closed_form", or "no_search"."""
         return self.history.stop_reason
 
     @property
@@ -182,8 +189,15 @@ class Design(ShownAsTable):
         return loads.settings_for(self.reflection, loads.band.centre) if self.settings is None else self.settings
 
     @property
+    def sizes(self) -> Sizes | None:
+        if self.element_lengths is None and self.symbol_values is None:
+            return None
+        lengths = () if self.element_lengths is None else tuple(self.element_lengths.tolist())
+        return Sizes(lengths, tuple((self.symbol_values or {}).items()))
+
+    @property
     def changes_the_wires(self) -> bool:
-        return self.positions is not None or self.stubs is not None
+        return self.positions is not None or self.stubs is not None or self.sizes is not None
 
     def reflection_as_built(self, loads: LoadSet) -> ComplexArray:
         # What terminates the loaded ports of its final wires, (frequency, load). A stub's port is its shorted end.

@@ -60,16 +60,23 @@ def _far_fields(scenarios: Sequence[Scenario]) -> list[FarField]:
     return list(dict.fromkeys(field for scenario in scenarios for field in scenario.far_fields))
 
 
+def wanted_directions(scenarios: Sequence[Scenario]) -> Directions:
+    return Directions.joined(field.directions for field in _far_fields(scenarios))
+
+
 def wanted_fields(network: Multiport, scenarios: Sequence[Scenario]) -> ComplexArray:
     """The embedded patterns (frequency, port, direction, component) of all that the scenarios read, in their order."""
-    parts = _far_fields(scenarios)
-    if not parts:
+    if not len(directions := wanted_directions(scenarios)):
         return np.zeros((*network.s.shape[:2], 0, 1), dtype=complex)
-    fields = network.fields(Directions.joined(part.directions for part in parts))
-    wanted = np.zeros_like(fields)
+    return as_wanted(network.fields(directions), scenarios)
+
+
+def as_wanted(fields: ComplexArray, scenarios: Sequence[Scenario]) -> ComplexArray:
+    """From fields (..., direction, θφ) in the `wanted_directions`, to the components that are read there."""
+    parts, wanted = _far_fields(scenarios), np.zeros_like(fields)
     for part, place in zip(parts, _slices([len(part.directions) for part in parts]), strict=True):
-        own = polarized(fields[:, :, place], part.directions, part.polarization)
-        wanted[:, :, place, : own.shape[-1]] = own
+        own = polarized(fields[..., place, :], part.directions, part.polarization)
+        wanted[..., place, : own.shape[-1]] = own
     return wanted if any(part.polarization == "total" for part in parts) else wanted[..., :1]
 
 
@@ -87,7 +94,7 @@ class Layout:
     def __init__(self, network: Multiport, scenarios: Sequence[Scenario], components: int) -> None:
         fields, self.components = _far_fields(scenarios), components
         self.scenarios = tuple(scenarios)
-        self.directions = Directions.joined(field.directions for field in fields)
+        self.directions = wanted_directions(scenarios)
         self.direction_count, self.frequency_count = len(self.directions), len(network.frequencies)
         self.field_count = self.output_count = self.direction_count * components
         self._points = dict(zip(fields, _slices([len(field.directions) for field in fields]), strict=True))

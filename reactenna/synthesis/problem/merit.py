@@ -114,6 +114,29 @@ class Merit:
         error, miss = self.standing(powers)
         return np.where(miss > 0, 1e3 * (1 + miss) + error, error)
 
+    def as_constraints(self, powers: FloatArray, slopes: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """For a method that keeps constraints: the logarithm of each aim's error, and then by how much each limit is
+        passed, about in amplitude. They are (batch, reading), with their derivatives along one more axis."""
+        values, rates = [], []
+        for term, asked in (*self.aims, *self.limits):
+            readings, own = _readings(term, powers), slopes[term.power]
+            if term.reference is not None:
+                reference = np.maximum(powers[term.reference], _LEAST_REFERENCE)
+                own = (own - readings[..., None] * slopes[term.reference]) / reference[..., None]
+            if (mixing := term.requirement.probe.combined_slopes(powers[term.power])) is not None:
+                own = (mixing @ own[:, :, 0])[:, :, :, None]
+            if isinstance(asked, Aim):
+                value, factor = asked.log_errors(readings) + term.offset, asked.log_error_slopes(readings)[0]
+            else:
+                # An amplitude has a corner at a null, which this rounds off within the limit.
+                assert isinstance(asked, Limit)
+                level = _aimed_amplitude(asked, 2 if asked.level > 1e-6 else 0.5) ** 2
+                rounded = np.sqrt(2 * np.maximum(readings + level, TINY))
+                value, factor = asked.side * (rounded - 2 * level**0.5), asked.side / rounded
+            values.append(_flat(value))
+            rates.append((factor[..., None] * own).reshape(*values[-1].shape, own.shape[-1]))
+        return np.concatenate(values, axis=1), np.concatenate(rates, axis=1)
+
     def figures(self, powers: FloatArray) -> Figures:
         """Of a batch of one design."""
         return assess_goals(self.layout.scenarios, self.layout.readings_of_one(powers))

@@ -1,6 +1,7 @@
 """A problem: variables, and the scenarios that share them."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import ClassVar, Protocol
@@ -8,9 +9,12 @@ from typing import ClassVar, Protocol
 import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
+from reactenna.geometry.antenna import Sizes
+from reactenna.geometry.structure import Structure
 from reactenna.loads.load_set import LoadSet
 from reactenna.loads.matching import Matching
-from reactenna.network.directions import polarized
+from reactenna.network.directions import Directions, polarized
+from reactenna.network.linearized import Linearized
 from reactenna.network.multiport import Multiport
 from reactenna.synthesis.problem.balance import balance_shortfall, design_balance, with_balance_kept
 from reactenna.synthesis.problem.design import Design
@@ -23,8 +27,25 @@ from reactenna.synthesis.problem.scenario import Scenario
 from reactenna.synthesis.problem.search_record import Budget, History, SearchResult
 
 
+class Linearizer(Protocol):
+    def at(self, variables: FloatArray, directions: Directions) -> tuple[Linearized, FloatArray]:
+        """The network there, with the derivatives of the structure's `wire_sizes`."""
+
+
 class Wires(Protocol):
     """What a problem needs of the antenna's wires, where a design changes them."""
+
+    def sized(self, sizes: Sizes | None) -> "Wires":
+        """With other lengths, or other values for a deck's symbols."""
+
+    def wires(self, places: FloatArray | None = None, stubs: FloatArray | None = None) -> Structure:
+        """Those that `network` solves."""
+
+    def around(self, antenna: Multiport) -> Multiport:
+        """The problem's network, from that of the wires alone."""
+
+    def linearizer(self, build: Callable[[FloatArray], Structure], start: FloatArray, *, is_linear: bool) -> Linearizer:
+        """What solves the structures that `build` makes of some variables, with derivatives by those."""
 
     def network(
         self, places: FloatArray | None = None, stubs: FloatArray | None = None, *, port_on_every_wire: bool = False
@@ -130,11 +151,13 @@ class Problem(Specification):
 
     Attributes:
         start: the reflections (load) of a design to improve, in place of a search from nothing.
+        resumed: that design itself, for the parts of it beyond its loads.
         keeps_balance: whether the balance of power is among the limits that a search and a bound keep.
     """
 
     network: Multiport
     start: ComplexArray | None = None
+    resumed: Design | None = None
     keeps_balance: bool = False
 
     @cached_property
@@ -217,4 +240,4 @@ class Problem(Specification):
         if not design.changes_the_wires:
             return self.network
         assert self.wires is not None
-        return self.wires.network(design.positions, design.stubs)
+        return self.wires.sized(design.sizes).network(design.positions, design.stubs)

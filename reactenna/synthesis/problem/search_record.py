@@ -8,13 +8,16 @@ import numpy as np
 from reactenna.basics.arrays import FloatArray
 from reactenna.synthesis.problem.merit import Merit
 
-StopReason = Literal["effort", "time_limit", "agreement", "converged", "target", "closed_form", "no_search"]
+StopReason = Literal[
+    "effort", "time_limit", "agreement", "converged", "target", "interrupted", "closed_form", "no_search"
+]
 STOP_REASONS: dict[StopReason, str] = {
     "effort": "its effort was spent",
     "time_limit": "its time was up",
     "agreement": "many fresh starts agreed on the optimum",
     "converged": "it could improve no further from its start",
     "target": "it reached what was asked",
+    "interrupted": "it was interrupted",
     "closed_form": "it takes one step",
     "no_search": "there was none",
 }
