@@ -13,6 +13,7 @@ from reactenna.basics.errors import Unbuildable
 from reactenna.basics.progress import announce, listening
 from reactenna.network.multiport import Multiport
 from reactenna.synthesis.arrays.array_descents import ArrayDescents, WeightVariables
+from reactenna.synthesis.arrays.evolution import Evolution
 from reactenna.synthesis.arrays.move_limits import MoveLimits
 from reactenna.synthesis.arrays.surrogates import AdmittanceModel, FrozenPatterns, SurrogateInputs
 from reactenna.synthesis.arrays.thinning import thinned
@@ -22,15 +23,13 @@ from reactenna.synthesis.problem.excitations import AllFeeds, with_strongest_at_
 from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.requirements import Lower
 from reactenna.synthesis.problem.search_record import Budget, History
-from reactenna.synthesis.search.descents import Tally, distinct_best
+from reactenna.synthesis.search.descents import Tally
 
 _FIRST_RADIUS, _LAST_RADIUS = 0.3, 2e-3
 _SOLUTIONS_PER_VALLEY, _VALLEYS = 15, 3
 _WORTH_A_SOLUTION = 1e-3
 # A surrogate that costs more than this to evaluate gets fewer starts.
-_CHEAP_WORK, _MOST_STARTS = 3e4, 160
-# Each generation starts from the best designs of those before it. In this share of starts, elements jump far.
-_GENERATIONS, _SHARE_JUMPING = 20, 0.7
+_CHEAP_WORK, _STARTS = 3e4, (120, 1400)
 # With many directions the norm's own curvature rules, and the rest of the Hessian is not worth its cost.
 _MOST_DIRECTIONS_FOR_FULL_HESSIAN = 150
 
@@ -48,7 +47,7 @@ class EmpiricalSearch:
     """Improves on a `start` whose elements are at `places`, by what `vary` allows and by the loads."""
 
     def __init__(self, problem: Problem, vary: Vary, start: Design, places: FloatArray, budget: Budget) -> None:
-        self.problem, self.budget, self.generator = problem, budget, budget.generator()
+        self.problem, self.budget = problem, budget
         self.move_limits = MoveLimits(vary.positions, places, problem.loads.band.wavelength)
         self.couples = bool(vary.positions and vary.positions.version == 2)
         network = self.solve(places) if self.couples and len(places) > len(problem.network.ports) else problem.network
@@ -90,8 +89,8 @@ class EmpiricalSearch:
         """Of the surrogates."""
         return sum(tally.evaluations for tally in self._tallies)
 
-    def out_of_time(self, share: float = 1) -> bool:
-        return bool(self.budget.seconds and perf_counter() - self.began > share * self.budget.seconds)
+    def out_of_time(self) -> bool:
+        return bool(self.budget.seconds and perf_counter() - self.began > self.budget.seconds)
 
     def adopt(self, surrogate: FrozenPatterns, variables: FloatArray) -> _Point:
         """Retune excitations and loads on a full solution, and keep the design if it is the best yet."""
@@ -148,29 +147,6 @@ class EmpiricalSearch:
             elif trial is not None:
                 point.surrogate.learn(trial.surrogate)
 
-    def _shaken(self, parents: FloatArray, count: int) -> FloatArray:
-        generator, moving, loads = self.generator, self.move_limits.size, int(self.loaded.sum())
-        starts = parents[np.array(len(parents) * generator.random(count) ** 2, dtype=int)]
-        size = generator.normal(size=starts.shape) * generator.uniform(0.1, 1, (count, 1))
-        starts[:, moving:] += 0.5 * size[:, moving:]
-        if loads:
-            fresh = self.problem.variables.random(generator, (count, loads))
-            starts[:, -loads:] = np.where(
-                generator.random(fresh.shape) < generator.random((count, 1)) ** 2, fresh, starts[:, -loads:]
-            )
-        if moving:
-            # Up to about the mean spacing, for all elements or for a few.
-            gap = self.move_limits.span / max(
-                len(self.move_limits.start) ** (1 / len(self.move_limits.moving_axes)) - 1, 1
-            )
-            chosen = generator.random((count, moving)) < generator.choice([0.3, 1], (count, 1))
-            jumping = generator.random((count, 1)) < _SHARE_JUMPING
-            starts[:, :moving] += 0.5 * gap * size[:, :moving] * chosen * ~jumping
-            starts[:, :moving] = self.move_limits.in_order(
-                np.where(jumping, self.move_limits.jumped(starts[:, :moving], generator), starts[:, :moving])
-            )
-        return np.asarray(starts)
-
     def _rough_surrogate(self) -> FrozenPatterns:
         best, limits = self.best.surrogate, self.move_limits
         if (
@@ -185,19 +161,14 @@ class EmpiricalSearch:
     def valleys(self) -> FloatArray:
         """The best distinct optima of the surrogate, wherever they lie."""
         descents = self.descents(self._rough_surrogate(), np.inf)
-        total = self.budget.effort * np.clip(_MOST_STARTS * (_CHEAP_WORK / descents.work) ** 1.5, 8, _MOST_STARTS)
-        size, done = int(np.clip(total / _GENERATIONS, 2, 32)), 0
-        elite, values = self.best.variables[None], np.array([np.inf])
-        while not done or (not self.out_of_time(0.5) if self.budget.seconds else done < total):
-            announce(min(done / total, 1) / 2, "searching the surrogate")
-            starts = self._shaken(elite, size)
-            starts[0] = starts[0] if done else self.best.variables
-            points, merits, _ = descents.narrow_down(starts, 0 if done % (2 * size) == 0 else 1, 3)
-            elite, values, done = np.vstack([elite, points]), np.append(values, merits), done + size
-            kept = distinct_best(np.round(np.minimum(values, 1e9) / 0.01) * 0.01, 5)
-            elite, values = elite[kept], values[kept]
+        # Each element can jump to several places between each two others.
+        most = np.clip(7 * self.move_limits.size**2, *_STARTS)
+        total = self.budget.effort * max(most * min(_CHEAP_WORK / descents.work, 1) ** 1.5, 8)
+        evolution = Evolution(descents, self.budget, self.began, float(total))
+        elite, values = evolution.run(self.best.variables)
         descents = self.descents(self.best.surrogate, np.inf)
-        return np.array([descents.finish(point[None], 3) for point in elite[values < values[0] + 0.5][:_VALLEYS]])
+        points = descents.narrow_down(elite[values < values[0] + 0.5][: 4 * _VALLEYS], 3, 3)[0]
+        return np.array([descents.finish(point[None], 3) for point in points[:_VALLEYS]])
 
     @property
     def _is_convex(self) -> bool:

@@ -13,7 +13,8 @@ from reactenna.synthesis.arrays.move_limits import MoveLimits
 from reactenna.synthesis.problem.layout import Layout, wanted_fields
 from reactenna.synthesis.problem.scenario import Scenario
 
-_DIFFERENCE_STEP = 1e-5
+# In radians: how near two elements must be for the phase, and the size, of their coupling to level off.
+_NEAR_PHASE, _NEAR_SIZE = 0.9, 1.6
 
 
 @dataclass(frozen=True)
@@ -85,13 +86,19 @@ class AdmittanceModel(FrozenPatterns):
         self.couplings = voltages @ per_current / self._waves(moves[None])[0]
         self.coupling_rates = np.zeros((inputs.move_limits.size, *self.couplings.shape), dtype=complex)
 
-    def _waves(self, moves: FloatArray) -> ComplexArray:
-        """A spherical wave, softened nearby as the coupling of resonant dipoles is."""
+    def _apart(self, moves: FloatArray) -> FloatArray:
+        """From each element to each other, (batch, port, port, xyz), in radians."""
         move_limits = self.inputs.move_limits
         places = (move_limits.wavenumber * move_limits.start + move_limits.shifts(moves))[..., self.inputs.elements, :]
-        squares = np.sum((places[..., None, :] - places[..., None, :, :]) ** 2, axis=-1)[..., None, :, :]
-        squares = squares * self.relative[:, None, None] ** 2
-        return np.asarray(np.exp(-1j * np.sqrt(squares + 0.9**2)) / np.sqrt(squares + 1.6**2))
+        return np.asarray(places[..., None, :] - places[..., None, :, :])
+
+    def _squares(self, apart: FloatArray) -> FloatArray:
+        return np.asarray(np.einsum("bpqa,bpqa->bpq", apart, apart)[:, None] * self.relative[:, None, None] ** 2)
+
+    def _waves(self, moves: FloatArray) -> ComplexArray:
+        """A spherical wave, softened nearby as the coupling of resonant dipoles is."""
+        squares = self._squares(self._apart(moves))
+        return np.asarray(np.exp(-1j * np.sqrt(squares + _NEAR_PHASE**2)) / np.sqrt(squares + _NEAR_SIZE**2))
 
     def _impedances(self, moves: FloatArray) -> ComplexArray:
         return np.asarray(
@@ -104,9 +111,16 @@ class AdmittanceModel(FrozenPatterns):
         return (impedances + reference) / (2 * np.sqrt(z0)), (impedances - reference) / (2 * np.sqrt(z0))
 
     def matrix_rates(self, moves: FloatArray) -> ComplexArray | None:
-        steps = _DIFFERENCE_STEP * np.eye(moves.shape[1])
-        change = self._impedances(moves[:, None] + steps) - self._impedances(moves[:, None] - steps)
-        return np.asarray(change.swapaxes(1, 2) / (4 * _DIFFERENCE_STEP * np.sqrt(self.multiport.reference_impedance)))
+        squares, axes = self._squares(apart := self._apart(moves)), self.inputs.move_limits.axes
+        by_square = -self._impedances(moves) * (1j / np.sqrt(squares + _NEAR_PHASE**2) + 1 / (squares + _NEAR_SIZE**2))
+        by_square *= self.relative[:, None, None] ** 2
+        rates = self.coupling_rates.swapaxes(0, 1) * self._waves(moves)[:, :, None]
+        # A coordinate moves one element, and so changes one row and one column.
+        for coordinate, (port, axis) in enumerate(zip(self.moving_ports.tolist(), axes.tolist(), strict=True)):
+            offsets = apart[:, None, port, :, axis]
+            rates[:, :, coordinate, port] += by_square[:, :, port] * offsets
+            rates[:, :, coordinate, :, port] += by_square[:, :, :, port] * offsets
+        return np.asarray(rates / (2 * np.sqrt(self.multiport.reference_impedance)))
 
     def learn(self, other: FrozenPatterns) -> None:
         """Broyden's update (eq. 18), starting from what either model has learnt."""

@@ -16,7 +16,6 @@ STEPS = tuple(Sharpness(2.0 * 4**step, 10.0**step, 9e-4 * (step < 4)) for step i
 _TOLERANCES = (1e-4, 1e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7)
 # Nulls far deeper than 60 dB need a heavier penalty than the last step has.
 _HEAVIEST_PENALTY = 1e17
-_ITERATIONS = 100
 _BYTES_AT_ONCE = 6e7
 
 
@@ -39,6 +38,7 @@ class Descents(ABC):
     merit: Merit
     batch: int
     enough = -np.inf
+    iterations = 100
 
     @cached_property
     def tally(self) -> Tally:
@@ -74,7 +74,7 @@ class Descents(ABC):
     ) -> tuple[FloatArray, FloatArray]:
         expand, will_do = partial(self.expand, sharpness=sharpness), partial(self._will_do, sharpness=sharpness)
         runs = [
-            descend(expand, starts[first : first + self.batch], _ITERATIONS, tolerance, damping, will_do)
+            descend(expand, starts[first : first + self.batch], self.iterations, tolerance, damping, will_do)
             for first in range(0, len(starts), self.batch)
         ]
         self.tally.evaluations += sum(run[2] for run in runs)
