@@ -13,6 +13,7 @@ GROUPS = (
     "scaling",
     "bounds",
     "positions",
+    "sizes",
     "startup",
     "evaluating",
 )
