@@ -19,8 +19,8 @@ from reactenna.pipeline.files import Content, content_digest, file_digest, read_
 RECORD = ".reactenna.json"
 SUMMARY = "summary.json"
 _OWN_NAME = re.compile(
-    r"(cases/\d+/)?((geometry|network|design|bound|built|loads|verification|scan|response|tolerances|sweep)\.nc"
-    r"|summary\.json|report\.html|(loads|sweep|codebook|modes)\.csv|terminated\.nec|network\.s\d+p)",
+    r"(cases/\d+/)?((geometry|network|design|bound|built|loads|verification|scan|response|surface|tolerances|sweep)\.nc"
+    r"|summary\.json|report\.html|(loads|sweep|codebook|modes|sizes)\.csv|(terminated|resized)\.nec|network\.s\d+p)",
     re.IGNORECASE,
 )
 
