@@ -29,7 +29,7 @@ _FIRST_RADIUS, _LAST_RADIUS = 0.3, 2e-3
 _SOLUTIONS_PER_VALLEY, _VALLEYS = 15, 3
 _WORTH_A_SOLUTION = 1e-3
 # A surrogate that costs more than this to evaluate gets fewer starts.
-_CHEAP_WORK, _STARTS = 3e4, (120, 1400)
+_CHEAP_WORK, _STARTS = 3e4, (120, 800)
 # With many directions the norm's own curvature rules, and the rest of the Hessian is not worth its cost.
 _MOST_DIRECTIONS_FOR_FULL_HESSIAN = 150
 
@@ -162,7 +162,7 @@ class EmpiricalSearch:
         """The best distinct optima of the surrogate, wherever they lie."""
         descents = self.descents(self._rough_surrogate(), np.inf)
         # Each element can jump to several places between each two others.
-        most = np.clip(7 * self.move_limits.size**2, *_STARTS)
+        most = np.clip(3 * self.move_limits.size**2, *_STARTS)
         total = self.budget.effort * max(most * min(_CHEAP_WORK / descents.work, 1) ** 1.5, 8)
         evolution = Evolution(descents, self.budget, self.began, float(total))
         elite, values = evolution.run(self.best.variables)

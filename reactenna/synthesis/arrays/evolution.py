@@ -21,7 +21,9 @@ from reactenna.synthesis.problem.merit import Sharpness
 from reactenna.synthesis.problem.search_record import Budget
 from reactenna.synthesis.search.descents import STEPS, Descents, distinct_best
 
-_BROODS, _GENERATIONS, _POPULATION, _ITERATIONS = 2, 32, 24, 15
+_BROODS, _GENERATIONS, _POPULATION, _ITERATIONS = 2, 16, 24, 15
+# With so many coordinates, the best valleys lie in several families, of which a population finds one.
+_MANY_MOVES, _POPULATIONS, _BROODS_APART = 10, 4, 10_000
 # Of the starts: those that try each jump in turn; of the others, those that jump at random, or have two parents.
 _SHARE_SCANNED, _SHARE_JUMPING, _SHARE_CROSSED = 0.75, 0.7, 0.4
 # In radians: designs whose elements all lie this near each other's are in one valley.
@@ -50,7 +52,7 @@ class _InPlace(Descents):
 
 @dataclass(frozen=True)
 class Evolution:
-    """It ends after `starts` descents in a row that find nothing better, or half the time limit after `began`."""
+    """A population ends after `starts` descents that find nothing better, and all half the time limit after `began`."""
 
     descents: ArrayDescents
     budget: Budget
@@ -102,7 +104,7 @@ class Evolution:
             starts[:, :moving] = limits.in_order(np.where(is_crossed, crossed, shaken))
         return np.asarray(starts)
 
-    def _brood(self, elite: Population, size: int, task: tuple[int, FloatArray]) -> list[Any]:
+    def _brood(self, elite: Population, avoided: FloatArray, size: int, task: tuple[int, FloatArray]) -> list[Any]:
         """The best of some children, their merits and the evaluations spent, as plain data.
 
         `task` has the brood's number, and those of its children that are not left to chance.
@@ -119,7 +121,7 @@ class Evolution:
         known, descents.iterations = elite[0][np.isfinite(elite[1])], _ITERATIONS
         for step in range(first, 3):
             found = descents.descend(points, STEPS[step], 1e-4, 0.01 if step > first else 0.1)
-            points = self._best_distinct(found, max(len(points) // 2, 2), known)[0]
+            points = self._best_distinct(found, max(len(points) // 2, 2), np.vstack([known, avoided]))[0]
             points = points if len(points) else self._best_distinct(found, 1)[0]
         # Valleys differ by little, so the last few are followed to their floor, and the best known ones again.
         descents.iterations *= 4
@@ -133,24 +135,33 @@ class Evolution:
         generator.shuffle(moves[1:])
         return np.hstack([moves, np.tile(point[moves.shape[1] :], (len(moves), 1))])
 
-    def run(self, start: FloatArray) -> Population:
-        """The best distinct optima and their merits, best first."""
+    def _population(self, start: FloatArray, avoided: FloatArray, first_brood: int) -> Population:
         elite: Population = start[None], np.array([np.inf])
         size, done, end = int(np.clip(self.starts / _BROODS / _GENERATIONS, 4, 32)), 0, self.starts
         waiting, scanned, generator = start[None][:0], start[None], self.budget.generator()
-        while not done or (not self._is_late if self.budget.seconds else done * size < end):
+        while not done or (done * size < end and not self._is_late):
             announce(min(done * size / end, 1) / 2, "searching the surrogate")
-            numbers, before = range(done, done := done + _BROODS), elite[1][0]
+            numbers, before = range(first_brood + done, first_brood + (done := done + _BROODS)), elite[1][0]
             # A new best design is scanned at once, and any other when that is done.
             among = slice(1 if len(waiting) else None)
             if len(new := self._best_distinct((elite[0][among], elite[1][among]), 1, scanned)[0]):
                 waiting, scanned = self._jumps_from(new[0], generator), np.vstack([scanned, new])
             *given, waiting = np.split(waiting, round(_SHARE_SCANNED * size) * np.arange(1, _BROODS + 1))
             tasks = list(zip(numbers, given, strict=True))
-            broods = forked_map(partial(self._brood, elite, size), tasks, usable_cores())
+            broods = forked_map(partial(self._brood, elite, avoided, size), tasks, usable_cores())
             self.descents.tally.evaluations += sum(spent for *_, spent in broods)
             points, values = (np.concatenate([elite[part], *(own[part] for own in broods)]) for part in (0, 1))
             elite = self._best_distinct((points, values), _POPULATION)
             if elite[1][0] < before - _SAME_OPTIMUM:
                 end = min((done - _BROODS) * size + self.starts, _MOST_PATIENCE * self.starts)
         return elite
+
+    def run(self, start: FloatArray) -> Population:
+        """The best distinct optima and their merits, best first. Each population keeps out of the valleys of those
+        before it."""
+        found, count = self._population(start, start[None][:0], 0), 1
+        least = _POPULATIONS if self.descents.move_limits.size >= _MANY_MOVES else 1
+        while not self._is_late and (count < least or self.budget.seconds):
+            more = self._population(start, found[0][np.isfinite(found[1])], count * _BROODS_APART)
+            found, count = (np.vstack([found[0], more[0]]), np.append(found[1], more[1])), count + 1
+        return self._best_distinct(found, _POPULATION)
