@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from reactenna.api.evaluating import Evaluations, evaluate
     from reactenna.api.own_data import from_network
     from reactenna.api.plots import (
+        plot_cells,
         plot_changes,
         plot_drawing,
         plot_geometry,
@@ -52,6 +53,7 @@ __all__ = [
     "from_network",
     "load_study",
     "optimize",
+    "plot_cells",
     "plot_changes",
     "plot_drawing",
     "plot_geometry",
@@ -82,7 +84,7 @@ _HOMES = {
     "api.checking": "verify frequency_response tolerances scan Verification",
     "api.saving": "save",
     "api.plots": "plot_pattern plot_sphere plot_geometry plot_ports plot_s_matrix plot_match plot_smith "
-    "plot_response plot_sensitivity plot_tolerances plot_scan plot_changes plot_matching plot_drawing",
+    "plot_response plot_sensitivity plot_tolerances plot_scan plot_changes plot_matching plot_drawing plot_cells",
     "api.admittances": "recover_admittances",
     "study.schema": "Study",
     "synthesis.problem.design": "Design",

@@ -36,7 +36,7 @@ SIGNATURES = {
     **dict.fromkeys(("plot_response", "plot_sensitivity"), "array, design, ax=None, *, figure='gain_dbi', goal=None"),
     "plot_sphere": "array, design=None, ax=None, *, goal=None",
     "plot_matching": "array, design, ax=None, *, figure='schematic', feed=None, goal=None",
-    "plot_drawing": "array, design, ax=None",
+    **dict.fromkeys(("plot_drawing", "plot_cells"), "array, design, ax=None"),
     "plot_tolerances": "array, design, ax=None, *, figure='gain_dbi', errors=None",
     "plot_scan": "array, design, ax=None, *, figure='patterns', goal=None",
     "plot_changes": "array, design, ax=None, *, figure='solutions'",
@@ -49,12 +49,12 @@ SIGNATURES = {
 }
 ATTRIBUTES = {
     "Array": "study network ports patterns loads changed loaded_network far_field",
-    "Evaluations": "gain_dbi vswr null_depth_db sidelobe_db cost goal_met score",
+    "Evaluations": "gain_dbi vswr null_depth_db sidelobe_db cost goal_met score rcs_dbsm",
     "Verification": "status source gain_dbi vswr null_depth_db sidelobe_db cost gain_error_db checks failures warnings "
-    "dataset efficiency coupling_db",
+    "dataset efficiency coupling_db rcs_dbsm",
     "Design": "gain_dbi null_depth_db sidelobe_db vswr cost goal_met shortfalls ports reflection band_reflection "
     "settings feeds excitation positions power_balance stop_reason evaluations efficiency coupling_db goals modes "
-    "mode_settings in_mode topologies matching element_lengths symbol_values",
+    "mode_settings in_mode topologies matching element_lengths symbol_values rcs_dbsm",
     "Bound": "value unit impossible problem loads method gap_db all_driven_dbi all_driven_nulls_dbi design "
     "proven_optimal nodes",
     "Admittances": "values uncertainty condition residual warnings",

@@ -9,6 +9,7 @@ from reactenna.analysis.second_solutions import simulate
 from reactenna.analysis.verification import drives_for, goal_directions
 from reactenna.geometry.variants import with_finer_segments, without_loss
 from reactenna.network.multiport import impedance_of, reflection_of
+from reactenna.network.scattering import scattering_balance
 from reactenna.solvers.hardware import Hardware
 from reactenna.solvers.phasing import PhasedSources
 from reactenna.synthesis.problem.as_built import AsBuilt
@@ -29,7 +30,10 @@ def average_gain(hardware: Hardware, built: AsBuilt) -> float:
     )
     lossless = PhasedSources(hardware.solver).extract(structure, network.frequencies[[network.middle]], reference)
     reactance = impedance_of(built.reflection[[network.middle], : len(lossless.loaded)], reference).imag
-    antenna = lossless.terminated(reflection_of(reactance.astype(complex) * 1j, reference))
+    reflection = reflection_of(reactance.astype(complex) * 1j, reference)
+    if lossless.wave:
+        return float(scattering_balance(lossless, reflection)[0])
+    antenna = lossless.terminated(reflection)
     ratios = antenna.overlap[0].diagonal().real / antenna.accepted[0].diagonal().real
     return float(ratios[np.abs(ratios - 1).argmax()])
 

@@ -66,10 +66,8 @@ def uses_nearby_networks(study: Study, specification: Specification) -> bool:
 
 
 def nearby_network(study: Study) -> Multiport:
-    structure = study.antenna.structure(study.frequency)
-    assert structure is not None
     return PhasedSources(SOLVERS[study.solver_name]).extract(
-        structure, _nearby_frequencies(study), study.reference_impedance
+        hardware_of(study).wires(), _nearby_frequencies(study), study.reference_impedance
     )
 
 
@@ -104,7 +102,8 @@ class Response:
             index, found = self._worst(gain, near, self.readings)
             if gain.miss_db(found, nominal) > _FRAGILE_DB:
                 own = "its frequency" if len(band) == len(scenario.frequencies) else engineering(centre, "Hz", 6)
-                falls = f"gain falls from {decibels(nominal):.1f} to {decibels(found):.1f} dBi"
+                falls = f"{gain.figure.title.lower()} falls from {decibels(nominal):.1f} to {decibels(found):.1f} "
+                falls += gain.figure.unit
                 if not scenario.far_fields:
                     falls = f"{gain.name} falls from {gain.quoted(nominal)} to {gain.quoted(found)}"
                 yield (
@@ -163,7 +162,7 @@ def _of_import(antenna: SolvedAntenna, built: AsBuilt, frequencies: FloatArray, 
         seen = seen.at(np.array([nearest]))
         held.append(_readings(scenarios, seen))
         outgoing = np.nan * seen.outgoing
-        if (s := antenna.s_at(frequency, network.reference_impedance)) is not None:
+        if not network.wave and (s := antenna.s_at(frequency, network.reference_impedance)) is not None:
             there = replace(bare.at(np.array([nearest])), frequencies=np.array([frequency]), s=s[None])
             outgoing = built.terminated(there).s @ drives
         unknown = {name: np.nan * getattr(seen, name) for name in ("total_gain", "fields", "overlap")}

@@ -9,7 +9,7 @@ import numpy as np
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.units import engineering
 from reactenna.synthesis.problem.as_built import AsBuilt
-from reactenna.synthesis.problem.figures import GAIN, NULL_DEPTH, SIDELOBE, Figure
+from reactenna.synthesis.problem.figures import GAIN, NULL_DEPTH, RCS, SIDELOBE, Figure
 from reactenna.synthesis.problem.scenario import worst_figures
 
 _LINE_ERROR_WAVELENGTHS, _VALUE_ERROR = 1 / 360, 0.02
@@ -44,8 +44,15 @@ class Sensitivity:
         return self.figures.get(figure.key, np.full(1 + 2 * len(self.ports), np.nan))[1:].reshape(2, -1)
 
     @property
+    def _strength(self) -> Figure:
+        return RCS if RCS.key in self.figures else GAIN
+
+    @property
     def gain_loss_db(self) -> FloatArray:
-        return np.asarray(self.figures.get(GAIN.key, [np.nan])[0] - self._with_errors(GAIN).min(axis=0))
+        """Or that of the cross section."""
+        return np.asarray(
+            self.figures.get(self._strength.key, [np.nan])[0] - self._with_errors(self._strength).min(axis=0)
+        )
 
     @property
     def null_depth_db(self) -> FloatArray:
@@ -63,6 +70,7 @@ class Sensitivity:
             return
         loss, depth = self.gain_loss_db, self.null_depth_db
         if loss.max() > _FRAGILE_GAIN_DB:
-            yield f"The design is fragile: {self._alone(int(loss.argmax()))} costs {loss.max():.1f} dB of gain."
+            cost = f"{loss.max():.1f} dB of {self._strength.title.lower()}"
+            yield f"The design is fragile: {self._alone(int(loss.argmax()))} costs {cost}."
         if NULL_DEPTH.key in self.figures and depth.min() < self.figures[NULL_DEPTH.key][0] - _FRAGILE_NULL_DB:
             yield f"The nulls are fragile: {self._alone(int(depth.argmin()))} leaves them {depth.min():.0f} dB deep."

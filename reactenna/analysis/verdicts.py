@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from reactenna.basics.arrays import FloatArray, decibels
+from reactenna.synthesis.problem.excitations import Excitation
 from reactenna.synthesis.problem.observation import Observation
 from reactenna.synthesis.problem.probes import Probe
 from reactenna.synthesis.problem.requirements import Confirmed, Requirement, difference_db
@@ -93,7 +94,9 @@ def pattern_errors(predicted: Observation, simulated: Observation) -> FloatArray
     return np.asarray(np.abs(found - expected) / np.nanmax(expected))
 
 
-def agreement_checks(predicted: Observation, simulated: Observation, tolerance_db: float) -> Iterator[Check]:
+def agreement_checks(
+    predicted: Observation, simulated: Observation, excitation: Excitation, tolerance_db: float
+) -> Iterator[Check]:
     """For two solutions of one model. Each has the values where the two differ most.
 
     The gain is stationary at an optimum, so the pattern and the match show a wrong load much sooner.
@@ -102,7 +105,7 @@ def agreement_checks(predicted: Observation, simulated: Observation, tolerance_d
     for name, unit, errors, values, margin, failure in (
         (
             "whole pattern",
-            "dBi",
+            excitation.strength.unit,
             pattern_errors(predicted, simulated),
             (decibels(predicted.total_gain), decibels(simulated.total_gain)),
             f"{allowed:.2%} of the peak field",
@@ -116,7 +119,7 @@ def agreement_checks(predicted: Observation, simulated: Observation, tolerance_d
             f"{allowed:.4f}",
             "The input reflection differs by {:.4f}; {:.4f} is allowed.",
         ),
-    ):
+    )[: 1 + excitation.has_match]:
         # Only the prediction marks a direction as unknown, so any other NaN is a failed solution.
         errors = np.where(np.isnan(values[0]), 0, np.nan_to_num(errors, nan=np.inf))
         expected, found = (float(part.ravel()[errors.argmax()]) for part in values)

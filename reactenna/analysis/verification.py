@@ -136,7 +136,7 @@ def verify(built: AsBuilt, second: SecondSolution, tolerance_db: float) -> Verif
             if gain := readable_gain(scenario, found):
                 gain_errors.append(gain_error_db(scenario, gain, expected, found))
     if simulated is not None and second.same_model:
-        checks += agreement_checks(predicted, simulated, tolerance_db)
+        checks += agreement_checks(predicted, simulated, scenarios[0].excitation, tolerance_db)
     if not built.design.is_balanced:
         checks.append(failed_balance(built.design.power_balance, allowed_imbalance(built.problem.network)))
     gain_error = max(gain_errors) if gain_errors and np.isfinite(gain_errors).all() else None

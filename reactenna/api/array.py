@@ -20,13 +20,14 @@ from reactenna.loads.load_set import LoadSet
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
 from reactenna.pipeline.stages.loads import ladders_in, loads_dataset
-from reactenna.pipeline.stages.stage import DBI, DEGREES, HERTZ, RATIO
+from reactenna.pipeline.stages.stage import DBI, DEGREES, HERTZ, RATIO, unit_of
 from reactenna.study import problems
 from reactenna.study.cases import Choice, StudyFile, path_of, replaced
 from reactenna.study.checks import check_study
 from reactenna.study.error_messages import as_input_error
 from reactenna.study.schema import Study, read_study, with_sections
 from reactenna.synthesis.problem.design import Design
+from reactenna.synthesis.problem.figures import GAIN, RCS
 from reactenna.synthesis.problem.problem import Problem
 
 if TYPE_CHECKING:
@@ -48,7 +49,7 @@ class Array(ShownAsTable):
     _kept: dict[object, Any] = field(default_factory=dict, compare=False)
 
     def _rows(self) -> list[tuple[str, str]]:
-        network, frequencies = self._multiport, self.study.frequency
+        network, frequencies = self._multiport.without_wave, self.study.frequency
         band = " to ".join(dict.fromkeys(engineering(frequencies[end], "Hz", 6) for end in (0, -1)))
         return [
             ("Antenna", self.study.antenna.kind),
@@ -68,7 +69,7 @@ class Array(ShownAsTable):
     @property
     def ports(self) -> IntArray:
         """Each port's number."""
-        return self._multiport.ports
+        return self._multiport.without_wave.ports
 
     def changed(self, **sections: Any) -> "Array":
         """The same antenna with other sections of its study, like `loads={"kind": "lumped"}`. It is not solved anew."""
@@ -97,7 +98,7 @@ class Array(ShownAsTable):
 
     def _with_loads(self, design: Design | None) -> Multiport:
         if design is None:
-            return self._multiport
+            return self._multiport.without_wave
         study, network = self._study_of(design), self._multiport
         if design.changes_the_wires:
             network = problems.hardware_of(study).sized(design.sizes).network(design.positions, design.stubs)
@@ -125,13 +126,15 @@ class Array(ShownAsTable):
     def loaded_network(self, design: Design) -> "skrf.Network":
         """The S-matrix that the feeds see with the design's loads in place, as an `skrf.Network`."""
         expect(design, Design, "design", "what `optimize` or `evaluate` returns")
+        if self.study.illumination:
+            raise InputError("Under a plane wave there is no feed to have an S-matrix. `far_field` has the scattering.")
         return self._with_loads(design).network
 
     def patterns(self, theta: ArrayLike, phi: ArrayLike, design: Design | None = None) -> ComplexArray:
         """Complex embedded patterns (frequency, port, angles..., θφ), whose squared magnitude is realized gain.
 
         Angles are in degrees, and broadcast together. With a design, the patterns are those of the feeds with its loads
-        in place.
+        in place; under a plane wave, the scattered field, whose squared magnitude is the cross section in m².
         """
         multiport, angles = (
             self._with_loads(design),
@@ -156,7 +159,8 @@ class Array(ShownAsTable):
         """The patterns as an xarray dataset, for every pairing of `theta` and `phi`: by default in steps of 2°.
 
         It has `field(frequency, port, theta, phi, polarization)` and the realized `gain_dbi`; for a design with several
-        feeds, also `array_gain_dbi` with its excitation. What is not known is NaN.
+        feeds, also `array_gain_dbi` with its excitation. For a design under a wave it has `rcs_dbsm` in place of the
+        gain. What is not known is NaN.
         """
         import xarray as xr
 
@@ -168,10 +172,11 @@ class Array(ShownAsTable):
         fields = np.full((*antenna.s.shape[:2], len(directions), 2), np.nan, dtype=complex)
         fields[:, :, known] = antenna.fields(directions[known])
         fields = fields.reshape(*fields.shape[:2], len(thetas), len(phis), 2)
+        strength = RCS if antenna.wave else GAIN
         dataset = xr.Dataset(
             {
                 "field": ((*axes, "polarization"), fields, RATIO),
-                "gain_dbi": (axes, decibels(squared(fields).sum(axis=-1)), DBI),
+                strength.key: (axes, decibels(squared(fields).sum(axis=-1)), unit_of(strength)),
             },
             {
                 "frequency": ("frequency", antenna.frequencies, HERTZ),

@@ -22,8 +22,8 @@ class Verification(ShownAsTable):
     Attributes:
         status: "passed", "partial", "failed" or "not run". See [verification](methods.md#verification).
         source: Whose the second solution is, or why there is none.
-        gain_dbi, vswr, null_depth_db, sidelobe_db, cost, efficiency, coupling_db: The second solution's own
-            figures, at their worst over the goals; None where it has none.
+        gain_dbi, vswr, null_depth_db, sidelobe_db, cost, efficiency, coupling_db, rcs_dbsm: The second
+            solution's own figures, at their worst over the goals; None where it has none.
         gain_error_db: The most by which its gain differs from the prediction.
         checks: A mapping for each requirement, as in [summary.json](results.md#summaryjson).
         failures: Each way in which the two disagree, in words.
@@ -45,6 +45,7 @@ class Verification(ShownAsTable):
     dataset: xr.Dataset
     efficiency: float | None = None
     coupling_db: float | None = None
+    rcs_dbsm: float | None = None
 
     def _rows(self) -> list[tuple[str, str]]:
         def values(check: dict[str, Any]) -> str:
@@ -82,7 +83,7 @@ def verify(
     return Verification(
         status=dataset.attrs["status"],
         source=dataset.attrs["source"],
-        **{key: dataset.attrs.get(key) for key in figures},
+        **{key: dataset.attrs.get(key) for key in (*figures, "rcs_dbsm")},
         checks=listed(dataset.attrs, "checks"),
         failures=listed(dataset.attrs, "failures"),
         warnings=listed(dataset.attrs, "warnings"),

@@ -19,7 +19,7 @@ from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport, reflection_of
 from reactenna.study.schema import Study
 from reactenna.synthesis.problem.design import Design
-from reactenna.synthesis.problem.figures import COST, GAIN, NULL_DEPTH, SIDELOBE, STANDARD_FIGURES, VSWR
+from reactenna.synthesis.problem.figures import COST, GAIN, NULL_DEPTH, RCS, SIDELOBE, STANDARD_FIGURES, VSWR
 from reactenna.synthesis.problem.load_variables import Phases, variables_for
 from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.requirements import LIMIT_SLACK_DB
@@ -38,7 +38,8 @@ class Evaluations(ShownAsTable):
     A figure is None where the goal has no such figure. `len` counts the sets, and `[index]` gives one as a `Design`.
 
     Attributes:
-        gain_dbi, vswr, null_depth_db, sidelobe_db, cost: As a `Design` has them. Without a goal, there is only `vswr`.
+        gain_dbi, vswr, null_depth_db, sidelobe_db, cost, rcs_dbsm: As a `Design` has them. Without a goal, there is
+            only `vswr`.
         goal_met: Whether every limit is kept. For gain without mismatch, the balance of power is one.
         score: One number to minimize, by which any set that keeps the limits beats any that does not.
     """
@@ -51,6 +52,7 @@ class Evaluations(ShownAsTable):
     goal_met: BoolArray
     score: FloatArray | None
     _design: Callable[[int], Design]
+    rcs_dbsm: FloatArray | None = None
 
     def __len__(self) -> int:
         return len(self.vswr)
@@ -192,9 +194,8 @@ def _batch_problem(array: Array, goal: GoalLike | None, *, together: bool) -> Pr
         goal = goal or array.study.goal or array.study.goals or _toward_peak(network)
         study = _study_as_it_stands(array.changed(vary={"excitations": "complex"}) if together else array, goal)
         problem = array._problem(study)
-        can_feed = network.patterns.conserve_power and any(
-            part.measure != "realized_gain" for part in problem.scenarios
-        )
+        is_ratio = any(part.measure in ("gain", "directivity") for part in problem.scenarios)
+        can_feed = network.patterns.conserve_power and is_ratio
         array._kept["batch"] = key, replace(problem, keeps_balance=can_feed)
     kept: Problem = array._kept["batch"][1]
     return kept
@@ -211,20 +212,21 @@ def _many(array: Array, impedances: ComplexArray, goal: GoalLike | None, excitat
     readings, has_goal = model.layout.readings(powers), goal is not None or array.study.has_goal
     misses = [limit.miss_db(limit.worst(readings[limit]), limit.level) for _, limit in problem.merit.limits]
     figures = worst_figures(readings)
-    gain, nulls, lobes, cost = (
-        figures.get(figure.key) if has_goal else None for figure in (GAIN, NULL_DEPTH, SIDELOBE, COST)
+    gain, nulls, lobes, cost, rcs = (
+        figures.get(figure.key) if has_goal else None for figure in (GAIN, NULL_DEPTH, SIDELOBE, COST, RCS)
     )
     is_met = np.max([np.zeros(len(powers)), *misses], axis=0) <= LIMIT_SLACK_DB
     score = problem.merit.score(powers) if has_goal else None
     return Evaluations(
         gain,
-        figures[VSWR.key],
+        figures.get(VSWR.key, np.full(len(powers), np.nan)),
         nulls,
         lobes,
         cost,
         is_met,
         score,
         lambda index: _one_design(array, impedances[index], goal, excitation),
+        rcs,
     )
 
 

@@ -18,7 +18,9 @@ from reactenna.report.matching import matching_pictures
 from reactenna.report.page import in_the_middle
 from reactenna.report.sizes import dimensioned, drawing_unit
 from reactenna.report.smith import smith_chart
+from reactenna.report.surfaces import cell_map
 from reactenna.synthesis.problem.design import Design
+from reactenna.synthesis.problem.figures import GAIN, RCS
 
 
 def _drawn(picture: Picture, ax: Any) -> Any:
@@ -39,6 +41,8 @@ def _drawn(picture: Picture, ax: Any) -> Any:
 
 
 def _one_of(pictures: Mapping[str, Picture], figure: str) -> Picture:
+    # Under a plane wave, the cross section stands in for the gain.
+    figure = RCS.key if figure == GAIN.key and RCS.key in pictures else figure
     if figure not in pictures:
         raise InputError(f"This design has no figure {figure!r}. Use one of: {', '.join(pictures) or 'none'}.")
     return pictures[figure]
@@ -89,7 +93,9 @@ def plot_pattern(
         raise InputError(f"The patterns have no samples along cut {cut}. Draw the other cut.")
     if getattr(ax, "name", "") == "polar":
         return _drawn(patterns.polar_cut(check, -1), ax)
-    return _drawn(patterns.flat_cut(check, list(range(check.sizes["driven"])) if each_feed else [-1], "Pattern"), ax)
+    return _drawn(
+        patterns.flat_cut(check, list(range(check.sizes.get("driven", 1))) if each_feed else [-1], "Pattern"), ax
+    )
 
 
 def plot_sphere(array: Array, design: Design | None = None, ax: Any = None, *, goal: str | None = None) -> Any:
@@ -197,3 +203,11 @@ def plot_drawing(array: Array, design: Design, ax: Any = None) -> Any:
     if "first_start" not in geometry:
         raise InputError("This design leaves the wires as they are. `plot_geometry` draws those.")
     return _drawn(dimensioned(geometry, drawing_unit(array.study.antenna.unit)), ax)
+
+
+def plot_cells(array: Array, design: Design, ax: Any = None) -> Any:
+    """A map of the loads' states, as for the cells of a surface."""
+    geometry, loads = _hardware(array, design)
+    if loads is None or not loads.sizes["port"]:
+        raise InputError("This design has no loads to draw. `plot_geometry` draws its wires.")
+    return _drawn(cell_map(geometry, loads), ax)

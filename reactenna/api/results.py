@@ -19,9 +19,8 @@ from reactenna.synthesis.problem.problem import Problem
 
 def _has_its_figures(problem: Problem, design: Design) -> bool:
     own = reassessed(problem, design)
-    return bool(
-        np.allclose([own.gain_dbi, own.efficiency or 0], [design.gain_dbi, design.efficiency or 0], 0, 1e-6, True)
-    )
+    found, stated = ([part.figures.strength_db, part.efficiency or 0] for part in (own, design))
+    return bool(np.allclose(found, stated, 0, 1e-6, equal_nan=True))
 
 
 def results_of(array: Array, design: Design | None, **sections: Any) -> ResultsInMemory:

@@ -57,7 +57,7 @@ VOLTAGE = Dimension("voltage", {"V": 1, "mV": 1e-3}, "3.3 V")
 POWER = Dimension("power", {"W": 1, "mW": 1e-3}, "1 W")
 DURATION = Dimension("time", {"s": 1, "ms": 1e-3, "min": 60, "h": 3600}, "30 s")
 LEVEL = Dimension("level", {"dB": 1}, "60 dB")
-GAIN = Dimension("gain", {"dBi": 1}, "12 dBi")
+GAIN = Dimension("gain", {"dBi": 1, "dBsm": 1}, "12 dBi")
 ANGLE = Dimension("angle", {"deg": 1, "degree": 1}, "45")
 DIMENSIONS = (
     LENGTH, FREQUENCY, IMPEDANCE, CAPACITANCE, INDUCTANCE, CONDUCTIVITY, PHASE_CONSTANT, ATTENUATION, VOLTAGE, POWER,

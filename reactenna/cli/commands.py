@@ -103,6 +103,7 @@ def check(study_path: Path) -> int:
     rows = [
         ("Antenna", f"{study.antenna.kind}{wires}"),
         ("Ports", f"{sum(roles.values())} driven, {len(roles) - sum(roles.values())} loaded"),
+        *([("Wave", study.illumination.words)] if study.illumination else []),
         ("Frequency", band + (f", {len(study.frequency)} points" if len(study.frequency) > 1 else "")),
         ("Goal", ", ".join(goals) or "none: the run stops after the network"),
         ("Stages", ", ".join([*stages, "report"])),

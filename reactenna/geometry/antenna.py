@@ -9,6 +9,7 @@ from reactenna.basics.arrays import FloatArray
 from reactenna.basics.errors import Mistake, quoted, suggest
 from reactenna.basics.spec import Resistance, Spec
 from reactenna.basics.units import LENGTH
+from reactenna.geometry.plane_wave import PlaneWave
 from reactenna.geometry.structure import Structure
 
 
@@ -51,6 +52,10 @@ class Antenna(Spec):
     def own_frequencies(self) -> tuple[float, ...]:
         """The frequencies, in Hz, for a study that gives none."""
         return ()
+
+    def own_illumination(self) -> PlaneWave | None:
+        """The wave for a study that gives none."""
+        return None
 
     def size(self, frequencies: tuple[float, ...]) -> Size:
         raise NotImplementedError

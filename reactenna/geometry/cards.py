@@ -115,6 +115,13 @@ class CardWriter:
             voltage = voltage if abs(voltage) > 1e-18 else complex(1e-18)
             yield Card("EX", (0, *self.address(segment), 0), (voltage.real, voltage.imag))
 
+    def excitation(self, voltages: Mapping[int, complex]) -> Iterable[Card]:
+        """These sources or, with none, the structure's wave. NEC gives that 1 V/m along its major axis."""
+        if voltages or (wave := self.structure.wave) is None:
+            return self.sources(voltages)
+        kind = {0: 1, 1: 2, -1: 3}[int(np.sign(wave.ellipticity))]
+        return [Card("EX", (kind, 1, 1, 0), (*wave.angles, wave.major_axis, 0, 0, abs(wave.ellipticity)))]
+
 
 def _pattern_cards(mode: int, theta: FloatArray, phi: FloatArray) -> Iterator[Card]:
     """One card for each evenly spaced run of directions."""

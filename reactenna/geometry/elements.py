@@ -70,7 +70,7 @@ class ElementArray(MovableAntenna):
         "dipole", description="A monopole stands on perfect ground, with its port at the base."
     )
     height: Length = Field(0.0, description="Added to every element's z.")
-    driven: Annotated[Numbers, Field(min_length=1)] = Field(description="The elements with a feed.")
+    driven: Numbers = Field((), description="The elements with a feed. Only under `illumination` can there be none.")
     passive: Numbers = Field((), description="Plain wires with no port. All other elements are loaded.")
     conductivity: Annotated[Conductivity, Field(gt=0)] | None = Field(
         None, description="Of the wires. By default they are perfect."

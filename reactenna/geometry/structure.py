@@ -8,6 +8,7 @@ import numpy as np
 
 from reactenna.basics.arrays import FloatArray, IntArray
 from reactenna.geometry.ground import FREE_SPACE, Ground
+from reactenna.geometry.plane_wave import PlaneWave
 
 METAL, TRAP = 5, 6
 Point = tuple[float, float, float]
@@ -103,7 +104,7 @@ class Structure:
     """All that a field solver is told about an antenna. With `joins_ground`, wire ends at z = 0 are grounded.
 
     The sources in `phased_with` keep their ratio to that of the first port, and make one feed with it. Segments
-    further apart than an `interaction_range`, in wavelengths, are taken as points.
+    further apart than an `interaction_range`, in wavelengths, are taken as points. Under a `wave` there is no feed.
     """
 
     wires: tuple[Wire, ...]
@@ -116,6 +117,7 @@ class Structure:
     joins_ground: bool = False
     phased_with: tuple[Port, ...] = ()
     interaction_range: float | None = None
+    wave: PlaneWave | None = None
 
     @cached_property
     def segments(self) -> Segments:
@@ -151,6 +153,20 @@ class Structure:
             known.get(number, Port(number, middle, False)) for number, middle in enumerate(middles.tolist(), start=1)
         )
         return replace(self, ports=ports, loads=self.all_loads, port_loss=0.0)
+
+    def under(self, wave: PlaneWave, resistance: float) -> "Structure":
+        """Lit by a wave, with this resistance in place of each feed."""
+        gaps, connected = [port.segment for port in (*self.feeds, *self.phased_with)], self.connected_segments
+        loads = (SegmentLoad(4, gap, gap, (resistance + self.port_loss, 0, 0)) for gap in gaps if gap not in connected)
+        links = (Connection("NT", gap, gap, (1 / resistance, 0, 0, 0, 0, 0)) for gap in gaps if gap in connected)
+        return replace(
+            self,
+            ports=tuple(port for port in self.ports if not port.driven),
+            loads=(*self.loads, *loads),
+            connections=(*self.connections, *links),
+            phased_with=(),
+            wave=wave,
+        )
 
     @property
     def connected_segments(self) -> set[int]:

@@ -152,8 +152,8 @@ def terminate(
             continue
         for element in (*(ladders or {}).get(port.number, ()), *([] if part is None else [part])):
             connections.append(_far_connection(element, node, far_end, frequency))
-            if not (isinstance(element, Stub) and element.shorted):
-                # The far segment has a voltage across it, and must draw no current of its own.
+            if structure.wave or not (isinstance(element, Stub) and element.shorted):
+                # The far segment has a voltage across it, or a wave on it, and must draw no current of its own.
                 loads.append(SegmentLoad(4, far_end, far_end, (_OPEN_OHMS, 0, 0)))
             node = far_end if isinstance(element, Generator | InSeries | Cable) else node
             far_end += 1

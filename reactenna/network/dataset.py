@@ -7,6 +7,7 @@ import numpy as np
 
 from reactenna.basics.arrays import IntArray
 from reactenna.basics.errors import InputError
+from reactenna.geometry.plane_wave import WAVE_PORT, PlaneWave
 from reactenna.network.directions import Directions
 from reactenna.network.health import Health
 from reactenna.network.multiport import Multiport
@@ -50,8 +51,38 @@ def _pattern_view(multiport: Multiport) -> "xr.Dataset":
     )
 
 
+def _with_wave_apart(dataset: "xr.Dataset", wave: PlaneWave | None) -> "xr.Dataset":
+    """A file's ports are the antenna's. What belongs to a wave gets variables of its own."""
+    if wave is None:
+        return dataset
+    names = [name for name, own in dataset.data_vars.items() if "port" in own.dims and name != "is_driven"]
+    own = {f"wave_{name}": dataset[name].isel(port=0, drop=True) for name in names}
+    if "wave_pattern" in own:
+        own["wave_pattern"].attrs = {"units": "m", "long_name": "scattered field; squared, it is the cross section"}
+    meaning = {"units": "m", "long_name": "waves out of matched ports; squared, they are effective areas"}
+    outgoing = (("frequency", "port"), dataset["s"].values[:, 1:, 0], meaning)
+    real = dataset.isel(dict.fromkeys(("port", "port_out", "port_in"), slice(1, None)))
+    return real.assign(own).assign(wave_outgoing=outgoing).assign_attrs(illumination=wave.model_dump_json())
+
+
+def _with_wave_as_port(dataset: "xr.Dataset") -> "xr.Dataset":
+    """The inverse."""
+    whole = dataset.drop_dims(["port", "port_out", "port_in"])
+    for name, own in dataset.data_vars.items():
+        if f"wave_{name}" in dataset and name != "pattern":
+            assert own.dims[-1] == "port"
+            whole[name] = own.dims, np.concatenate([dataset[f"wave_{name}"].values[..., None], own.values], axis=-1)
+    s, ports = np.pad(dataset["s"].values, ((0, 0), (1, 0), (1, 0))), np.append(WAVE_PORT, dataset["port"].values)
+    s[:, 1:, 0] = dataset["wave_outgoing"].values
+    return whole.assign(s=(dataset["s"].dims, s), is_driven=("port", ports == WAVE_PORT)).assign_coords(port=ports)
+
+
 def multiport_to_dataset(multiport: Multiport) -> "xr.Dataset":
     """All that `multiport_from_dataset` needs."""
+    return _with_wave_apart(_all_ports(multiport), multiport.wave)
+
+
+def _all_ports(multiport: Multiport) -> "xr.Dataset":
     import xarray as xr
 
     ratio = {"units": "1"}
@@ -75,19 +106,17 @@ def multiport_to_dataset(multiport: Multiport) -> "xr.Dataset":
 def described_multiport(multiport: Multiport, health: Health) -> "xr.Dataset":
     """The same for people: with its health, and with its patterns on a grid."""
     ratio = {"units": "1"}
-    return (
-        multiport_to_dataset(multiport)
-        .merge(_pattern_view(multiport))
-        .assign(
-            reciprocity=("frequency", health.reciprocity, ratio | {"long_name": "largest |Sij - Sji|"}),
-            passivity=("frequency", health.passivity, ratio | {"long_name": "largest singular value of S"}),
-            power_balance=(("frequency", "port"), health.balance, ratio | {"long_name": "power out over power in"}),
-            energy_margin=("frequency", health.energy_margin, ratio),
-        )
+    return _with_wave_apart(_all_ports(multiport).merge(_pattern_view(multiport)), multiport.wave).assign(
+        reciprocity=("frequency", health.reciprocity, ratio | {"long_name": "largest |Sij - Sji|"}),
+        passivity=("frequency", health.passivity, ratio | {"long_name": "largest singular value of S"}),
+        power_balance=(("frequency", "port"), health.balance, ratio | {"long_name": "power out over power in"}),
+        energy_margin=("frequency", health.energy_margin, ratio),
     )
 
 
 def multiport_from_dataset(dataset: "xr.Dataset") -> Multiport:
+    wave = PlaneWave.model_validate_json(dataset.attrs["illumination"]) if "illumination" in dataset.attrs else None
+    dataset = _with_wave_as_port(dataset) if wave else dataset
     return Multiport(
         dataset["frequency"].values,
         dataset["s"].values,
@@ -97,6 +126,7 @@ def multiport_from_dataset(dataset: "xr.Dataset") -> Multiport:
         PATTERN_FORMS[dataset.attrs["pattern_form"]].from_dataset(dataset),
         float(dataset.attrs["port_loss"]),
         bool(dataset.attrs["lossless"]),
+        wave=wave,
     )
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reactenna.basics.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from reactenna.geometry.plane_wave import WAVE_PORT, PlaneWave
 from reactenna.network.directions import Directions
 from reactenna.network.patterns import Patterns
 
@@ -34,13 +35,16 @@ def port_matrices(s: ComplexArray, reference_impedance: float) -> tuple[ComplexA
 
 
 def through_resistance(
-    s: ComplexArray, reference: float, resistance: float, new_reference: float
+    s: ComplexArray, reference: float, resistance: float | FloatArray, new_reference: float | FloatArray
 ) -> tuple[ComplexArray, ComplexArray]:
-    """S with a resistance in series with every port, on a new reference; and the old waves for each new one."""
-    voltages, currents = port_matrices(s, reference)
-    voltages = voltages + resistance * currents
-    waves = 2 * np.sqrt(new_reference) * np.linalg.inv(voltages + new_reference * currents)
-    return (voltages - new_reference * currents) @ waves / (2 * np.sqrt(new_reference)), waves
+    """S with a resistance in series with every port, on a new reference; and the old waves for each new one.
+
+    Both can be one number, or one for each port.
+    """
+    (voltages, currents), new = port_matrices(s, reference), np.reshape(new_reference, (-1, 1))
+    voltages = voltages + np.reshape(resistance, (-1, 1)) * currents
+    waves = 2 * np.sqrt(new_reference) * np.linalg.inv(voltages + new * currents)
+    return (voltages - new * currents) @ waves / (2 * np.sqrt(new)), waves
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,9 @@ class Multiport:
     dissipates, so that the power balance can be checked from both sides. It `is_reciprocal`
     unless a feed stands for several sources with a fixed phasing. `known_loss` is the `heat` of a network that has
     a circuit built around it.
+
+    A plane `wave` is the first port, and the only driven one. A unit wave into it has a power of 1 in each square
+    metre, so that its pattern's squared magnitude is a cross section in m². Nothing comes back out of it.
     """
 
     frequencies: FloatArray
@@ -63,6 +70,7 @@ class Multiport:
     lossless: bool = False
     is_reciprocal: bool = True
     known_loss: ComplexArray | None = None
+    wave: PlaneWave | None = None
 
     @property
     def feeds(self) -> IntArray:
@@ -102,6 +110,31 @@ class Multiport:
         parts = {"frequencies": self.frequencies[indices], "s": self.s[indices], "patterns": self.patterns.at(indices)}
         return replace(self, known_loss=loss, **parts)  # type: ignore[arg-type]
 
+    def among(self, which: slice | IntArray) -> "Multiport":
+        """Some of the ports, with all others matched."""
+        ports, patterns = self.ports[which], self.patterns.of_ports(which, *self.s.shape[:2])
+        own = replace(self, s=self.s[:, which][:, :, which], ports=ports, driven=self.driven[which], patterns=patterns)
+        return replace(own, known_loss=None, wave=self.wave if WAVE_PORT in ports else None)
+
+    @property
+    def without_wave(self) -> "Multiport":
+        return self.among(slice(1, None)) if self.wave else self
+
+    def under(
+        self, wave: PlaneWave, outgoing: ComplexArray, scattered: Patterns, incident: ComplexArray
+    ) -> "Multiport":
+        """Lit by a wave, which sends `outgoing` (frequency, port) out of matched ports. Any feeds are matched.
+
+        `scattered` is its pattern under any terminations, which then sent the waves `incident` into the ports.
+        """
+        s = np.pad(self.s, ((0, 0), (1, 0), (1, 0)))
+        s[:, 1:, 0], ports = outgoing, np.append(WAVE_PORT, self.ports).astype(int)
+        patterns = self.patterns.behind(scattered, -incident)
+        lit = replace(self, s=s, ports=ports, driven=ports == WAVE_PORT, patterns=patterns, wave=wave)
+        if not self.driven.any():
+            return lit
+        return replace(lit.among(np.flatnonzero(np.append(True, ~self.driven))), lossless=False)
+
     def within_circuit(self, s: ComplexArray, waves: ComplexArray, ports: IntArray, driven: BoolArray) -> "Multiport":
         """The antenna inside a passive circuit. The whole has `s`, and its ports send `waves` into the antenna's."""
         whole = replace(self, s=s, ports=ports, driven=driven, patterns=self.patterns.mixed(waves))
@@ -118,6 +151,8 @@ class Multiport:
     def network(self) -> "skrf.Network":
         import skrf
 
+        if self.wave:
+            return self.without_wave.network
         network = skrf.Network(
             frequency=skrf.Frequency.from_f(self.frequencies, unit="Hz"), s=self.s, z0=self.reference_impedance
         )
@@ -137,7 +172,8 @@ class Multiport:
         """The same antenna with one more resistance in series with every port, on a new reference."""
         if not resistance and reference_impedance == self.reference_impedance:
             return self
-        s, waves = through_resistance(self.s, self.reference_impedance, resistance, reference_impedance)
+        is_real, old = self.ports != WAVE_PORT, self.reference_impedance
+        s, waves = through_resistance(self.s, old, resistance * is_real, np.where(is_real, reference_impedance, old))
         return replace(
             self,
             s=s,
@@ -177,6 +213,7 @@ class Multiport:
             self.feeds,
             np.ones(len(self.feeds), dtype=bool),
             self.patterns.mixed(waves),
+            wave=self.wave,
         )
 
 

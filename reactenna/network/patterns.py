@@ -55,6 +55,14 @@ class Patterns(ABC):
     @abstractmethod
     def from_dataset(cls, dataset: "xr.Dataset") -> Self: ...
 
+    def of_ports(self, which: slice | IntArray, frequency_count: int, port_count: int) -> Self:
+        """Those of some of the ports."""
+        return self.mixed(np.tile(np.eye(port_count, dtype=complex)[:, which], (frequency_count, 1, 1)))
+
+    def behind(self, first: Self, waves: ComplexArray) -> Self:
+        """After one more port, which has the pattern of `first` and sends `waves` (frequency, port) into these."""
+        raise NotImplementedError
+
     def at(self, indices: IntArray) -> Self:
         """At the frequencies with these indices."""
         return replace(self, **{name: getattr(self, name)[indices] for name in self.by_frequency})  # type: ignore[type-var]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray, squared
+from reactenna.network.health import balance_errors, measure_health
 from reactenna.network.multiport import Multiport, adjoint
 
 # However rough the model, no design passes whose power is further than this from balancing.
@@ -47,6 +48,10 @@ def power_error(network: Multiport) -> ComplexArray:
 
 def own_imbalance(network: Multiport) -> float:
     """The largest share by which a port, driven alone, gives out more than it accepts; or less, if nothing is lossy."""
+    if network.wave:
+        # A circuit's ports have no balance of their own.
+        is_bare = network.known_loss is None
+        return float(balance_errors(network, measure_health(network)).max(initial=0)) if is_bare else 0.0
     surplus, accepted = (np.einsum("fpp->fp", part).real for part in (_surplus(network), network.accepted))
     is_telling = (np.abs(surplus) < MOST_IMBALANCE * accepted) | (accepted > _LEAST_ACCEPTED)
     shares = surplus / np.where(is_telling, accepted, _LEAST_ACCEPTED)

@@ -161,6 +161,12 @@ class SampledPatterns(Patterns):
     def mixed(self, waves: ComplexArray) -> Self:
         return replace(self, mixing=self.mixing @ waves)
 
+    def behind(self, first: Self, waves: ComplexArray) -> Self:
+        mixing = np.pad(self.mixing, ((0, 0), (1, 0), (1, 0)))
+        mixing[:, :1, :1], mixing[:, 1:, :1] = first.mixing, self.mixing @ waves[..., None]
+        samples, origins = np.hstack([first.samples, self.samples]), np.vstack([first.origins, self.origins])
+        return replace(self, samples=samples, origins=origins, mixing=mixing)
+
     def to_dataset(self) -> "xr.Dataset":
         import xarray as xr
 

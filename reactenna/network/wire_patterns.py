@@ -161,6 +161,13 @@ class WirePatterns(Patterns):
     def mixed(self, waves: ComplexArray) -> Self:
         return replace(self, currents=self.currents @ waves[:, None])
 
+    def of_ports(self, which: slice | IntArray, frequency_count: int, port_count: int) -> Self:
+        return replace(self, currents=self.currents[..., which])
+
+    def behind(self, first: Self, waves: ComplexArray) -> Self:
+        own = first.currents + self.mixed(waves[..., None]).currents
+        return replace(self, currents=np.concatenate([own, self.currents], axis=-1))
+
     def to_dataset(self) -> "xr.Dataset":
         import xarray as xr
 

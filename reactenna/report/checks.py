@@ -26,7 +26,8 @@ def checks_section(summary: Summary) -> Section:
     ]
     note = "Values are the worst over the band and the feeds. The margin is how far the second may fall short."
     if summary["power_balance"] is not None:
-        note += f" The design radiates or loses {summary['power_balance']:.1%} of the power that it accepts."
+        source = "accepts" if summary.get("rcs_dbsm") is None else "takes from the wave"
+        note += f" The design radiates or loses {summary['power_balance']:.1%} of the power that it {source}."
     has_second = verification["status"] != "not run"
     text = f"{'Second solution' if has_second else 'No second solution'}: {verification['source']}."
     headings = ["Requirement", "Verdict", "Asked", "Predicted", "Second solution", "Margin"]

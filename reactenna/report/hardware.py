@@ -25,9 +25,9 @@ _MOST_LABELS = 64
 def _mark_ports(axes: Any, geometry: xr.Dataset, loads: xr.Dataset | None, places: FloatArray, size: float) -> Any:
     """Feeds as stars, and loads coloured by the phase of their reflection. Returns what a colour bar needs."""
     driven = geometry["is_driven"].values == 1
-    axes.scatter(
-        *places[driven].T, marker="*", s=3.5 * size, color=RED, edgecolors="white", lw=0.5, label="feed", zorder=4
-    )
+    if driven.any():
+        style = {"color": RED, "edgecolors": "white", "lw": 0.5, "label": "feed", "zorder": 4}
+        axes.scatter(*places[driven].T, marker="*", s=3.5 * size, **style)
     if driven.all():
         return None
     if loads is None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from reactenna.synthesis.problem.figures import COST, standard_and
+from reactenna.synthesis.problem.figures import COST, STRENGTHS, VSWR, standard_and
 
 Summary = Mapping[str, Any]
 _DONE = {"passed": "Design done and verified.", "partial": "Design done, but only partly checked."}
@@ -79,7 +79,7 @@ def _design_figures(summary: Summary) -> Iterator[KeyFigure]:
     )
     for figure in standard_and(summary["other_figures"]):
         if summary.get(figure.key) is not None and not (figure == COST and cost_is_sidelobe):
-            meaning = {"gain_dbi": summary["gain_meaning"], "vswr": summary["vswr_meaning"]}.get(figure.key)
+            meaning = summary["gain_meaning"] if figure in STRENGTHS else summary["vswr_meaning"] * (figure == VSWR)
             notes = [meaning] if meaning else []
             notes += [] if check[figure.key] is None else [f"re-simulated {figure.text(check[figure.key])}"]
             title = "Directivity" if (meaning or "").startswith("directivity") else figure.title
@@ -87,15 +87,18 @@ def _design_figures(summary: Summary) -> Iterator[KeyFigure]:
     if summary["array_gain_dbi"] is not None:
         measure = summary["gain_meaning"].partition(",")[0]
         yield KeyFigure("Array gain", f"{summary['array_gain_dbi']:.2f} dBi", f"{measure}, with the best feed weights")
+    if (plate := summary.get("plate_rcs_dbsm")) is not None:
+        yield KeyFigure("Flat plate", f"{plate:.2f} dBsm", "of the same area, in its mirror direction")
     if summary["bound_note"]:
-        form = "{:.2f} dBi" if summary["bound_unit"] == "dBi" else "{:.4g}"
+        form = "{:.4g}" if summary["bound_unit"] == "cost" else f"{{:.2f}} {summary['bound_unit']}"
         if summary["bound"] and cost_is_sidelobe:
             form = f"{10 * math.log10(summary['bound']):.2f} dB"
         note = f"proven optimal: {summary['bound_note']}" if summary["proven_optimal"] else summary["bound_note"]
         yield KeyFigure("Bound", "none" if summary["bound"] is None else form.format(summary["bound"]), note)
     if summary["yield"] is not None:
         yield KeyFigure("Yield", f"{summary['yield']:.1%}", "of builds keep every limit")
-    agreement = "" if check["gain_error_db"] is None else f": gain within {max(check['gain_error_db'], 0.001):.3f} dB"
+    strength, error = "gain" if summary.get("rcs_dbsm") is None else "cross section", check["gain_error_db"]
+    agreement = "" if error is None else f": {strength} within {max(error, 0.001):.3f} dB"
     yield KeyFigure("Verification", check["status"], check["source"] + agreement)
 
 

@@ -10,6 +10,7 @@ import yaml
 
 from reactenna.basics.stacking import unstacked
 from reactenna.basics.units import engineering
+from reactenna.geometry.plane_wave import PlaneWave
 from reactenna.network.bands import bands_of
 from reactenna.network.multiport import middle_index, reflection_of, vswr_of
 from reactenna.report import hardware, patterns
@@ -25,6 +26,7 @@ from reactenna.report.scanning import scan_section
 from reactenna.report.search import bound_section, changes_section
 from reactenna.report.sizes import convergence_tables, sizes_section
 from reactenna.report.smith import smith_chart
+from reactenna.report.surfaces import surface_section
 from reactenna.synthesis.problem.excitations import AllFeeds
 
 Results = Mapping[str, xr.Dataset]
@@ -46,7 +48,7 @@ def _pattern_sections(whole: xr.Dataset, *, in_full: bool) -> Iterator[Section]:
         # The sphere is stored at one frequency only.
         has_sphere = in_the_middle(whole)["frequency"].item() in band
         check = in_the_middle(whole if has_sphere else own)
-        first, second, feeds = check.isel(cut=0), check.isel(cut=1), check.sizes["driven"]
+        first, second, feeds = check.isel(cut=0), check.isel(cut=1), check.sizes.get("driven", 1)
         pictures = []
         if feeds > 1 and check.attrs["excitation"] != AllFeeds.name:
             pictures.append(patterns.flat_cut(first, list(range(feeds)), "Embedded patterns"))
@@ -60,6 +62,16 @@ def _pattern_sections(whole: xr.Dataset, *, in_full: bool) -> Iterator[Section]:
         yield Section(f"Pattern at {where}" if len(bands) > 1 else "Pattern", text, pictures)
 
 
+def _surface_section(summary: Summary, results: Results, goal: str, check: xr.Dataset) -> Section:
+    own, loads = next(own for own in summary["goals"] if (own["name"] or "") == goal), results["loads"]
+    loads = in_the_middle(loads.sel(mode=own["mode"]) if "mode" in loads.dims else loads)
+    wave, cut = (
+        PlaneWave.model_validate_json(results["network"].attrs["illumination"]),
+        in_the_middle(check).isel(cut=0),
+    )
+    return surface_section(unstacked(results["surface"])[goal], cut, results["geometry"], loads, own, wave)
+
+
 def _goal_sections(summary: Summary, results: Results) -> Iterator[Section]:
     checks, scans, responses = (
         unstacked(results[name]) if name in results else {} for name in ("verification", "scan", "response")
@@ -68,7 +80,8 @@ def _goal_sections(summary: Summary, results: Results) -> Iterator[Section]:
         yield goals_section(summary, {name: in_the_middle(own) for name, own in checks.items()}, _MOST_GOALS_DRAWN)
     in_full = len(checks) <= _MOST_GOALS_IN_FULL
     for name in list(checks)[:_MOST_GOALS_DRAWN]:
-        sections = list(_pattern_sections(checks[name], in_full=in_full))
+        sections = [_surface_section(summary, results, name, checks[name])] if "surface" in results else []
+        sections += _pattern_sections(checks[name], in_full=in_full)
         sections += [scan_section(in_the_middle(scans[name]))] if name in scans else []
         sections += [response_section(responses[name], in_full=in_full)] if name in responses else []
         yield from (_titled(section, name) for section in sections)
@@ -105,21 +118,18 @@ def _network_section(summary: Summary, results: Results) -> Section:
     network, geometry = results["network"], results["geometry"]
     loads = in_the_middle(results["loads"]).isel(mode=0, missing_dims="ignore") if "loads" in results else None
     checks = unstacked(results["verification"]) if "verification" in results else {}
-    pictures = (
-        [hardware.geometry_view(geometry, loads), hardware.port_map(geometry, loads)] if "start" in geometry else []
-    )
+    views = (hardware.geometry_view, hardware.port_map)[: 2 if geometry.sizes["port"] else 1]
+    pictures = [view(geometry, loads) for view in views if "start" in geometry]
     if network.sizes["port"] > 1:
         pictures.append(hardware.s_matrix(in_the_middle(network)))
     pictures.append(smith_chart(network, loads, list(checks.values())))
-    if not checks and network.sizes["frequency"] > 1:
+    if not checks and network.sizes["frequency"] > 1 and network["is_driven"].any():
         pictures.append(hardware.match_by_frequency(network))
-    tables = []
-    if feeds := [_feed_table(results, name, check) for name, check in checks.items()]:
+    feeds = [_feed_table(results, name, check) for name, check in checks.items() if "predicted_impedance" in check]
+    tables = [replace(feeds[0], rows=[row for own in feeds for row in own.rows])] if feeds else []
+    if checks:
         health = [[figure.name, figure.value, figure.note] for figure in network_figures(summary["network"])]
-        tables = [
-            replace(feeds[0], rows=[row for own in feeds for row in own.rows]),
-            Table(["Network check", "Value", "Meaning"], health),
-        ]
+        tables.append(Table(["Network check", "Value", "Meaning"], health))
     text = (
         f"The loads are shown as in the mode {loads['mode'].item()}."
         if loads is not None and "mode" in loads.coords
@@ -138,7 +148,8 @@ def _sections(
     if "verification" in results:
         yield from _goal_sections(summary, results)
     else:
-        title = "The first feed, with all other ports matched"
+        is_lit = "illumination" in results["network"].attrs
+        title = "Scattering, with all ports matched" if is_lit else "The first feed, with all other ports matched"
         yield Section("Pattern", "", [patterns.sphere_map(results["matched"], title)])
     if "design" in results and "before_reflection" in results["design"]:
         changes = changes_section(results["design"], results["loads"].isel(mode=0, missing_dims="ignore"))

@@ -19,7 +19,7 @@ from reactenna.report.drawing import (
     picture,
 )
 from reactenna.synthesis.problem.excitations import EachFeed
-from reactenna.synthesis.problem.figures import MEASURES
+from reactenna.synthesis.problem.figures import MEASURES, strength_of
 
 _MARKS = {
     "aim": ("target", GREEN, "o"),
@@ -35,6 +35,10 @@ def _measure(check: xr.Dataset) -> str:
     return MEASURES[check.attrs.get("measure", "realized_gain")]
 
 
+def _unit(check: xr.Dataset) -> str:
+    return strength_of(check.attrs.get("measure", "")).unit
+
+
 def goal_marks(check: xr.Dataset, drive: int) -> tuple[Any, FloatArray]:
     """What each of the goal's directions is, and the level in dBi at which to mark it. `check` is at one frequency."""
     roles, gain = check["goal_role"].values.astype(str), check["predicted_gain"].values[drive]
@@ -46,9 +50,9 @@ def goal_marks(check: xr.Dataset, drive: int) -> tuple[Any, FloatArray]:
     return kinds, np.where(kinds == "beam", gain, levels)
 
 
-def _angles_on_cut(check: xr.Dataset) -> FloatArray:
-    """Where each of the goal's directions lies along this cut; NaN for those off it."""
-    theta, phi, fixed = check["goal_theta"].values, check["goal_phi"].values, float(check["cut_at"])
+def along_cut(check: xr.Dataset, theta: FloatArray, phi: FloatArray) -> FloatArray:
+    """Where each of these directions lies along the cut; NaN for those off it."""
+    fixed = float(check["cut_at"])
     if check["cut_along"] == "phi":
         return np.where(np.isclose(theta, fixed), phi, np.nan)
     turn = np.cos(np.radians(phi - fixed))
@@ -81,7 +85,10 @@ def _draw_cut(axes: Any, check: xr.Dataset, drives: list[int], floor: float, sca
         angles, gain = _curve(check, "predicted_pattern", drive)
         label = "predicted" if len(drives) == 1 else str(check["drive"].values[drive]) if order < len(SERIES) else None
         axes.plot(angles * scale, np.maximum(gain, floor), color=color, lw=1.2, label=label)
-    (kinds, levels), angles = goal_marks(check, drives[0]), _angles_on_cut(check)
+    (kinds, levels), angles = (
+        goal_marks(check, drives[0]),
+        along_cut(check, check["goal_theta"].values, check["goal_phi"].values),
+    )
     # Targets for each embedded pattern say nothing of the array's.
     if "aim" in kinds and check["drive"].values[drives[0]] == "array" and check.attrs["excitation"] == EachFeed.name:
         return
@@ -105,7 +112,7 @@ def cut_axes(axes: Any, cut: xr.Dataset, floor: float, top: float) -> str:
     along, fixed = _cut_name(cut)
     start = 0 if along == "φ" else -180
     axes.set(xlim=(start, start + 360), xticks=np.arange(start, start + 361, 60), ylim=(floor, top))
-    axes.set(xlabel=f"{along} (degrees)", ylabel=f"{_measure(cut)} (dBi)")
+    axes.set(xlabel=f"{along} (degrees)", ylabel=f"{_measure(cut)} ({_unit(cut)})")
     return fixed
 
 
@@ -153,7 +160,7 @@ def polar_cut(axes: Any, check: xr.Dataset, drive: int) -> Caption:
     ]
     axes.set_rgrids(rings, [f"{ring:g}" for ring in rings[:-1]] + [""], angle=15 + 30 * (quietest // 30), fontsize=8)
     add_legend(axes)
-    return f"Polar cut, {fixed}", f"{_measure(check)} in dBi against {along}. The outer ring is {top:g} dBi."
+    return f"Polar cut, {fixed}", f"{_measure(check)} against {along}. The outer ring is {top:g} {_unit(check)}."
 
 
 @picture(3.4)
@@ -178,7 +185,7 @@ def sphere_map(axes: Any, check: xr.Dataset, title: str = "The full sphere") -> 
     axes.set(xlim=(0, 360), ylim=(180, 0), xticks=range(0, 361, 90), yticks=range(0, 181, 45))
     axes.set(xlabel="φ (degrees)", ylabel="θ (degrees)")
     axes.grid(False)
-    axes.figure.colorbar(image, ax=axes, label=f"{_measure(check)} (dBi)", extend="min")
+    axes.figure.colorbar(image, ax=axes, label=f"{_measure(check)} ({_unit(check)})", extend="min")
     add_legend(axes)
     blank = " Blank directions are under the ground, or outside the data." if np.isnan(gain).any() else ""
-    return title, f"Predicted. The peak is {top:.2f} dBi.{blank}"
+    return title, f"Predicted. The peak is {top:.2f} {_unit(check)}.{blank}"

@@ -27,7 +27,9 @@ from reactenna.synthesis.problem.figures import (
     EFFICIENCY,
     GAIN,
     NULL_DEPTH,
+    RCS,
     SIDELOBE,
+    STRENGTHS,
     VSWR,
     Figure,
     figures_of_dataset,
@@ -45,7 +47,7 @@ def figures_in(dataset: xr.Dataset) -> list[Figure]:
         for part in figures_of_dataset(dataset.attrs)
         if part.key in dataset and np.isfinite(dataset[part.key]).any()
     ]
-    return sorted(known, key=lambda figure: figure not in (GAIN, VSWR))
+    return sorted(known, key=lambda figure: figure not in (*STRENGTHS, VSWR))
 
 
 @picture(2.9)
@@ -90,8 +92,9 @@ def _by_load(axes: Any, response: xr.Dataset, name: str, title: str, label: str)
 
 def sensitivities(response: xr.Dataset) -> dict[str, Picture]:
     """By the key of the figure."""
+    strength = RCS if RCS.key in response else GAIN
     kinds = {
-        GAIN.key: ("gain_loss", "Sensitivity of the gain", "Gain lost (dB)"),
+        strength.key: ("gain_loss", f"Sensitivity of the {strength.title.lower()}", f"{strength.title} lost (dB)"),
         NULL_DEPTH.key: ("null_depth_with_error", "Sensitivity of the nulls", "Null depth left (dB)"),
         SIDELOBE.key: ("sidelobe_with_error", "Sensitivity of the sidelobes", "Highest sidelobe (dB)"),
     }
@@ -160,7 +163,7 @@ def tolerance_section(builds: xr.Dataset) -> Section:
     shown = [
         part
         for part in figures_in(builds)
-        if part in (GAIN, NULL_DEPTH, EFFICIENCY) or f"limit_{part.key}" in builds.attrs
+        if part in (*STRENGTHS, NULL_DEPTH, EFFICIENCY) or f"limit_{part.key}" in builds.attrs
     ]
     table = Table(["Figure", "5 %", "Median", "95 %", "Limit", "Builds that keep it"], list(_spread_rows(builds)))
     return Section("Tolerances", text, [histogram(builds, figure) for figure in shown], [table])

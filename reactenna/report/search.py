@@ -14,14 +14,16 @@ _FIGURES = (
     ("sidelobe_db", "Highest sidelobe (dB)"),
     ("cost", "Cost (linear)"),
     ("gain_dbi", "Gain (dBi)"),
+    ("rcs_dbsm", "Cross section (dBsm)"),
     ("efficiency", "Total efficiency"),
 )
 _FEW_SOLUTIONS = 50
 
 
 def bound_section(summary: Summary, bound: xr.Dataset) -> Section:
-    form = "{:.3f} dBi" if bound.attrs["unit"] == "dBi" else "{:.5g}"
-    own = summary["gain_dbi" if bound.attrs["unit"] == "dBi" else "cost"]
+    unit = bound.attrs["unit"]
+    form = "{:.5g}" if unit == "cost" else f"{{:.3f}} {unit}"
+    own = summary[{"dBi": "gain_dbi", "dBsm": "rcs_dbsm"}.get(unit, unit)]
     rows = [["This design", "not physical" if own is None else form.format(own)]]
     if summary["bound"] is not None:
         nodes = f", {bound.attrs['nodes']:,} nodes" if bound.attrs["nodes"] > 1 else ""

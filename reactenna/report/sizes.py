@@ -47,7 +47,7 @@ def dimensioned(axes: Any, geometry: xr.Dataset, unit: str, *, across: int = 0) 
         for wire in own:
             axes.plot(*wire.T, **style)
     feeds = geometry["port_position"].values[geometry["is_driven"].values == 1][:, shown] / LENGTH.units[unit]
-    axes.plot(*feeds.T, "*", color=RED, ms=8, label="feed")
+    axes.plot(*feeds.T, "*", color=RED, ms=8, label="feed" if len(feeds) else None)
     low, high, spans = wires.min(axis=(0, 1)), wires.max(axis=(0, 1)), wires[:, 1] - wires[:, 0]
     gap, is_whole = 0.07 * (high - low).max(), np.linalg.norm(spans, axis=1) > 0.999 * lengths
     are_elements = is_whole.all() and np.abs(spans[:, 0]).max() < 1e-9 * gap

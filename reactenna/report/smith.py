@@ -69,7 +69,7 @@ def smith_chart(axes: Any, network: xr.Dataset, loads: xr.Dataset | None, checks
     reference = float(network.attrs["reference_impedance"])
     draw_smith_grid(axes, reference)
     feeds = np.flatnonzero(network["is_driven"].values)
-    curves = [] if checks else [(network["s"].values[:, feeds, feeds], "feed", RED, 4)]
+    curves = [] if checks or not len(feeds) else [(network["s"].values[:, feeds, feeds], "feed", RED, 4)]
     for check in (whole.sel(frequency=band) for whole in checks for band in bands_of(whole["frequency"].values)):
         for name, label, color, size in (("simulated", "re-simulated", ORANGE, 9), ("predicted", "predicted", RED, 4)):
             if f"{name}_impedance" in check and np.isfinite(impedance := check[f"{name}_impedance"].values).all():

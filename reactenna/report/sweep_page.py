@@ -12,10 +12,11 @@ from reactenna.report.drawing import SERIES, Caption, Picture, add_legend, keep_
 from reactenna.report.headlines import Summary
 from reactenna.report.html import Section, Table, render
 from reactenna.report.ruler import Ruler
-from reactenna.synthesis.problem.figures import MEASURES
+from reactenna.synthesis.problem.figures import MEASURES, strength_of
 
 _FIGURES = {
     "gain_dbi": ("Gain", "dBi", "{:.2f}"),
+    "rcs_dbsm": ("Cross section", "dBsm", "{:.2f}"),
     "cost": ("Cost", "linear", "{:.4g}"),
     "sidelobe_db": ("Highest sidelobe", "dB", "{:.2f}"),
     "null_depth_db": ("Null depth", "dB", "{:.1f}"),
@@ -117,7 +118,11 @@ def _patterns(axes: Any, entries: Entries) -> Caption:
     axes.set(rlim=(top - 30, top), rticks=[top - 20, top - 10, top], thetalim=(0, 2 * np.pi))
     add_legend(axes, 2)
     along, other = ("φ", "θ") if along == "phi" else ("θ", "φ")
-    return f"Patterns, {other} = {fixed:g}°", f"{MEASURES[measure]} in dBi against {along}, in the middle of the band."
+    unit = strength_of(measure).unit
+    return (
+        f"Patterns, {other} = {fixed:g}°",
+        f"{MEASURES[measure]} in {unit} against {along}, in the middle of the band.",
+    )
 
 
 def _load_text(load: Mapping[str, Any], ruler: Ruler) -> str:

@@ -10,7 +10,7 @@ from reactenna.network.directions import Directions
 
 @dataclass(frozen=True)
 class Sources:
-    """Voltage sources by segment, and the directions in which their field is wanted."""
+    """Voltage sources by segment or, with none, the structure's wave; and where their field is wanted."""
 
     voltages: Mapping[int, complex]
     directions: Directions
@@ -22,7 +22,7 @@ class NecSolution:
 
     currents: at every segment's centre.
     source_currents: out of each source in the drive's order, with what flows into any line there.
-    fields: r·E in volts, (direction, θφ).
+    fields: r·E in volts, (direction, θφ). Those of a wave are for 1 V/m along its major axis.
     """
 
     currents: ComplexArray

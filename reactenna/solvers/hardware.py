@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.errors import Unbuildable
 from reactenna.geometry.antenna import Antenna, MovableAntenna, Sizes
+from reactenna.geometry.plane_wave import PlaneWave
 from reactenna.geometry.rules import check_clearance
 from reactenna.geometry.structure import Structure
 from reactenna.geometry.stubs import collision, with_stubs
@@ -25,12 +26,14 @@ _NETWORKS_KEPT = 2
 class Hardware:
     """`places` are the elements' (element, xyz) in metres, and `settings` or `stubs` those of all the loads.
 
-    With no `places` the elements are where the antenna has them, and with no `stubs` none is built.
+    With no `places` the elements are where the antenna has them, and with no `stubs` none is built. A `wave` takes
+    the feeds' place, and they are matched.
     """
 
     antenna: Antenna
     solver: Solver
     loads: LoadSet
+    wave: PlaneWave | None = None
     _networks: dict[object, Multiport] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     _sized: dict[Sizes, "Hardware"] = field(default_factory=dict, init=False, repr=False, compare=False)
@@ -41,7 +44,7 @@ class Hardware:
             return self
         if sizes not in self._sized:
             self._sized.clear()
-            self._sized[sizes] = Hardware(self.antenna.resized(sizes, self.frequencies), self.solver, self.loads)
+            self._sized[sizes] = replace(self, antenna=self.antenna.resized(sizes, self.frequencies))
         return self._sized[sizes]
 
     def linearizer(self, build: Callable[[FloatArray], Structure], start: FloatArray, *, is_linear: bool) -> Linearizer:
@@ -61,6 +64,8 @@ class Hardware:
         else:
             structure = self.antenna.structure(self.frequencies)
         assert structure is not None
+        if self.wave:
+            structure = structure.under(self.wave, self.loads.band.reference_impedance)
         if stubs is None or not self.loads.of_wire.any():
             return structure
         rows = zip(self.loads.ports, self.loads.kinds, stubs.tolist(), strict=True)
@@ -84,6 +89,8 @@ class Hardware:
         """The S-matrix and the embedded patterns. Raises `Unbuildable` if wires would touch."""
         band = self.loads.band
         if isinstance(self.antenna, SolvedAntenna):
+            if self.wave:
+                return self.antenna.under(self.wave, self.frequencies, band.reference_impedance)
             return self.antenna.multiport(self.frequencies, band.reference_impedance)
         key = (port_on_every_wire, *(None if part is None else part.tobytes() for part in (places, stubs)))
         if key not in self._networks:

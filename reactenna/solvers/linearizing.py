@@ -88,7 +88,7 @@ class Linearizer:
     ) -> None:
         first = build(start)
         self.band, self._build, self._probes = band, build, list[int]()
-        self.has_slopes = solver.is_nec and not first.phased_with
+        self.has_slopes = solver.is_nec and not (first.phased_with or first.wave)
         self.is_own = solver.is_nec and not objection(first)
         self.solver = PhasedSources(MomentSolver() if self.is_own else solver)
         self._probes = _probes(first, lambda: self._extracted(start))
@@ -98,7 +98,7 @@ class Linearizer:
     def structure(self, variables: FloatArray) -> Structure:
         """With the probes."""
         own = self._build(variables)
-        last = max(port.number for port in own.ports)
+        last = max((port.number for port in own.ports), default=0)
         probes = (Port(number, segment, False) for number, segment in enumerate(self._probes, start=last + 1))
         return replace(own, ports=(*own.ports, *probes), loads=own.all_loads, port_loss=0.0)
 

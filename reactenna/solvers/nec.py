@@ -9,6 +9,7 @@ from reactenna.basics.units import engineering
 from reactenna.geometry.antenna import Size
 from reactenna.geometry.cards import PYNEC_LIGHT_SPEED
 from reactenna.geometry.ground import FREE_SPACE, PERFECT
+from reactenna.geometry.plane_wave import PlaneWave
 from reactenna.geometry.structure import Structure
 from reactenna.geometry.terminations import Generator, Termination, terminate
 from reactenna.network.directions import Directions
@@ -56,8 +57,8 @@ def multiport_of(structure: Structure, voltages: ComplexArray, patterns: WirePat
         patterns.frequencies,
         voltages - np.eye(len(structure.ports)),
         reference,
-        np.array([port.number for port in structure.ports]),
-        np.array([port.driven for port in structure.ports]),
+        np.array([port.number for port in structure.ports], dtype=int),
+        np.array([port.driven for port in structure.ports], dtype=bool),
         patterns,
         structure.port_loss,
         lossless=plain,
@@ -71,6 +72,20 @@ def multiport_from_admittance(
     voltages = voltages_per_wave(admittance, reference_impedance)
     patterns = short_circuit.mixed(voltages * np.sqrt(reference_impedance) * FIELD_TO_PATTERN)
     return multiport_of(structure, voltages, patterns, reference_impedance)
+
+
+def per_unit_wave(wave: PlaneWave) -> float:
+    """From r·E for 1 V/m along the wave's major axis, to the root of a cross section."""
+    return float(np.sqrt(4 * np.pi) / np.hypot(1, wave.ellipticity))
+
+
+def with_own_wave(structure: Structure, network: Multiport, currents: ComplexArray) -> Multiport:
+    """`currents` (frequency, segment, ABC, 1) give the r·E of the structure's wave, with every port shorted."""
+    assert structure.wave is not None
+    scattered = wire_patterns(structure, network.frequencies, currents * per_unit_wave(structure.wave))
+    in_gaps = scattered.currents[:, [port.segment for port in structure.ports]][:, :, [0, 2], 0].sum(axis=-1)
+    incident = in_gaps * np.sqrt(network.reference_impedance) / (2 * RADIATION * FIELD_TO_PATTERN)
+    return network.under(structure.wave, -incident - (network.s @ incident[..., None])[..., 0], scattered, incident)
 
 
 def built_structure(trial: Trial) -> tuple[Structure, float]:
@@ -100,7 +115,7 @@ def waves_at_feeds(
 
 
 class NecSolver(Solver):
-    is_nec = True
+    is_nec = takes_a_wave = True
 
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
@@ -111,20 +126,19 @@ class NecSolver(Solver):
     def _solve_ports(
         self, structure: Structure, frequency: float, share: tuple[int, int]
     ) -> tuple[ComplexArray, ComplexArray]:
-        """The admittance matrix, and the current terms (segment, ABC, port), at one frequency."""
+        """The admittance matrix, and the current terms (segment, ABC, port and then any wave), at one frequency."""
         gaps = [port.segment for port in structure.ports]
         # With no source on it, a gap with a line across it is not a short circuit.
         shorted = dict.fromkeys(sorted(structure.connected_segments.intersection(gaps)), 0j)
-        drives = [
-            Sources(shorted | {gap: 1 + 0j}, _SPOT_CHECKS[: 0 if index else None]) for index, gap in enumerate(gaps)
-        ]
+        voltages = [*(shorted | {gap: 1 + 0j} for gap in gaps), *([{}] if structure.wave else [])]
+        drives = [Sources(own, _SPOT_CHECKS[: 0 if index else None]) for index, own in enumerate(voltages)]
         solutions = []
         for solution in self.engine(structure, frequency, drives):
             solutions.append(solution)
-            announce((share[0] + len(solutions) / len(gaps)) / share[1], engineering(frequency, "Hz", 6))
+            announce((share[0] + len(solutions) / len(drives)) / share[1], engineering(frequency, "Hz", 6))
         centres = np.column_stack([solution.currents for solution in solutions])
-        admittance = centres[gaps]
-        for column, (drive, solution) in enumerate(zip(drives, solutions, strict=True)):
+        admittance = centres[gaps, : len(gaps)]
+        for column, (drive, solution) in enumerate(zip(drives[: len(gaps)], solutions, strict=False)):
             admittance[[gaps.index(gap) for gap in drive.voltages], column] = solution.source_currents
         if not np.isfinite(centres).all():
             raise SolverError("NEC's currents are not finite. Look for wires that overlap, and for extreme values.")
@@ -144,12 +158,19 @@ class NecSolver(Solver):
             for index, frequency in enumerate(frequencies)
         ]
         admittance, currents = (np.array(part) for part in zip(*solved, strict=True))
-        short_circuit = wire_patterns(structure, frequencies, currents)
-        return multiport_from_admittance(structure, admittance, short_circuit, reference_impedance)
+        short_circuit = wire_patterns(structure, frequencies, currents[..., : len(structure.ports)])
+        network = multiport_from_admittance(structure, admittance, short_circuit, reference_impedance)
+        return with_own_wave(structure, network, currents[..., -1:]) if structure.wave else network
 
     def resimulate(self, trial: Trial) -> Outcome:
         structure, resistance = built_structure(trial)
         above = trial.directions.theta <= (90 if structure.ground.present else 180)
+        if structure.wave:
+            scattered = np.zeros((len(above), 2), dtype=complex)
+            (solution,) = self.engine(structure, trial.frequency, [Sources({}, trial.directions[above])])
+            scattered[above] = solution.fields * per_unit_wave(structure.wave)
+            fields = np.multiply.outer(trial.waves[0], scattered)
+            return Outcome(0 * trial.waves, squared(fields).sum(axis=-1), fields)
         gaps = [feed.segment for feed in structure.feeds]
         drives = [
             Sources(dict(zip(gaps, waves.tolist(), strict=True)), trial.directions[above]) for waves in trial.waves.T

@@ -65,7 +65,7 @@ def _refined(blocks: list[str], columns: int, first: int) -> ComplexArray:
     printed = np.array([re.findall(_NUMBER, block) for block in blocks], dtype=float)
     printed = printed.reshape(len(blocks), -1, columns)[:, :, first : first + 2]
     rounding = 5e-5 * 10 ** np.floor(np.log10(np.maximum(np.abs(printed), 1e-99)))
-    levels = np.reshape(_LEVELS, (-1, 1, 1))
+    levels = np.reshape(_LEVELS[: len(blocks)], (-1, 1, 1))
     middle = (((printed - rounding) / levels).max(axis=0) + ((printed + rounding) / levels).min(axis=0)) / 2
     return np.asarray(middle[:, 0] + 1j * middle[:, 1])
 
@@ -79,24 +79,29 @@ def _fields_in(output: str) -> ComplexArray:
 def run_nec2c(structure: Structure, frequency: float, drives: Sequence[Sources]) -> Iterator[NecSolution]:
     writer = CardWriter(structure, NEC2C_LIGHT_SPEED)
     cards = [*writer.geometry(), *writer.circuit(frequency)]
-    for drive in drives:
-        for level in _LEVELS:
-            cards += [*writer.sources({gap: level * volts for gap, volts in drive.voltages.items()}), Card("XQ", (0,))]
+    # A wave has no level to set.
+    all_levels = [_LEVELS if drive.voltages else _LEVELS[:1] for drive in drives]
+    for drive, levels in zip(drives, all_levels, strict=True):
+        for level in levels:
+            cards += writer.excitation({gap: level * volts for gap, volts in drive.voltages.items()})
+            cards.append(Card("XQ", (0,)))
             cards += writer.patterns(drive.directions.theta, drive.directions.phi) if level == 1 else []
-    output = _run(cards)
-    sources, currents, count, first = _SOURCES.findall(output), _CURRENTS.findall(output), len(_LEVELS), 0
+    output, first = _run(cards), 0
+    sources, currents = _SOURCES.findall(output), _CURRENTS.findall(output)
     try:
-        fields = _fields_in(output)
-        if {len(sources), len(currents)} != {count * len(drives)} or len(fields) != sum(
-            len(drive.directions) for drive in drives
-        ):
+        fields, fed = _fields_in(output), len(_LEVELS) * sum(bool(drive.voltages) for drive in drives)
+        wanted = fed, sum(map(len, all_levels)), sum(len(drive.directions) for drive in drives)
+        if (len(sources), len(currents), len(fields)) != wanted:
             raise ValueError
-        for index, drive in enumerate(drives):
-            runs = slice(index * count, (index + 1) * count)
-            gaps = [int(row.split()[1]) - 1 for row in sources[runs][0].splitlines()]
-            by_gap = dict(zip(gaps, _refined(sources[runs], 9, 2), strict=True))
+        for drive, levels in zip(drives, all_levels, strict=True):
+            by_gap = {}
+            if drive.voltages:
+                blocks = [sources.pop(0) for _ in levels]
+                gaps = [int(row.split()[1]) - 1 for row in blocks[0].splitlines()]
+                by_gap = dict(zip(gaps, _refined(blocks, 9, 2), strict=True))
             own = fields[first : (first := first + len(drive.directions))]
-            yield NecSolution(_refined(currents[runs], 3, 0), np.array([by_gap[gap] for gap in drive.voltages]), own)
+            at_centres = _refined([currents.pop(0) for _ in levels], 3, 0)
+            yield NecSolution(at_centres, np.array([by_gap[gap] for gap in drive.voltages]), own)
     except (ValueError, KeyError):
         raise SolverError(
             "nec2c gave no finite solution. Look for wires that overlap, and for extreme values."

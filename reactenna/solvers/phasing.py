@@ -18,7 +18,7 @@ from reactenna.solvers.solver import Outcome, Solver, Trial
 def separated(structure: Structure) -> Structure:
     """The structure with each source as a feed of its own. The feeds come first, and the new ones count from -1."""
     others = (replace(port, number=-number) for number, port in enumerate(structure.phased_with, start=1))
-    return replace(structure, ports=(structure.ports[0], *others, *structure.ports[1:]), phased_with=())
+    return replace(structure, ports=(*structure.ports[:1], *others, *structure.ports[1:]), phased_with=())
 
 
 def _divided(structure: Structure, s: ComplexArray) -> tuple[ComplexArray, ComplexArray]:

@@ -38,7 +38,7 @@ def _send(context: Any, cards: Iterable[Card]) -> None:
             case "GD":
                 context.gd_card(*reals)
             case "EX":
-                context.ex_card(*integers, *reals, 0, 0, 0, 0)
+                context.ex_card(*integers, *(*reals, 0, 0, 0, 0)[:6])
             case "RP":
                 context.rp_card(*integers[:3], 1, 0, 0, 0, *reals, 0, 0)
             case name:
@@ -67,7 +67,7 @@ def _solutions(structure: Structure, frequency: float, drives: Sequence[Sources]
     _send(context, [*writer.geometry(), *writer.circuit(frequency)])
     patterns = 0
     for index, drive in enumerate(drives):
-        _send(context, writer.sources({**shorts, **drive.voltages}))
+        _send(context, writer.excitation(drive.voltages and {**shorts, **drive.voltages}))
         context.xq_card(0)
         fields = [np.zeros((0, 2), dtype=complex)]
         for card in writer.patterns(drive.directions.theta, drive.directions.phi):
@@ -76,8 +76,10 @@ def _solutions(structure: Structure, frequency: float, drives: Sequence[Sources]
             fields.append(np.column_stack([pattern.get_e_theta(), pattern.get_e_phi()]))
             patterns += 1
         # Copies, since results die with their context.
-        inputs = context.get_input_parameters(index)
-        by_segment = dict(zip((np.array(inputs.get_segment()) - 1).tolist(), inputs.get_current(), strict=True))
+        by_segment = {}
+        if drive.voltages:
+            inputs = context.get_input_parameters(index)
+            by_segment = dict(zip((np.array(inputs.get_segment()) - 1).tolist(), inputs.get_current(), strict=True))
         yield NecSolution(
             np.array(context.get_structure_currents(index).get_current()),
             np.array([by_segment[segment] for segment in drive.voltages]),

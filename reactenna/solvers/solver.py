@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
+from reactenna.basics.errors import Mistake
 from reactenna.geometry.antenna import Antenna, Size
+from reactenna.geometry.plane_wave import PlaneWave
 from reactenna.geometry.structure import Structure
 from reactenna.geometry.terminations import Element, Termination
 from reactenna.network.directions import Directions
@@ -55,7 +57,7 @@ class Solver:
     """A field solver. A study may name it as its `solver` if it `can_extract`, and in `verify` if it `can_verify`."""
 
     can_extract = can_verify = True
-    is_nec = False
+    is_nec = takes_a_wave = False
     # The solver that checks its designs by default, if that is another.
     verifier: str | None = None
     # Whether solving for every port costs little more than solving for one.
@@ -83,6 +85,13 @@ class SolvedAntenna(Antenna):
 
     def multiport(self, frequencies: tuple[float, ...], reference_impedance: float) -> Multiport:
         raise NotImplementedError
+
+    def under(self, wave: PlaneWave, frequencies: tuple[float, ...], reference_impedance: float) -> Multiport:
+        """Its multiport under a plane wave. Raises a `Mistake` if that is not known."""
+        raise Mistake(
+            "a plane wave needs the structure's own scattering, which ports and their patterns do not give. Import "
+            "files with `antenna.kind: imported`, and give that as `antenna.scattering`."
+        )
 
     def check_polarization_is_known(self) -> None:
         """Raise a `Mistake` if only the total gain of its patterns is certain."""

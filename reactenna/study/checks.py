@@ -17,6 +17,7 @@ from reactenna.network.patterns import Patterns
 from reactenna.network.wire_patterns import WirePatterns
 from reactenna.solvers.registry import SOLVERS
 from reactenna.solvers.solver import Cost, SolvedAntenna
+from reactenna.study.illumination import check_illumination, check_something_excites
 from reactenna.study.pairings import check_feeds, check_pairings, check_what_varies
 from reactenna.study.problems import specification_of, users_own_patterns
 from reactenna.study.schema import Study
@@ -175,7 +176,7 @@ def _check_parts_can_serve(study: Study, specification: Specification) -> None:
         raise Mistake(f"a proof needs {need}. Use `bound: relaxation`.", "bound")
     if study.tolerances:
         with inside("tolerances"):
-            ladders = ladders_of(specification, study.feeds, max(study.antenna.port_roles()))
+            ladders = ladders_of(specification, study.feeds, max(study.antenna.port_roles(), default=0))
             of_loads = study.tolerances.sizes(ladders[0].after(specification.loads) if ladders else specification.loads)
             if not (SizeErrors.of(study.tolerances, study.vary, study.antenna, study.band) or of_loads.any()):
                 raise Mistake("no load has an error. Give `length` for lines and stubs, or `value` for other loads.")
@@ -261,6 +262,8 @@ def check_study(study: Study) -> list[str]:
         if structure is not None:
             with inside(*key):
                 SOLVERS[name].check(structure, study.frequency)
+    check_something_excites(study)
+    warnings |= dict.fromkeys(check_illumination(study))
     if study.has_goal:
         _check_goals(study, structure)
     elif study.matching:

@@ -21,7 +21,7 @@ from reactenna.study.schema import Study
 from reactenna.synthesis.arrays.refinement import ArrayVariables
 from reactenna.synthesis.goals.between_feeds import with_limits_between_feeds
 from reactenna.synthesis.goals.goal import Goal
-from reactenna.synthesis.problem.excitations import AllFeeds, EachFeed, Excitation, SomeFeeds, Steered
+from reactenna.synthesis.problem.excitations import AllFeeds, EachFeed, Excitation, Illuminated, SomeFeeds, Steered
 from reactenna.synthesis.problem.problem import Refinement, Specification
 from reactenna.synthesis.problem.scenario import Scenario
 from reactenna.synthesis.search.wire_stubs import WireStubs
@@ -37,12 +37,14 @@ _ABOVE_THE_HORIZON = Directions.of(60, 0)
 
 def hardware_of(study: Study, solver: str | None = None) -> Hardware:
     """With the study's own solver, or with the one of this name."""
-    return Hardware(study.antenna, SOLVERS[solver or study.solver_name], study.load_set)
+    return Hardware(study.antenna, SOLVERS[solver or study.solver_name], study.load_set, study.illumination)
 
 
 def extract(study: Study) -> Multiport:
     """The network of the antenna as described, in which the loads play no part."""
-    return Hardware(study.antenna, SOLVERS[study.solver_name], LoadSet((), (), study.band)).network()
+    return Hardware(
+        study.antenna, SOLVERS[study.solver_name], LoadSet((), (), study.band), study.illumination
+    ).network()
 
 
 def _finest_step(study: Study, structure: Structure | None) -> float:
@@ -73,7 +75,8 @@ def _scenarios(study: Study, goal: Goal, structure: Structure | None, step: floa
     each = SomeFeeds(tuple(map(feeds.index, goal.feeds))) if goal.feeds else EachFeed()
     frequencies = np.array(study.frequency)
     own = frequencies[np.abs(frequencies - np.array(goal.frequency or frequencies)[:, None]).argmin(axis=1)]
-    main = goal.scenario(tuple(own.tolist()), together if is_together else each, step)
+    excitation = Illuminated() if study.illumination else together if is_together else each
+    main = goal.scenario(tuple(own.tolist()), excitation, step)
     if structure is not None and structure.ground.present:
         main = replace(main, view=_ABOVE_THE_HORIZON)
     return with_limits_between_feeds(main, goal, feeds, together)
@@ -84,7 +87,7 @@ def searches_sizes(study: Study) -> bool:
     vary, size = study.vary, study.antenna.size(study.frequency)
     if vary.has_sizes or vary.positions is None:
         return vary.has_sizes
-    if study.matching or len({goal.mode for goal in study.keyed_goals.values()}) > 1:
+    if study.matching or study.illumination or len({goal.mode for goal in study.keyed_goals.values()}) > 1:
         return True
     is_small = size.segments * len(vary.positions.axis) <= _MOST_SEGMENTS_TO_MOVE
     return is_small and SOLVERS[study.solver_name].is_nec and vary.positions.version == 2 and not vary.has_excitations

@@ -29,6 +29,7 @@ from reactenna.basics.spec import (
     registered,
 )
 from reactenna.geometry.antenna import Antenna, read_length_unit
+from reactenna.geometry.plane_wave import WAVE_PORT, PlaneWave
 from reactenna.loads.lines import ShortedLine
 from reactenna.loads.load import Band, Load
 from reactenna.loads.load_set import LoadSet
@@ -42,6 +43,7 @@ from reactenna.solvers.exports.pattern_set import with_companions
 from reactenna.solvers.registry import ANTENNAS, SOLVERS
 from reactenna.solvers.solver import SolvedAntenna
 from reactenna.study.error_messages import mistakes_in
+from reactenna.study.levels import check_level_units, in_dbsm
 from reactenna.synthesis.arrays.vary import Vary
 from reactenna.synthesis.bounds.settings import BoundSettings
 from reactenna.synthesis.goals.goal import Goal
@@ -138,6 +140,9 @@ class Study(Spec):
     )
     reference_impedance: PositiveResistance = Field(50.0, description="Of the sources, and of the S-matrix.")
     antenna: Annotated[SerializeAsAny[Antenna], BeforeValidator(_read_antenna)] = Field(description="What is designed.")
+    illumination: PlaneWave | None = Field(
+        None, description="A plane wave in place of the feeds, which are then matched. By default a deck's EX 1."
+    )
     goal: AnyGoal | None = Field(None, description="With no goal, a run stops after the network.")
     goals: (
         Annotated[
@@ -163,7 +168,7 @@ class Study(Spec):
         None,
         description="With several feeds, where to steer the array. By default up to three of the goal's directions.",
     )
-    tolerances: Tolerances | None = Field(None, description="Errors on the loads, for a Monte Carlo.")
+    tolerances: Tolerances | None = Field(None, description="Errors on loads and sizes, for a Monte Carlo.")
     verify: Verify = Field(Verify(), description="How the design is checked.")
 
     @model_validator(mode="after")
@@ -205,7 +210,15 @@ class Study(Spec):
 
     @property
     def feeds(self) -> list[int]:
-        return [port for port, driven in self.antenna.port_roles().items() if driven]
+        """What is driven."""
+        return (
+            [WAVE_PORT] if self.illumination else [port for port, is_fed in self.antenna.port_roles().items() if is_fed]
+        )
+
+    @property
+    def network_ports(self) -> list[int]:
+        """Those of the S-matrix."""
+        return [port for port, is_fed in self.antenna.port_roles().items() if not (is_fed and self.illumination)]
 
     def files_read_by(self, sections: Iterable[str]) -> list[Path]:
         """The files whose contents these sections depend on."""
@@ -218,7 +231,8 @@ class Study(Spec):
 
     def settings(self, *sections: str) -> dict[str, Any]:
         """These sections, or all, as plain data that reads back as the same study."""
-        return self.model_dump(mode="json", include=set(sections) or None, exclude_none=True)
+        settings = self.model_dump(mode="json", include=set(sections) or None, exclude_none=True)
+        return in_dbsm(settings) if self.illumination else settings
 
 
 class _Preamble(Spec):
@@ -262,6 +276,9 @@ def read_study(data: Mapping[str, Any], folder: Path) -> Study:
     data = {key: value for key, value in data.items() if plain_word(key) != "frequency"}
     context = Context(folder, unit, LIGHT_SPEED / centre_frequency(usual or tuple(every)))
     study = Study.model_validate(data | {"frequency": [f"{own!r} Hz" for own in every]}, context=context)
+    with inside("antenna"):
+        study = study.model_copy(update={"illumination": study.illumination or study.antenna.own_illumination()})
+    check_level_units(data, is_lit=study.illumination is not None)
     if study.goals and len(every) > len(usual):
         goals = tuple(goal.model_copy(update={"frequency": goal.frequency or usual}) for goal in study.goals)
         return study.model_copy(update={"goals": goals})
@@ -271,10 +288,11 @@ def read_study(data: Mapping[str, Any], folder: Path) -> Study:
 def with_sections(study: Study, sections: Mapping[str, Any]) -> Study:
     """The study with these sections in place of its own. Each is validated plain data, or a section of a study."""
     given = {plain_word(key): value for key, value in sections.items()}
-    if fixed := {"frequency", "antenna", "solver", "reference_impedance"} & set(given):
+    if fixed := {"frequency", "antenna", "solver", "reference_impedance", "illumination"} & set(given):
         raise Mistake("the network depends on this. Load another study, and extract that.", fixed.pop())
     context = Context(Path.cwd(), study.antenna.unit, study.band.wavelength)
     read = Study.model_validate(given | {"frequency": "1 Hz", "antenna": study.antenna}, context=context)
+    check_level_units(given, is_lit=study.illumination is not None)
     replaced = {*given, *(("goal", "goals") if {"goal", "goals"} & set(given) else ())}
     return study.model_copy(update={key: getattr(read, key) for key in replaced})
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from reactenna.basics.progress import keeper, keeping
-from reactenna.network.power import MOST_IMBALANCE, own_imbalance
 from reactenna.synthesis.methods.registry import Optimizer
 from reactenna.synthesis.problem.as_built import AsBuilt
+from reactenna.synthesis.problem.balance import can_keep_balance
 from reactenna.synthesis.problem.circuit import Circuit
 from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.problem import Problem
@@ -35,7 +35,7 @@ def _balanced(problem: Problem, method: Method, budget: Budget) -> Design:
     if (
         design.is_balanced
         or design.stop_reason == "interrupted"
-        or own_imbalance(problem.network) > MOST_IMBALANCE
+        or not can_keep_balance(problem.network)
         or method.objection(guarded)
     ):
         return design

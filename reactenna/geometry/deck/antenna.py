@@ -18,6 +18,7 @@ from reactenna.geometry.deck.lines import redefined_symbols, symbols_of, with_sy
 from reactenna.geometry.deck.reader import Deck, read_deck
 from reactenna.geometry.deck.symbols import DeckNumber, in_lower_case
 from reactenna.geometry.junctions import free_ends, joined_wires
+from reactenna.geometry.plane_wave import PlaneWave
 from reactenna.geometry.rules import JOINING_DISTANCE, check_clearance, check_segments, check_steps
 from reactenna.geometry.stepped_tubes import with_uniform_elements
 from reactenna.geometry.structure import Port, Structure
@@ -109,6 +110,9 @@ class WireFile(Antenna):
     def own_frequencies(self) -> tuple[float, ...]:
         return self.deck_for(()).frequencies
 
+    def own_illumination(self) -> PlaneWave | None:
+        return None if self.driven else self.deck_for(()).wave
+
     def size(self, frequencies: tuple[float, ...]) -> Size:
         written = self._as_written(frequencies)
         return Size(written.segment_count, len(written.ports) + len(written.phased_with))
@@ -121,10 +125,6 @@ class WireFile(Antenna):
             return ()
         if deck.source_fault:
             raise InputError(deck.source_fault)
-        if not sources:
-            raise Mistake(
-                "the deck has no source. Add an EX card to it, or name the feed here: `driven: [TAG]`.", "file"
-            )
         if self.phasing == "keep" and len({port.source_is_current for port in sources}) > 1:
             raise Mistake("no one feed holds both voltages and currents. Use EX 0 for all, or EX 6.", "phasing")
         return sources

@@ -13,6 +13,7 @@ from reactenna.geometry.deck.lines import DeckLine, deck_lines, last_line_of
 from reactenna.geometry.deck.load_cards import is_symmetric, loads_of
 from reactenna.geometry.deck.wires import WireBuilder
 from reactenna.geometry.junctions import grounded_ends
+from reactenna.geometry.plane_wave import PlaneWave
 from reactenna.geometry.structure import Connection, Port, SegmentLoad, Structure
 
 _DEFAULT_MEGAHERTZ = 299.8
@@ -48,6 +49,7 @@ class Deck:
     frequencies: tuple[float, ...]
     source_fault: str | None
     warnings: tuple[str, ...]
+    wave: PlaneWave | None = None
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,7 @@ class _Program:
         self.loads: list[SegmentLoad] = []
         self.connections: list[Connection] = []
         self.source_fault: str | None = None
+        self.wave: PlaneWave | None = None
         self.warnings: list[str] = []
         self.ground = GroundCards(self.warnings)
         self.previous, self.has_run, self.has_further_run = "", False, False
@@ -128,7 +131,10 @@ class _Program:
 
     def source(self, line: DeckLine) -> None:
         self.start_group(line, ("EX",), self.sources)
-        kind = line.integer(0)
+        kind, self.wave = line.integer(0), None
+        if kind in (1, 2, 3):
+            self.plane_wave(line)
+            return
         if kind not in (0, 6):
             self.place(line, 2, 10**9, optional=True)
             what = (
@@ -149,6 +155,21 @@ class _Program:
         if segment in self.sources:
             self.warnings.append(line.says("this segment has a source already. As in NEC, the later one counts."))
         self.sources[segment] = Port(0, segment, True, complex(*line.reals(4, 2)) or 1, kind == 6)
+
+    def plane_wave(self, line: DeckLine) -> None:
+        (theta, phi, tilt), ratio = line.reals(4, 3), line.real(9) if line.integer(0) > 1 else 0
+        if not 0 <= ratio <= 1:
+            self.source_fault = line.says("its axial ratio is not from 0 to 1. Give the minor axis over the major one.")
+            return
+        if max(line.integer(1), line.integer(2)) > 1:
+            self.warnings.append(line.says("only its first direction is used. For more, sweep `illumination`."))
+        hand = {2: "rhcp", 3: "lhcp"}[line.integer(0)] if ratio else "theta"
+        theta = theta if abs(theta) <= 180 else (theta + 180) % 360 - 180
+        # Beyond the z axis θ and φ both point the other way, which changes only the field's sign.
+        self.wave = PlaneWave.model_validate(
+            {"theta": theta, "phi": phi % 360, "polarization": hand, "tilt": tilt % 360, "axial_ratio": ratio or 1}
+        )
+        self.sources.clear()
 
     def load(self, line: DeckLine) -> None:
         kind = line.integer(0)
@@ -238,7 +259,7 @@ class _Program:
         if line.name in _OUTPUT_CARDS:
             if line.name == "RP" and not self.has_further_run:
                 self.ground.pattern_modes.append(line.integer(0))
-            self.has_run |= line.name in _RUN_CARDS and bool(self.sources or self.source_fault)
+            self.has_run |= line.name in _RUN_CARDS and bool(self.sources or self.source_fault or self.wave)
         elif line.name not in actions:
             remedy = "Geometry cards go before GE." if line.name[:1] == "G" else "Remove it, or start it with CM."
             raise line.error(f"this is not a NEC-2 card that can come here. {remedy}")
@@ -264,7 +285,7 @@ class _Program:
                 "would mirror those of the first part onto every copy that GX or GR makes, and drop the others."
             )
         warnings = tuple(dict.fromkeys(self.builder.warnings + self.warnings))[:MOST_WARNINGS]
-        return Deck(structure, sweep.frequencies(), self.source_fault, warnings)
+        return Deck(structure, sweep.frequencies(), self.source_fault, warnings, self.wave)
 
 
 def read_deck(text: str, source: str) -> Deck:

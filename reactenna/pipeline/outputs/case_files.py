@@ -35,7 +35,7 @@ def case_files(study: Study, results: Mapping[str, xr.Dataset], draw: Draw = dra
         multiport_from_dataset(results["network"]),
         dict(results),
     )
-    files: dict[str, Content] = {touchstone_name(study): touchstone_text(multiport)}
+    files: dict[str, Content] = {touchstone_name(study): touchstone_text(multiport)} if study.network_ports else {}
     parts = PartLists()
     if not study.has_goal:
         shown["matched"] = matched_sphere(multiport)

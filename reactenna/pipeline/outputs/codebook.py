@@ -31,7 +31,11 @@ def codebook_entry(study: Study, results: Mapping[str, "xr.Dataset"]) -> dict[st
         "cut": [str(cut["cut_along"].item()), float(cut["cut_at"]), check.attrs["measure"]],
         "gain": np.round(np.nan_to_num(gain, nan=-300), 1).tolist(),
         "hardware": digest([study.settings("antenna", "loads", "vary", "matching")]),
-        "aim": [check["goal_theta"].item(0), check["goal_phi"].item(0)],
+        "aim": [
+            check["goal_theta"].item(0),
+            check["goal_phi"].item(0),
+            *(study.illumination.angles if study.illumination else ()),
+        ],
         "tuned": settings[:, loads.is_tunable].ravel().tolist(),
         "soldered": soldered,
     }

@@ -36,8 +36,14 @@ def _runs(hardware: Hardware, built: AsBuilt) -> Iterator[tuple[CardWriter, list
         centre = hardware.loads.band.centre
         structure = terminate(separated(trial.structure), trial.terminations, frequency, centre, trial.ladders)
         writer = CardWriter(structure, NEC2C_LIGHT_SPEED)
-        sources = {feed.segment: complex(voltage) for feed, voltage in zip(structure.feeds, voltages, strict=True)}
-        yield writer, [*writer.circuit(frequency), *writer.sources(sources), *writer.patterns(shown.theta, shown.phi)]
+        sources = {
+            feed.segment: complex(voltage)
+            for feed, voltage in zip(structure.feeds, voltages, strict=not structure.wave)
+        }
+        yield (
+            writer,
+            [*writer.circuit(frequency), *writer.excitation(sources), *writer.patterns(shown.theta, shown.phi)],
+        )
 
 
 def terminated_deck(study: Study, results: Mapping[str, xr.Dataset]) -> str | None:
@@ -48,7 +54,9 @@ def terminated_deck(study: Study, results: Mapping[str, xr.Dataset]) -> str | No
     runs = [run for built in goals.values() for run in _runs(hardware, built)]
     comments = [
         f"reactenna: {study.name}, with its loads. Lengths are in metres.",
-        "NEC prints gain over the power accepted; realized gain is less by the mismatch loss.",
+        "NEC prints the cross section over the wavelength squared, in dB."
+        if study.illumination
+        else "NEC prints gain over the power accepted; realized gain is less by the mismatch loss.",
         "GS makes up for nec2c's speed of light, 299.8e6 m/s. TL lengths are those of air lines with the same delay.",
         "A small distant wire, if there is one, only anchors the far ends of the lines.",
     ]

@@ -6,11 +6,11 @@ SWEEP_FILES = ("sweep.nc", "sweep.csv", "codebook.csv", "report.html", "summary.
 
 
 def touchstone_name(study: Study) -> str:
-    return f"network.s{len(study.antenna.port_roles())}p"
+    return f"network.s{len(study.network_ports)}p"
 
 
 def case_file_names(study: Study) -> list[str]:
-    names = [touchstone_name(study)]
+    names = [touchstone_name(study)] if study.network_ports else []
     if study.has_goal:
         names += ["loads.csv", "terminated.nec"] if study.antenna.size(study.frequency).segments else ["loads.csv"]
     if len({goal.mode for goal in study.keyed_goals.values()}) > 1:

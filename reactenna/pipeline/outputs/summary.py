@@ -49,6 +49,15 @@ def _array_gain(results: Mapping[str, "xr.Dataset"]) -> float | None:
     return float(check["predicted_gain"].values[:, -1, 0].min())
 
 
+def _surface(results: Mapping[str, "xr.Dataset"]) -> dict[str, float | None]:
+    """Under a plane wave: the least over the goals of what the design is held against."""
+    if "surface" not in results:
+        return {}
+    goals = attributes_by_goal(results["surface"]).values()
+    keys = ("plate_rcs_dbsm", "ideal_rcs_dbsm", "uncoupled_rcs_dbsm")
+    return {key: _finite(min((own[key] for own in goals if key in own), default=None)) for key in keys}
+
+
 def _bound_note(bound: "xr.Dataset", gap: float | None) -> str:
     loads = bound.attrs["loads"]
     if bound.attrs["impossible"]:
@@ -120,6 +129,7 @@ def summarize(name: str, results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
         "gain_meaning": None if check is None else check.attrs["gain_meaning"],
         "vswr_meaning": None if check is None else check.attrs["vswr_meaning"],
         "array_gain_dbi": _array_gain(results),
+        **_surface(results),
         **bound,
         "stop_reason": None if design is None else design.attrs.get("stop_reason"),
         "evaluations": None if design is None else int(design["history_evaluations"].values.max(initial=0)),
@@ -135,7 +145,7 @@ def summarize(name: str, results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
             "ports": network.sizes["port"],
             "reciprocity": float(network["reciprocity"].max()),
             "passivity": float(network["passivity"].max()),
-            "power_balance": [float(balance.min()), float(balance.max())],
+            "power_balance": [float(np.nanmin(balance)), float(np.nanmax(balance))] if balance.size else None,
             "input_impedance_ohm": _input_impedance(network),
         },
         "shortfalls": shortfalls,

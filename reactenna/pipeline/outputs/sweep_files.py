@@ -38,7 +38,14 @@ FIGURE_UNITS = {
     "verification_gain_dbi": "dBi",
 }
 # These are columns only where some case has them.
-_RARER_UNITS = {"efficiency": "1", "coupling_db": "dB", "correlation": "1", "active_vswr": "1"}
+_RARER_UNITS = {
+    "rcs_dbsm": "dBsm",
+    "verification_rcs_dbsm": "dBsm",
+    "efficiency": "1",
+    "coupling_db": "dB",
+    "correlation": "1",
+    "active_vswr": "1",
+}
 _MOST_NUMBERS = 10
 _CODEBOOK = {
     "length": ("length_mm", 1e-3, "m"),

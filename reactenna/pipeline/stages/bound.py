@@ -21,7 +21,7 @@ def bound_to_dataset(bound: Bound) -> "xr.Dataset":
     import xarray as xr
 
     value = np.nan if bound.value is None else bound.value
-    dataset = xr.Dataset({"value": ((), value, {"units": "dBi" if bound.unit == "dBi" else "1"})})
+    dataset = xr.Dataset({"value": ((), value, {"units": "1" if bound.unit == "cost" else bound.unit})})
     dataset.attrs = present(
         unit=bound.unit,
         method=bound.method,

@@ -17,6 +17,7 @@ from reactenna.synthesis.problem.figures import (
     EFFICIENCY,
     GAIN,
     NULL_DEPTH,
+    RCS,
     SIDELOBE,
     Figures,
     figures_of_dataset,
@@ -75,7 +76,7 @@ def _solution_variables(design: Design, units: str) -> dict[str, Any]:
         "solution_values": (("solution", *dimensions), values, {"units": units}),
         "solution_accepted": ("solution", np.array([entry.accepted for entry in design.solutions], np.int8), RATIO),
     }
-    for figure in (GAIN, NULL_DEPTH, SIDELOBE, COST, EFFICIENCY):
+    for figure in (GAIN, RCS, NULL_DEPTH, SIDELOBE, COST, EFFICIENCY):
         if figure.key in design.figures.values:
             own = [entry.figures.values[figure.key] for entry in design.solutions]
             variables[f"solution_{figure.key}"] = ("solution", own, unit_of(figure))

@@ -61,5 +61,6 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
 
     roles, structure = study.antenna.port_roles(), study.antenna.structure(study.frequency)
     dataset = xr.Dataset(coords={"port": list(roles)}) if structure is None else wires_dataset(structure)
+    dataset = dataset.assign_coords(port=np.array(list(roles), dtype=int))
     dataset["is_driven"] = ("port", np.array(list(roles.values()), np.int8), RATIO)
     return dataset.assign_attrs(notes("warnings", antenna_warnings(study, study.solver_name)))

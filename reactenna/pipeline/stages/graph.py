@@ -15,6 +15,7 @@ from reactenna.pipeline.stages import (
     network,
     response,
     scan,
+    surface,
     tolerances,
     verification,
 )
@@ -34,7 +35,7 @@ SHARED_STAGES = ("geometry", "network", "nearby")
 def stages_of(study: Study) -> dict[str, Stage]:
     """The stages in an order in which they can run."""
     stages = {
-        "geometry": Stage(1, (), ("frequency", "solver", "antenna"), geometry.run),
+        "geometry": Stage(1, (), ("frequency", "solver", "antenna", "illumination"), geometry.run),
         "network": Stage(1, ("geometry",), ("reference_impedance",), network.run),
     }
     if not study.has_goal:
@@ -68,6 +69,8 @@ def stages_of(study: Study) -> dict[str, Stage]:
     if any(scan.is_steered(study, main) for main, *_ in by_goal(specification.scenarios).values()):
         stages["scan"] = Stage(1, final, ("scan",), scan.run)
     stages["response"] = Stage(2, (*final, *nearby_if_used), ("loads",), response.run)
+    if study.illumination:
+        stages["surface"] = Stage(1, final, ("loads",), surface.run)
     if study.tolerances:
         stages["tolerances"] = Stage(2, final, ("loads", "tolerances"), tolerances.run)
     return stages

@@ -58,7 +58,7 @@ def _by_mode(loads: LoadSet, design: Design) -> "xr.Dataset":
 
 
 def ladders_in(study: Study, design: Design) -> Ladders | None:
-    matching, last_port = study.matching, max(study.antenna.port_roles())
+    matching, last_port = study.matching, max(study.antenna.port_roles(), default=0)
     return Ladders.of(matching, study.feeds, design.topologies, last_port) if matching else None
 
 

@@ -33,7 +33,7 @@ def input_impedance(multiport: Multiport, sources: ComplexArray, is_current: Boo
 def with_input_impedance(multiport: Multiport, geometry: "xr.Dataset") -> "xr.Dataset":
     """network.nc in full."""
     dataset = network_dataset(multiport)
-    if "source" not in geometry:
+    if "source" not in geometry or multiport.wave:
         return dataset
     impedance = input_impedance(multiport, geometry["source"].values, geometry["source_is_current"].values == 1)
     meaning = OHMS | {"long_name": "with the antenna's own sources, and no loads added"}

@@ -20,7 +20,6 @@ from reactenna.pipeline.stages.built import built_from
 from reactenna.pipeline.stages.design import design_from_dataset, problem_from
 from reactenna.pipeline.stages.stage import (
     DB,
-    DBI,
     DEGREES,
     HERTZ,
     OHMS,
@@ -30,6 +29,7 @@ from reactenna.pipeline.stages.stage import (
     notes,
     notes_of_goals,
     present,
+    unit_of,
 )
 from reactenna.solvers.registry import SOLVERS
 from reactenna.study.checks import goal_warnings
@@ -37,7 +37,7 @@ from reactenna.study.problems import hardware_of, searches_sizes, specification_
 from reactenna.study.schema import Study
 from reactenna.synthesis.problem.as_built import AsBuilt, goal_by_goal
 from reactenna.synthesis.problem.excitations import AllFeeds, EachFeed
-from reactenna.synthesis.problem.figures import GAIN, worst_of
+from reactenna.synthesis.problem.figures import GAIN, RCS, worst_of
 from reactenna.synthesis.problem.observation import Observation
 from reactenna.synthesis.problem.problem import Specification
 from reactenna.synthesis.problem.scenario import Scenario, all_figures, by_goal, worst_figures
@@ -58,10 +58,14 @@ def _references(scenario: Scenario, seen: Observation) -> FloatArray:
     return np.where(powers > 0, powers, np.nan)
 
 
-def _pattern(seen: Observation, polarization: Polarization, references: FloatArray) -> tuple[Any, ...]:
+def _pattern(seen: Observation, scenario: Scenario, references: FloatArray) -> tuple[Any, ...]:
     """The two cuts, which follow the goal's directions."""
-    gain = np.stack([seen.gain(cut, polarization) for cut in seen.directions[-2:]], axis=2)
-    return ("frequency", "drive", "cut", "angle"), decibels(gain / references[..., None, None]), DBI
+    gain = np.stack([seen.gain(cut, scenario.beam.polarization) for cut in seen.directions[-2:]], axis=2)
+    return (
+        ("frequency", "drive", "cut", "angle"),
+        decibels(gain / references[..., None, None]),
+        unit_of(scenario.excitation.strength),
+    )
 
 
 @np.errstate(invalid="ignore")
@@ -73,14 +77,16 @@ def _observed(
     feeds, weights = len(seen.drives), seen.drives[:, -1]
     gain = np.concatenate([seen.gain(field.directions, field.polarization) for field in scenario.shown_fields], axis=2)
     variables: dict[str, Any] = {
-        "gain": (("frequency", "drive", "direction"), decibels(gain / references[..., None]), DBI),
-        "pattern": _pattern(seen, scenario.beam.polarization, references),
-        "impedance": (
-            ("frequency", "driven"),
-            impedance_of(np.einsum("fnn->fn", seen.outgoing[:, :, :feeds]), reference),
-            OHMS,
+        "gain": (
+            ("frequency", "drive", "direction"),
+            decibels(gain / references[..., None]),
+            unit_of(scenario.excitation.strength),
         ),
+        "pattern": _pattern(seen, scenario, references),
     }
+    if scenario.excitation.has_match:
+        own = np.einsum("fnn->fn", seen.outgoing[:, :, :feeds])
+        variables["impedance"] = (("frequency", "driven"), impedance_of(own, reference), OHMS)
     if feeds > 1:
         active = seen.outgoing[:, :, -1] / np.where(weights == 0, np.nan, weights)
         variables["active_reflection"] = (("frequency", "driven"), active, RATIO)
@@ -99,7 +105,7 @@ def _goal_variables(scenario: Scenario) -> dict[str, Any]:
         roles += [requirement.role if scenario.far_fields else "view"] * count
         levels += np.broadcast_to(requirement.levels, count).tolist()
         is_relative += [requirement.probe.is_relative] * count
-    meaning = DB | {"long_name": "target or ceiling: relative to the beam where goal_relative is 1, else in dBi"}
+    meaning = DB | {"long_name": "target or ceiling: relative to the beam where goal_relative is 1, else absolute"}
     directions = Directions.joined(field.directions for field in scenario.shown_fields)
     return {
         "goal_theta": ("direction", directions.theta, DEGREES),
@@ -119,15 +125,17 @@ def sphere_dataset(antenna: Multiport, waves: ComplexArray, polarization: Polari
     directions = Directions.grid(theta, phi)
     known, gain = antenna.patterns.covers(directions), np.full(len(directions), np.nan)
     fields = antenna.patterns.fields(antenna.middle, directions[known], waves)[0]
+    unit = unit_of(RCS if antenna.wave else GAIN)
     gain[known] = gain_of(fields, directions[known], polarization)
     return xr.Dataset(
-        {"sphere": (("theta", "phi"), decibels(gain).reshape(len(theta), -1).astype(np.float32), DBI)},
+        {"sphere": (("theta", "phi"), decibels(gain).reshape(len(theta), -1).astype(np.float32), unit)},
         {"theta": ("theta", theta, DEGREES), "phi": ("phi", phi, DEGREES)},
+        {"measure": "rcs"} if antenna.wave else {},
     )
 
 
 def matched_sphere(network: Multiport) -> "xr.Dataset":
-    """The same for the first feed, with all other ports matched."""
+    """The same for the first feed or the wave, with all other ports matched."""
     return sphere_dataset(network, np.eye(len(network.ports), dtype=complex)[:, [network.driven.argmax()]])
 
 
@@ -137,7 +145,9 @@ def _gain_meaning(scenario: Scenario, feed_count: int) -> str:
         "directions": len(scenario.beam.directions),
         "frequencies": len(scenario.frequencies),
     }
-    measure = {"realized_gain": "realized", "gain": "without mismatch"}.get(scenario.measure, scenario.measure)
+    measure = {"realized_gain": "realized", "gain": "without mismatch", "rcs": "bistatic"}.get(
+        scenario.measure, scenario.measure
+    )
     worst = " and ".join(f"{count} {name}" for name, count in counts.items() if count > 1)
     return f"{measure}, worst of {worst}" if worst else measure
 
@@ -174,11 +184,13 @@ def _of_one_goal(study: Study, built: AsBuilt, before: AsBuilt | None, finer: Sp
     if before:
         drives, cut_directions = drives_for(before.design.excitation), predicted.directions[-2:]
         seen = Observation.of(before.antenna, drives, cut_directions, all_round=built.looks_all_round)
-        variables["before_pattern"] = _pattern(seen, polarization, _references(scenario, seen))
+        variables["before_pattern"] = _pattern(seen, scenario, _references(scenario, seen))
     coordinates = {
         "frequency": ("frequency", antenna.frequencies, HERTZ),
         "driven": antenna.feeds,
-        "drive": [*(f"feed {feed}" for feed in antenna.feeds), "array"][: predicted.drives.shape[1]],
+        "drive": [*(f"feed {feed}" if feed else "wave" for feed in antenna.feeds), "array"][
+            : predicted.drives.shape[1]
+        ],
         "angle": ("angle", verification.angles, DEGREES),
         "cut_along": ("cut", [cut.along for cut in cuts]),
         "cut_at": ("cut", [cut.fixed for cut in cuts], DEGREES),
@@ -212,7 +224,9 @@ def _of_all_goals(parts: Mapping[str, "xr.Dataset"], keys: list[str]) -> dict[st
     checks = [check | {"goal": name} for name, part in parts.items() for check in listed(part.attrs, "checks")]
     measures = " or ".join(
         dict.fromkeys(
-            part["gain_meaning"].partition(",")[0] for part in own if GAIN.key in part or part["status"] == "not run"
+            part["gain_meaning"].partition(",")[0]
+            for part in own
+            if GAIN.key in part or RCS.key in part or part["status"] == "not run"
         )
     )
     return {

@@ -23,8 +23,7 @@ def stage_costs(study: Study) -> dict[str, Cost]:
     costs["network"] = extraction
     if not study.has_goal:
         return costs
-    feeds = sum(study.antenna.port_roles().values())
-    loads = size.ports - feeds
+    feeds, loads = len(study.feeds), len(study.load_set.ports)
     search = 0.1 + 1.2 * study.optimizer.effort * count * min(loads / 24, 8) ** 2 + 2e-7 * loads**3
     specification = specification_of(study)
     if study.matching:
@@ -33,6 +32,7 @@ def stage_costs(study: Study) -> dict[str, Cost]:
     directions = sum(len(part.directions) * len(part.frequencies) for part in specification.scenarios)
     search += 5e-8 * directions * feeds * (loads + 10) * min(400 * loads, 8000 * study.optimizer.effort)
     costs["design"] = costs["search"] = Cost(holding, study.optimizer.time_limit or search)
+    costs["surface"] = costs["design"]
     if specification.changes_the_wires:
         solutions = sum(part.full_solutions for part in specification.refinements) * extraction.seconds
         costs["design"] = Cost(

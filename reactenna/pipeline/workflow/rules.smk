@@ -154,12 +154,22 @@ rule tolerances:
     shell: "{params.job} tolerances {threads} {input.plan:q} {log:q}"
 
 
+rule surface:
+    """Under a plane wave: a flat plate, and a design that ignores coupling."""
+    input: **RUN.inputs("surface", "network", "design", "built")
+    output: RUN.outputs("surface")
+    log: RUN.log("surface")
+    resources: mem_mb=RUN.memory_mb("surface"), runtime=RUN.minutes("surface")
+    params: job=RUN.job
+    shell: "{params.job} surface {threads} {input.plan:q} {log:q}"
+
+
 rule report:
     """The report, the summary, the cut list, the Touchstone file and the deck."""
     input:
         **RUN.inputs(
             "report", "geometry", "network", "nearby", "search", "design", "built", "bound", "loads",
-            "verification", "scan", "response", "tolerances",
+            "verification", "scan", "response", "surface", "tolerances",
         ),
     output: RUN.outputs("report")
     log: RUN.log("report")

@@ -15,7 +15,9 @@ from reactenna.basics.spec import InputPath, Numbers, PositiveResistance, as_lis
 from reactenna.basics.text import Stamp, stamp_of
 from reactenna.geometry.antenna import Size
 from reactenna.geometry.elements import Positions
+from reactenna.geometry.plane_wave import PlaneWave
 from reactenna.network.dataset import read_multiport
+from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport, through_resistance
 from reactenna.network.sampled_patterns import SampledPatterns
 from reactenna.network.touchstone import SAME_FREQUENCY, TouchstoneData, WaveKind, cached_touchstone, frequency_list
@@ -24,6 +26,7 @@ from reactenna.solvers.exports.energy import check_energy, coarseness_warnings
 from reactenna.solvers.exports.feko import split_by_port
 from reactenna.solvers.exports.pattern_file import PatternFile
 from reactenna.solvers.exports.pattern_set import PatternDrive, embedded_patterns, read_patterns, with_companions
+from reactenna.solvers.exports.scattering import lit_export
 from reactenna.solvers.exports.stated_powers import StatedPowers
 from reactenna.solvers.solver import SolvedAntenna
 
@@ -111,18 +114,19 @@ class Imported(SolvedAntenna):
     copolar_axis: Literal["x", "y"] | None = Field(
         None, description="Of patterns in co- and cross-polar components. Only a goal with a polarization needs it."
     )
+    scattering: InputPath | None = Field(
+        None,
+        description="For `illumination`: the scattered field r·E in volts, under that wave at 1 V/m, with the ports "
+        "terminated as for the patterns.",
+    )
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         export = [key for key in Imported.model_fields if key not in (*SolvedAntenna.model_fields, "network", "driven")]
         if self.network and (extra := [key for key in export if getattr(self, key) is not None]):
             raise Mistake("a network.nc is complete in itself. Remove this key.", extra[0])
-        if not self.network and (
-            missing := [key for key in ("touchstone", "patterns", "driven") if not getattr(self, key)]
-        ):
-            raise Mistake(
-                "this key is missing. An import needs `touchstone`, `patterns` and `driven`, or `network`.", missing[0]
-            )
+        if not self.network and (missing := [key for key in ("touchstone", "patterns") if not getattr(self, key)]):
+            raise Mistake("this key is missing. An import needs `touchstone` and `patterns`, or `network`.", missing[0])
         return self
 
     @property
@@ -177,7 +181,12 @@ class Imported(SolvedAntenna):
             )
 
     def input_files(self) -> tuple[Path, ...]:
-        return (self.network,) if self.network else (self._parameters().path, *with_companions(self._pattern_paths()))
+        if self.network:
+            return (self.network,)
+        return self._parameters().path, *with_companions([*self._pattern_paths(), *filter(None, [self.scattering])])
+
+    def own_illumination(self) -> PlaneWave | None:
+        return self._network().wave if self.network and not self.driven else None
 
     def own_frequencies(self) -> tuple[float, ...]:
         if self.network:
@@ -187,11 +196,14 @@ class Imported(SolvedAntenna):
         )
 
     def port_roles(self) -> dict[int, bool]:
-        ports = self._network().ports.tolist() if self.network else range(1, self._parameters().values.shape[1] + 1)
-        driven = self.driven or self._network().feeds.tolist()
+        stored = self._network().without_wave if self.network else None
+        ports = stored.ports.tolist() if stored else range(1, self._parameters().values.shape[1] + 1)
+        driven: list[int] = [*(self.driven or (stored.feeds.tolist() if stored else ()))]
         if (wrong := [port for port in driven if port not in ports]) or len(set(driven)) < len(driven):
             fault = f"there is no port {wrong[0]}" if wrong else "a port is listed twice"
-            raise Mistake(f"{fault}. Use numbers from {ports[0]} to {ports[-1]}, once each.", "driven")
+            raise Mistake(
+                f"{fault}. Use numbers from {min(ports, default=0)} to {max(ports, default=0)}, once each.", "driven"
+            )
         return {port: port in driven for port in ports}
 
     def size(self, frequencies: tuple[float, ...]) -> Size:
@@ -261,13 +273,40 @@ class Imported(SolvedAntenna):
 
     def multiport(self, frequencies: tuple[float, ...], reference_impedance: float) -> Multiport:
         given = replace(
-            self._as_given(np.array(frequencies), reference_impedance)[0],
-            driven=np.array(list(self.port_roles().values())),
+            self._as_given(np.array(frequencies), reference_impedance)[0].without_wave,
+            driven=np.array(list(self.port_roles().values()), dtype=bool),
         )
         return given.seen_through(self.port_loss, reference_impedance)
 
+    def under(self, wave: PlaneWave, frequencies: tuple[float, ...], reference_impedance: float) -> Multiport:
+        given = self._as_given(np.array(frequencies), reference_impedance)[0]
+        if self.scattering:
+            if not given.patterns.covers(Directions.of(*wave.angles)).all():
+                raise Mistake("the wave comes from outside the imported patterns. Export more of the sphere.")
+            data = self._parameters()
+            nearest = np.abs(data.frequencies - given.frequencies[:, None]).argmin(axis=1)
+            ends = self.pattern_impedance or data.impedances[nearest]
+            ends = np.broadcast_to(ends * (self.other_ports != "shorted") + 0j, given.s.shape[:2])
+            given = lit_export(given, wave, self.scattering, ends)
+        elif given.wave is None:
+            raise Mistake(
+                "this import lacks the structure's own scattering, which its ports and their patterns do not give. "
+                "Export the scattered field under this wave, and give it as `antenna.scattering`; or import the "
+                "network.nc of a study that has this illumination."
+            )
+        elif given.wave != wave:
+            raise Mistake(
+                f"the network holds the scattering of another wave, {given.wave.words}. Remove this key, or solve the "
+                "antenna again under this one."
+            )
+        is_kept = ~np.isin(given.ports, self.driven)
+        given = given.seen_through(self.port_loss, reference_impedance)
+        return given if is_kept.all() else replace(given.among(np.flatnonzero(is_kept)), lossless=False)
+
     def check(self, frequencies: tuple[float, ...], reference_impedance: float, *, nec_rules: bool) -> list[str]:
         given, powers = self._as_given(np.array(frequencies), reference_impedance)
+        if not len((given := given.without_wave).ports):
+            return []
         files = [] if self.network else self._pattern_files()
         names = [self.network.name] * len(given.ports) if self.network else [file.path.name for file in files]
         with inside("network" if self.network else "patterns"):

@@ -114,12 +114,12 @@ def level_of(file: PatternFile, block: PatternBlock, drive: PatternDrive, impeda
     return float(np.sqrt(2 * np.pi / (WAVE_IMPEDANCE * power)))
 
 
-def _is_same_axis(one: FloatArray, other: FloatArray) -> bool:
+def is_same_axis(one: FloatArray, other: FloatArray) -> bool:
     """To what a positioner repeats."""
     return one.shape == other.shape and bool(np.abs(one - other).max() <= min(0.1, np.diff(one).min(initial=9) / 20))
 
 
-def _origins(files: Sequence[PatternFile], stated: FloatArray | None) -> FloatArray:
+def origins_of(files: Sequence[PatternFile], stated: FloatArray | None) -> FloatArray:
     if stated is None and (disputed := next((file for file in files if file.dispute), None)):
         raise Mistake(f"for {disputed.path.name}, {disputed.dispute}. Give each pattern's origin here.", "origins")
     origins = np.array([file.origin or (0, 0, 0) for file in files], dtype=float) if stated is None else stated
@@ -154,7 +154,7 @@ def embedded_patterns(
             theta, phi, fields = regular_grid(file.path, block)
             if samples is None or grid is None:
                 samples, grid = np.empty((len(frequencies), len(files), *fields.shape), dtype=complex), (theta, phi)
-            if not all(map(_is_same_axis, (theta, phi), grid)):
+            if not all(map(is_same_axis, (theta, phi), grid)):
                 raise InputError(
                     f"{file.path}: its angles differ from those of {quoted(files[0].path.name)}. Export all on one "
                     "grid."
@@ -162,5 +162,5 @@ def embedded_patterns(
             samples[index, port] = fields * level_of(file, block, drive, impedances[index, port], accepted[index, port])
     assert samples is not None and grid is not None
     return SampledPatterns(
-        frequencies, *grid, samples, _origins(files, origins), voltages if drive.others_shorted else incident
+        frequencies, *grid, samples, origins_of(files, origins), voltages if drive.others_shorted else incident
     )

@@ -21,7 +21,15 @@ from reactenna.solvers.moment.circuits import at_ports, link_admittance
 from reactenna.solvers.moment.mesh import Mesh
 from reactenna.solvers.moment.slopes import gaps_of
 from reactenna.solvers.moment.system import LEAST_FOR_THREADS, System
-from reactenna.solvers.nec import FIELD_TO_PATTERN, RADIATION, NecSolver, multiport_of, voltages_per_wave, wire_patterns
+from reactenna.solvers.nec import (
+    FIELD_TO_PATTERN,
+    RADIATION,
+    NecSolver,
+    multiport_of,
+    voltages_per_wave,
+    wire_patterns,
+    with_own_wave,
+)
 from reactenna.solvers.solver import Cost
 
 
@@ -34,20 +42,38 @@ def port_solution(system: System) -> tuple[ComplexArray, ComplexArray]:
     return admittance, weights if len(gaps) == len(admittance) else weights @ voltages
 
 
-def _embedded(system: System, reference: float) -> tuple[Structure, float, ComplexArray, ComplexArray]:
-    """With the ports' voltages for each incident wave, and the currents that give the embedded patterns."""
+def wave_currents(system: System) -> ComplexArray:
+    """The current terms (segment, ABC, 1) for 1 V/m along the wave's major axis, with every port shorted."""
+    structure, place = system.mesh.structure, system.place
+    if (wave := structure.wave) is None:
+        return np.zeros((system.mesh.count, 3, 0), dtype=complex)
+    field = wave.along(place.centre, place.axis, over_metal=structure.ground.present) * np.hypot(1, wave.ellipticity)
+    weights = system.weights(field[:, None] / system.wavenumber)
+    if others := gaps_of(structure)[len(structure.ports) :]:
+        # The gaps that only a line lies across take on the voltages at which no current is left over.
+        of_gaps, centres = system.gap_weights(others), system.centres[others]
+        admittance = times_complex(centres, of_gaps) + link_admittance(structure, others, system.frequency)
+        weights = weights - of_gaps @ np.linalg.solve(admittance, times_complex(centres, weights))
+    return system.current_terms(weights)
+
+
+def _embedded(system: System, reference: float) -> tuple[Structure, float, ComplexArray, ComplexArray, ComplexArray]:
+    """With the ports' voltages for each incident wave, the currents of the embedded patterns, and those of a wave."""
     admittance, weights = port_solution(system)
     with blas_threads(system.threads):
         voltages = voltages_per_wave(admittance, reference)
         weights = weights @ (voltages * (RADIATION * FIELD_TO_PATTERN * np.sqrt(reference)))
-    return system.mesh.structure, system.frequency, voltages, system.current_terms(weights)
+    return system.mesh.structure, system.frequency, voltages, system.current_terms(weights), wave_currents(system)
 
 
 def network_of(systems: Iterable[System], reference: float) -> Multiport:
     """From one structure's system at each frequency. Each is let go of before the next is made."""
     structures, *parts = zip(*map(partial(_embedded, reference=reference), systems), strict=True)
-    frequencies, voltages, currents = (np.array(part) if len(part) > 1 else np.asarray(part[0])[None] for part in parts)
-    return multiport_of(structures[0], voltages, wire_patterns(structures[0], frequencies, currents), reference)
+    frequencies, voltages, currents, of_wave = (
+        np.array(part) if len(part) > 1 else np.asarray(part[0])[None] for part in parts
+    )
+    network = multiport_of(structures[0], voltages, wire_patterns(structures[0], frequencies, currents), reference)
+    return with_own_wave(structures[0], network, RADIATION * of_wave) if structures[0].wave else network
 
 
 def run_moment(structure: Structure, frequency: float, drives: Sequence[Sources]) -> Iterator[NecSolution]:
@@ -56,8 +82,8 @@ def run_moment(structure: Structure, frequency: float, drives: Sequence[Sources]
     system = System(Mesh(replace(structure, ports=ports, loads=structure.all_loads, port_loss=0.0)), frequency)
     admittance, weights = port_solution(system)
     for drive in drives:
-        voltages = np.array([[drive.voltages[port.segment]] for port in ports])
-        terms = system.current_terms(weights @ voltages)
+        voltages = np.array([drive.voltages[port.segment] for port in ports])[:, None]
+        terms = system.current_terms(weights @ voltages) if ports else wave_currents(system)
         fields = wire_patterns(structure, np.array([frequency]), RADIATION * terms[None]).fields(0, drive.directions)
         yield NecSolution(terms[:, 0, 0] + terms[:, 2, 0], (admittance @ voltages)[:, 0], fields[0])
 

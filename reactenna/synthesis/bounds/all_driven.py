@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from reactenna.basics.arrays import ComplexArray
-from reactenna.network.directions import polarized
+from reactenna.basics.arrays import ComplexArray, FloatArray
+from reactenna.network.directions import gain_of, polarized
 from reactenna.network.multiport import Multiport
 from reactenna.synthesis.problem.probes import FarField
 from reactenna.synthesis.problem.scenario import Scenario
@@ -16,10 +16,30 @@ def fields_per_accepted_power(network: Multiport, wanted: FarField, frequency: i
     """
     s, directions = network.s[frequency], wanted.directions
     accepted, modes = np.linalg.eigh(np.eye(len(s)) - s.conj().T @ s)
-    if accepted[0] <= 1e-12:
+    if not len(s) or accepted[0] <= 1e-12:
         return None
     fields = network.patterns.fields(frequency, directions, modes / np.sqrt(accepted))
     return polarized(fields, directions, wanted.polarization).transpose(1, 2, 0)
+
+
+def most_strength(network: Multiport, wanted: FarField, frequency: int) -> FloatArray | None:
+    """The gain or the cross section in each direction that no passive loads can pass; None if there is no limit.
+
+    Under a wave, passive loads give out no more than they get: |a|² ≤ |S·a + b|². That holds their waves a within
+    an ellipsoid.
+    """
+    fields = fields_per_accepted_power(network.without_wave, wanted, frequency)
+    if fields is None:
+        return None
+    if not network.wave:
+        return np.asarray(np.linalg.norm(fields, 2, axis=(1, 2)) ** 2)
+    s, outgoing = network.s[frequency, 1:, 1:], network.s[frequency, 1:, 0]
+    pull = s.conj().T @ outgoing
+    centre = np.linalg.solve(np.eye(len(s)) - s.conj().T @ s, pull)
+    radius = np.sqrt(np.vdot(outgoing, outgoing).real + np.vdot(centre, pull).real)
+    middle = network.patterns.fields(frequency, wanted.directions, np.append(1, centre)[:, None])[0]
+    reach = radius * np.linalg.norm(fields, 2, axis=(1, 2))
+    return np.asarray((np.sqrt(gain_of(middle, wanted.directions, wanted.polarization)) + reach) ** 2)
 
 
 def _gain_with_nulls(beam: ComplexArray, nulls: ComplexArray, level: float) -> float:

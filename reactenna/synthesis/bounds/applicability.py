@@ -5,7 +5,6 @@ from typing import TypeVar
 
 from reactenna.synthesis.bounds.settings import joint_ties
 from reactenna.synthesis.problem.excitations import AllFeeds, EachFeed
-from reactenna.synthesis.problem.figures import GAIN
 from reactenna.synthesis.problem.load_variables import Phases
 from reactenna.synthesis.problem.probes import Accepted
 from reactenna.synthesis.problem.problem import Specification
@@ -33,12 +32,14 @@ def without_matching(specification: Specified) -> Specified:
 def _is_bounded(specification: Specification, scenario: Scenario) -> bool:
     aim, excitation = scenario.aims[0], scenario.excitation
     # A bound is on the headline gain or on the cost, so an aim that raises anything else has none.
-    if not aim.conditions(0) or (isinstance(aim, Raise) and (aim is not scenario.gain or aim.figure != GAIN)):
+    if not aim.conditions(0) or (
+        isinstance(aim, Raise) and (aim is not scenario.gain or aim.figure != excitation.strength)
+    ):
         return False
     if specification.matching and not (isinstance(aim, Raise) and specification.feed_count == 1):
         return False
-    if isinstance(excitation, AllFeeds) and aim.probe.is_relative:
-        return excitation.is_free and not specification.loads.ports
+    if aim.probe.is_relative:
+        return isinstance(excitation, AllFeeds) and excitation.is_free and not specification.loads.ports
     return isinstance(excitation, AllFeeds | EachFeed)
 
 

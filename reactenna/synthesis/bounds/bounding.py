@@ -9,8 +9,8 @@ import numpy as np
 
 from reactenna.basics.arrays import FloatArray, decibels, evenly_spread
 from reactenna.basics.progress import announce, listening
-from reactenna.network.power import MOST_IMBALANCE, own_imbalance
-from reactenna.synthesis.bounds.all_driven import all_driven_gain, fields_per_accepted_power
+from reactenna.network.multiport import impedance_of
+from reactenna.synthesis.bounds.all_driven import all_driven_gain, most_strength
 from reactenna.synthesis.bounds.applicability import bounded_scenarios, without_matching
 from reactenna.synthesis.bounds.excitations import excitation_forms
 from reactenna.synthesis.bounds.forms import Forms, certified_value
@@ -21,6 +21,7 @@ from reactenna.synthesis.bounds.result import Bound, Certificate, Leaf, in_users
 from reactenna.synthesis.bounds.settings import MOST_UNKNOWNS, Scope, directions_kept, joint_ties
 from reactenna.synthesis.bounds.solving import solve_relaxation
 from reactenna.synthesis.bounds.wording import loads_in_words, problem_in_words
+from reactenna.synthesis.problem.balance import can_keep_balance
 from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.excitations import EachFeed
 from reactenna.synthesis.problem.load_variables import Phases
@@ -77,13 +78,24 @@ def _forms(problem: Problem, scope: Scope) -> Forms:
     return excitation_forms(problem, scope)
 
 
+def _least_resistance(problem: Problem) -> float:
+    """In ohms: what every load has in series, whatever its choice. 0 if any can be tuned."""
+    band, kinds = problem.loads.band, [kind for kind, _ in problem.loads.groups()]
+    if not kinds or any(kind.choices(band) is None for kind in kinds):
+        return 0.0
+    reflections = np.concatenate([kind.reflection(kind.samples(band), band) for kind in kinds], axis=None)
+    return float(impedance_of(reflections, band.reference_impedance).real.min())
+
+
 def _all_driven_value(problem: Problem, scenario: Scenario) -> float:
     """What the all-driven gain alone proves, as the relaxation counts it."""
-    aim, best = scenario.aims[0], -np.inf
+    aim, best, network = scenario.aims[0], -np.inf, problem.network
+    if network.wave and (resistance := _least_resistance(problem)) > 0:
+        # Without it, cells under half a wavelength apart have modes that take no power, and so no limit.
+        network = network.seen_through(resistance, network.reference_impedance)
     for frequency in scenario.indices_in(problem.network.frequencies).tolist():
-        fields = fields_per_accepted_power(problem.network, scenario.beam, frequency)
-        if fields is not None and aim.probe == scenario.gain.probe and not scenario.looks_all_round:
-            most = np.linalg.norm(fields, 2, axis=(1, 2)) ** 2
+        most = most_strength(network, scenario.beam, frequency)
+        if most is not None and aim.probe == scenario.gain.probe and not scenario.looks_all_round:
             best = max(best, (aim.targets - most).max() if isinstance(aim, Fit) else -most.min() if aim.side < 0 else 0)
     return float(best)
 
@@ -107,6 +119,8 @@ def _bound(problem: Problem, index: int, value: float, method: str, certificate:
     bound = Bound(shown, "cost", method, words, loads, impossible, certificate=certificate)
     if scenario.aims[0].side > 0:
         return bound
+    if problem.network.wave:
+        return replace(bound, unit="dBsm")
     null_levels = [limit.level for limit in scenario.limits if limit.role == "null"]
     return replace(
         bound,
@@ -130,9 +144,8 @@ def _best_relaxation(problem: Problem) -> tuple[float, Certificate | None]:
 
 def _with_balance_kept(problem: Problem) -> Problem | None:
     """The problem of the designs whose power balances, if that can be asked of this model."""
-    network = problem.network
-    can_balance = network.patterns.conserve_power and own_imbalance(network) <= MOST_IMBALANCE
-    return replace(problem, keeps_balance=True) if can_balance and not problem.keeps_balance else None
+    is_new = not problem.keeps_balance and can_keep_balance(problem.network)
+    return replace(problem, keeps_balance=True) if is_new else None
 
 
 def relaxed_bound(problem: Problem) -> Bound:
@@ -150,7 +163,7 @@ def relaxed_bound(problem: Problem) -> Bound:
     if certificate is not None:
         return _bound(problem, certificate.scope.scenario, value, "relaxation", certificate)
     value, index = max((_all_driven_value(problem, problem.scenarios[own]), own) for own in bounded_scenarios(problem))
-    return _bound(problem, index, value, "all ports driven", None)
+    return _bound(problem, index, value, "passivity" if problem.network.wave else "all ports driven", None)
 
 
 def proven_bound(problem: Problem, design: Design, seconds: float) -> Bound:

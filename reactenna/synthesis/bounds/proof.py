@@ -64,7 +64,7 @@ class _Search:
         figures = self.problem.figures(phases)
         if not figures.goal_met:
             return np.inf
-        return -(10 ** (figures.gain_dbi / 10)) if figures.cost is None else figures.cost
+        return -(10 ** (figures.strength_db / 10)) if figures.cost is None else figures.cost
 
     @property
     def goal(self) -> float:

@@ -49,8 +49,8 @@ class Bound(ShownAsTable):
     """What no design can beat.
 
     Attributes:
-        value: The most gain, or the least cost. None if none was certified, or if `impossible`.
-        unit: "dBi" or "cost".
+        value: The most gain or cross section, or the least cost. None if none was certified, or if `impossible`.
+        unit: "dBi", "dBsm" or "cost".
         method: How it was found, in words.
         problem: What exactly is bounded, in words.
         loads: The same for the loads alone.
@@ -62,7 +62,7 @@ class Bound(ShownAsTable):
     """
 
     value: float | None
-    unit: Literal["dBi", "cost"]
+    unit: Literal["dBi", "dBsm", "cost"]
     method: str
     problem: str
     loads: str
@@ -78,8 +78,8 @@ class Bound(ShownAsTable):
         value = (
             "none"
             if self.value is None
-            else f"at most {self.value:.3f} dBi"
-            if self.unit == "dBi"
+            else f"at most {self.value:.3f} {self.unit}"
+            if self.unit != "cost"
             else f"a cost of at least {self.value:.5g}"
         )
         rows = [
@@ -114,8 +114,8 @@ def gap_db(value: float | None, unit: str, figures: Figures) -> float | None:
     """None if the design does not keep its limits, since the bound is for those that do."""
     if value is None or not figures.goal_met:
         return None
-    if unit == "dBi":
-        return value - figures.gain_dbi
+    if unit != "cost":
+        return value - figures.strength_db
     if figures.sidelobe_db is None and (figures.cost or 0) < EXACT_FIT:
         return 0.0
     return float(decibels((figures.cost or 0) / value)) if value > 0 else None

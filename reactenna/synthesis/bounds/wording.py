@@ -43,7 +43,8 @@ def problem_in_words(problem: Problem, scenario: Scenario, scope: Scope | None, 
     """With no `scope`, the bound is that with every port driven."""
     network, text = problem.network, f"{_aim_in_words(scenario, problem.feed_count)}, with {loads} on this network"
     if scope is None:
-        return f"{text}. In place of a relaxation, every port is taken as driven and the goal's limits are left out."
+        taken = "the loads may share power among them" if network.wave else "every port is taken as driven"
+        return f"{text}. In place of a relaxation, {taken} and the goal's limits are left out."
     limits = list(dict.fromkeys(_limit_in_words(limit) for limit in scenario.limits if limit.conditions(0)))
     if scope.keeps_balance:
         limits.append("the balance of power")

@@ -19,14 +19,14 @@ from reactenna.network.directions import (
 from reactenna.synthesis.goals.goal import Goal, OneDirection
 from reactenna.synthesis.goals.limits import Ceiling
 from reactenna.synthesis.problem.excitations import Excitation
-from reactenna.synthesis.problem.figures import GAIN, MASK_MARGIN, NULL_DEPTH
+from reactenna.synthesis.problem.figures import MASK_MARGIN, NULL_DEPTH
 from reactenna.synthesis.problem.probes import Probe
 from reactenna.synthesis.problem.requirements import Raise, Requirement
 
 
 def _read_ceiling(value: Any) -> tuple[float, bool]:
     number, unit = split_quantity(value) or (1j, "")
-    if number.imag or unit.lower() not in ("db", "dbi") or abs(number) > 300:
+    if number.imag or unit.lower() not in ("db", "dbi", "dbsm") or abs(number) > 300:
         raise Mistake(f"{quoted(value)} is not a level. Write -20 dB, relative to the beam, or -5 dBi.")
     if unit.lower() == "db" and number.real > 0:
         raise Mistake(f"{quoted(value)} is above the beam. For lobes below it, write {-number.real:g} dB.")
@@ -75,9 +75,8 @@ class Beam(Goal):
 
     def requirements(self, excitation: Excitation, finest_step: float) -> list[Requirement]:
         beam = self.field(self.direction.directions)
-        requirements: list[Requirement] = [
-            Raise("directivity" if self.measure == "directivity" else "gain", self.gain(beam), GAIN)
-        ]
+        name = "directivity" if self.measure == "directivity" else excitation.strength.title.lower()
+        requirements: list[Requirement] = [Raise(name, self.gain(beam), excitation.strength)]
         if self.nulls:
             nulls, level = Probe(self.field(all_directions(self.nulls)), beam), 10 ** (-self.null_depth / 10)
             requirements.append(Ceiling("null depth", nulls, NULL_DEPTH, level, role="null"))

@@ -69,7 +69,8 @@ class Goal(Spec):
         raise NotImplementedError
 
     def requirements(self, excitation: Excitation, finest_step: float) -> list[Requirement]:
-        """What it asks. At least one must be an aim. The headline is the one quoted as the `GAIN`, or else the first.
+        """What it asks. At least one must be an aim. The headline is the one that is quoted as the
+        excitation's `strength`, or else the first.
 
         `finest_step` is how closely, in degrees, the antenna's pattern must be sampled to miss no lobe.
         """
@@ -90,10 +91,10 @@ class Goal(Spec):
     def scenario(
         self, frequencies: tuple[float, ...], excitation: Excitation | None = None, finest_step: float = 360.0
     ) -> Scenario:
-        """The goal at these frequencies in Hz, by default on each feed in turn. The VSWR is always quoted."""
+        """The goal at these frequencies in Hz, by default on each feed in turn. A feed's VSWR is always quoted."""
         excitation = excitation or EachFeed()
         requirements = tuple(self.requirements(excitation, finest_step))
-        quoted: tuple[Requirement, ...] = (Requirement("VSWR", Probe(Reflected()), VSWR),)
+        quoted: tuple[Requirement, ...] = (Requirement("VSWR", Probe(Reflected()), VSWR),) * excitation.has_match
         if self.max_vswr:
             name = f"VSWR {excitation.vswr_meaning}" if isinstance(excitation, AllFeeds) else "VSWR"
             requirements += (VswrLimit(name, Probe(Reflected()), VSWR, float(VSWR.power(self.max_vswr))),)

@@ -17,7 +17,8 @@ class Ceiling(AtMost):
 
 class GainFloor(AtLeast):
     def missed(self, readings: FloatArray) -> str:
-        return f"The gain is {self.quoted(self.worst(readings))}, under the floor of {self.quoted(self.level)}."
+        found = self.quoted(self.worst(readings))
+        return f"The {self.figure.title.lower()} is {found}, under the floor of {self.quoted(self.level)}."
 
 
 class VswrLimit(AtMost):

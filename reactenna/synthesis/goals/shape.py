@@ -10,7 +10,7 @@ from reactenna.basics.spec import Gain, many
 from reactenna.network.directions import DirectionList, Directions, all_directions
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.problem.excitations import Excitation
-from reactenna.synthesis.problem.figures import COST, GAIN
+from reactenna.synthesis.problem.figures import COST
 from reactenna.synthesis.problem.requirements import Confirmed, Fit, Requirement
 
 
@@ -35,4 +35,7 @@ class Shape(Goal):
     def requirements(self, excitation: Excitation, finest_step: float) -> list[Requirement]:
         directions = all_directions(self.directions)
         gain, targets = self.gain(self.field(directions)), 10 ** (np.broadcast_to(self.target, len(directions)) / 10)
-        return [Fit("shape", gain, COST, targets), Confirmed("gain", gain, GAIN)]
+        return [
+            Fit("shape", gain, COST, targets),
+            Confirmed(excitation.strength.title.lower(), gain, excitation.strength),
+        ]

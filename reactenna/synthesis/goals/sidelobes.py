@@ -19,7 +19,7 @@ from reactenna.network.directions import (
 from reactenna.synthesis.goals.goal import Goal, OneDirection
 from reactenna.synthesis.goals.limits import GainFloor
 from reactenna.synthesis.problem.excitations import Excitation
-from reactenna.synthesis.problem.figures import COST, GAIN, SIDELOBE
+from reactenna.synthesis.problem.figures import COST, SIDELOBE
 from reactenna.synthesis.problem.probes import MeanFarField, Probe
 from reactenna.synthesis.problem.requirements import Confirmed, Fit, Lower, Requirement
 
@@ -114,7 +114,8 @@ class Sidelobes(Goal):
 
     def requirements(self, excitation: Excitation, finest_step: float) -> list[Requirement]:
         beam, region = self.field(self.direction.directions), self.field(filled_in(self.region, finest_step))
-        requirements: list[Requirement] = [Confirmed("gain", self.gain(beam), GAIN, role="reference")]
+        figure, name = excitation.strength, excitation.strength.title.lower()
+        requirements: list[Requirement] = [Confirmed(name, self.gain(beam), figure, role="reference")]
         if self.region:
             of_peak = Lower if self.criterion == "peak" else Requirement
             requirements.append(of_peak("highest sidelobe", Probe(region, beam), SIDELOBE, noise=_NO_LOBE))
@@ -123,7 +124,7 @@ class Sidelobes(Goal):
             requirements.append(Fit("shaped beam", levels, COST, self.shaped.targets(beam.directions)))
         if self.min_gain is not None:
             requirements.append(
-                GainFloor("gain floor", self.gain(beam), GAIN, 10 ** (self.min_gain / 10), margin_db=None)
+                GainFloor(f"{name} floor", self.gain(beam), figure, 10 ** (self.min_gain / 10), margin_db=None)
             )
         if self.criterion == "power":
             requirements.append(Lower("mean sidelobe power", Probe(MeanFarField(region), beam), COST, noise=_NO_LOBE))

@@ -17,6 +17,8 @@ def search(problem: Problem, budget: Budget) -> SearchResult:
 def objection(specification: Specification) -> str | None:
     if not isinstance(lone_aim(specification), Raise) or limits_of(specification):
         return "serves only a beam with no null, mask or limit"
+    if not specification.scenarios[0].excitation.has_match:
+        return "needs a feed"
     if len(specification.loads.ports) > MOST_UNKNOWNS:
         return "cannot relax so many loads"
     return needs_ideal_loads(specification)

@@ -13,6 +13,7 @@ from reactenna.basics.arrays import ComplexArray, FloatArray, decibels
 from reactenna.network.health import BALANCE_TOLERANCE
 from reactenna.network.multiport import Multiport
 from reactenna.network.power import MOST_IMBALANCE, own_imbalance, power_budget, power_error
+from reactenna.network.scattering import has_power_balance, scattering_balance
 from reactenna.synthesis.problem.excitations import Excitation
 from reactenna.synthesis.problem.figures import Figure
 from reactenna.synthesis.problem.observation import Observation
@@ -50,6 +51,11 @@ def allowed_imbalance(network: Multiport) -> float:
     return min(BALANCE_TOLERANCE + own_imbalance(network), MOST_IMBALANCE)
 
 
+def can_keep_balance(network: Multiport) -> bool:
+    """Whether that can be a limit. Under a wave it is only checked."""
+    return network.patterns.conserve_power and not network.wave and own_imbalance(network) <= MOST_IMBALANCE
+
+
 def imbalance(network: Multiport, balance: FloatArray) -> FloatArray:
     """How far each ratio of power out to power in is from 1. Only a lossless model can be found to give too little."""
     return np.nan_to_num(np.abs(balance - 1) if network.lossless else balance - 1, nan=np.inf)
@@ -65,11 +71,17 @@ def is_balanced(network: Multiport, balance: float) -> bool:
     return error <= BALANCE_TOLERANCE or error <= allowed_imbalance(network) + _SLACK
 
 
-def design_balance(network: Multiport, scenarios: Sequence[Scenario], reflection: ComplexArray) -> float:
+def design_balance(network: Multiport, scenarios: Sequence[Scenario], reflection: ComplexArray) -> float | None:
     """The power radiated or lost over that accepted, at its worst, with loads (frequency, load) in place.
 
-    It is NaN if the antenna accepts none.
+    It is NaN if the antenna accepts none, and None if the model keeps no account of power. What is accepted from a
+    plane wave is what is taken out of it.
     """
+    if not network.patterns.conserve_power or (network.wave and not has_power_balance(network)):
+        return None
+    if network.wave:
+        own = np.concatenate([scenario.indices_in(network.frequencies) for scenario in scenarios])
+        return worst_balance(network, scattering_balance(network, reflection)[own])
     balances = []
     for scenario in scenarios:
         excitation, feeds = scenario.excitation, len(network.feeds)
@@ -83,6 +95,8 @@ def balance_shortfall(network: Multiport, balance: float) -> str | None:
         return None
     fault = f"gives out {balance:.1%} of the power that it accepts" if np.isfinite(balance) else "accepts no power"
     remedy = "Add the real loss as `port_loss`, ask for realized gain, or use `optimizer: auto`."
+    if network.wave:
+        remedy = "Add the real loss as `port_loss`, or refine the model."
     if own_imbalance(network) > MOST_IMBALANCE:
         remedy = "The model does so by itself: refine it at the feeds, and where wires meet or change in radius."
     return f"With this design the model {fault}, so its figures cannot be trusted. {remedy}"

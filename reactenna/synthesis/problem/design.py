@@ -16,6 +16,7 @@ from reactenna.synthesis.problem.figures import (
     COUPLING,
     EFFICIENCY,
     NULL_DEPTH,
+    RCS,
     STANDARD_FIGURES,
     VSWR,
     Figure,
@@ -44,7 +45,7 @@ class Design(ShownAsTable):
         reflection: Of each load, at the frequency nearest the centre of the band.
         band_reflection: The same at every frequency, (frequency, load).
         settings: Each load's length, value or state; None if any reactance will do.
-        feeds: The numbers of the driven ports.
+        feeds: The numbers of the driven ports. A plane wave is port 0.
         excitation: The waves into the feeds, of unit total power.
         power_balance: The power radiated or lost over that accepted, at its worst; None for isotropic points.
         positions: (element, xyz) in metres, if they were varied.
@@ -118,7 +119,7 @@ class Design(ShownAsTable):
     @property
     def stop_reason(self) -> StopReason:
         """Why the search stopped: "effort", "time_limit", "agreement" of many starts, "converged" from a given start,
-        "target" reached, "interrupted", "closed_form", or "no_search"."""
+        "target" reached, "interrupted", "exhaustive", "closed_form", or "no_search"."""
         return self.history.stop_reason
 
     @property
@@ -143,6 +144,11 @@ class Design(ShownAsTable):
     def gain_dbi(self) -> float:
         """In the goal's direction, polarization and measure; the worst over band and feeds. NaN if none."""
         return self.figures.gain_dbi
+
+    @property
+    def rcs_dbsm(self) -> float | None:
+        """Under a plane wave, the bistatic cross section, in place of the gain."""
+        return self.figures.values.get(RCS.key)
 
     @property
     def efficiency(self) -> float | None:
@@ -171,8 +177,8 @@ class Design(ShownAsTable):
 
     @property
     def vswr(self) -> float:
-        """Of the worst feed or, for an array driven as a whole, of the total reflected power."""
-        return self.figures.values[VSWR.key]
+        """Of the worst feed or, for an array driven as a whole, of the total reflected power. NaN under a wave."""
+        return self.figures.values.get(VSWR.key, np.nan)
 
     @property
     def shortfalls(self) -> tuple[str, ...]:

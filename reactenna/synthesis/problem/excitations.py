@@ -11,6 +11,7 @@ from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray
 from reactenna.geometry.structure import Point
 from reactenna.network.directions import Directions, Polarization, polarized
 from reactenna.network.multiport import Multiport
+from reactenna.synthesis.problem.figures import GAIN, RCS, Figure
 
 
 class Excitation(ABC):
@@ -19,6 +20,9 @@ class Excitation(ABC):
     # What is driven, and what the VSWR then stands for if there are several feeds.
     name: ClassVar[str]
     vswr_meaning: ClassVar[str]
+    # How the strength of its far field is quoted, and whether there is a match to quote.
+    strength: ClassVar[Figure] = GAIN
+    has_match: ClassVar[bool] = True
 
     @abstractmethod
     def drives(self, feed_count: int) -> ComplexArray:
@@ -49,6 +53,16 @@ class EachFeed(Excitation):
 
     def driven_feeds(self, feed_count: int) -> FloatArray:
         return np.eye(feed_count)
+
+
+@dataclass(frozen=True)
+class Illuminated(EachFeed):
+    """A plane wave, which is the network's one driven port. Its incident power is that in a square metre."""
+
+    name = "a plane wave"
+    vswr_meaning = ""
+    strength = RCS
+    has_match = False
 
 
 @dataclass(frozen=True)

@@ -71,15 +71,27 @@ class StandingWaveRatio(Figure):
 COST = Figure("cost", "Cost")
 SIDELOBE = Decibels("sidelobe_db", "Highest sidelobe")
 GAIN = Decibels("gain_dbi", "Gain", "dBi")
+RCS = Decibels("rcs_dbsm", "Cross section", "dBsm")
 NULL_DEPTH = Decibels("null_depth_db", "Null depth", style=".1f", below=True)
 MASK_MARGIN = Decibels("mask_margin_db", "Mask margin", style="z.2f", below=True)
 VSWR = StandingWaveRatio("vswr", "VSWR")
 EFFICIENCY = Figure("efficiency", "Total efficiency", style=".3f")
 COUPLING = Decibels("coupling_db", "Coupling")
 # Every summary has these keys, whatever its goal, and they are shown in this order.
-STANDARD_FIGURES = (COST, SIDELOBE, GAIN, NULL_DEPTH, MASK_MARGIN, EFFICIENCY, COUPLING, VSWR)
-MEASURES = {"realized_gain": "Realized gain", "gain": "Gain without mismatch", "directivity": "Directivity"}
-_HIGHER_IS_BETTER = {figure.key for figure in (GAIN, NULL_DEPTH, MASK_MARGIN, EFFICIENCY)}
+STANDARD_FIGURES = (COST, SIDELOBE, GAIN, RCS, NULL_DEPTH, MASK_MARGIN, EFFICIENCY, COUPLING, VSWR)
+# How strong a far field is: from feeds, or under a plane wave.
+STRENGTHS = (GAIN, RCS)
+MEASURES = {
+    "realized_gain": "Realized gain",
+    "gain": "Gain without mismatch",
+    "directivity": "Directivity",
+    "rcs": RCS.title,
+}
+_HIGHER_IS_BETTER = {figure.key for figure in (GAIN, RCS, NULL_DEPTH, MASK_MARGIN, EFFICIENCY)}
+
+
+def strength_of(measure: str) -> Figure:
+    return RCS if measure == "rcs" else GAIN
 
 
 def describe_others(figures: Iterable[Figure]) -> list[dict[str, str]]:
@@ -130,6 +142,11 @@ class Figures:
         return Figures(
             values, tuple(f"{name}: {line}" for name, own in goals.items() for line in own.shortfalls), goals
         )
+
+    @property
+    def strength_db(self) -> float:
+        """The gain or the cross section."""
+        return self.values.get(RCS.key, self.gain_dbi)
 
     @property
     def gain_dbi(self) -> float:

@@ -153,12 +153,14 @@ class Problem(Specification):
         start: the reflections (load) of a design to improve, in place of a search from nothing.
         resumed: that design itself, for the parts of it beyond its loads.
         keeps_balance: whether the balance of power is among the limits that a search and a bound keep.
+        checks_balance: whether a design has that worked out at all.
     """
 
     network: Multiport
     start: ComplexArray | None = None
     resumed: Design | None = None
     keeps_balance: bool = False
+    checks_balance: bool = True
 
     @cached_property
     def searched_scenarios(self) -> tuple[Scenario, ...]:
@@ -212,7 +214,7 @@ class Problem(Specification):
         """The design that has these reflections (frequency, load), with its figures and its balance of power."""
         network, plain = self.network, replace(self, keeps_balance=False) if self.keeps_balance else self
         figures = plain.merit.figures(plain.model.powers(reflection[None]))
-        balance = design_balance(network, self.scenarios, reflection) if network.patterns.conserve_power else None
+        balance = design_balance(network, self.scenarios, reflection) if self.checks_balance else None
         if shortfall := None if balance is None else balance_shortfall(network, balance):
             figures = replace(figures, shortfalls=(shortfall, *figures.shortfalls))
         return Design(

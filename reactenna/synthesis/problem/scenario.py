@@ -9,7 +9,7 @@ from reactenna.basics.arrays import FloatArray, IntArray
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import middle_index
 from reactenna.synthesis.problem.excitations import Excitation
-from reactenna.synthesis.problem.figures import GAIN, Figure, Figures
+from reactenna.synthesis.problem.figures import RCS, Figure, Figures
 from reactenna.synthesis.problem.observation import Observation
 from reactenna.synthesis.problem.probes import FarField, Radiated, far_field_of
 from reactenna.synthesis.problem.requirements import Aim, Limit, Requirement
@@ -74,11 +74,13 @@ class Scenario:
 
         With no gain, it is the first.
         """
-        return next((requirement for requirement in self.quoted if requirement.figure == GAIN), self.quoted[0])
+        return next((part for part in self.quoted if part.figure == self.excitation.strength), self.quoted[0])
 
     @property
     def measure(self) -> str:
         """That of its gain, by the study's name for it."""
+        if self.excitation.strength == RCS:
+            return "rcs"
         reference = self.gain.probe.reference if self.far_fields else None
         return "realized_gain" if reference is None else "directivity" if isinstance(reference, Radiated) else "gain"
 

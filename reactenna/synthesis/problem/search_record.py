@@ -9,7 +9,7 @@ from reactenna.basics.arrays import FloatArray
 from reactenna.synthesis.problem.merit import Merit
 
 StopReason = Literal[
-    "effort", "time_limit", "agreement", "converged", "target", "interrupted", "closed_form", "no_search"
+    "effort", "time_limit", "agreement", "converged", "target", "interrupted", "exhaustive", "closed_form", "no_search"
 ]
 STOP_REASONS: dict[StopReason, str] = {
     "effort": "its effort was spent",
@@ -18,6 +18,7 @@ STOP_REASONS: dict[StopReason, str] = {
     "converged": "it could improve no further from its start",
     "target": "it reached what was asked",
     "interrupted": "it was interrupted",
+    "exhaustive": "it had tried every combination",
     "closed_form": "it takes one step",
     "no_search": "there was none",
 }

@@ -41,14 +41,16 @@ def yield_limits(scenarios: Iterable[Scenario], tolerances: Tolerances) -> list[
 
     Raises a `Mistake` if that names a figure which the goal does not have, or asks for a yield with no limit.
     """
-    own = {figure.key: value for key, figure in _FIGURES.items() if (value := getattr(tolerances, key)) is not None}
+    scenarios = tuple(scenarios)
+    figures = _FIGURES | {"min_gain": scenarios[0].excitation.strength}
+    own = {figure.key: value for key, figure in figures.items() if (value := getattr(tolerances, key)) is not None}
     limits = []
     for requirement in all_quoted(scenarios):
         given = [figure for figure in requirement.figures if figure.key in own]
         limits += [YieldLimit(requirement, figure, float(figure.power(own[figure.key]))) for figure in given]
         if not given and requirement.limit is not None:
             limits.append(YieldLimit(requirement, requirement.figure, requirement.limit))
-    for key, figure in _FIGURES.items():
+    for key, figure in figures.items():
         if figure.key in own and all(limit.figure.key != figure.key for limit in limits):
             raise Mistake("the goal has no such figure. Remove this limit.", key)
     if tolerances.optimize and not limits:

@@ -11,12 +11,15 @@ from reactenna.synthesis.problem.load_variables import Settings
 from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.search_record import Budget, History, SearchResult
 from reactenna.synthesis.search.descents import LoadDescents, distinct_best
+from reactenna.synthesis.search.enumeration import best_combination, is_enumerable
+from reactenna.synthesis.search.first_order import aligned_choices
 from reactenna.synthesis.search.method import Method
 from reactenna.synthesis.search.mixtures import search_mixture
 from reactenna.synthesis.search.multistart import best_angles
 from reactenna.synthesis.search.tabu import Options, Walkers, tabu_search
 
 _ROUNDS = 4
+_FEW_LOADS = 30
 _LEAST_SHARE_TUNED = 0.1
 # Numbers held for the neighbours of all walkers at one step.
 _NEIGHBOURHOOD = 150_000
@@ -65,6 +68,9 @@ def _search_choices(problem: Problem, budget: Budget) -> SearchResult:
         starts, steps = np.tile(options.nearest(problem.start[None]), (len(starts[:4]), 1)), steps // 3
     elif rounded := _rounded_starts(problem, options, budget):
         starts[: (3 * count + 3) // 4] = np.resize(rounded, ((3 * count + 3) // 4, model.load_count))
+    elif model.load_count > _FEW_LOADS and problem.scenarios[0].far_fields:
+        # From a random start, a walker would spend all its steps on getting this far.
+        starts[: (count + 1) // 2] = aligned_choices(problem, options, (count + 1) // 2)
     history, best, best_score, done = History(), options.settings[starts[0]], np.inf, 0
     elite, elite_scores = starts[:0], np.zeros(0)
     while True:
@@ -91,6 +97,8 @@ def _search_choices(problem: Problem, budget: Budget) -> SearchResult:
 
 def search(problem: Problem, budget: Budget) -> SearchResult:
     if problem.loads.has_choices:
+        if problem.start is None and is_enumerable(problem):
+            return best_combination(problem)
         chosen = Settings(problem.loads).steps
         # Tabu search changes one load at a time, and so cannot move two that are tied.
         if problem.loads.leaders or (~chosen).mean() >= _LEAST_SHARE_TUNED:

@@ -1,7 +1,5 @@
 """The search for several modes. The worst of them sets the shared parts, and each then does its best with those."""
 
-import itertools
-import math
 from dataclasses import replace
 from functools import partial
 
@@ -13,10 +11,10 @@ from reactenna.synthesis.problem.circuit import Circuit
 from reactenna.synthesis.problem.load_variables import Settings
 from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.search_record import Budget, History, SearchResult
+from reactenna.synthesis.search.enumeration import best_combination, is_enumerable
 from reactenna.synthesis.search.method import Method
 from reactenna.synthesis.search.multistart import descents_for
 
-_MOST_ENUMERATED = 2000
 # Of the budget, where there are shared parts.
 _SHARE_FOR_MODES = 0.25
 
@@ -38,13 +36,8 @@ def _mode_alone(circuit: Circuit, plain: Problem, settings: FloatArray, mode: in
 
 def _best_for(problem: Problem, method: Method, budget: Budget) -> tuple[FloatArray, int]:
     """The settings, and how many evaluations they took."""
-    choices = [kind.choices(problem.loads.band) for kind in problem.loads.kinds]
-    listed = [own for own in choices if own is not None]
-    if len(listed) == len(choices) and math.prod(map(len, listed)) <= _MOST_ENUMERATED:
-        every = np.array(list(itertools.product(*listed)))
-        return every[_score(problem, every).argmin()], len(every)
     with listening(None):
-        design = problem.design(method.search(problem, budget))
+        design = problem.design(best_combination(problem) if is_enumerable(problem) else method.search(problem, budget))
     return design.settings_of(problem.loads), design.evaluations
 
 

@@ -57,7 +57,7 @@ def _informed_starts(problem: Problem) -> list[ComplexArray]:
     is_small = model.load_count * problem.feed_count <= _MOST_RELAXED
     if is_small and model.layout.direction_count <= _MOST_RELAXED_DIRECTIONS:
         starts.append(np.exp(1j * relaxed_phases(problem, 1e-3)))
-    if scenario.gain is scenario.aims[0] and model.load_count <= _MOST_RELAXED:
+    if scenario.gain is scenario.aims[0] and scenario.excitation.has_match and model.load_count <= _MOST_RELAXED:
         starts.append(np.exp(1j * least_power_phases(problem, 1e-3)))
     return starts
 

@@ -32,8 +32,11 @@ class Options:
 
     def nearest(self, reflection: ComplexArray) -> IntArray:
         """The design whose reflections are nearest to these, (frequency, load)."""
-        distance = np.abs(self.reflection - reflection[:, self.owner]).sum(axis=0)
-        order = np.lexsort((distance, self.owner))
+        return self.least(np.abs(self.reflection - reflection[:, self.owner]).sum(axis=0))
+
+    def least(self, costs: FloatArray) -> IntArray:
+        """The design in which each load has its option of least cost."""
+        order = np.lexsort((costs, self.owner))
         return np.asarray(order[np.unique(self.owner[order], return_index=True)[1]])
 
     def reflection_of(self, designs: IntArray) -> ComplexArray:

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray, IntArray, squared
+from reactenna.geometry.plane_wave import WAVE_PORT
 from reactenna.geometry.structure import Structure
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport, adjoint
@@ -64,8 +65,9 @@ class Embedding:
         cls, around: Callable[[Multiport], Multiport], structure: Structure, frequencies: FloatArray, reference: float
     ) -> "Embedding":
         """Read off from what `around` makes of two antennas that have the structure's ports, and no coupling."""
-        identity = np.tile(np.eye(len(structure.ports), dtype=complex), (len(frequencies), 1, 1))
-        numbers, driven = (np.array([getattr(port, name) for port in structure.ports]) for name in ("number", "driven"))
+        roles = [(WAVE_PORT, True)] * bool(structure.wave) + [(port.number, port.driven) for port in structure.ports]
+        numbers, driven = map(np.array, zip(*roles, strict=True))
+        identity = np.tile(np.eye(len(roles), dtype=complex), (len(frequencies), 1, 1))
         outer, trial = (
             around(Multiport(frequencies, own * identity, reference, numbers, driven, Waves(identity)))
             for own in (0, _TRIAL_REFLECTION)

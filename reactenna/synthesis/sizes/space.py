@@ -60,7 +60,7 @@ class Space:
 
         self.linearizer = linearizer or wires.linearizer(with_stubs, self.first_sizes, is_linear=sizes.is_linear)
         network, frequencies = problem.network, np.array(sizes.frequencies)
-        embedding = Embedding.of(wires.around, sizes.start, frequencies, network.reference_impedance)
+        embedding = Embedding.of(wires.around, wires.wires(), frequencies, network.reference_impedance)
         self.outlook = Outlook.of(_scenarios(problem), embedding, network)
         if together := [scenario for scenario in problem.scenarios if isinstance(scenario.excitation, AllFeeds)]:
             feeds, beam = (network.feeds - 1).tolist(), together[0].centre.basis()[0][0] * bool(together[0].far_fields)
