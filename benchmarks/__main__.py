@@ -14,6 +14,7 @@ GROUPS = (
     "bounds",
     "positions",
     "sizes",
+    "surfaces",
     "startup",
     "evaluating",
 )
