@@ -1,17 +1,22 @@
 """Surfaces of 64 to 1,024 one-bit cells, against one plain PyNEC solution of the same wires."""
 
 import json
+import os
+import subprocess
 import sys
+import time
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import psutil
 import PyNEC
 import yaml
 
 import reactenna as ra
-from benchmarks.measuring import STUDIES, Row, in_a_process, timed
+from benchmarks.measuring import ROOT, STUDIES, Row, in_a_process, timed
 from reactenna.geometry.structure import Structure
 from reactenna.pipeline.stages.network import network_dataset
 
@@ -56,11 +61,22 @@ def against_one_solution() -> Iterator[Row]:
         yield Row(f"Surfaces of 64, 256 and 1,024 cells, {name}: power of their number", power, "≤", None, detail)
 
 
+def _peak_of_all(*arguments: object) -> float:
+    """In GB: the most that the command's processes hold together. They are not all its own children."""
+    line, peak = [sys.executable, *map(str, arguments)], 0
+    with subprocess.Popen(line, cwd=ROOT, stdout=subprocess.DEVNULL, start_new_session=True) as run:
+        while run.poll() is None:
+            with suppress(psutil.Error, OSError):
+                own = (each for each in psutil.process_iter() if each.pid and os.getsid(each.pid) == run.pid)
+                peak = max(peak, sum(each.memory_info().rss for each in own))
+            time.sleep(0.1)
+    return peak / 1e9
+
+
 def whole_run() -> Iterator[Row]:
     with TemporaryDirectory() as folder:
         (path := Path(folder) / "study.yaml").write_text(yaml.safe_dump(study_of(SIDES[-1])))
-        # On one core no two jobs overlap, so the largest process is the peak.
-        seconds, peak, _ = in_a_process("-m", "reactenna", "run", path, "--out", Path(folder) / "out", "--cores", 1)
+        seconds, peak = timed(lambda: _peak_of_all("-m", "reactenna", "run", path, "--out", Path(folder) / "out"))
         summary = json.loads((Path(folder) / "out/summary.json").read_text())
     detail = f"{seconds / 60:.0f} min; {summary['rcs_dbsm']:.2f} dBsm, verification {summary['verification']['status']}"
     yield Row("32×32 surface, designed and verified: peak memory in GB", peak, "≤", 8, detail)
