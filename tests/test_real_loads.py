@@ -20,9 +20,8 @@ from reactenna.pipeline.outputs.deck import terminated_deck
 from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.outputs.tables import load_rows
 from reactenna.study.problems import extract
-from reactenna.synthesis.methods.registry import Optimizer
-from reactenna.synthesis.optimize import optimize
-from reactenna.synthesis.search.auto import options_of
+from reactenna.synthesis.problem.search_record import Budget
+from reactenna.synthesis.search.auto import _search_choices, options_of
 from reactenna.synthesis.search.tabu import Walkers
 from tests.support import example, needs_nec2c, random_multiport, run_nec2c, staged, study_of, summary_of, trio
 from tests.test_design import BEAM, SHAPE, problem_of
@@ -157,6 +156,7 @@ def test_rank_one_updates_agree_with_new_solutions(seed, feeds):
 
 
 def test_the_discrete_search_finds_the_exhaustive_optimum():
+    """Called by itself, since problems this small are otherwise enumerated."""
     goals = [BEAM, SHAPE, BEAM | {"nulls": {"theta": 50, "phi": 200}, "null_depth": "10 dB"}]
     found = []
     for seed in range(42):
@@ -165,8 +165,8 @@ def test_the_discrete_search_finds_the_exhaustive_optimum():
         problem = problem_of(random_multiport(seed, loads, norm=0.99, symmetric=True), goals[seed % 3], states)
         everything = 1.0 + (np.arange(2**loads)[:, None] >> np.arange(loads) & 1)
         best = min(problem.merit.score(problem.powers_of(part)).min() for part in np.array_split(everything, 16))
-        design = optimize(problem, Optimizer(seed=seed))
-        found.append(problem.merit.score(problem.powers_of(design.settings[None]))[0] <= best + 1e-9)
+        settings = _search_choices(problem, Budget(seed=seed)).values
+        found.append(problem.merit.score(problem.powers_of(settings[None]))[0] <= best + 1e-9)
     assert np.mean(found) >= 0.95
 
 
