@@ -15,6 +15,7 @@ GROUPS = (
     "positions",
     "sizes",
     "surfaces",
+    "boards",
     "startup",
     "evaluating",
 )

@@ -9,6 +9,7 @@ from pydantic.fields import FieldInfo
 
 from reactenna.basics.spec import Spec
 from reactenna.basics.units import DIMENSIONS, engineering, split_quantity
+from reactenna.geometry.board.shapes import SHAPES
 from reactenna.loads.matching import MATCHINGS
 from reactenna.loads.registry import LOADS
 from reactenna.network.directions import DirectionGrid
@@ -18,7 +19,7 @@ from reactenna.synthesis.goals.registry import GOALS
 from reactenna.synthesis.methods.registry import METHODS
 
 PAGE = Path(__file__).with_name("study.md")
-KINDS = {"antenna": ANTENNAS, "goal": GOALS, "loads": LOADS, "matching": MATCHINGS}
+KINDS = {"antenna": ANTENNAS, "shapes": SHAPES, "goal": GOALS, "loads": LOADS, "matching": MATCHINGS}
 _REGISTERED = {
     "solver": [name for name, solver in SOLVERS.items() if solver.can_extract],
     "verify.solver": [*(name for name, solver in SOLVERS.items() if solver.can_verify), "none"],
@@ -69,7 +70,7 @@ def fields(spec: type[Spec], prefix: str = "") -> Iterator[tuple[str, type[Spec]
     for name, field in spec.model_fields.items():
         key = prefix + (field.alias or name)
         yield key, spec, name
-        if key not in (*KINDS, "goals") and (inner := _section_in(field)):
+        if key.rpartition(".")[2] not in (*KINDS, "goals") and (inner := _section_in(field)):
             yield from fields(inner, f"{key}.")
 
 
@@ -127,6 +128,7 @@ def page() -> str:
     for name, field in Study.model_fields.items():
         if name in KINDS:
             blocks += [f"## `{name}`", *_kinds(name)]
+            blocks += ["## A board's `shapes`", *_kinds("shapes")] * (name == "antenna")
         elif name != "goals" and (inner := _section_in(field)):
             blocks += [f"## `{name}`", inspect.getdoc(inner) or "", _table(list(fields(inner)), f"{name}.")]
     return "\n\n".join(blocks) + "\n"

@@ -10,6 +10,8 @@ from reactenna.analysis.second_solutions import simulate
 from reactenna.analysis.verification import goal_directions
 from reactenna.basics.arrays import ComplexArray, FloatArray, decibels
 from reactenna.basics.units import engineering
+from reactenna.geometry.antenna import Antenna
+from reactenna.geometry.board.antenna import Board
 from reactenna.network.bands import bands_of
 from reactenna.network.multiport import Multiport, centre_frequency
 from reactenna.solvers.phasing import PhasedSources
@@ -29,6 +31,8 @@ _FEW_OFFSETS = (0.005, 0.015)
 _SLOW_SOLUTION_SECONDS = 1.2
 # With more points than this, a band is taken to be sampled finely enough.
 _MOST_POINTS_TO_FILL_IN = 101
+# Ports times segments. A network has 48 bytes for each, at each frequency.
+_MOST_CURRENTS_KEPT = 4_000_000
 # A fragile design loses this many dB within this share of its frequency.
 _FRAGILE_DB, _FRAGILE_SHARE = 3.0, 0.0201
 # A reading may be this much worse between the points than at the worst of them.
@@ -59,10 +63,17 @@ def frequencies_around(study: Study, given: tuple[float, ...]) -> FloatArray:
     return np.union1d(given, added)
 
 
+def is_held_still(study: Study) -> bool:
+    """An import cannot be solved at other frequencies, and a board would take minutes at each."""
+    return isinstance(study.antenna, SolvedAntenna | Board)
+
+
 def uses_nearby_networks(study: Study, specification: Specification) -> bool:
     """Whether one extraction at each nearby frequency serves every design. If not, each is solved as built."""
-    has_own_wires = specification.changes_the_wires or isinstance(study.antenna, SolvedAntenna)
-    return SOLVERS[study.solver_name].extracts_cheaply and not has_own_wires
+    if not SOLVERS[study.solver_name].extracts_cheaply or specification.changes_the_wires or is_held_still(study):
+        return False
+    size = study.antenna.size(study.frequency)
+    return size.segments * size.ports <= _MOST_CURRENTS_KEPT
 
 
 def nearby_network(study: Study) -> Multiport:
@@ -148,10 +159,11 @@ def _readings(scenarios: tuple[Scenario, ...], seen: Observation) -> Readings:
     return {part: values for scenario in scenarios for part, values in scenario.observed(seen).items()}
 
 
-def _of_import(antenna: SolvedAntenna, built: AsBuilt, frequencies: FloatArray, drives: ComplexArray) -> Response:
-    """An import's patterns are known at the study's frequencies only, but its Touchstone file mostly covers more."""
+def _held(antenna: Antenna, built: AsBuilt, frequencies: FloatArray, drives: ComplexArray) -> Response:
+    """With the patterns of the study's frequencies. An import's Touchstone file mostly covers more."""
     network, scenarios, held, measured = built.problem.network, built.problem.scenarios, [], []
-    bare = antenna.multiport(tuple(network.frequencies.tolist()), network.reference_impedance)
+    known = antenna if isinstance(antenna, SolvedAntenna) and not network.wave else None
+    bare = known.multiport(tuple(network.frequencies.tolist()), network.reference_impedance) if known else network
     for frequency in frequencies.tolist():
         reflection, nearest = (
             built.problem.loads.at(frequency).reflection(built.adjustments),
@@ -162,15 +174,15 @@ def _of_import(antenna: SolvedAntenna, built: AsBuilt, frequencies: FloatArray, 
         seen = seen.at(np.array([nearest]))
         held.append(_readings(scenarios, seen))
         outgoing = np.nan * seen.outgoing
-        if not network.wave and (s := antenna.s_at(frequency, network.reference_impedance)) is not None:
+        if known and (s := known.s_at(frequency, network.reference_impedance)) is not None:
             there = replace(bare.at(np.array([nearest])), frequencies=np.array([frequency]), s=s[None])
             outgoing = built.terminated(there).s @ drives
         unknown = {name: np.nan * getattr(seen, name) for name in ("total_gain", "fields", "overlap")}
         match = replace(seen, outgoing=outgoing, **unknown)
         measured.append(_readings(scenarios, match))
     basis = (
-        "The imported antenna is held at the study's frequencies and only the loads change, so the true band may be "
-        "much narrower."
+        "The antenna is held at the study's frequencies and only the loads change, so the true band may be much "
+        "narrower."
     )
     if sum(map(bool, measured)) <= len(network.frequencies):
         return Response(scenarios, frequencies, held, measured, basis)
@@ -193,8 +205,8 @@ def frequency_response(study: Study, built: AsBuilt, nearby: Multiport | None = 
     """The design as built, at and around the study's frequencies. `nearby` is the study's `nearby_network`, if used."""
     scenarios, drives = built.problem.scenarios, built.problem.model.layout.drives
     frequencies = frequencies_around(study, scenarios[0].frequencies)
-    if isinstance(study.antenna, SolvedAntenna):
-        return _of_import(study.antenna, built, frequencies, drives)
+    if is_held_still(study):
+        return _held(study.antenna, built, frequencies, drives)
     directions, found = goal_directions(scenarios), dict[float, Readings]()
     if nearby is None:
         found = _by_frequency(

@@ -13,6 +13,7 @@ from reactenna.basics.stacking import unstacked
 from reactenna.pipeline.stages.built import final_geometry
 from reactenna.pipeline.stages.verification import matched_sphere
 from reactenna.report import hardware, patterns, robustness, scanning, search
+from reactenna.report.boards import board_view
 from reactenna.report.drawing import Picture
 from reactenna.report.matching import matching_pictures
 from reactenna.report.page import in_the_middle
@@ -108,7 +109,9 @@ def plot_sphere(array: Array, design: Design | None = None, ax: Any = None, *, g
 
 
 def plot_geometry(array: Array, design: Design | None = None, ax: Any = None) -> Any:
-    """The wires and the ports, on 3-D axes."""
+    """The wires and the ports, on 3-D axes; or a board's copper, on flat ones."""
+    if "corner" in (results := results_of(array, design))["geometry"]:
+        return _drawn(board_view(final_geometry(results.study, results)), ax)
     return _drawn(hardware.geometry_view(*_hardware(array, design)), ax)
 
 

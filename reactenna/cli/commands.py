@@ -20,6 +20,7 @@ from reactenna.study.schema import Study
 from reactenna.synthesis.problem.design import Design
 
 _WORTH_A_HINT_SECONDS = 10
+_DRAWN_BY = "reactenna check"
 
 
 def _finish_interrupted(study: Study, best: Design, folder: Path) -> int:
@@ -82,6 +83,20 @@ def _duration(seconds: float) -> str:
     )
 
 
+def _draw_board(study: Study, path: Path) -> str:
+    """Where the picture is, or why it is not."""
+    from reactenna.pipeline.stages import geometry
+    from reactenna.report.boards import board_view
+
+    try:
+        if path.exists() and _DRAWN_BY.encode() not in path.read_bytes()[:200]:
+            return f"not written, since {path} is a file of yours"
+        board_view(geometry.run(study, {})).save(path, _DRAWN_BY)
+    except OSError as error:
+        return f"{path} could not be written: {error.strerror}"
+    return str(path)
+
+
 def check(study_path: Path) -> int:
     source = StudyFile(study_path)
     seconds: dict[str, float] = {}
@@ -99,6 +114,7 @@ def check(study_path: Path) -> int:
     size, roles = study.antenna.size(study.frequency), study.antenna.port_roles()
     band = " to ".join(dict.fromkeys(engineering(study.frequency[end], "Hz", 6) for end in (0, -1)))
     wires = f", {size.segments:,} segments, solved by {study.solver_name}" if size.segments else ""
+    wires += f", about {float(f'{size.unknowns:.2g}'):,.0f} unknowns" * bool(size.unknowns)
     goals = [f"{goal.name}: {goal.kind}" if goal.name else goal.kind for goal in study.keyed_goals.values()]
     rows = [
         ("Antenna", f"{study.antenna.kind}{wires}"),
@@ -118,6 +134,8 @@ def check(study_path: Path) -> int:
             f"and {memory / 1e9:.1f} GB for the largest job",
         ),
     ]
+    if size.unknowns:
+        rows.append(("Drawing", _draw_board(study, Path(f"{study_path.stem}-board.png"))))
     if (saved := seconds_saved_by_moment(study) * len(networks)) > _WORTH_A_HINT_SECONDS:
         rows.append(
             ("Faster", f"`solver: moment` would save about {_duration(saved)}, and more if the antenna is symmetric")

@@ -26,6 +26,8 @@ class Size:
 
     segments: int
     ports: int
+    # Of a board's finite elements.
+    unknowns: int = 0
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,10 @@ class Antenna(Spec):
     def structure(self, frequencies: tuple[float, ...]) -> Structure | None:
         """The wires, or None for an antenna that has none."""
         return None
+
+    def model(self, frequencies: tuple[float, ...]) -> Structure | None:
+        """What a solver is given: the wires, or a board."""
+        return self.structure(frequencies)
 
     def sizes(self) -> Sizes:
         """All that `resized` can change, as they are."""

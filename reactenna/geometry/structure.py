@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from reactenna.basics.arrays import FloatArray, IntArray
+from reactenna.geometry.board.model import PrintedBoard
 from reactenna.geometry.ground import FREE_SPACE, Ground
 from reactenna.geometry.plane_wave import PlaneWave
 
@@ -105,6 +106,8 @@ class Structure:
 
     The sources in `phased_with` keep their ratio to that of the first port, and make one feed with it. Segments
     further apart than an `interaction_range`, in wavelengths, are taken as points. Under a `wave` there is no feed.
+
+    A `board` takes the place of the wires, and a port's `segment` then counts its gaps.
     """
 
     wires: tuple[Wire, ...]
@@ -118,6 +121,7 @@ class Structure:
     phased_with: tuple[Port, ...] = ()
     interaction_range: float | None = None
     wave: PlaneWave | None = None
+    board: PrintedBoard | None = None
 
     @cached_property
     def segments(self) -> Segments:

@@ -71,8 +71,7 @@ class Line(Load):
     def _one_description(self) -> Self:
         if self.phase_constant is not None and self.velocity_factor != 1:
             raise Mistake("`velocity_factor` says the same thing. Give one of the two.", "phase_constant")
-        plain = (self.impedance, self.velocity_factor, self.phase_constant, self.attenuation) == (50, 1, None, 0)
-        if self.microstrip and not plain:
+        if self.microstrip and not self._has_default_constants:
             raise Mistake("a microstrip has its own impedance, velocity and loss. Remove those keys.", "microstrip")
         if self.max_length is not None and self.max_length <= self.min_length:
             raise Mistake("this is not above `min_length`. Make it longer.", "max_length")
@@ -81,6 +80,15 @@ class Line(Load):
                 "a lossy line of negative length would amplify. Use 0 or more, or a lossless line.", "min_length"
             )
         return self
+
+    @property
+    def _has_default_constants(self) -> bool:
+        return (self.impedance, self.velocity_factor, self.phase_constant, self.attenuation) == (50, 1, None, 0)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the study says nothing of what kind of line it is."""
+        return self._has_default_constants and not self.microstrip
 
     def constants(self, band: Band) -> tuple[ComplexArray, ComplexArray]:
         """The characteristic impedance and the propagation constant, by frequency."""

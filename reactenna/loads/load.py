@@ -71,8 +71,13 @@ class Load(Spec):
         """The load as it is at the port with this number. Most are the same at all, and need not ask for the wires."""
         return self
 
+    @property
+    def is_built(self) -> bool:
+        """Whether it becomes part of the antenna. Any other load is a circuit across its port."""
+        return self.stub_shape() is not None
+
     def stub_shape(self) -> StubShape | None:
-        """For a load that becomes part of the wires, its shape. Any other is a circuit across its port."""
+        """For a load that becomes part of the wires, its shape."""
         return None
 
     def trimmed(self, setting: float, metres: float, band: Band) -> tuple["Load", float]:

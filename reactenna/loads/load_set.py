@@ -102,8 +102,8 @@ class LoadSet:
 
     @cached_property
     def of_wire(self) -> BoolArray:
-        """Which loads become part of the antenna's wires."""
-        return np.array([kind.stub_shape() is not None for kind in self.kinds], dtype=bool)
+        """Which loads become part of the antenna's wires, or of its copper."""
+        return np.array([kind.is_built for kind in self.kinds], dtype=bool)
 
     def trimmed(self, settings: FloatArray, wavelengths: float) -> tuple["LoadSet", FloatArray]:
         """The loads of the antenna with its stubs built, and their settings. Each stub may change by `wavelengths`."""

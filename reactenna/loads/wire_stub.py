@@ -6,12 +6,13 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from reactenna.basics.arrays import WAVE_IMPEDANCE, ComplexArray, FloatArray
+from reactenna.basics.arrays import WAVE_IMPEDANCE
 from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import PositiveLength
 from reactenna.geometry.elements import Axis
 from reactenna.geometry.structure import Structure
 from reactenna.geometry.stubs import StubShape
+from reactenna.loads.built_line import BuiltLine
 from reactenna.loads.lines import ShortedLine
 from reactenna.loads.load import Band, Load, Part
 
@@ -44,38 +45,14 @@ class WireStub(Load):
         return FittedStub(shape=shape, line=line)
 
 
-class FittedStub(Load):
-    """A stub at a port. To a first search it is the ideal `line` of its wires."""
-
-    setting_unit = "m"
-    error_kind = "length"
+class FittedStub(BuiltLine):
+    """A stub at a port, whose `line` is that of its wires."""
 
     kind: str = "wire_stub"
     shape: StubShape
-    line: ShortedLine
-
-    def reaches_every_phase(self, band: Band) -> bool:
-        return self.line.reaches_every_phase(band)
-
-    def span(self, band: Band) -> tuple[float, float]:
-        return self.line.span(band)
-
-    def reflection(self, settings: FloatArray, band: Band) -> ComplexArray:
-        return self.line.reflection(settings, band)
-
-    def setting_for(self, reflection: ComplexArray, band: Band) -> FloatArray:
-        return self.line.setting_for(reflection, band)
 
     def stub_shape(self) -> StubShape:
         return self.shape
-
-    def trimmed(self, setting: float, metres: float, band: Band) -> tuple[Load, float]:
-        """A short line at the stub's far end, even a negative one, does what a change of its length does."""
-        low, high = self.span(band)
-        if not self.line.max_length:
-            high += 0.1 * band.wavelength
-        span = {"min_length": -min(metres, setting - low), "max_length": min(metres, high - setting)}
-        return self.line.model_copy(update=span), 0.0
 
     def part(self, setting: float, band: Band) -> Part:
         shape = self.shape

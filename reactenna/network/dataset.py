@@ -100,6 +100,9 @@ def _all_ports(multiport: Multiport) -> "xr.Dataset":
             "pattern_form": multiport.patterns.form,
         },
     )
+    if multiport.own_loss is not None:
+        meaning = ratio | {"long_name": "the matrix M for which incident waves a lose aᴴMa in substrates and copper"}
+        dataset["own_loss"] = (dataset["s"].dims, multiport.own_loss, meaning)
     return xr.merge([dataset, multiport.patterns.to_dataset()], combine_attrs="no_conflicts")
 
 
@@ -127,6 +130,7 @@ def multiport_from_dataset(dataset: "xr.Dataset") -> Multiport:
         float(dataset.attrs["port_loss"]),
         bool(dataset.attrs["lossless"]),
         wave=wave,
+        own_loss=dataset["own_loss"].values if "own_loss" in dataset else None,
     )
 
 

@@ -43,6 +43,8 @@ def measure_health(multiport: Multiport) -> Health:
     columns, balance = s[:, :, checked], np.full(s.shape[:2], np.nan)
     accepted, currents = np.eye(len(checked)) - adjoint(columns) @ columns, np.eye(count)[:, checked] - columns
     heat = multiport.port_loss / multiport.reference_impedance * squared(currents).sum(axis=1)
+    if multiport.own_loss is not None:
+        heat += np.einsum("fpp->fp", multiport.own_loss).real[:, checked]
     radiated, taken = (np.einsum("fpp->fp", part).real for part in (overlap, accepted))
     balance[:, checked] = (radiated + heat) / np.maximum(taken, 1e-12)
     return Health(

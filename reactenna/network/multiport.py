@@ -51,10 +51,10 @@ def through_resistance(
 class Multiport:
     """`s` is (frequency, port out, port in), in power waves on a real reference impedance.
 
-    `port_loss` is already part of `s` and the patterns. `lossless` says that nothing else
-    dissipates, so that the power balance can be checked from both sides. It `is_reciprocal`
-    unless a feed stands for several sources with a fixed phasing. `known_loss` is the `heat` of a network that has
-    a circuit built around it.
+    `port_loss` is already part of `s` and the patterns. `own_loss` is the `heat` of the antenna's own materials, if its
+    solver tells that. `lossless` says that nothing else dissipates, so that the power balance can be checked from both
+    sides. It `is_reciprocal` unless a feed stands for several sources with a fixed phasing. `known_loss` is the `heat`
+    of a network that has a circuit built around it.
 
     A plane `wave` is the first port, and the only driven one. A unit wave into it has a power of 1 in each square
     metre, so that its pattern's squared magnitude is a cross section in m². Nothing comes back out of it.
@@ -71,6 +71,7 @@ class Multiport:
     is_reciprocal: bool = True
     known_loss: ComplexArray | None = None
     wave: PlaneWave | None = None
+    own_loss: ComplexArray | None = None
 
     @property
     def feeds(self) -> IntArray:
@@ -96,25 +97,27 @@ class Multiport:
 
     @property
     def heat(self) -> ComplexArray:
-        """The same for the power that is known to be lost: in `port_loss`, and in any circuit."""
+        """The same for the power that is known to be lost: in `port_loss`, as `own_loss`, and in any circuit."""
         if self.known_loss is not None:
             return self.known_loss
         currents = np.eye(len(self.ports)) - self.s
-        return np.asarray(self.port_loss / self.reference_impedance * adjoint(currents) @ currents)
+        in_ports = self.port_loss / self.reference_impedance * adjoint(currents) @ currents
+        return np.asarray(in_ports if self.own_loss is None else in_ports + self.own_loss)
 
     def at(self, indices: IntArray) -> "Multiport":
         """At the frequencies with these indices."""
         if np.array_equal(indices, np.arange(len(self.frequencies))):
             return self
-        loss = None if self.known_loss is None else self.known_loss[indices]
+        known, own = (None if loss is None else loss[indices] for loss in (self.known_loss, self.own_loss))
         parts = {"frequencies": self.frequencies[indices], "s": self.s[indices], "patterns": self.patterns.at(indices)}
-        return replace(self, known_loss=loss, **parts)  # type: ignore[arg-type]
+        return replace(self, known_loss=known, own_loss=own, **parts)  # type: ignore[arg-type]
 
     def among(self, which: slice | IntArray) -> "Multiport":
         """Some of the ports, with all others matched."""
         ports, patterns = self.ports[which], self.patterns.of_ports(which, *self.s.shape[:2])
         own = replace(self, s=self.s[:, which][:, :, which], ports=ports, driven=self.driven[which], patterns=patterns)
-        return replace(own, known_loss=None, wave=self.wave if WAVE_PORT in ports else None)
+        loss = None if self.own_loss is None else self.own_loss[:, which][:, :, which]
+        return replace(own, known_loss=None, own_loss=loss, wave=self.wave if WAVE_PORT in ports else None)
 
     @property
     def without_wave(self) -> "Multiport":
@@ -137,7 +140,7 @@ class Multiport:
 
     def within_circuit(self, s: ComplexArray, waves: ComplexArray, ports: IntArray, driven: BoolArray) -> "Multiport":
         """The antenna inside a passive circuit. The whole has `s`, and its ports send `waves` into the antenna's."""
-        whole = replace(self, s=s, ports=ports, driven=driven, patterns=self.patterns.mixed(waves))
+        whole = replace(self, s=s, ports=ports, driven=driven, patterns=self.patterns.mixed(waves), own_loss=None)
         return replace(whole, known_loss=whole.accepted - adjoint(waves) @ (self.accepted - self.heat) @ waves)
 
     def partly_terminated(self, which: BoolArray, reflection: ComplexArray) -> "Multiport":
@@ -180,6 +183,7 @@ class Multiport:
             reference_impedance=reference_impedance,
             patterns=self.patterns.mixed(waves),
             port_loss=self.port_loss + resistance,
+            own_loss=None if self.own_loss is None else adjoint(waves) @ self.own_loss @ waves,
         )
 
     def incident_waves(self, reflection: ComplexArray) -> ComplexArray:

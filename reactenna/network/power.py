@@ -70,8 +70,8 @@ def power_budget(
     returned = squared(outgoing[:, feeds])
     accepted = 1 - (returned * driven_feeds).sum(axis=1)
     heat = network.port_loss / network.reference_impedance * squared(incident - outgoing)
-    if network.known_loss is not None:
-        heat = (incident.conj() * (network.known_loss @ incident)).real
+    if network.known_loss is not None or network.own_loss is not None:
+        heat = (incident.conj() * (network.heat @ incident)).real
     lost = (
         heat.sum(axis=1)
         + (squared(outgoing[:, ~feeds]) - squared(incident[:, ~feeds])).sum(axis=1)

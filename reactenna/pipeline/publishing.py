@@ -20,7 +20,8 @@ RECORD = ".reactenna.json"
 SUMMARY = "summary.json"
 _OWN_NAME = re.compile(
     r"(cases/\d+/)?((geometry|network|design|bound|built|loads|verification|scan|response|surface|tolerances|sweep)\.nc"
-    r"|summary\.json|report\.html|(loads|sweep|codebook|modes|sizes)\.csv|(terminated|resized)\.nec|network\.s\d+p)",
+    r"|summary\.json|report\.html|(loads|sweep|codebook|modes|sizes)\.csv|(terminated|resized)\.nec|network\.s\d+p"
+    r"|board\.dxf)",
     re.IGNORECASE,
 )
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import reactenna
 from reactenna.pipeline.files import content_digest, digest
 
-_LIBRARIES = ("PyNEC", "necpp", "numpy", "scipy", "scikit-rf", "xarray", "netCDF4", "matplotlib")
+_LIBRARIES = ("PyNEC", "necpp", "numpy", "scipy", "scikit-rf", "xarray", "netCDF4", "matplotlib", "ngsolve")
 _SOURCE = (".py", ".html", ".js", ".css")
 
 

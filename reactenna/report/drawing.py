@@ -5,6 +5,7 @@ import io
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Concatenate, ParamSpec
 
 import matplotlib.style
@@ -52,6 +53,14 @@ class Picture:
     draw: Callable[[Any], Caption]
     height: float
     options: dict[str, Any]
+
+    def save(self, path: Path, software: str) -> None:
+        """As a PNG file that names the `software` that made it."""
+        figure = Figure(figsize=(10, 7), layout="constrained", label=_OF_REPORT)
+        with styled():
+            title, caption = self.draw(axes := figure.add_subplot(**self.options))
+            axes.set_title(f"{title}. {caption}")
+            figure.savefig(path, dpi=200, bbox_inches="tight", metadata={"Software": software})
 
     def for_page(self) -> dict[str, str]:
         """Its title, its caption, and itself as a data URL, in a figure narrow enough to read on a phone."""

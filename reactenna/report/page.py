@@ -14,6 +14,7 @@ from reactenna.geometry.plane_wave import PlaneWave
 from reactenna.network.bands import bands_of
 from reactenna.network.multiport import middle_index, reflection_of, vswr_of
 from reactenna.report import hardware, patterns
+from reactenna.report.boards import board_view
 from reactenna.report.checks import checks_section
 from reactenna.report.goals import goals_section
 from reactenna.report.headlines import Summary, network_figures, ohms
@@ -120,6 +121,8 @@ def _network_section(summary: Summary, results: Results) -> Section:
     checks = unstacked(results["verification"]) if "verification" in results else {}
     views = (hardware.geometry_view, hardware.port_map)[: 2 if geometry.sizes["port"] else 1]
     pictures = [view(geometry, loads) for view in views if "start" in geometry]
+    if "corner" in geometry:
+        pictures.append(board_view(geometry))
     if network.sizes["port"] > 1:
         pictures.append(hardware.s_matrix(in_the_middle(network)))
     pictures.append(smith_chart(network, loads, list(checks.values())))

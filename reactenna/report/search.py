@@ -98,7 +98,7 @@ def _stub_table(design: xr.Dataset, loads: xr.Dataset) -> Table:
             *(part.values for part in (loads["port"], loads["kind"], design["solution_values"][0], loads["setting"])),
             strict=True,
         )
-        if kind == "wire_stub"
+        if kind in ("wire_stub", "printed_line")
     ]
     return Table(["Port", "By the line formula (mm)", "Retuned (mm)", "Change (mm)"], rows, "Cut the retuned lengths.")
 
@@ -121,7 +121,7 @@ def changes(design: xr.Dataset) -> dict[str, Picture]:
 
 def changes_section(design: xr.Dataset, loads: xr.Dataset) -> Section:
     """Before and after, for a design that has a `before`."""
-    of_stubs = "wire_stub" in loads["kind"].values and "before_stubs_built" not in design.attrs
+    of_stubs = "stubs_built" in design.attrs and "before_stubs_built" not in design.attrs
     stages = {
         "Ideal lines" if of_stubs else "Before": {name: design.attrs.get(f"before_{name}") for name, _ in _FIGURES}
     }
@@ -144,4 +144,9 @@ def changes_section(design: xr.Dataset, loads: xr.Dataset) -> Section:
             for number, place in enumerate(design["position"].values, 1)
         ]
         tables.append(Table(["Element", "x (mm)", "y (mm)", "z (mm)"], cells, "The final positions."))
-    return Section("Wire stubs" if of_stubs else "Before and after", "", list(changes(design).values()), tables)
+    return Section(
+        ("Wire stubs" if "wire_stub" in loads["kind"].values else "Printed lines") if of_stubs else "Before and after",
+        "",
+        list(changes(design).values()),
+        tables,
+    )

@@ -6,10 +6,12 @@ from dataclasses import dataclass, field, replace
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.errors import Unbuildable
 from reactenna.geometry.antenna import Antenna, MovableAntenna, Sizes
+from reactenna.geometry.board.copper import line_fault
 from reactenna.geometry.plane_wave import PlaneWave
 from reactenna.geometry.rules import check_clearance
 from reactenna.geometry.structure import Structure
 from reactenna.geometry.stubs import collision, with_stubs
+from reactenna.loads.built_line import built_board
 from reactenna.loads.load_set import LoadSet
 from reactenna.loads.matching import Ladders
 from reactenna.network.directions import Directions
@@ -62,12 +64,14 @@ class Hardware:
         if isinstance(self.antenna, MovableAntenna):
             structure: Structure | None = self.antenna.structure(self.frequencies, places)
         else:
-            structure = self.antenna.structure(self.frequencies)
+            structure = self.antenna.model(self.frequencies)
         assert structure is not None
         if self.wave:
             structure = structure.under(self.wave, self.loads.band.reference_impedance)
         if stubs is None or not self.loads.of_wire.any():
             return structure
+        if structure.board:
+            return replace(structure, board=built_board(self.loads, structure.board, stubs))
         rows = zip(self.loads.ports, self.loads.kinds, stubs.tolist(), strict=True)
         return with_stubs(structure, {port: (shape, own) for port, kind, own in rows if (shape := kind.stub_shape())})
 
@@ -77,7 +81,10 @@ class Hardware:
             for finding in check_clearance(bare, self.frequencies, grounded=bare.joins_ground):
                 if finding.fatal:
                     raise Unbuildable(finding.message)
-        if stubs is not None and (found := collision(self.wires(places, stubs), self.frequencies)):
+        if stubs is not None and (drawn := self.wires(places).board):
+            if fault := line_fault(drawn, built_board(self.loads, drawn, stubs)):
+                raise Unbuildable(f"The lines cannot be built: {fault} Narrow their range of lengths.")
+        elif stubs is not None and (found := collision(self.wires(places, stubs), self.frequencies)):
             raise Unbuildable(
                 f"The stubs cannot be built: {found} Point them another way with `loads.axis`, or shorten them with "
                 "`loads.max_length`."

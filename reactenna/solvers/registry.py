@@ -1,9 +1,11 @@
 """The solvers and the kinds of antenna that a study can name."""
 
 from reactenna.geometry.antenna import Antenna
+from reactenna.geometry.board.antenna import Board
 from reactenna.geometry.deck.antenna import NecDeck
 from reactenna.geometry.generators import DipoleGrid, Dipoles, Ring, Yagi
 from reactenna.geometry.mmana.antenna import Mmana
+from reactenna.solvers.board.solver import BoardSolver
 from reactenna.solvers.emf import EmfSolver
 from reactenna.solvers.exports.antenna import Imported
 from reactenna.solvers.isotropic import Isotropic, IsotropicSolver
@@ -20,6 +22,7 @@ SOLVERS: dict[str, Solver] = {
     "emf": EmfSolver(),
     "isotropic": IsotropicSolver(),
     "necpp": NecppSolver(),
+    "board": BoardSolver(),
 }
 
 ANTENNAS: dict[str, type[Antenna]] = {
@@ -30,5 +33,6 @@ ANTENNAS: dict[str, type[Antenna]] = {
     "isotropic": Isotropic,
     "nec_deck": NecDeck,
     "mmana": Mmana,
+    "board": Board,
     "imported": Imported,
 }

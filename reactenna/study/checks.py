@@ -15,6 +15,7 @@ from reactenna.geometry.structure import Structure
 from reactenna.network.directions import Directions, all_directions
 from reactenna.network.patterns import Patterns
 from reactenna.network.wire_patterns import WirePatterns
+from reactenna.solvers.isotropic import Isotropic
 from reactenna.solvers.registry import SOLVERS
 from reactenna.solvers.solver import Cost, SolvedAntenna
 from reactenna.study.illumination import check_illumination, check_something_excites
@@ -50,7 +51,8 @@ def solving_cost(study: Study, solver: str) -> Cost:
 def _check_memory(study: Study, solver: str) -> None:
     size, is_own = study.antenna.size(study.frequency), solver == study.solver_name
     needed = extraction_cost(study) if is_own else SOLVERS[solver].cost(Size(size.segments, len(study.feeds)), 1)
-    check_fits(needed.memory, f"{size.segments:,} segments and {size.ports:,} ports")
+    parts = f"about {size.unknowns:,} unknowns" if size.unknowns else f"{size.segments:,} segments"
+    check_fits(needed.memory, f"{parts} and {size.ports:,} ports")
 
 
 def _check_electrical_size(structure: Structure, frequency: float) -> None:
@@ -192,12 +194,12 @@ def _check_parts_can_serve(study: Study, specification: Specification) -> None:
 
 
 def _check_all_power_is_known(study: Study, patterns: Patterns | None) -> None:
-    if not study.antenna.own_solver and (patterns is None or patterns.is_whole):
+    if not isinstance(study.antenna, Isotropic) and (patterns is None or patterns.is_whole):
         return
     for place, goal in study.keyed_goals.items():
         if key := goal.key_on_all_power:
             lack = "the imported patterns do not cover the sphere. Export all of it"
-            if study.antenna.own_solver:
+            if isinstance(study.antenna, Isotropic):
                 lack = "isotropic points keep no account of power. Use `dipoles`"
             raise Mistake(f"this needs all the radiated power, and {lack}, or ask for something else.", *place, key)
 
@@ -225,7 +227,7 @@ def _check_goals(study: Study, structure: Structure | None) -> None:
                 with inside(*place):
                     _check_not_end_on(scenario, structure)
     if study.antenna.own_solver and study.verify.solver not in (None, "none"):
-        raise Mistake("isotropic elements have no wires to solve. Remove this key.", "verify", "solver")
+        raise Mistake(f"`{study.antenna.kind}` has no wires for NEC to solve. Remove this key.", "verify", "solver")
     if study.verify.against:
         _check_against(study)
     check_pairings(study, specification)

@@ -4,11 +4,16 @@ import numpy as np
 
 from reactenna.basics.errors import Mistake, inside
 from reactenna.geometry.antenna import MovableAntenna
+from reactenna.geometry.board.antenna import Board
+from reactenna.geometry.board.copper import line_fault
+from reactenna.geometry.board.model import PrintedBoard
 from reactenna.geometry.deck.antenna import NecDeck
 from reactenna.geometry.elements import ElementArray
 from reactenna.geometry.stubs import collision
+from reactenna.loads.built_line import built_board
 from reactenna.loads.load_set import LoadSet
 from reactenna.loads.matching import Ladders
+from reactenna.solvers.isotropic import Isotropic
 from reactenna.solvers.registry import SOLVERS
 from reactenna.study.problems import hardware_of, searches_sizes
 from reactenna.study.schema import Study
@@ -26,6 +31,13 @@ def _check_stubs(study: Study, loads: LoadSet) -> None:
     shortest = np.array([kind.samples(loads.band, 2)[0] for kind in loads.kinds])
     if found := collision(hardware_of(study).wires(None, shortest), study.frequency):
         raise Mistake(f"even at their shortest, {found} Point the stubs another way.", "loads", "axis")
+
+
+def _check_printed_lines(board: PrintedBoard, loads: LoadSet) -> None:
+    ends = np.array([kind.samples(loads.band, 2)[[0, -1]] for kind in loads.kinds])
+    for key, word, lengths in zip(("min_length", "max_length"), ("shortest", "longest"), ends.T, strict=True):
+        if fault := line_fault(board, built_board(loads, board, lengths)):
+            raise Mistake(f"at its {word}, {fault} Change this limit, or make room on the board.", "loads", key)
 
 
 def _check_moves(study: Study) -> None:
@@ -77,7 +89,7 @@ def check_what_varies(study: Study) -> None:
     if vary.positions:
         with inside("positions"):
             _check_moves(study)
-    if antenna.own_solver and searches_sizes(study):
+    if isinstance(antenna, Isotropic) and searches_sizes(study):
         raise Mistake("isotropic points cannot move in a study with modes or matching. Use `dipoles`.", "positions")
 
 
@@ -114,7 +126,10 @@ def _check_modes(study: Study, specification: Specification) -> None:
             "goals",
         )
     if (loads.is_tunable & loads.of_wire).any():
-        raise Mistake("a wire stub is part of the antenna, and cannot change between modes. Remove `tunable`.", "loads")
+        raise Mistake(
+            "a wire stub or a printed line is part of the antenna, and cannot change between modes. Remove `tunable`.",
+            "loads",
+        )
     if study.verify.against:
         raise Mistake("one solution of yours cannot stand for several modes. Remove this key.", "verify", "against")
 
@@ -122,7 +137,9 @@ def _check_modes(study: Study, specification: Specification) -> None:
 def check_pairings(study: Study, specification: Specification) -> None:
     if len(specification.modes) > 1:
         _check_modes(study, specification)
-    if specification.loads.of_wire.any():
+    if specification.loads.of_wire.any() and isinstance(study.antenna, Board):
+        _check_printed_lines(study.antenna.printed(study.frequency), specification.loads)
+    elif specification.loads.of_wire.any():
         _check_stubs(study, specification.loads)
     with inside("vary"):
         _check_vary(study, specification)

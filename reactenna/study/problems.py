@@ -7,6 +7,7 @@ import numpy as np
 from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray
 from reactenna.basics.errors import inside
 from reactenna.geometry.antenna import MovableAntenna
+from reactenna.geometry.board.antenna import Board
 from reactenna.geometry.structure import Structure, as_point
 from reactenna.loads.load_set import LoadSet
 from reactenna.network.directions import Directions
@@ -24,7 +25,7 @@ from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.problem.excitations import AllFeeds, EachFeed, Excitation, Illuminated, SomeFeeds, Steered
 from reactenna.synthesis.problem.problem import Refinement, Specification
 from reactenna.synthesis.problem.scenario import Scenario
-from reactenna.synthesis.search.wire_stubs import WireStubs
+from reactenna.synthesis.search.wire_stubs import PrintedLines, WireStubs
 from reactenna.synthesis.search.yields import ForYield
 from reactenna.synthesis.sizes.refinement import WireSizes
 from reactenna.synthesis.sizes.variables import SizeVariables
@@ -103,7 +104,7 @@ def _refinements(study: Study, loads: LoadSet) -> tuple[Refinement, ...]:
         places = study.antenna.places() if isinstance(study.antenna, MovableAntenna) else np.zeros((0, 3))
         refinements.append(ArrayVariables(study.vary, places))
     if loads.of_wire.any():
-        refinements.append(WireStubs())
+        refinements.append(PrintedLines() if isinstance(study.antenna, Board) else WireStubs())
     if study.tolerances and study.tolerances.optimize:
         refinements.append(ForYield(study.tolerances))
     return tuple(refinements)

@@ -29,7 +29,9 @@ from reactenna.basics.spec import (
     registered,
 )
 from reactenna.geometry.antenna import Antenna, read_length_unit
+from reactenna.geometry.board.antenna import Board
 from reactenna.geometry.plane_wave import WAVE_PORT, PlaneWave
+from reactenna.loads.built_line import on_board
 from reactenna.loads.lines import ShortedLine
 from reactenna.loads.load import Band, Load
 from reactenna.loads.load_set import LoadSet
@@ -196,7 +198,8 @@ class Study(Spec):
     def load_set(self) -> LoadSet:
         loaded = [port for port, driven in self.antenna.port_roles().items() if not driven]
         with inside("loads"):
-            return LoadSet.assign(self.loads, loaded, self.band, lambda: self.antenna.structure(self.frequency))
+            loads = LoadSet.assign(self.loads, loaded, self.band, lambda: self.antenna.structure(self.frequency))
+        return on_board(loads, self.antenna.printed(self.frequency)) if isinstance(self.antenna, Board) else loads
 
     @property
     def solver_name(self) -> str:

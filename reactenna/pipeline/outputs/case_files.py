@@ -10,6 +10,7 @@ from reactenna.network.dataset import multiport_from_dataset
 from reactenna.network.multiport import Multiport
 from reactenna.pipeline.files import Content, json_text
 from reactenna.pipeline.outputs.deck import terminated_deck
+from reactenna.pipeline.outputs.dxf import dxf_text
 from reactenna.pipeline.outputs.names import touchstone_name
 from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.outputs.tables import csv_text, load_rows, matching_rows, mode_rows, size_rows
@@ -62,6 +63,8 @@ def case_files(study: Study, results: Mapping[str, xr.Dataset], draw: Draw = dra
             files["modes.csv"] = csv_text(modes)
         if deck := terminated_deck(study, results):
             files["terminated.nec"] = deck
+    if "corner" in shown["geometry"]:
+        files["board.dxf"] = dxf_text(shown["geometry"])
     return files | {
         "report.html": case_page(summary, shown, parts, study.settings(), study.antenna.unit, draw),
         "summary.json": json_text(summary),

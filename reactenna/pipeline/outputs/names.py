@@ -1,5 +1,6 @@
 """The names of the files that go with a report, which are known before anything is computed."""
 
+from reactenna.geometry.board.antenna import Board
 from reactenna.study.schema import Study
 
 SWEEP_FILES = ("sweep.nc", "sweep.csv", "codebook.csv", "report.html", "summary.json")
@@ -17,4 +18,6 @@ def case_file_names(study: Study) -> list[str]:
         names.append("modes.csv")
     if study.has_goal and study.vary.has_sizes:
         names += ["sizes.csv", "resized.nec"] if study.vary.symbols else ["sizes.csv"]
+    if isinstance(study.antenna, Board):
+        names.append("board.dxf")
     return [*names, "report.html", "summary.json"]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from reactenna.network.dataset import multiport_from_dataset
 from reactenna.network.multiport import Multiport
 from reactenna.pipeline.stages.design import design_from_dataset, problem_from
-from reactenna.pipeline.stages.geometry import wires_dataset
+from reactenna.pipeline.stages.geometry import model_dataset, wires_dataset
 from reactenna.pipeline.stages.loads import built_settings
 from reactenna.pipeline.stages.network import network_dataset
 from reactenna.pipeline.stages.stage import Inputs, notes
@@ -45,6 +45,8 @@ def final_geometry(study: Study, inputs: Inputs) -> "xr.Dataset":
     if "built" not in inputs:
         return inputs["geometry"]
     design, hardware = design_from_dataset(inputs["design"]), hardware_of(study)
+    if "corner" in inputs["geometry"]:
+        return model_dataset(hardware.wires(None, design.stubs)).assign(is_driven=inputs["geometry"]["is_driven"])
     bare, wires = (
         wires_dataset(hardware.sized(design.sizes).wires(design.positions, stubs)) for stubs in (None, design.stubs)
     )

@@ -1,10 +1,12 @@
-"""geometry.nc: the wires and the ports."""
+"""geometry.nc: the wires or the copper, and the ports."""
 
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED
+from reactenna.geometry.board.copper import layers_of, outlines_of
+from reactenna.geometry.board.model import STRIP_RADII, PrintedBoard
 from reactenna.geometry.cards import CardWriter
 from reactenna.geometry.structure import Structure
 from reactenna.pipeline.stages.stage import METRES, RATIO, Inputs, notes
@@ -56,11 +58,35 @@ def wires_dataset(structure: Structure) -> "xr.Dataset":
     )
 
 
+def board_dataset(board: PrintedBoard) -> "xr.Dataset":
+    import xarray as xr
+
+    layers = layers_of(board).items()
+    rings = [(z, ring) for z, copper in layers for piece in outlines_of(copper) for ring in piece]
+    meaning = RATIO | {"long_name": "rims run anticlockwise, and holes clockwise"}
+    ends = np.array([(via.start, via.end) for via in board.all_vias]).reshape(-1, 2, 3)
+    return xr.Dataset(
+        {
+            "corner": (("point", "axis"), np.vstack([np.insert(ring, 2, z, axis=1) for z, ring in rings]), METRES),
+            "ring": ("point", np.repeat(np.arange(len(rings)), [len(ring) for _, ring in rings]), meaning),
+            "substrate_corner": (("substrate", "side", "axis"), [(own.low, own.high) for own in board.slabs], METRES),
+            "via_end": (("via", "side", "axis"), ends, METRES),
+            "via_radius": ("via", np.array([via.width / STRIP_RADII for via in board.all_vias], float), METRES),
+            "port_position": (("port", "axis"), [gap.sheet.corners.mean(axis=0) for gap in board.gaps], METRES),
+        },
+        {"axis": ["x", "y", "z"], "port": np.arange(1, len(board.gaps) + 1)},
+    )
+
+
+def model_dataset(model: Structure) -> "xr.Dataset":
+    return board_dataset(model.board) if model.board else wires_dataset(model)
+
+
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     import xarray as xr
 
-    roles, structure = study.antenna.port_roles(), study.antenna.structure(study.frequency)
-    dataset = xr.Dataset(coords={"port": list(roles)}) if structure is None else wires_dataset(structure)
+    roles, structure = study.antenna.port_roles(), study.antenna.model(study.frequency)
+    dataset = xr.Dataset(coords={"port": list(roles)}) if structure is None else model_dataset(structure)
     dataset = dataset.assign_coords(port=np.array(list(roles), dtype=int))
     dataset["is_driven"] = ("port", np.array(list(roles.values()), np.int8), RATIO)
     return dataset.assign_attrs(notes("warnings", antenna_warnings(study, study.solver_name)))

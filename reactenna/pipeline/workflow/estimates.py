@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from reactenna.analysis.response import frequencies_around, uses_nearby_networks
+from reactenna.analysis.response import frequencies_around, is_held_still, uses_nearby_networks
 from reactenna.solvers.moment.solver import objection
 from reactenna.solvers.registry import SOLVERS
 from reactenna.solvers.solver import Cost
@@ -35,12 +35,14 @@ def stage_costs(study: Study) -> dict[str, Cost]:
     costs["surface"] = costs["design"]
     if specification.changes_the_wires:
         solutions = sum(part.full_solutions for part in specification.refinements) * extraction.seconds
+        # Stubs of wire add segments, and lines on a board next to nothing.
+        more = 1.1 if size.unknowns else 2
         costs["design"] = Cost(
-            2 * extraction.memory,
+            more * extraction.memory,
             costs["design"].seconds + solutions + (15 if study.vary.changes_the_wires else 0),
             extraction.can_use_every_core or searches_sizes(study),
         )
-        costs["built"] = Cost(2 * extraction.memory, 3 * extraction.seconds, extraction.can_use_every_core)
+        costs["built"] = Cost(more * extraction.memory, more**1.6 * extraction.seconds, extraction.can_use_every_core)
     relaxing = 0.05 + 6e-7 * min(feeds * loads, MOST_UNKNOWNS) ** 3
     costs["bound"] = Cost(
         holding + 3e8 * (relaxing > 1), relaxing + (study.bound.time_limit if study.bound.kind == "prove" else 0)
@@ -49,13 +51,15 @@ def stage_costs(study: Study) -> dict[str, Cost]:
     solved = sum(len(goal.frequency or study.frequency) for goal in study.keyed_goals.values())
     solving = Cost(solving.memory, solving.seconds * solved / count)
     costs["verification"] = Cost(
-        max(holding, solving.memory) * (2 if specification.loads.of_wire.any() else 1), solving.seconds + 0.1
+        max(holding, solving.memory) * (2 if specification.loads.of_wire.any() and size.segments else 1),
+        solving.seconds + 0.1,
+        bool(size.unknowns),
     )
     share_nearby = len(frequencies_around(study, study.frequency)) / count
     if uses_nearby_networks(study, specification):
         costs["nearby"] = SOLVERS[study.solver_name].cost(size, max(round(share_nearby * count) - count, 1))
         costs["response"] = Cost(max(holding, costs["nearby"].memory), 0.05)
-    else:
+    elif not is_held_still(study):
         costs["response"] = replace(
             extraction, seconds=solving_cost(study, study.solver_name).seconds * solved / count * share_nearby
         )

@@ -19,7 +19,6 @@ from reactenna.synthesis.problem.problem import Caveat, Problem, Refinement
 from reactenna.synthesis.problem.search_record import Budget
 from reactenna.synthesis.search import auto
 
-_MOST_SOLUTIONS = 12
 # How far a stub may change in one step, in wavelengths.
 _FIRST_TRIM, _LAST_TRIM = 0.06, 2e-4
 _WORTH_A_SOLUTION = 2e-4
@@ -37,6 +36,7 @@ class WireStubs(Refinement):
 
     name = "wire stubs"
     sections = ("loads",)
+    most_solutions = 12
 
     @property
     def full_solutions(self) -> int:
@@ -57,8 +57,8 @@ class WireStubs(Refinement):
         best = built_with(design.settings_of(problem.loads), trim)
         score = _score(best, best.adjustments)
         solutions = [FullSolution(best.settings, best.problem.figures(best.adjustments), accepted=True)]
-        while len(solutions) < _MOST_SOLUTIONS * max(budget.effort, 1) and trim > _LAST_TRIM:
-            announce(len(solutions) / _MOST_SOLUTIONS, "retuning the stubs")
+        while len(solutions) < self.most_solutions * max(budget.effort, 1) and trim > _LAST_TRIM:
+            announce(len(solutions) / self.most_solutions, "retuning the stubs")
             best = built_with(best.settings, trim, best.problem.network)
             with listening(None):
                 start = best.reflection[problem.network.middle]
@@ -79,3 +79,20 @@ class WireStubs(Refinement):
             trim = min(trim, np.abs(adjustments[is_stub]).max() / problem.loads.band.wavelength) / 3
         retuned = design_for(problem, best.design, best.settings, best.problem.network)
         return replace(retuned, before=design, solutions=tuple(solutions))
+
+
+class PrintedLines(WireStubs):
+    """The same for a board's lines. Each solution is slow and has a mesh of its own, so that few are worth making."""
+
+    name = "printed lines"
+    most_solutions = 4
+
+    @property
+    def full_solutions(self) -> int:
+        return self.most_solutions
+
+    @property
+    def caveat(self) -> Caveat:
+        return replace(
+            super().caveat, sentence=super().caveat.sentence.replace("stubs as ideal lines", "lines as ideal")
+        )

@@ -1,0 +1,1 @@
+"""Printed boards: substrates, copper, vias and ports."""

@@ -1,0 +1,1 @@
+"""Printed boards, by NGSolve's finite elements."""
