@@ -43,7 +43,7 @@ def test_a_superdirective_design_has_the_gain_that_its_pattern_confirms(monkeypa
     # Five isotropic points cannot pass 14 dBi, and a dipole adds 2.2 dB at most.
     assert 10 < design.gain_dbi <= bound.value + 1e-6 < 16.2
 
-    monkeypatch.setattr(synthesis, "MOST_IMBALANCE", 0)
+    monkeypatch.setattr(synthesis, "can_keep_balance", lambda network: False)
     unguarded = ra.optimize(array)
     assert not unguarded.goal_met and "cannot be trusted" in unguarded.shortfalls[0]
 

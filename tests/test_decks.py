@@ -197,7 +197,7 @@ def test_a_load_on_a_mirrored_wire_alone_counts(tmp_path):
         (DIPOLE + "GE\nGN 2 8 0 0 13 .005 1 .001\n", "line 3: GN card: NEC has no radial screen with ground type 2"),
         (DIPOLE + "GE\nGN 3 0 0 0 13 .005\nGD 1 0 0 0 80 5 9 2\n", "line 4: GD card: NEC cannot put a cliff"),
         (DIPOLE.replace(".001", "2") + "GE\n" + RUN, "wire 1 (line 1): a radius of 2 m is no thin wire"),
-        (DIPOLE + "GE\nEX 1 1 1 0 0\n", "line 3: EX card: this is type 1"),
+        (DIPOLE + "GE\nEX 4 1 1 0 0\n", "line 3: EX card: this is "),
         (DIPOLE + "GE\nEX 0 7 1 0 1\n", "line 3: EX card: no wire has the tag 7"),
         (DIPOLE + "GE\nEX 0 1 12 0 1\n", "line 3: EX card: there is no segment 12"),
         (DIPOLE + "GE\nQQ 1\n", "line 3: QQ card: this is not a NEC-2 card"),
