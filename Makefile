@@ -24,6 +24,7 @@ bench: .venv/.tools
 
 papers: .venv/.tools
 	$(BIN)/python -m benchmarks.papers
+	$(BIN)/python -m benchmarks.printed_papers "$$(mktemp -d)"
 
 docs: .venv/.product
 	$(BIN)/python docs/make_reference.py

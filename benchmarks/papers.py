@@ -1,33 +1,20 @@
 """The papers' comparisons redone, as Markdown. Each cell has our figure, then the published one in brackets."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
 import reactenna as ra
 from benchmarks.measuring import STUDIES, NoData, data_folder, timed
+from benchmarks.tables import FIELD_PER_GAIN, row, table
 from reactenna.synthesis.bounds.all_driven import all_driven_gain
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.methods.registry import METHODS
 from reactenna.synthesis.problem.search_record import Budget
 from tests.subjects import beam_goal, bowtie, espar, null_goal, problem_of, sparse_array
 
-# Salmi et al. give their costs as |rE|² in V²/m², which is this many times a linear gain.
-_FIELD_PER_GAIN = 30.0
 _RUNS = 10
-
-
-def _table(title: str, heads: Iterable[object], rows: Iterable[Sequence[str]]) -> None:
-    heads = ["", *map(str, heads)]
-    lines = [heads, ["---"] * len(heads), *rows]
-    print(f"### {title}\n", *(f"| {' | '.join(line)} |" for line in lines), "", sep="\n", flush=True)
-
-
-def _row(name: str, ours: Iterable[float | None], form: str, published: str = "") -> list[str]:
-    cells = ["" if value is None else format(value, form) for value in ours]
-    theirs = published.split() or ["-"] * len(cells)
-    return [name, *(cell + f" ({figure})" * (figure != "-") for cell, figure in zip(cells, theirs, strict=True))]
 
 
 def _on_72_ohms(method: str, goal: Goal) -> tuple[float, float, int, float]:
@@ -53,13 +40,13 @@ def baniya_table_1() -> None:
     runs = np.array([[_on_72_ohms("direct_newton", goal) for goal in _random_goals(nulls, 200)] for nulls in counts])
     gain, depth, solutions, milliseconds = runs.mean(axis=1).T
     rows = [
-        _row("Gain, dBi", gain, ".1f", "8.7 6.0 -1.4 -17.5"),
-        _row("Null depth, dB", depth, ".0f", "88 88 87 87"),
+        row("Gain, dBi", gain, ".1f", "8.7 6.0 -1.4 -17.5"),
+        row("Null depth, dB", depth, ".0f", "88 88 87 87"),
         # The last solution only confirms the depth.
-        _row("Iterations", solutions - 1, ".0f", "3 4 7 45"),
-        _row("Time, ms", milliseconds, ".2f", "39 53 85 489"),
+        row("Iterations", solutions - 1, ".0f", "3 4 7 45"),
+        row("Time, ms", milliseconds, ".2f", "39 53 85 489"),
     ]
-    _table("Baniya et al., table I: means over 200 random goals", (f"K = {nulls}" for nulls in counts), rows)
+    table("Baniya et al., table I: means over 200 random goals", (f"K = {nulls}" for nulls in counts), rows)
 
 
 def baniya_table_2() -> None:
@@ -70,15 +57,15 @@ def baniya_table_2() -> None:
     )
     auto = [ra.optimize(espar(0, 72), null_goal(nulls)).gain_dbi for nulls in counts]
     rows = [
-        _row("`genetic`: gain, dBi", genetic[0], ".1f", "8.7 5.9 7.7 9.9"),
-        _row("`direct_newton`: gain, dBi", newton[0], ".1f", "11.4 10.0 9.1 1.1"),
-        _row("`auto`: gain, dBi, with nulls of 60 dB", auto, ".1f"),
-        _row("`genetic`: null depth, dB", genetic[1], ".0f", "67 60 48 23"),
-        _row("`direct_newton`: null depth, dB", newton[1], ".0f", "96 95 73 102"),
-        _row("`genetic`: time, ms", genetic[3], ".0f", "33000 133000 554000 554000"),
-        _row("`direct_newton`: time, ms", newton[3], ".2f", "33 49 84 336"),
+        row("`genetic`: gain, dBi", genetic[0], ".1f", "8.7 5.9 7.7 9.9"),
+        row("`direct_newton`: gain, dBi", newton[0], ".1f", "11.4 10.0 9.1 1.1"),
+        row("`auto`: gain, dBi, with nulls of 60 dB", auto, ".1f"),
+        row("`genetic`: null depth, dB", genetic[1], ".0f", "67 60 48 23"),
+        row("`direct_newton`: null depth, dB", newton[1], ".0f", "96 95 73 102"),
+        row("`genetic`: time, ms", genetic[3], ".0f", "33000 133000 554000 554000"),
+        row("`direct_newton`: time, ms", newton[3], ".2f", "33 49 84 336"),
     ]
-    _table("Baniya et al., table II: a beam at 45°", (f"K = {nulls}" for nulls in counts), rows)
+    table("Baniya et al., table II: a beam at 45°", (f"K = {nulls}" for nulls in counts), rows)
 
 
 def rehman_table_1() -> None:
@@ -93,13 +80,13 @@ def rehman_table_1() -> None:
         return [np.median([design.gain_dbi for design in seeds]) for seeds in designs]
 
     rows = [
-        _row("All ports driven, 1 Ω", 10 * np.log10(driven), ".2f", "14.66 14.36 14.09 13.85"),
-        _row("`subspace_newton`, lossless", gains(0, "subspace_newton"), ".2f", "14.64 14.36 14.07 13.55"),
-        _row("`auto`, lossless", gains(0, "auto"), ".2f"),
-        _row("`subspace_newton`, 1 Ω", gains(1, "subspace_newton"), ".2f"),
-        _row("`auto`, 1 Ω", gains(1, "auto"), ".2f"),
+        row("All ports driven, 1 Ω", 10 * np.log10(driven), ".2f", "14.66 14.36 14.09 13.85"),
+        row("`subspace_newton`, lossless", gains(0, "subspace_newton"), ".2f", "14.64 14.36 14.07 13.55"),
+        row("`auto`, lossless", gains(0, "auto"), ".2f"),
+        row("`subspace_newton`, 1 Ω", gains(1, "subspace_newton"), ".2f"),
+        row("`auto`, 1 Ω", gains(1, "auto"), ".2f"),
     ]
-    _table("Rehman and Wallace, table I: dBi, the median of 5 seeds", (f"K = {nulls}" for nulls in counts), rows)
+    table("Rehman and Wallace, table I: dBi, the median of 5 seeds", (f"K = {nulls}" for nulls in counts), rows)
 
 
 def _salmi_column(array: ra.Array, shape: Goal, beam: Goal | None) -> list[float | None]:
@@ -116,7 +103,7 @@ def _salmi_column(array: ra.Array, shape: Goal, beam: Goal | None) -> list[float
     genetic = [ra.optimize(array, shape, method="genetic", seed=seed).cost for seed in range(_RUNS)]
     spreads = [*np.quantile(manifold, [0, 0.5, 1]), *np.quantile(genetic, [0, 0.5, 1])]
     costs = [relaxed.cost, least_power, *spreads, ra.optimize(array, shape).cost]
-    return [_FIELD_PER_GAIN * bound, *(cost and cost / bound for cost in costs)]
+    return [FIELD_PER_GAIN * bound, *(cost and cost / bound for cost in costs)]
 
 
 def _one_direction(theta: float, phi: float, target: str, polarization: str) -> tuple[Goal, Goal]:
@@ -149,23 +136,23 @@ def salmi_table_3() -> None:
         "`auto`, one run": "",
     }
     rows = [
-        _row(name, ours, ".0f" if name.startswith("Bound") else ".2f", theirs)
+        row(name, ours, ".0f" if name.startswith("Bound") else ".2f", theirs)
         for (name, theirs), ours in zip(published.items(), zip(*columns, strict=True), strict=True)
     ]
     heads = [f"{feeds}, {goal}" for feeds in ("One feed", "Five feeds") for goal in ("0°", "20°", "flat top")]
-    _table("Salmi et al., table III: cost over the bound", heads, rows)
+    table("Salmi et al., table III: cost over the bound", heads, rows)
 
 
 def blank_and_hutt() -> None:
     names = ("scatterer-excitations", "thinned-array", "scanned-array", "yagi-spacing")
     levels = [ra.optimize(ra.extract(ra.load_study(STUDIES / f"{name}.yaml"))).sidelobe_db for name in names]
-    row = _row("Highest sidelobe, dB", levels, ".2f", "-11.7 -16 -11.5 -8.9")
-    _table("Blank and Hutt, examples 1 to 4", (f"`{name}`" for name in names), [row])
+    cells = row("Highest sidelobe, dB", levels, ".2f", "-11.7 -16 -11.5 -8.9")
+    table("Blank and Hutt, examples 1 to 4", (f"`{name}`" for name in names), [cells])
 
 
 if __name__ == "__main__":
-    for table in (baniya_table_1, baniya_table_2, rehman_table_1, salmi_table_3, blank_and_hutt):
+    for part in (baniya_table_1, baniya_table_2, rehman_table_1, salmi_table_3, blank_and_hutt):
         try:
-            table()
+            part()
         except NoData as reason:
-            print(f"{table.__name__} is skipped: {reason}.\n")
+            print(f"{part.__name__} is skipped: {reason}.\n")
