@@ -82,7 +82,7 @@ def test_mp_sdr_maximizes_gain_without_the_mismatch(yagi):
     )
 
 
-@pytest.mark.parametrize("method", [name for name in METHODS if name not in ("auto", "genetic", "random")])
+@pytest.mark.parametrize("method", [name for name in METHODS if name not in ("auto", "genetic", "random", "none")])
 def test_a_method_that_cannot_serve_says_which_can(method):
     with pytest.raises(ra.InputError, match=rf"{method} .*\. Use one of: auto, genetic, random\."):
         study_of(trio(frequency=["290 MHz", "300 MHz"], optimizer=method))

@@ -1,7 +1,8 @@
 """A study, and its antenna once it is solved."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from reactenna.analysis.response import is_held_still
 from reactenna.api.arguments import expect, numbers, plain, warn_of
 from reactenna.basics.arrays import ComplexArray, IntArray, decibels, squared
 from reactenna.basics.errors import InputError, inside
@@ -47,6 +49,8 @@ class Array(ShownAsTable):
     _multiport: Multiport
     # What is worth keeping between calls, such as the results of the latest design.
     _kept: dict[object, Any] = field(default_factory=dict, compare=False)
+    # The antenna's networks at other frequencies, which every array that is `changed` from this one shares.
+    _solved: dict[object, Any] = field(default_factory=dict, compare=False)
 
     def _rows(self) -> list[tuple[str, str]]:
         network, frequencies = self._multiport.without_wave, self.study.frequency
@@ -73,7 +77,7 @@ class Array(ShownAsTable):
 
     def changed(self, **sections: Any) -> "Array":
         """The same antenna with other sections of its study, like `loads={"kind": "lumped"}`. It is not solved anew."""
-        return Array(self._study_with(**sections), self._multiport)
+        return Array(self._study_with(**sections), self._multiport, _solved=self._solved)
 
     def _study_with(self, **sections: Any) -> Study:
         """Checked as a file would be."""
@@ -96,24 +100,47 @@ class Array(ShownAsTable):
             raise InputError("`design` is for other frequencies. Pass one that was made for this array.")
         return self.study.model_copy(update=design.sections)
 
-    def _with_loads(self, design: Design | None) -> Multiport:
-        if design is None:
-            return self._multiport.without_wave
-        study, network = self._study_of(design), self._multiport
-        if design.changes_the_wires:
+    def _network_at(self, frequency: float, study: Study, design: Design | None) -> Multiport:
+        """With the wires as the design has them."""
+        if not isinstance(frequency, Real) or not 0.5 * study.frequency[0] <= frequency <= 2 * study.frequency[-1]:
+            raise InputError("`frequency` is no number within an octave of the study's. Give one in Hz.")
+        is_own = np.isclose(study.frequency, frequency, rtol=1e-9)
+        if is_held_still(study) and not is_own.any():
+            raise InputError("An import or a board is known only at its study's frequencies. Give one of those.")
+        if any(not low <= frequency <= high for low, high in (load.frequency_range() for load in study.loads)):
+            raise InputError(f"The loads are not known at {engineering(frequency, 'Hz')}. Stay within their data.")
+        if design is not None and design.changes_the_wires:
+            hardware = problems.hardware_of(study).sized(design.sizes)
+            return hardware.network_at(frequency, design.positions, design.stubs)
+        if is_own.any():
+            return self._multiport.at(np.flatnonzero(is_own))
+        if self._solved.get("latest", (None,))[0] != frequency:
+            self._solved["latest"] = frequency, problems.hardware_of(study).network_at(frequency)
+        latest: Multiport = self._solved["latest"][1]
+        return latest
+
+    def _with_loads(self, design: Design | None, frequency: float | None = None) -> Multiport:
+        study, network = self.study if design is None else self._study_of(design), self._multiport
+        if frequency is not None:
+            network = self._network_at(frequency, study, design)
+        elif design is not None and design.changes_the_wires:
             network = problems.hardware_of(study).sized(design.sizes).network(design.positions, design.stubs)
+        if design is None:
+            return network.without_wave
         if design.modes:
             raise InputError(f"This design has several modes. Pass one, like `design.in_mode({design.modes[0]!r})`.")
-        reflection = design.reflection_as_built(study.load_set)
+        loads = study.free_loads.at(*network.frequencies)
+        reflection = design.band_reflection if frequency is None else loads.reflection(design.settings_of(loads))
+        reflection = replace(design, band_reflection=reflection).reflection_as_built(loads)
         if (ladders := ladders_in(study, design)) and design.matching is not None:
-            parts = ladders.after(LoadSet((), (), study.band)).reflection(ladders.with_halves(design.matching))
+            parts = ladders.after(LoadSet((), (), loads.band)).reflection(ladders.with_halves(design.matching))
             network, reflection = ladders.around(network), np.hstack([reflection, parts])
         return network.terminated(reflection)
 
     def _realized(self, design: Design) -> Study:
         study = self._study_of(design)
         with np.errstate(all="ignore"):
-            realized = study.load_set.reflection(design.settings_of(study.load_set))
+            realized = study.free_loads.reflection(design.settings_of(study.free_loads))
         if not np.allclose(realized, design.band_reflection, rtol=0, atol=1e-7):
             raise InputError("This design was made for other loads than the array's study has. Optimize this array.")
         return study
@@ -154,17 +181,22 @@ class Array(ShownAsTable):
         return fields.reshape(*fields.shape[:2], *shape, 2)
 
     def far_field(
-        self, design: Design | None = None, theta: ArrayLike | None = None, phi: ArrayLike | None = None
+        self,
+        design: Design | None = None,
+        theta: ArrayLike | None = None,
+        phi: ArrayLike | None = None,
+        *,
+        frequency: float | None = None,
     ) -> "xr.Dataset":
         """The patterns as an xarray dataset, for every pairing of `theta` and `phi`: by default in steps of 2°.
 
         It has `field(frequency, port, theta, phi, polarization)` and the realized `gain_dbi`; for a design with several
         feeds, also `array_gain_dbi` with its excitation. For a design under a wave it has `rcs_dbsm` in place of the
-        gain. What is not known is NaN.
+        gain. What is not known is NaN. With a `frequency` in Hz, it is for that one, and the antenna is solved there.
         """
         import xarray as xr
 
-        antenna, axes = self._with_loads(design), ("frequency", "port", "theta", "phi")
+        antenna, axes = self._with_loads(design, frequency), ("frequency", "port", "theta", "phi")
         thetas = np.arange(0.0, 181, 2) if theta is None else numbers(theta, "theta", "degrees").ravel()
         phis = np.arange(0.0, 360, 2) if phi is None else numbers(phi, "phi", "degrees").ravel()
         directions = Directions.grid(thetas, phis)

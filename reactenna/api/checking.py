@@ -96,7 +96,9 @@ def frequency_response(array: Array, design: Design) -> xr.Dataset:
 
     It is the dataset of [response.nc](results.md#datasets). A fragile design is warned of.
     """
-    dataset = dataset_of(results_of(array, design), "response")
+    dataset = dataset_of(results := results_of(array, design), "response")
+    if "nearby" in results:
+        array._solved["nearby"] = results["nearby"]
     warn_of(listed(dataset.attrs, "warnings"))
     return dataset.copy(deep=True)
 

@@ -10,6 +10,7 @@ from reactenna.api.array import Array, check_array
 from reactenna.basics.errors import InputError
 from reactenna.basics.threads import one_thread
 from reactenna.study.schema import GOAL_SECTIONS, Study
+from reactenna.study.starts import start_of
 from reactenna.synthesis import optimize as synthesis
 from reactenna.synthesis.bounds.applicability import has_a_bound
 from reactenna.synthesis.bounds.result import Bound
@@ -68,7 +69,9 @@ def optimize(
     if start is not None:
         array._check_ports(start, "start")
     with one_thread():
-        return made_with(synthesis.optimize(array._problem(study), study.optimizer, start), study)
+        problem = array._problem(study)
+        own = start_of(study, problem) if start is None or study.optimizer.method == "none" else start
+        return made_with(synthesis.optimize(problem, study.optimizer, own), study)
 
 
 def bound(
@@ -101,7 +104,7 @@ def bound(
         if study.bound.kind != "prove":
             return replace(with_caveats(relaxed_bound(problem), problem, "starting"), goal=study.goal or study.goals)
         if start is None:
-            start = synthesis.optimize(problem, study.optimizer)
+            start = synthesis.optimize(problem, study.optimizer, start_of(study, problem))
         else:
             # Its figures may be those of another goal.
             start = problem.design(SearchResult(np.angle(start.reflection), start.history))

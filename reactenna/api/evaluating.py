@@ -18,6 +18,7 @@ from reactenna.loads.fixed import Fixed
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport, reflection_of
 from reactenna.study.schema import Study
+from reactenna.synthesis.methods.registry import Optimizer
 from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.figures import COST, GAIN, NULL_DEPTH, RCS, SIDELOBE, STANDARD_FIGURES, VSWR
 from reactenna.synthesis.problem.load_variables import Phases, variables_for
@@ -116,7 +117,7 @@ def _study_as_it_stands(array: Array, goal: GoalLike | None, **sections: Any) ->
     """With nothing left in it that a search would change."""
     study = array.study
     tolerances = study.tolerances and study.tolerances.model_copy(update={"optimize": False})
-    vary = study.vary.model_copy(update=dict.fromkeys(("positions", "lengths", "symbols")))
+    vary = study.vary.model_copy(update=dict.fromkeys(("positions", "lengths", "symbols", "hold")))
     study = study_for(
         array,
         goal,
@@ -127,7 +128,7 @@ def _study_as_it_stands(array: Array, goal: GoalLike | None, **sections: Any) ->
         tolerances=tolerances,
         **sections,
     )
-    if len({own.mode for own in study.keyed_goals.values()}) > 1:
+    if study.mode_count > 1:
         raise InputError("One set of loads cannot serve several modes. Pass the goals of one mode as `goal`.")
     return study
 
@@ -150,7 +151,10 @@ def _driven(problem: Problem, excitation: ArrayLike | None) -> Problem:
 
 
 def _one_design(array: Array, impedances: ComplexArray, goal: GoalLike | None, excitation: ArrayLike | None) -> Design:
-    network, own_loads = array._multiport, array.study.load_set
+    free = array.study.model_copy(
+        update={"vary": array.study.vary.model_copy(update={"hold": None}), "optimizer": Optimizer()}
+    )
+    array, network, own_loads = Array(free, array._multiport), array._multiport, free.load_set
     reflection = np.broadcast_to(
         reflection_of(impedances, network.reference_impedance), (len(network.frequencies), len(network.loaded))
     ).copy()

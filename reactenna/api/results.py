@@ -36,6 +36,7 @@ def results_of(array: Array, design: Design | None, **sections: Any) -> ResultsI
         results: ResultsInMemory = kept[1]
         return results
     known = {"network": multiport_to_dataset(array._multiport)}
+    known |= {"nearby": array._solved["nearby"]} if "nearby" in array._solved else {}
     if design is not None:
         problem = array._problem(study)
         with one_thread():

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.geometry.board.model import PrintedBoard, Trace
-from reactenna.loads.lines import Line, Microstrip
+from reactenna.loads.lines import EndedLine, Line, Microstrip
 from reactenna.loads.load import Band, Load, Part
 from reactenna.loads.load_set import LoadSet
 
@@ -22,6 +22,10 @@ class BuiltLine(Load):
     def is_built(self) -> bool:
         return True
 
+    @property
+    def is_held(self) -> bool:
+        return self.line.min_length == self.line.max_length
+
     def reaches_every_phase(self, band: Band) -> bool:
         return self.line.reaches_every_phase(band)
 
@@ -37,7 +41,7 @@ class BuiltLine(Load):
     def trimmed(self, setting: float, metres: float, band: Band) -> tuple[Load, float]:
         """A short line at its far end, even a negative one, does what a change of its length does."""
         low, high = self.span(band)
-        if not self.line.max_length:
+        if self.line.max_length is None:
             high += 0.1 * band.wavelength
         span = {"min_length": -min(metres, setting - low), "max_length": min(metres, high - setting)}
         return self.line.model_copy(update=span), 0.0
@@ -75,10 +79,10 @@ class PrintedLine(BuiltLine):
 
 
 def on_board(loads: LoadSet, board: PrintedBoard) -> LoadSet:
-    """A line at the end of one of the board's own is more of that. At any other port it is a cable."""
+    """A line at the end of one of the board's own is more of that. At any other port, or on request, it is a cable."""
     kinds: Sequence[Load] = [
         PrintedLine.of(kind, trace, board, loads.band)
-        if isinstance(kind, Line) and (trace := board.gaps[port - 1].trace)
+        if isinstance(kind, EndedLine) and kind.printed and (trace := board.gaps[port - 1].trace)
         else kind
         for port, kind in zip(loads.ports, loads.kinds, strict=True)
     ]

@@ -159,14 +159,22 @@ class Line(Load):
         return Part(f"{end} {medium}, {impedance.real:.4g} ohm, velocity factor {velocity:.3g}", length=setting)
 
 
-class ShortedLine(Line):
+class EndedLine(Line):
+    """A line as a load."""
+
+    printed: bool = Field(
+        True, description="At the end of a board's `line`, whether it is more of that copper. If not, it is a cable."
+    )
+
+
+class ShortedLine(EndedLine):
     """A line shorted at its far end."""
 
     kind: Literal["shorted_line"] = "shorted_line"
     far_reflection = -1
 
 
-class OpenLine(Line):
+class OpenLine(EndedLine):
     """A line left open at its far end."""
 
     kind: Literal["open_line"] = "open_line"

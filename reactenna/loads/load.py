@@ -76,6 +76,15 @@ class Load(Spec):
         """Whether it becomes part of the antenna. Any other load is a circuit across its port."""
         return self.stub_shape() is not None
 
+    @property
+    def is_held(self) -> bool:
+        """Whether the study has set it, so that a design may not."""
+        return False
+
+    def in_mode(self, index: int) -> "Load":
+        """As it may be set in the mode with this index."""
+        return self
+
     def stub_shape(self) -> StubShape | None:
         """For a load that becomes part of the wires, its shape."""
         return None

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.errors import Unbuildable
 from reactenna.geometry.antenna import Antenna, MovableAntenna, Sizes
@@ -111,6 +113,13 @@ class Hardware:
                 structure, band.frequencies, band.reference_impedance
             )
         return self._networks[key]
+
+    def network_at(
+        self, frequency: float, places: FloatArray | None = None, stubs: FloatArray | None = None
+    ) -> Multiport:
+        """The same wires at any one frequency."""
+        structure, reference = self.wires(places, stubs), self.loads.band.reference_impedance
+        return PhasedSources(self.solver).extract(structure, np.array([frequency], dtype=float), reference)
 
     def as_built(self, places: FloatArray | None, settings: FloatArray) -> tuple[Structure, LoadSet, FloatArray]:
         """The wires with their stubs shorted, the loads that are circuits, and the settings of those."""

@@ -22,6 +22,7 @@ from reactenna.study.illumination import check_illumination, check_something_exc
 from reactenna.study.pairings import check_feeds, check_pairings, check_what_varies
 from reactenna.study.problems import specification_of, users_own_patterns
 from reactenna.study.schema import Study
+from reactenna.study.starts import check_start
 from reactenna.synthesis.bounds.applicability import proof_objection
 from reactenna.synthesis.problem.circuit import ladders_of
 from reactenna.synthesis.problem.problem import Specification
@@ -191,6 +192,7 @@ def _check_parts_can_serve(study: Study, specification: Specification) -> None:
         raise Mistake(f"the limit is {_MOST_SCAN_ANGLES} scan angles. Use fewer.", "scan")
     with inside("optimizer"):
         study.optimizer.method_for(specification)
+    check_start(study)
 
 
 def _check_all_power_is_known(study: Study, patterns: Patterns | None) -> None:

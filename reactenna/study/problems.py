@@ -88,7 +88,7 @@ def searches_sizes(study: Study) -> bool:
     vary, size = study.vary, study.antenna.size(study.frequency)
     if vary.has_sizes or vary.positions is None:
         return vary.has_sizes
-    if study.matching or study.illumination or len({goal.mode for goal in study.keyed_goals.values()}) > 1:
+    if study.matching or study.illumination or study.mode_count > 1:
         return True
     is_small = size.segments * len(vary.positions.axis) <= _MOST_SEGMENTS_TO_MOVE
     return is_small and SOLVERS[study.solver_name].is_nec and vary.positions.version == 2 and not vary.has_excitations

@@ -32,6 +32,7 @@ from reactenna.geometry.antenna import Antenna, read_length_unit
 from reactenna.geometry.board.antenna import Board
 from reactenna.geometry.plane_wave import WAVE_PORT, PlaneWave
 from reactenna.loads.built_line import on_board
+from reactenna.loads.held import read_settings, with_held
 from reactenna.loads.lines import ShortedLine
 from reactenna.loads.load import Band, Load
 from reactenna.loads.load_set import LoadSet
@@ -195,7 +196,20 @@ class Study(Spec):
         return Band(np.array(self.frequency), centre_frequency(self.frequency), self.reference_impedance)
 
     @property
+    def mode_count(self) -> int:
+        return len({goal.mode for goal in self.goals or ()}) or 1
+
+    @property
     def load_set(self) -> LoadSet:
+        loads = self.free_loads
+        if not (self.vary.hold and self.has_goal):
+            return loads
+        with inside("vary", "hold"):
+            return with_held(loads, read_settings(loads, self.vary.hold, self.mode_count))
+
+    @property
+    def free_loads(self) -> LoadSet:
+        """With none of them held."""
         loaded = [port for port, driven in self.antenna.port_roles().items() if not driven]
         with inside("loads"):
             loads = LoadSet.assign(self.loads, loaded, self.band, lambda: self.antenna.structure(self.frequency))

@@ -54,7 +54,8 @@ def optimize(problem: Problem, optimizer: Optimizer, start: Design | None = None
 
     With a `start`, that design is only moved to the nearest optimum.
     """
-    method, circuits = optimizer.method_for(problem), Circuit.choices(problem)
+    method = optimizer.method_for(problem)
+    circuits = Circuit.choices(problem := method.prepared(problem, start))
     circuits = [circuit for circuit in circuits if start and circuit.topologies == start.topologies] or circuits
     budget, found, keep = optimizer.budget.share(1 / len(circuits), of_effort=1), [], keeper()
     for circuit in circuits:

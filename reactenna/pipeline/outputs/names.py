@@ -14,7 +14,7 @@ def case_file_names(study: Study) -> list[str]:
     names = [touchstone_name(study)] if study.network_ports else []
     if study.has_goal:
         names += ["loads.csv", "terminated.nec"] if study.antenna.size(study.frequency).segments else ["loads.csv"]
-    if len({goal.mode for goal in study.keyed_goals.values()}) > 1:
+    if study.mode_count > 1:
         names.append("modes.csv")
     if study.has_goal and study.vary.has_sizes:
         names += ["sizes.csv", "resized.nec"] if study.vary.symbols else ["sizes.csv"]

@@ -10,6 +10,7 @@ from reactenna.network.dataset import multiport_from_dataset
 from reactenna.pipeline.stages.stage import HERTZ, METRES, RATIO, Inputs, listed, notes, other_figures, present, unit_of
 from reactenna.study.problems import specification_of
 from reactenna.study.schema import Study
+from reactenna.study.starts import start_of
 from reactenna.synthesis.optimize import optimize
 from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.figures import (
@@ -167,4 +168,4 @@ def problem_from(study: Study, inputs: Inputs) -> Problem:
 
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     problem = problem_from(study, inputs)
-    return design_to_dataset(study, problem.scenarios, optimize(problem, study.optimizer))
+    return design_to_dataset(study, problem.scenarios, optimize(problem, study.optimizer, start_of(study, problem)))

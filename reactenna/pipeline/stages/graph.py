@@ -45,7 +45,7 @@ def stages_of(study: Study) -> dict[str, Stage]:
     if nearby_if_used:
         stages["nearby"] = Stage(1, ("geometry",), ("reference_impedance",), nearby.run, shown=False)
     # Loads that can be any reactance are chosen after the search, so changing them does not repeat it.
-    of_loads = () if isinstance(specification.variables, Phases) else ("loads",)
+    of_loads = () if isinstance(specification.variables, Phases) and not study.optimizer.start else ("loads",)
     sections = dict.fromkeys([*of_loads, *(section for part in specification.refinements for section in part.sections)])
     search = Stage(2, ("network",), (*GOAL_SECTIONS, "optimizer", "vary", *sections), design.run)
     if study.bound.kind == "prove":

@@ -115,7 +115,9 @@ def _pinned(loads: LoadSet, settings: FloatArray) -> list[int]:
     return [
         index
         for index, (kind, own) in enumerate(zip(loads.kinds, np.atleast_2d(settings).T, strict=True))
-        if (span := kind.span(loads.band)) and np.abs(own[:, None] - span).min() < 1e-4 * (span[1] - span[0])
+        if not kind.is_held
+        and (span := kind.span(loads.band))
+        and np.abs(own[:, None] - span).min() < 1e-4 * (span[1] - span[0])
     ]
 
 

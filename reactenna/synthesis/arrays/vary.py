@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.spec import Level, Numbers, PositiveLength, Spec, as_list, plain_word
 from reactenna.geometry.deck.symbols import DeckNumber, in_lower_case
+from reactenna.loads.held import SettingsByPort, of_one_mode
 
 
 def _read_axes(value: Any) -> Any:
@@ -94,7 +95,7 @@ class SymbolRange(Spec):
 
 
 class Vary(Spec):
-    """What the design may change. Loaded ports always have their loads designed."""
+    """What the design may change. Every load is designed, but for those that it holds."""
 
     excitations: Excitations = Field(Excitations(kind="fixed"), description="`complex`, `phase` or `amplitude`.")
     positions: Moves | None = Field(None, description="Of the elements.")
@@ -107,12 +108,20 @@ class Vary(Spec):
         description="What lengths and places are rounded to. By default 1 mm, or less over 300 MHz, or where a limit "
         "needs it.",
     )
+    hold: SettingsByPort | None = Field(
+        None,
+        description="Loads that keep a value, by port, like `{3: 120 mm, 4: 2.2 pF}`: a length, a part, a state, "
+        "`link` or `open`. A tunable load may have a list, with one for each mode.",
+    )
     loads: bool = Field(True, description="Only for clarity: to keep an element unloaded, make it `passive`.")
 
     @model_validator(mode="before")
     @classmethod
     def _from_words(cls, data: Any) -> Any:
         return dict.fromkeys(map(str, as_list(data)), "true") if isinstance(data, str | list) else data
+
+    def in_mode(self, index: int) -> "Vary":
+        return self.model_copy(update={"hold": self.hold and of_one_mode(self.hold, index)})
 
     @property
     def has_excitations(self) -> bool:

@@ -6,11 +6,13 @@ from typing import Annotated
 from pydantic import Field
 
 from reactenna.basics.errors import Mistake
-from reactenna.basics.spec import Duration, Level, Spec, registered
+from reactenna.basics.spec import Angle, Duration, Level, Spec, registered
+from reactenna.loads.held import SettingsByPort, SettingTexts, of_one_mode
 from reactenna.synthesis.methods import (
     direct,
     direct_newton,
     genetic,
+    given,
     mp_sdr,
     ralm,
     random_search,
@@ -32,7 +34,19 @@ METHODS: dict[str, Method] = {
     "mp_sdr": mp_sdr.METHOD,
     "genetic": genetic.METHOD,
     "random": random_search.METHOD,
+    "none": given.METHOD,
 }
+
+
+class Start(Spec):
+    """A design, written down."""
+
+    loads: SettingsByPort = Field({}, description="Of each load that is not held, as in `vary.hold`.")
+    topologies: tuple[str, ...] = Field((), description="Of the matching at each feed, like `[series shunt]`.")
+    matching: SettingTexts | None = Field(None, description="Each of their parts, from the antenna on.")
+    excitation: tuple[tuple[Annotated[float, Field(ge=0)], Angle], ...] | None = Field(
+        None, description="With `vary.excitations`, `[amplitude, phase]` for each feed."
+    )
 
 
 class Optimizer(Spec):
@@ -40,7 +54,10 @@ class Optimizer(Spec):
 
     shorthand = "method"
 
-    method: Annotated[str, registered(METHODS)] = Field("auto", description="The optimizer of the loads.")
+    method: Annotated[str, registered(METHODS)] = Field(
+        "auto", description="The optimizer of the loads. `none` takes `start` as it is."
+    )
+    start: Start | None = Field(None, description="A design to move to the nearest optimum, in place of a wide search.")
     seed: Annotated[int, Field(ge=0, lt=2**63)] = Field(0, description="The same seed gives the same design.")
     effort: Annotated[float, Field(gt=0, le=10_000)] = Field(1.0, description="Scales the length of the search.")
     time_limit: Duration | None = Field(
@@ -54,6 +71,10 @@ class Optimizer(Spec):
         "`offset`, is this high.",
     )
 
+    def in_mode(self, index: int) -> "Optimizer":
+        start = self.start and self.start.model_copy(update={"loads": of_one_mode(self.start.loads, index)})
+        return self.model_copy(update={"start": start})
+
     @property
     def budget(self) -> Budget:
         enough = -math.inf if self.stop_at is None else -self.stop_at * math.log(10) / 10
@@ -61,6 +82,8 @@ class Optimizer(Spec):
 
     def method_for(self, specification: Specification) -> Method:
         if objection := METHODS[self.method].objection(specification):
-            able = ", ".join(name for name, method in METHODS.items() if not method.objection(specification))
+            able = ", ".join(
+                name for name, method in METHODS.items() if name != "none" and not method.objection(specification)
+            )
             raise Mistake(f"{self.method} {objection}. Use one of: {able}.", "method")
         return METHODS[self.method]

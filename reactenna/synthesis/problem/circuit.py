@@ -134,10 +134,11 @@ class Circuit:
         if len(self.original.modes) == 1:
             return loads
         parts, copies = loads.same_part or range(len(loads.ports)), range(len(loads.ports), len(sources))
+        modes = (self.members[:, sources] == np.arange(len(sources))).argmax(axis=0).tolist()
         return replace(
             loads.at(*(float(loads.band.frequencies[index]) for _, index in self.slots)),
             ports=tuple(loads.ports[index] for index in sources),
-            kinds=tuple(loads.kinds[index] for index in sources),
+            kinds=tuple(loads.kinds[index].in_mode(mode) for index, mode in zip(sources, modes, strict=True)),
             same_part=tuple(parts[index] for index in sources),
             leaders=loads.leaders and (*loads.leaders, *copies),
         )

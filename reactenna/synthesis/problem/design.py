@@ -102,6 +102,7 @@ class Design(ShownAsTable):
             raise InputError(f"This design has no mode {mode!r}. Use one of: {', '.join(self.modes) or 'none'}.")
         assert self.mode_settings is not None and self.mode_reflection is not None
         index, goals = self.modes.index(mode), tuple(own for own in self.sections.get("goals", ()) if own.mode == mode)
+        narrowed = {name: self.sections[name].in_mode(index) for name in ("vary", "optimizer") if name in self.sections}
         middle = int(np.abs(self.band_reflection - self.reflection).sum(axis=1).argmin())
         return replace(
             self,
@@ -113,7 +114,7 @@ class Design(ShownAsTable):
             mode_reflection=None,
             before=self.before and self.before.in_mode(mode),
             figures=self.figures.among([goal.name for goal in goals]) if goals else self.figures,
-            sections={**self.sections, "goals": goals} if goals else self.sections,
+            sections={**self.sections, **narrowed, "goals": goals} if goals else self.sections,
         )
 
     @property

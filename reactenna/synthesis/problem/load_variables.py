@@ -88,7 +88,8 @@ class Phases(LoadVariables):
 class Settings(LoadVariables):
     """Physical settings, each swinging over its range as the cosine of its angle.
 
-    A load with separate choices steps from one to the next, so a descent leaves it as it is.
+    A load with separate choices steps from one to the next, so a descent leaves it as it is. Where holding
+    some loads is all that keeps the others from being `Phases`, those `wrap` from one end of their range to the other.
     """
 
     def __init__(self, loads: LoadSet) -> None:
@@ -98,9 +99,17 @@ class Settings(LoadVariables):
         # Choices are whole numbers, and the first and the last get as wide a step as the others.
         self.low = np.array([part.min() for part in ends]) - 0.499 * self.steps
         self.width = np.array([part.max() for part in ends]) + 0.499 * self.steps - self.low
+        self.wrap = np.zeros(len(ends), dtype=bool)
+        if any(kind.is_held for kind in loads.kinds) and len(loads.band.frequencies) == 1:
+            for kind, which in loads.groups():
+                if kind.reaches_every_phase(loads.band):
+                    first, last = kind.reflection(ends[which[0]], loads.band)[:, 0]
+                    self.wrap[which] = abs(last - first) < 1e-12
 
     def values(self, angles: FloatArray) -> FloatArray:
-        settings = self.loads.tied(self.low + self.width * (1 - np.cos(angles)) / 2)
+        shares = (1 - np.cos(angles)) / 2
+        shares = np.where(self.wrap, angles / (2 * np.pi) % 1, shares) if self.wrap.any() else shares
+        settings = self.loads.tied(self.low + self.width * shares)
         return np.where(self.steps, np.rint(settings) + 0.0, settings) if self.steps.any() else np.asarray(settings)
 
     def angles_of(self, settings: FloatArray) -> FloatArray:
@@ -126,13 +135,20 @@ class Settings(LoadVariables):
     def angles_at(self, reflection: ComplexArray, settings: FloatArray | None) -> FloatArray:
         assert settings is not None
         # At the very end of its range a load has no gradient to leave by.
-        return np.asarray(np.clip(self.angles_of(settings), 1e-3, np.pi - 1e-3))
+        angles = self.angles_of(settings)
+        return np.where(self.wrap, angles, np.clip(angles, 1e-3, np.pi - 1e-3))
 
-    def angles_for(self, shares: FloatArray) -> FloatArray:
+    @staticmethod
+    def swing_to(shares: FloatArray) -> FloatArray:
+        """`angles_for`, of any loads that do not wrap."""
         return np.asarray(np.arccos(np.clip(1 - 2 * shares, -1, 1)))
 
+    def angles_for(self, shares: FloatArray) -> FloatArray:
+        return np.where(self.wrap, 2 * np.pi * shares, self.swing_to(shares))
+
     def random(self, generator: np.random.Generator, shape: tuple[int, int]) -> FloatArray:
-        return np.arccos(generator.uniform(-1, 1, shape))
+        cosines = generator.uniform(-1, 1, shape)
+        return np.where(self.wrap, np.pi * cosines, np.arccos(cosines))
 
 
 def variables_for(loads: LoadSet) -> LoadVariables:

@@ -71,7 +71,7 @@ class ChoosingDescents(LoadDescents):
             helps = gains > 1e-7
             active, loads = active[helps], self.moved[moves[helps]]
             shares = (choices[helps] - self.variables.low[loads]) / self.variables.width[loads]
-            points[active, loads], changed[active] = self.variables.angles_for(shares), True
+            points[active, loads], changed[active] = self.variables.swing_to(shares), True
         return np.flatnonzero(changed)
 
     def descend(
