@@ -11,7 +11,7 @@ import pytest
 from tests.support import cli, trio, write_study
 
 MARKUP = "<img src=x onerror=\"document.title='run'\"><script>document.title='run'</script><i>&amp;</i>"
-# The report allows no script, so a page around it looks in.
+# The report allows no script but its own, so a page around it looks in.
 _INSPECTOR = """<iframe style="width: %dpx; height: 700px; border: 0" src="report.html"></iframe><pre id="found"></pre>
 <script>onload = () => {
   const page = frames[0].document, all = (query) => [...page.querySelectorAll(query)];
@@ -21,7 +21,7 @@ _INSPECTOR = """<iframe style="width: %dpx; height: 700px; border: 0" src="repor
     heading: page.querySelector("h1").textContent,
     title: page.title,
     text: page.body.textContent,
-    injected: all("script, i, img[onerror]").length,
+    injected: all("i, img[onerror]").length + all("script").length - 2,
     pictures: all("img").map((each) => each.naturalWidth),
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
     overlaps: boxes.filter((a) => boxes.some((b) => meet(a, b))).length,

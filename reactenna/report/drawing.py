@@ -13,6 +13,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from reactenna.basics.arrays import FloatArray
+from reactenna.report.readouts import curves_of
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
@@ -62,8 +63,8 @@ class Picture:
             axes.set_title(f"{title}. {caption}")
             figure.savefig(path, dpi=200, bbox_inches="tight", metadata={"Software": software})
 
-    def for_page(self) -> dict[str, str]:
-        """Its title, its caption, and itself as a data URL, in a figure narrow enough to read on a phone."""
+    def for_page(self) -> dict[str, Any]:
+        """Its title, caption and curves, and itself as a data URL, in a figure narrow enough to read on a phone."""
         figure, content = Figure(figsize=(4.6, self.height), layout="constrained", label=_OF_REPORT), io.BytesIO()
         with styled():
             title, caption = self.draw(figure.add_subplot(**self.options))
@@ -74,7 +75,7 @@ class Picture:
                 content, format="svg", dpi=150, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
             )
         source = "data:image/svg+xml;base64," + base64.b64encode(content.getvalue()).decode()
-        return {"title": title, "caption": caption, "source": source}
+        return {"title": title, "caption": caption, "source": source, "curves": curves_of(figure)}
 
 
 def picture(

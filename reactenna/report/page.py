@@ -24,6 +24,7 @@ from reactenna.report.parts import PartLists, cut_list_section, modes_section, p
 from reactenna.report.robustness import response_section, tolerance_section
 from reactenna.report.ruler import Ruler
 from reactenna.report.scanning import scan_section
+from reactenna.report.scene import report_scene
 from reactenna.report.search import bound_section, changes_section
 from reactenna.report.sizes import convergence_tables, sizes_section
 from reactenna.report.smith import smith_chart
@@ -172,6 +173,13 @@ def _sections(
         yield modes_section(results["loads"])
 
 
+def _scene(results: Results, ruler: Ruler) -> dict[str, Any]:
+    """For the first goal."""
+    goal, check = next(iter(unstacked(results["verification" if "verification" in results else "matched"]).items()))
+    loads = results["loads"].isel(mode=0, missing_dims="ignore") if "loads" in results else None
+    return {**report_scene(results["geometry"], check["sphere"], loads, ruler), "of": goal and f": {goal}"}
+
+
 def case_page(
     summary: Summary,
     results: Results,
@@ -183,4 +191,4 @@ def case_page(
     ruler = Ruler.of(unit, float(results["network"]["frequency"].max()))
     sections = list(_sections(summary, results, parts, settings["antenna"]["kind"], ruler))
     study = yaml.safe_dump(dict(settings), sort_keys=False, default_flow_style=None, allow_unicode=True)
-    return render(summary, sections, study, results["network"].attrs["versions"], draw)
+    return render(summary, sections, study, results["network"].attrs["versions"], draw, _scene(results, ruler))
