@@ -16,6 +16,7 @@ GROUPS = (
     "sizes",
     "surfaces",
     "boards",
+    "live",
     "startup",
     "evaluating",
 )

@@ -83,6 +83,17 @@ def check(study: StudyArgument) -> None:
 
 
 @app.command()
+def explore(
+    study: StudyArgument,
+    port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="By default any free one.")] = 0,
+    browser: Annotated[bool, typer.Option(help="Open the page in your browser.")] = True,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="As for `run`.")] = None,
+) -> None:
+    """Open a page on which you drag the beam and the nulls, and the loads follow."""
+    _do("explore", study, port, browser, out)
+
+
+@app.command()
 def example(name: Annotated[str | None, typer.Argument(help="The example to write.")] = None) -> None:
     """List the examples, or write one to NAME.yaml here."""
     _do("example", name)

@@ -3,7 +3,9 @@
 import shutil
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
+from threading import Thread
 
 from reactenna.basics.errors import InputError, quoted, suggest
 from reactenna.basics.units import engineering
@@ -60,6 +62,22 @@ def run(study: Path, out: Path | None, options: Sequence[str], snakemake: snakem
         terminal.console.print("Nothing to compute: the results are current.", style="dim")
     terminal.show_result(summary, store.folder)
     return 0 if summary["ok"] else 1
+
+
+def explore(study: Path, port: int, opens_browser: bool, out: Path | None) -> int:
+    import webbrowser
+
+    from reactenna.live.opening import Source
+    from reactenna.live.server import listening_on, serve
+
+    source = Source.of(study, out or Path("results") / study.stem)
+    with listening_on(port) as listener, suppress(KeyboardInterrupt):
+        address = f"http://127.0.0.1:{listener.getsockname()[1]}/"
+        terminal.console.print(f"The page is at {address}  Ctrl-C ends it.", soft_wrap=True)
+        if opens_browser:
+            Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        serve(source, listener)
+    return 0
 
 
 def open_case(folder: Path, which: str) -> int:

@@ -91,8 +91,9 @@ class TouchstoneData:
         return [f"S{row + 1}{comma}{column + 1}" for row, column in np.argwhere(is_missing) if self.parameter == "s"]
 
 
-def read_touchstone(path: Path) -> TouchstoneData:
-    text = TouchstoneText(path, read_text(path, MOST_MEGABYTES))
+def read_touchstone(path: Path, content: str | None = None) -> TouchstoneData:
+    """With its `content`, the path only names it."""
+    text = TouchstoneText(path, read_text(path, MOST_MEGABYTES) if content is None else content)
     frequencies, values, impedances = text.network()
     return TouchstoneData(path, frequencies, text.parameter, values, impedances, text.waves, text.port_names)
 

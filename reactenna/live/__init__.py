@@ -1,0 +1,1 @@
+"""The live page: a session on the public Python functions, and the server that shows it."""
