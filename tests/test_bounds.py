@@ -16,13 +16,15 @@ from reactenna.loads.states import States
 from reactenna.loads.varactor import Varactor
 from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.stages.bound import certificate_from
-from reactenna.synthesis.bounds import bounding, sdp
+from reactenna.synthesis.bounds import bounding, proof, sdp
 from reactenna.synthesis.bounds.bounding import checked_value, proven_bound, relaxed_bound
 from reactenna.synthesis.bounds.forms import certified_value
 from reactenna.synthesis.bounds.load_ranges import ANY_REACTANCE
 from reactenna.synthesis.bounds.relaxation import Relaxation
+from reactenna.synthesis.bounds.result import Certificate
 from reactenna.synthesis.bounds.settings import Scope
 from reactenna.synthesis.bounds.solving import solve_relaxation
+from reactenna.synthesis.bounds.tiling import is_a_tiling
 from reactenna.synthesis.methods.registry import Optimizer
 from reactenna.synthesis.optimize import optimize
 from tests import subjects
@@ -264,3 +266,43 @@ def test_a_better_design_that_the_proof_finds_becomes_the_result(tmp_path):
     summary = summarize("", results)
     assert results["search"].attrs["gain_dbi"] < 11
     assert summary["proven_optimal"] and summary["verification"]["gain_dbi"] == pytest.approx(12.179, abs=0.01)
+
+
+@st.composite
+def tilings(draw):
+    leaves = [np.tile([0.0, np.pi], (3, 1))]
+    for _ in range(draw(st.integers(1, 25))):
+        leaf, load = leaves.pop(draw(st.integers(0, len(leaves) - 1))), draw(st.integers(0, 2))
+        centre, half = leaf[load] + [draw(st.floats(-3, 3)) * (leaf[load, 1] == np.pi), 0]
+        cut = centre + half * draw(st.floats(-0.2, 0.2))
+        for end in (centre - half, centre + half):
+            leaves.append(leaf.copy())
+            leaves[-1][load] = (end + cut) / 2, abs(end - cut) / 2
+    return np.array(leaves)
+
+
+@given(tilings(), st.data())
+def test_leaves_must_hold_every_design_once(leaves, data):
+    index = data.draw(st.integers(0, len(leaves) - 1))
+    load = leaves[index, :, 1].argmin()
+    assert is_a_tiling(leaves)
+    assert not is_a_tiling(np.delete(leaves, index, axis=0))
+    assert not is_a_tiling(np.vstack([leaves, leaves[[index]]]))
+    # Moved, it keeps its volume. Then narrower, and wider.
+    for change in ([0.1, 0], [0, -0.1], [0, 0.1]):
+        forged = leaves.copy()
+        forged[index, load] += leaves[index, load, 1] * np.array(change)
+        assert not is_a_tiling(forged)
+
+
+def test_a_certificate_that_is_wrong_in_any_way_proves_nothing():
+    problem = subjects.problem_of(espar(), null_goal(4))
+    search = proof._Search(problem, Relaxation(problem, scope := bounding.scopes_of(problem)[0]), np.zeros(24))
+    left, right = (search.node(arcs, None) for arcs in proof._halves(search.node(np.tile([0, np.pi], (24, 1)), None)))
+    certificate = Certificate(scope, [left.leaf, *(search.node(arcs, None).leaf for arcs in proof._halves(right))])
+    first, *rest = sorted(certificate.leaves, key=lambda leaf: -np.prod(leaf.dual_arcs[:, 1]))
+    assert len(rest) > 1 and checked_value(problem, certificate) is not None
+    moved = replace(first, arcs=np.add(first.arcs, [0.1, 0]), dual_arcs=np.add(first.dual_arcs, [0.1, 0]))
+    borrowed = replace(rest[-1], arcs=first.arcs)
+    for leaves in (rest, [first, first, *rest], [moved, *rest], [borrowed, *rest], []):
+        assert checked_value(problem, replace(certificate, leaves=leaves)) is None

@@ -20,6 +20,7 @@ from reactenna.synthesis.bounds.relaxation import Relaxation
 from reactenna.synthesis.bounds.result import Bound, Certificate, Leaf, in_users_units, whole_circles
 from reactenna.synthesis.bounds.settings import MOST_UNKNOWNS, Scope, directions_kept, joint_ties
 from reactenna.synthesis.bounds.solving import solve_relaxation
+from reactenna.synthesis.bounds.tiling import is_a_tiling, lies_within
 from reactenna.synthesis.bounds.wording import loads_in_words, problem_in_words
 from reactenna.synthesis.problem.balance import can_keep_balance
 from reactenna.synthesis.problem.design import Design
@@ -203,13 +204,18 @@ def checked_value(problem: Problem, certificate: Certificate) -> float | None:
     if not isinstance(problem.scenarios[scope.scenario].excitation, EachFeed):
         value = certified_value(_forms(problem, scope), certificate.leaves[0].multipliers)
         return _shown(problem, scope.scenario, value)[0]
-    relaxation, ranges, values, covered = Relaxation(problem, scope), _load_ranges(problem, scope.frequency), [], 0.0
+    relaxation, ranges, values = Relaxation(problem, scope), _load_ranges(problem, scope.frequency), []
+    arcs = np.array([leaf.arcs for leaf in certificate.leaves])
+    if arcs.shape[1:] != (len(ranges), 2) or not is_a_tiling(arcs):
+        return None
     for leaf in certificate.leaves:
-        own = [
-            load_range if half >= np.pi else arc(centre, half)
-            for load_range, (centre, half) in zip(ranges, leaf.dual_arcs.tolist(), strict=True)
-        ]
-        forms = relaxation.forms(own)
-        values.append(certified_value(forms, leaf.multipliers[: len(forms.roles)]))
-        covered += float(np.prod(leaf.arcs[:, 1] / np.pi))
-    return _shown(problem, scope.scenario, min(values) if abs(covered - 1) < 1e-9 else -np.inf)[0]
+        rows = list(zip(ranges, leaf.dual_arcs.tolist(), strict=True))
+        # An arc stands for lossless loads only.
+        if not lies_within(leaf.arcs, leaf.dual_arcs) or any(
+            half < np.pi and not own.lossless for own, (_, half) in rows
+        ):
+            return None
+        forms = relaxation.forms([own if half >= np.pi else arc(centre, half) for own, (centre, half) in rows])
+        multipliers = np.append(leaf.multipliers, np.zeros(len(forms.roles)))[: len(forms.roles)]
+        values.append(certified_value(forms, multipliers))
+    return _shown(problem, scope.scenario, min(values))[0]
