@@ -9,6 +9,7 @@ import reactenna as ra
 from benchmarks.measuring import STUDIES, NoData, data_folder, timed
 from benchmarks.tables import FIELD_PER_GAIN, row, table
 from reactenna.synthesis.bounds.all_driven import all_driven_gain
+from reactenna.synthesis.bounds.bounding import relaxed_bound
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.methods.registry import METHODS
 from reactenna.synthesis.problem.search_record import Budget
@@ -91,7 +92,7 @@ def rehman_table_1() -> None:
 
 def _salmi_column(array: ra.Array, shape: Goal, beam: Goal | None) -> list[float | None]:
     """The bound, then each row's cost relative to it. `beam` is the same goal for the method that takes no target."""
-    bound, relaxed = ra.bound(array, shape).value, ra.optimize(array, shape, method="sdr")
+    bound, relaxed = relaxed_bound(problem_of(array, shape)).value, ra.optimize(array, shape, method="sdr")
     starts, least_power = [relaxed], None
     if beam is not None:
         starts.append(ra.optimize(array, beam, method="mp_sdr"))

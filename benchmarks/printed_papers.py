@@ -13,6 +13,7 @@ import reactenna as ra
 from benchmarks.measuring import STUDIES, NoData, data_folder
 from benchmarks.tables import FIELD_PER_GAIN, row, table
 from reactenna.network.dataset import multiport_from_dataset
+from reactenna.synthesis.bounds.bounding import relaxed_bound
 from tests.subjects import bowtie
 
 _ANGLES = np.linspace(-19.5, 19.5, 7)
@@ -52,20 +53,39 @@ def _papers_design(array: ra.Array) -> None:
     table("Its feeds", range(1, 6), [row("Reflection", ours, ".2f", " ".join(f"{own:.2f}" for own in published))])
 
 
+def _with_loss(array: ra.Array, beam: dict) -> None:
+    losses, columns = (0, 1, 1.5), []
+    for loss in losses:
+        lossy = ra.Array(array.study, array._multiport.seen_through(loss, 50))
+        flat, pointed = (relaxed_bound(own._problem(own.study)).value for own in (lossy, lossy.changed(goal=beam)))
+        best = FIELD_PER_GAIN * ra.optimize(lossy).cost, ra.optimize(lossy, beam).gain_dbi
+        columns.append((FIELD_PER_GAIN * flat, best[0], pointed, best[1]))
+    published = {
+        "Flat top: relaxation, V²/m²": "43",
+        "Flat top: design": "80",
+        "Beam at 0°: relaxation, dBi": "10.7",
+        "Beam at 0°: design": "8.5",
+    }
+    rows = [
+        [*row(name, ours, ".1f"), theirs]
+        for (name, theirs), ours in zip(published.items(), zip(*columns, strict=True), strict=True)
+    ]
+    table("The array with more loss at each port", [*(f"{loss} Ω" for loss in losses), "Published"], rows)
+
+
 def array_of_five(folder: Path) -> None:
     data_folder()
     array, summary, design = _run("bowtie-array", folder)
     beam = {"kind": "beam", "direction": {"theta": 0, "phi": 0}, "polarization": "ludwig3_y"}
-    costs = [ra.bound(array).value, design["before_cost"], summary["verification"]["cost"]]
+    costs = [design["before_cost"], summary["verification"]["cost"]]
     rows = [
-        row("Flat top: bound, V²/m²", [FIELD_PER_GAIN * costs[0]], ".1f", "43"),
-        row("Flat top with ideal lines: cost", [costs[1]], ".2f", "2.67"),
-        row("Flat top as built: cost", [costs[2]], ".2f"),
-        row("Beam at 0°: bound, dBi", [ra.bound(array, beam).value], ".1f", "10.7"),
-        row("Beam at 0°: weakest feed, dBi", [ra.optimize(array, beam).gain_dbi], ".1f", "8.5"),
+        row("Flat top with ideal lines: cost", [costs[0]], ".2f", "2.67"),
+        row("Flat top as built: cost", [costs[1]], ".2f"),
+        row("Beam at 0°: bound, dBi", [ra.bound(array, beam).value], ".1f"),
     ]
     table("The array, beside table III", ["`bowtie-array`"], rows)
     _papers_design(array)
+    _with_loss(array, beam)
 
 
 if __name__ == "__main__":

@@ -24,6 +24,7 @@ from reactenna.synthesis.bounds.relaxation import Relaxation
 from reactenna.synthesis.bounds.result import Certificate
 from reactenna.synthesis.bounds.settings import Scope
 from reactenna.synthesis.bounds.solving import solve_relaxation
+from reactenna.synthesis.bounds.tightest import tightest_bound
 from reactenna.synthesis.bounds.tiling import is_a_tiling
 from reactenna.synthesis.methods.registry import Optimizer
 from reactenna.synthesis.optimize import optimize
@@ -306,3 +307,31 @@ def test_a_certificate_that_is_wrong_in_any_way_proves_nothing():
     borrowed = replace(rest[-1], arcs=first.arcs)
     for leaves in (rest, [first, first, *rest], [moved, *rest], [borrowed, *rest], []):
         assert checked_value(problem, replace(certificate, leaves=leaves)) is None
+
+
+@pytest.mark.parametrize("goal", [BEAM, SHAPE])
+@pytest.mark.parametrize("seed", range(4))
+def test_feeds_cannot_share_more_than_the_gain_with_every_port_driven(monkeypatch, seed, goal):
+    problem = problem_of(random_multiport(seed, 5, 3, norm=0.95), goal)
+    loose = replace(relaxed_bound(problem), value=None)
+    monkeypatch.setattr("reactenna.synthesis.bounds.tightest.relaxed_bound", lambda problem: loose)
+    bound, design = tightest_bound(problem), optimize(problem, Optimizer(effort=0.1))
+    assert design.gain_dbi <= bound.value if goal is BEAM else design.cost >= bound.value
+
+
+def test_a_beam_from_five_feeds_is_bounded_by_their_share():
+    array, beam = sparse_array(), {"kind": "beam", "direction": {"theta": 90, "phi": 90}}
+    bound, design = ra.bound(array, beam), ra.optimize(array, beam, effort=0.05)
+    assert design.gain_dbi < bound.value == pytest.approx(bound.all_driven_dbi - 10 * np.log10(5), abs=1e-6)
+
+
+@pytest.mark.parametrize("depth", ["1 dB", "4 dB", "70 dB"])
+def test_a_few_switches_are_proven_unasked_over_a_band(tmp_path, depth):
+    impedances = [0.1 + 20j, 0.7 + 105j, -5000j]
+    loads = {"kind": "states", "impedances": [f"{own.real}{own.imag:+}j ohm" for own in impedances]}
+    goal = {"nulls": {"theta": 90, "phi": 180}, "null_depth": depth}
+    data = trio({"positions": [-0.2, 0, 0.2, 0.4]}, goal, loads=loads, frequency=["297 MHz", "303 MHz"])
+    every = ra.evaluate(ra.extract(study_of(data)), list(itertools.product(impedances, repeat=3)))
+    summary = summary_of(tmp_path, data)
+    assert summary["proven_optimal"] == every.goal_met.any() == (depth != "70 dB")
+    assert summary["bound"] == (pytest.approx(every.gain_dbi[every.goal_met].max()) if summary["ok"] else None)

@@ -89,7 +89,8 @@ def bound(
         time_limit: Of a proof, in seconds.
         start: The design that a proof begins from. By default that of a new search.
     """
-    from reactenna.synthesis.bounds.bounding import proven_bound, relaxed_bound, with_caveats
+    from reactenna.synthesis.bounds.bounding import proven_bound, with_caveats
+    from reactenna.synthesis.bounds.tightest import tightest_bound
 
     check_array(array)
     own = array.study.bound
@@ -102,7 +103,10 @@ def bound(
         array._check_ports(start, "start")
     with one_thread():
         if study.bound.kind != "prove":
-            return replace(with_caveats(relaxed_bound(problem), problem, "starting"), goal=study.goal or study.goals)
+            found = with_caveats(tightest_bound(problem), problem, "starting")
+            return replace(
+                found, goal=study.goal or study.goals, design=found.design and made_with(found.design, study)
+            )
         if start is None:
             start = synthesis.optimize(problem, study.optimizer, start_of(study, problem))
         else:

@@ -80,13 +80,14 @@ def _problem_at_final_positions(study: Study, inputs: Inputs) -> Problem:
 
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     """The stored figure is the one that the stored dual points give, and not the solver's."""
-    from reactenna.synthesis.bounds.bounding import checked_value, proven_bound, relaxed_bound, with_caveats
+    from reactenna.synthesis.bounds.bounding import checked_value, proven_bound, with_caveats
+    from reactenna.synthesis.bounds.tightest import tightest_bound
 
     problem = _problem_at_final_positions(study, inputs)
     if "search" in inputs:
         bound = proven_bound(problem, design_from_dataset(inputs["search"]), study.bound.time_limit)
     else:
-        bound = with_caveats(relaxed_bound(problem), problem, "final")
+        bound = with_caveats(tightest_bound(problem), problem, "final")
     dataset = bound_to_dataset(bound)
     if "multipliers" in dataset:
         value = checked_value(problem, certificate_from(dataset))

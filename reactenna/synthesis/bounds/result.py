@@ -57,8 +57,8 @@ class Bound(ShownAsTable):
         impossible: Whether no loads can keep the goal's limits.
         all_driven_dbi: A beam's gain with a source on every port.
         all_driven_nulls_dbi: The same with the nulls at the goal's depth.
-        design: After a proof, the best design known.
-        nodes: How many relaxations the proof solved.
+        design: After a proof or an enumeration, the best design known.
+        nodes: How many relaxations the proof solved, or how many combinations were tried.
     """
 
     value: float | None

@@ -20,7 +20,7 @@ def loads_in_words(scenario: Scenario, ranges: list[LoadRange]) -> str:
     return "any passive loads" if is_any_passive else "any setting of these loads"
 
 
-def _aim_in_words(scenario: Scenario, feed_count: int) -> str:
+def aim_in_words(scenario: Scenario, feed_count: int) -> str:
     aim, count = scenario.aims[0], len(scenario.directions)
     measure = f"{MEASURES[scenario.measure].lower()} ({scenario.beam.polarization} polarization)"
     if aim is scenario.gain:
@@ -41,7 +41,7 @@ def _limit_in_words(limit: Limit) -> str:
 
 def problem_in_words(problem: Problem, scenario: Scenario, scope: Scope | None, loads: str) -> str:
     """With no `scope`, the bound is that with every port driven."""
-    network, text = problem.network, f"{_aim_in_words(scenario, problem.feed_count)}, with {loads} on this network"
+    network, text = problem.network, f"{aim_in_words(scenario, problem.feed_count)}, with {loads} on this network"
     if scope is None:
         taken = "the loads may share power among them" if network.wave else "every port is taken as driven"
         return f"{text}. In place of a relaxation, {taken} and the goal's limits are left out."

@@ -5,11 +5,11 @@ toward its leaves, and each costs a few operations in place of a solution.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from reactenna.basics.arrays import ComplexArray
+from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.progress import announce
 from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.search_record import History, SearchResult
@@ -44,14 +44,15 @@ def _outputs(networks: ComplexArray, reflections: list[ComplexArray]) -> Iterato
         yield from _outputs(rest.reshape(-1, *rest.shape[2:]), reflections[1:])
 
 
-def best_combination(problem: Problem) -> SearchResult:
+def best_combination(problem: Problem, score: Callable[[FloatArray], FloatArray] | None = None) -> SearchResult:
+    """That of the least `score` of its powers, which by default is the merit's."""
     model, band = problem.model, problem.loads.band
     choices = [kind.samples(band) for kind in problem.loads.kinds]
     reflections = [kind.reflection(own, band) for kind, own in zip(problem.loads.kinds, choices, strict=True)]
     whole, shape = np.block([[model.scatter, model.drive], [model.coupling, model.direct]]), list(map(len, choices))
     best, best_score, done = 0, np.inf, 0
     for outputs in _outputs(whole[None], reflections):
-        scores = np.nan_to_num(problem.merit.score(model.layout.powers(outputs)), nan=np.inf)
+        scores = np.nan_to_num((score or problem.merit.score)(model.layout.powers(outputs)), nan=np.inf)
         if scores.min() < best_score:
             best, best_score = done + int(scores.argmin()), scores.min()
         announce((done := done + len(scores)) / math.prod(shape))

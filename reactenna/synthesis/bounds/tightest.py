@@ -1,0 +1,88 @@
+"""The tightest bound that comes unasked: by enumeration, by relaxation, or by what the feeds must share."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from reactenna.basics.arrays import FloatArray
+from reactenna.synthesis.bounds.all_driven import fields_per_accepted_power
+from reactenna.synthesis.bounds.applicability import bounded_scenarios
+from reactenna.synthesis.bounds.bounding import relaxed_bound
+from reactenna.synthesis.bounds.result import Bound, in_users_units
+from reactenna.synthesis.bounds.wording import aim_in_words
+from reactenna.synthesis.problem.excitations import EachFeed
+from reactenna.synthesis.problem.problem import Problem
+from reactenna.synthesis.problem.requirements import LIMIT_SLACK_DB, Fit
+from reactenna.synthesis.search.enumeration import best_combination, is_enumerable
+
+_MISSED = 1e6
+
+
+def _exact_score(problem: Problem, powers: FloatArray) -> FloatArray:
+    """The merit's own keeps a margin from each limit, and so passes over some designs that meet the goal."""
+    readings, error = problem.model.layout.readings(powers), problem.merit.standing(powers)[0]
+    misses = [limit.miss_db(limit.worst(readings[limit]), limit.level) for _, limit in problem.merit.limits]
+    return np.where(np.max([np.zeros(len(powers)), *misses], axis=0) <= LIMIT_SLACK_DB, error, _MISSED)
+
+
+def _enumerated(problem: Problem) -> Bound | None:
+    """Modes that share no part to be chosen are tried one by one, and the worst of them counts."""
+    parts = [
+        replace(problem, scenarios=tuple(own for own in problem.scenarios if own.mode == mode))
+        for mode in problem.modes
+    ]
+    if problem.matching or problem.refinements or not problem.loads.ports or not all(map(is_enumerable, parts)):
+        return None
+    designs = [part.design(best_combination(part, partial(_exact_score, part))) for part in parts]
+    first, count = problem.scenarios[bounded_scenarios(problem)[0]], sum(design.evaluations for design in designs)
+    if not all(design.is_balanced for design in designs):
+        return None
+    is_cost, is_met = first.aims[0].side > 0, all(design.goal_met for design in designs)
+    values = [design.cost or 0 if is_cost else design.figures.strength_db for design in designs]
+    aim = aim_in_words(first, problem.feed_count) if len(problem.scenarios) == 1 else "The worst of the goals' figures"
+    words = f"{aim}, over the whole band and within every limit. Each combination of these loads was tried."
+    if len(parts) > 1 and not problem.loads.is_tunable.all():
+        words += " Each mode may choose the shared parts for itself, so a design for all may be short of it."
+    return Bound(
+        (max if is_cost else min)(values) if is_met else None,
+        "cost" if is_cost else "dBsm" if problem.network.wave else "dBi",
+        "enumeration",
+        words,
+        "any setting of these loads",
+        impossible=not is_met,
+        design=designs[0] if is_met and len(parts) == 1 else None,
+        nodes=count,
+    )
+
+
+def _shared(problem: Problem, index: int, relaxed: Bound) -> Bound:
+    """Feeds that are phased to one direction give the sum of their own gains, which cannot pass that with every port
+    driven. A relaxation misses this: in it, the feeds' fields need not be coherent."""
+    scenario, network = problem.scenarios[index], problem.network
+    aim, least = scenario.aims[0], -np.inf
+    if not isinstance(scenario.excitation, EachFeed) or aim.probe != scenario.gain.probe or aim.probe.reference:
+        return relaxed
+    for frequency in scenario.indices_in(network.frequencies).tolist():
+        if (fields := fields_per_accepted_power(network, scenario.beam, frequency)) is not None:
+            share = np.linalg.norm(fields, axis=(1, 2)) ** 2 / problem.feed_count
+            least = max(least, (aim.targets - share).max() if isinstance(aim, Fit) else -share.min())
+    value = in_users_units(least, aim.side, has_limits=False)[0]
+    if value is None or (relaxed.value is not None and aim.side * (value - relaxed.value) <= 0):
+        return relaxed
+    words = (
+        f"{aim_in_words(scenario, problem.feed_count)}, with any passive loads on this network. Between them, the "
+        "feeds have no more gain than there is with every port driven. The goal's limits are left out."
+    )
+    return replace(
+        relaxed, value=value, method="all ports driven", problem=words, loads="any passive loads", certificate=None
+    )
+
+
+def tightest_bound(problem: Problem) -> Bound:
+    if exact := _enumerated(problem):
+        return exact
+    bound = relaxed_bound(problem)
+    for index in bounded_scenarios(problem) if problem.feed_count > 1 and not bound.impossible else ():
+        bound = _shared(problem, index, bound)
+    return bound
