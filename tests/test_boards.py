@@ -157,7 +157,7 @@ def with_shape(shape):
         ),
         (
             with_shape(gap([10, 10, 0], [10, 10, 1], 1, name="loose")),
-            "the port 'loose' has a port that touches no copper",
+            "the port 'loose' touches no copper",
         ),
         (with_shape(gap([10, 10, 0], [11, 10, 0], 1)), "lies on copper, which shorts it"),
         (with_shape(gap([10, 10, 0], [11, 10, 1], 1)), "differ either in height alone"),
@@ -174,6 +174,32 @@ def with_shape(shape):
 def test_a_wrong_board_is_refused_before_meshing(data, words):
     with pytest.raises(ra.InputError, match=words):
         ra.load_study(data)
+
+
+@pytest.mark.parametrize(
+    ("shape", "words"),
+    [
+        (rectangle((10, 12), (5, 6), 0.999), "z = 0.999 mm does not touch"),
+        (rectangle((10, 12), (5, 6), 1, cut=True), "Nothing is cut"),
+        (line([10, 5], [10, 10], 1, 1), "No other copper touches"),
+        (line([-9, -4], [-3, -4], 1, 1), "Two lines cross"),
+        (rectangle((-9, -3), (-14, -10), 1), "are the ends swapped"),
+    ],
+)
+def test_a_likely_slip_is_warned_of(shape, words):
+    data = with_shape(shape) | {"goal": None}
+    data["antenna"]["fineness"] = 1
+    with pytest.warns(UserWarning, match=words):
+        ra.load_study(data)
+
+
+def test_a_turned_antenna_is_the_same_antenna():
+    def reflection(angle):
+        parts = [rectangle((-4, 4), (-2, 6), 1), line([0, -2], [0, -8], 2, 1, driven=True)]
+        shapes = [rectangle((-12, 12), (-12, 12), 0), {"kind": "group", "rotate": angle, "shapes": parts}]
+        return network_of(board("7 GHz", (12, 12), 1, 3, shapes, fineness=0.6)).s.item()
+
+    assert reflection(37) == pytest.approx(reflection(0), abs=0.1)
 
 
 def test_without_the_extra_a_board_says_how_to_get_it(monkeypatch):

@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 from importlib.util import find_spec
+from itertools import islice
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -14,6 +15,7 @@ from reactenna.geometry.board import copper
 from reactenna.geometry.board.model import Gap, Patch, PrintedBoard, Sheet, Slab
 from reactenna.geometry.board.shapes import Drawn, Pair, Placing, Shape, Shapes, draw_all
 from reactenna.geometry.board.sizing import estimated_unknowns
+from reactenna.geometry.board.slips import slips_on
 from reactenna.geometry.structure import Port, Structure
 
 _MOST_SHAPES = 5000
@@ -117,7 +119,4 @@ class Board(Antenna):
             raise Mistake(f"{fault} Move one.", "shapes")
         if not any(self.port_roles().values()):
             raise Mistake("the board has no feed. Give one of its ports or lines `driven: true`.", "shapes")
-        heights = {own.z for own in board.patches if not own.is_cut}
-        idle = [own.name for own in board.patches if own.is_cut and own.z not in heights]
-        doubts = [f"No copper lies at the height of {name}, so it cuts nothing." for name in idle[:5]]
-        return doubts + [_COARSE] * (self.fineness < 1)
+        return [*islice(slips_on(board), 8), *[_COARSE] * (self.fineness < 1)]

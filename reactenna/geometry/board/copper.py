@@ -12,12 +12,20 @@ from reactenna.geometry.board.model import Gap, Patch, PrintedBoard, Sheet
 
 # In metres: what lies closer than this touches.
 TOUCHING = 1e-8
+# That to which the shapes are rounded. On any other, a turned port would miss its copper.
+_GRID = 1e-12
 
 
 def polygon_of(patch: Patch) -> Any:
     import shapely
 
     return shapely.Polygon(patch.corners)
+
+
+def _without_slits(copper: Any) -> Any:
+    """Turned shapes that abut are left apart by rounding."""
+    closed = copper.buffer(TOUCHING, join_style="mitre").buffer(-TOUCHING, join_style="mitre")
+    return closed if copper.length - closed.length > 100 * TOUCHING else copper
 
 
 @lru_cache(maxsize=8)
@@ -27,8 +35,8 @@ def _merged(patches: tuple[Patch, ...]) -> dict[float, Any]:
     layers: dict[float, Any] = {}
     for patch in patches:
         merge = shapely.difference if patch.is_cut else shapely.union
-        layers[patch.z] = merge(layers.get(patch.z, shapely.Polygon()), polygon_of(patch), grid_size=TOUCHING / 10)
-    return {z: own.simplify(TOUCHING) for z, own in sorted(layers.items()) if not own.is_empty}
+        layers[patch.z] = merge(layers.get(patch.z, shapely.Polygon()), polygon_of(patch), grid_size=_GRID)
+    return {z: _without_slits(own).simplify(TOUCHING) for z, own in sorted(layers.items()) if not own.is_empty}
 
 
 def layers_of(board: PrintedBoard) -> dict[float, Any]:
@@ -88,20 +96,18 @@ def via_fault(board: PrintedBoard, via: Sheet) -> str | None:
 def gap_fault(board: PrintedBoard, gap: Gap) -> str | None:
     import shapely
 
-    layers, corners = layers_of(board), gap.sheet.corners
+    layers, corners, ends = layers_of(board), gap.sheet.corners, "has a port that " * bool(gap.trace)
     for middle, edge in ((gap.sheet.start, corners[:2]), (gap.sheet.end, corners[2:])):
         if not _within(shapely.LineString(edge[:, :2]), layers.get(middle[2])):
-            return (
-                f"has a port that touches no copper along its whole width at {_place(middle)}. Move one to the other."
-            )
+            return f"{ends}touches no copper along its whole width at {_place(middle)}. Move one to the other."
     low, high = sorted((gap.sheet.start[2], gap.sheet.end[2]))
     plan = shapely.MultiPoint(corners[:, :2]).convex_hull
     if low == high and layers[low].intersection(plan).area > 1e-6 * plan.area:
-        return "has a port that lies on copper, which shorts it. Cut a gap for it."
+        return "lies on copper, which shorts it. Cut a gap for it."
     if low == high and not _within(plan, substrate_at(board, low)):
-        return "has a port outside the substrate. Move it."
+        return "lies outside the substrate. Move it."
     if any(low < z < high and copper.intersects(plan) for z, copper in layers.items()):
-        return "has a port that passes through another layer's copper. Cut a hole for it."
+        return f"{ends}passes through another layer's copper. Cut a hole for it."
     return None
 
 
