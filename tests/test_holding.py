@@ -126,3 +126,16 @@ def test_the_far_field_at_another_frequency_is_that_of_the_response(sections):
     assert found == pytest.approx(response.values[0], abs=0.01) and abs(found - design.gain_dbi) > 0.1
     with pytest.raises(ra.InputError, match="in Hz"):
         array.far_field(design, frequency=300)
+
+
+@pytest.mark.parametrize("loads", [{"max_length": "1.5 m"}, {"kind": "wire_stub", "axis": "y", "max_length": "0.9 m"}])
+def test_a_given_design_keeps_its_very_lengths(loads):
+    optimizer = {"method": "none", "start": {"loads": {1: "842 mm", 3: "100 mm"}}}
+    design = ra.optimize(array := ra.extract(study_of(trio(loads=loads, optimizer=optimizer))))
+    assert array.loads(design)["length"].values == pytest.approx([0.842, 0.1])
+    assert ra.verify(array, design).status == "passed"
+    assert ra.optimize(array, start=design, effort=0.1).gain_dbi > design.gain_dbi + 0.5
+
+
+def test_a_held_load_can_be_changed_by_its_port():
+    assert ra.load_study(trio(), {"vary.hold.3": "5 mm"}).load_set.kinds[1].settings == (0.005,)

@@ -65,12 +65,14 @@ def optimize(
     check_array(array)
     given = {"method": method, "seed": seed, "effort": effort, "time_limit": time_limit and f"{time_limit} s"}
     settings = array.study.optimizer.model_dump() | {key: value for key, value in given.items() if value is not None}
+    if start is not None and settings["method"] == "none":
+        settings["method"] = "auto"
     study = study_for(array, goal, optimizer=settings)
     if start is not None:
         array._check_ports(start, "start")
     with one_thread():
         problem = array._problem(study)
-        own = start_of(study, problem) if start is None or study.optimizer.method == "none" else start
+        own = start_of(study, problem) if start is None else start
         return made_with(synthesis.optimize(problem, study.optimizer, own), study)
 
 

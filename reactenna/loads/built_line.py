@@ -32,6 +32,10 @@ class BuiltLine(Load):
     def span(self, band: Band) -> tuple[float, float]:
         return self.line.span(band)
 
+    def limits(self, band: Band) -> tuple[float, float]:
+        low, high = self.span(band)
+        return low, high + 0.1 * band.wavelength * (self.line.max_length is None)
+
     def reflection(self, settings: FloatArray, band: Band) -> ComplexArray:
         return self.line.reflection(settings, band)
 
@@ -40,9 +44,7 @@ class BuiltLine(Load):
 
     def trimmed(self, setting: float, metres: float, band: Band) -> tuple[Load, float]:
         """A short line at its far end, even a negative one, does what a change of its length does."""
-        low, high = self.span(band)
-        if self.line.max_length is None:
-            high += 0.1 * band.wavelength
+        low, high = self.limits(band)
         span = {"min_length": -min(metres, setting - low), "max_length": min(metres, high - setting)}
         return self.line.model_copy(update=span), 0.0
 

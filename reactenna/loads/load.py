@@ -112,6 +112,10 @@ class Load(Spec):
         """The least and greatest setting, or None if only `choices` can be built."""
         return None
 
+    def limits(self, band: Band) -> tuple[float, float] | None:
+        """The same for a finished design, which retuning may have taken past the `span`."""
+        return self.span(band)
+
     def choices(self, band: Band) -> FloatArray | None:
         """The settings that can be built, or None if all in `span` can."""
         return None

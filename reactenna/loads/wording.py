@@ -23,7 +23,7 @@ def setting_text(load: Load, setting: float, band: Band, digits: int = EXACT_DIG
         return _word_for(load.part(setting, band))
     if load.setting_unit == "F":
         return f"{1e12 * setting:.{digits}g} pF"
-    return f"{setting / LENGTH.units[length_unit]:z.{digits}g} {length_unit}"
+    return f"{round(setting, digits + 3) / LENGTH.units[length_unit]:z.{digits}g} {length_unit}"
 
 
 def _read_choice(load: Load, text: str, band: Band) -> float:
@@ -45,7 +45,7 @@ def _read_choice(load: Load, text: str, band: Band) -> float:
 def read_setting(load: Load, text: str, band: Band) -> float:
     if load.choices(band) is not None:
         return _read_choice(load, text, band)
-    dimension, (low, high) = CAPACITANCE if load.setting_unit == "F" else LENGTH, load.span(band) or (0.0, 0.0)
+    dimension, (low, high) = CAPACITANCE if load.setting_unit == "F" else LENGTH, load.limits(band) or (0.0, 0.0)
     if (number := split_quantity(text)) and not number[1]:
         raise Mistake(f"{quoted(text)} has no unit. Write it like {dimension.example}.")
     value, slack = read_quantity(text, dimension, None, band.wavelength), 1e-9 * (abs(low) + abs(high))

@@ -16,6 +16,7 @@ from reactenna.study.yaml_file import YamlFile, read_yaml
 
 MOST_CASES = 20_000
 NAMED_AXIS = "case"
+_BY_PORT = (["vary", "hold"], ["optimizer", "start", "loads"])
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,12 @@ class Case:
 
 
 def path_of(key: str) -> Key:
-    return tuple(int(part) - 1 if part.isascii() and part.isdigit() else plain_word(part) for part in key.split("."))
+    """A number is the place in a list, from 1; or, under a key that goes by ports, a port."""
+    parts = [plain_word(part) for part in key.split(".")]
+    return tuple(
+        int(part) - 1 if part.isascii() and part.isdigit() and parts[:index] not in _BY_PORT else part
+        for index, part in enumerate(parts)
+    )
 
 
 def replaced(data: Any, path: Key, value: Any) -> Any:

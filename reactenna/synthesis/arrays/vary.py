@@ -110,8 +110,8 @@ class Vary(Spec):
     )
     hold: SettingsByPort | None = Field(
         None,
-        description="Loads that keep a value, by port, like `{3: 120 mm, 4: 2.2 pF}`: a length, a part, a state, "
-        "`link` or `open`. A tunable load may have a list, with one for each mode.",
+        description="Loads that keep a value, by port, like `{3: 120 mm, 4: 2.2 pF}`: a length with its unit, "
+        "a part, a state, `link` or `open`. A tunable load may have a list, with one for each mode.",
     )
     loads: bool = Field(True, description="Only for clarity: to keep an element unloaded, make it `passive`.")
 

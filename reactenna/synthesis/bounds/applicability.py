@@ -69,7 +69,7 @@ def proof_objection(specification: Specification) -> str | None:
     if specification.refinements:
         return f"only ideal loads varied, with no {specification.refinements[0].name}"
     if not isinstance(specification.variables, Phases):
-        return "ideal loads of any reactance, at one frequency"
+        return "ideal loads of any reactance, at one frequency, with none held"
     if scenario.looks_all_round:
         return "a gain, and not directivity"
     if feeds > 1 and scenario.aims[0].probe.reference is not None:

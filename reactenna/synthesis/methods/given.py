@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from reactenna.synthesis.problem.as_built import reassessed
 from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.load_variables import Phases
-from reactenna.synthesis.problem.problem import Problem, Specification
+from reactenna.synthesis.problem.problem import Problem, Refinement, Specification
 from reactenna.synthesis.problem.search_record import Budget, History, SearchResult
 from reactenna.synthesis.search.method import Method
 from reactenna.synthesis.search.wire_stubs import WireStubs
@@ -18,10 +19,20 @@ def _objection(specification: Specification) -> str | None:
     return None
 
 
+class _AsWritten(Refinement):
+    """The start's own lengths, where shorter lines would reflect alike. Stubs are built, and not retuned."""
+
+    name = "a given design"
+
+    def improve(self, problem: Problem, design: Design, budget: Budget) -> Design:
+        assert problem.resumed is not None
+        given = replace(design, settings=(settings := problem.resumed.settings_of(problem.loads)))
+        return reassessed(problem, replace(given, stubs=settings)) if problem.loads.of_wire.any() else given
+
+
 def _prepared(problem: Problem, start: Design | None) -> Problem:
-    """Stubs are still built and retuned, since the start has only the ideal lines that they stand for."""
-    built = replace(problem, refinements=tuple(part for part in problem.refinements if isinstance(part, WireStubs)))
-    return built if start is None else built.driven_with(start.excitation)
+    given = replace(problem, refinements=(_AsWritten(),))
+    return given if start is None else given.driven_with(start.excitation)
 
 
 def _search(problem: Problem, budget: Budget) -> SearchResult:

@@ -31,7 +31,7 @@ def has_only_nulls(specification: Specification) -> bool:
 
 def needs_ideal_loads(specification: Specification) -> str | None:
     is_ideal = isinstance(specification.variables, Phases)
-    return None if is_ideal else "needs ideal loads, of any reactance, at one frequency"
+    return None if is_ideal else "needs ideal loads, of any reactance, at one frequency, with none held"
 
 
 def needs_beam_and_nulls(specification: Specification) -> str | None:
