@@ -254,6 +254,7 @@ KINDS = {
     "no goal": trio() | {"goal": None},
     "a sweep, with a proof": trio(sweep={"antenna.length": [0.46, 0.48]}, bound="prove"),
     "a mask": trio(goal={"mask": {"theta": 90, "phi": {"start": 150, "stop": 210}, "level": "-3 dB"}}),
+    "a limit that no longer applies": trio(tolerances={"length": "1 mm", "max_cost": 1}) | {"goal": SHAPE},
     "board": slots(loads={"kind": "lumped"}, verify="none"),
     "import": example("bowtie-beam"),
 }
@@ -282,6 +283,8 @@ def test_every_kind_of_study_is_steered_shown_and_saved_as_it_is(tmp_path, reque
 
     lines = building.saved(source, real, session)["lines"]
     study = ra.load_study(home / "out/explored/1/study-1.yaml")
-    again = dataset_at(home / "out/explored/1/design.nc")["before_reflection" if kind == "wire stubs" else "reflection"]
-    assert again.values == pytest.approx(session.design.reflection, abs=1e-9) and "failed" not in lines[1]
+    again = dataset_at(home / "out/explored/1/design.nc")["reflection"]
+    # Stubs are retuned, but for the first, which is locked.
+    same = slice(1 if kind == "wire stubs" else None)
+    assert again.values[same] == pytest.approx(session.design.reflection[same], abs=1e-9) and "failed" not in lines[1]
     assert study.keyed_goals == session.study.keyed_goals

@@ -162,7 +162,8 @@ def bound(session: Session) -> Data:
         return {"text": "none", "note": "no loads can keep the limits" if found.impossible else "could be certified"}
     text = f"{found.value:.4g}" if found.unit == "cost" else f"{found.value:.2f} {found.unit}"
     gap = found.gap_db(session.design)
-    return {"text": text, "note": "" if gap is None else f"a gap of {max(gap, 0):.2f} dB"}
+    note = "" if gap is None else f"a gap of {max(gap, 0):.2f} dB"
+    return {"title": "Bound" + ", worst goal" * (len(session.goals) > 1), "text": text, "note": note}
 
 
 def band(session: Session) -> Data:

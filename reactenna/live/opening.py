@@ -50,8 +50,10 @@ class Source:
             yield "This is the first case of the sweep."
         if study.vary.changes_the_wires:
             yield "The wires stay as they are drawn, here and in what is saved. `reactenna run` designs them."
+        if study.vary.changes_the_wires and study.tolerances:
+            yield "The `tolerances` are left out of what is saved."
         if study.load_set.of_wire.any():
-            yield "The lines are ideal here. Re-simulating and saving build them and retune them, which takes longer."
+            yield "The lines are ideal here. Re-simulating and saving build them, and retune those that are not locked."
         if study.tolerances and study.tolerances.optimize:
             yield "The loads are designed for their exact values here, and not for the yield."
         yield from self.warnings
@@ -80,8 +82,12 @@ class Source:
             kind.line.model_copy(update={"printed": False}) if isinstance(kind, BuiltLine) else kind
             for kind in loads.kinds
         )
+        # A start has the lengths as built, which ideal lines would make another design of.
         return {
-            "loads": [kind.model_copy(update={"ports": (port,)}) for port, kind in zip(loads.ports, kinds, strict=True)]
+            "optimizer": self.study.optimizer.model_dump(include={"seed", "effort"}),
+            "loads": [
+                kind.model_copy(update={"ports": (port,)}) for port, kind in zip(loads.ports, kinds, strict=True)
+            ],
         }
 
 
@@ -108,7 +114,7 @@ def opened(source: Source) -> tuple[ra.Array, ra.Array, ra.Design]:
     real = _stored_array(results)
     goal = {} if source.study.has_goal else {"goal": _beam_at_the_peak(real)}
     real = real.changed(**source.quick_sections, **goal)
-    live = real.changed(**source.ideal_loads)
+    live = real.changed(**source.ideal_loads, tolerances=None)
     is_the_runs = "design" in results and not (
         {"vary", "tolerances"} & set(source.quick_sections) or source.ideal_loads
     )

@@ -8,7 +8,7 @@ from reactenna.basics.errors import InputError, quoted
 
 MOST_BYTES = 8_000_000
 MOST_NULLS = 32
-Degrees = Annotated[float, Field(ge=-720, le=720)]
+Degrees = Annotated[float, Field(ge=-1e9, le=1e9)]
 
 
 class Asked(BaseModel):

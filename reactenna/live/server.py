@@ -80,7 +80,10 @@ class _Pages:
 
     async def feed(self, page: WebSocket) -> None:
         news = asyncio.Event()
-        messages = self.unsent[news] = dict(self.latest)
+        # A refusal is news only to a page that was there, unless it is why there is no design.
+        is_running = "frame" in self.latest
+        messages = {kind: text for kind, text in self.latest.items() if not (is_running and kind == "refusal")}
+        self.unsent[news] = messages
         try:
             with suppress(WebSocketDisconnect, RuntimeError):
                 while True:

@@ -84,7 +84,10 @@ class Worker:
     def _show(self, session: Session, number: int) -> None:
         before = getattr(self, "_session", None)
         is_new = before is None or session.design is not before.design
-        self.send("frame", frames.frame(session, self._pinned) | {"id": number, "is_new": is_new})
+        self.send(
+            "frame",
+            frames.frame(session, self._pinned) | {"id": number, "is_new": is_new, "is_last": not self._waiting},
+        )
         self._session, self._owed = session, {"sphere": partial(frames.sphere, is_fine=True)} | self._owed
         if is_new:
             self._owed["bound"] = frames.bound

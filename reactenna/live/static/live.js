@@ -6,12 +6,16 @@ import { Loads } from "./loads.js";
 
 const MOST_FILE_BYTES = 5e6;
 const socket = new WebSocket(`ws://${location.host}/session`);
-let [asked, answered, frame, sphere, bound] = [0, 0, null, null, null];
+// Other pages may share the session, so each numbers its requests from a start of its own.
+const firstId = 1e9 * Math.ceil(1e6 * Math.random());
+let [lastId, isWaiting, framesShown, frame, sphere, bound] = [firstId, false, 0, null, null, null];
+const isOwn = (id) => id > firstId && id <= lastId;
 
 function ask(request) {
   const changesTheFrame = !["verify", "save", "measured"].includes(request.do);
   byId("refusal").textContent = "";
-  socket.send(JSON.stringify({ ...request, id: changesTheFrame ? ++asked : 0 }));
+  isWaiting ||= changesTheFrame;
+  socket.send(JSON.stringify({ ...request, id: changesTheFrame ? ++lastId : 0 }));
 }
 
 const scene = AntennaScene.within(byId("scene"), (port) => {
@@ -27,13 +31,13 @@ const card = (id, title, text, note) => element("div", { id }, title, element("b
 function showFigures() {
   const pinned = (key) => frame.pinned?.figures.find((figure) => figure.key === key)?.text;
   const cards = frame.figures.map(({ key, title, text }) => card(key, title, text, pinned(key) ? `pinned: ${pinned(key)}` : ""));
-  byId("figures").replaceChildren(...cards, card("bound", "Bound", bound?.text ?? "…", bound?.note ?? ""));
+  byId("figures").replaceChildren(...cards, card("bound", bound?.title ?? "Bound", bound?.text ?? "…", bound?.note ?? ""));
 }
 
 function showFrame() {
   if (!frame) return;
   byId("design").hidden = byId("actions").disabled = false;
-  directions.show(frame, range(), answered >= asked);
+  directions.show(frame, range(), !isWaiting);
   loads.show(frame.loads);
   showFigures();
   const names = frame.curves.length > 1 ? frame.curves.map(({ name }) => element("span", {}, `━ ${name}`)) : [];
@@ -44,9 +48,9 @@ function showFrame() {
   byId("unpin").hidden = !frame.pinned;
   [byId("goal").selectedIndex, byId("along").value] = [frame.goal, frame.along];
   Object.assign(byId("frequency"), { max: frame.frequencies.length - 1, disabled: frame.frequencies.length < 2 });
-  if (answered >= asked) fill(byId("frequency"), frame.frequencies.indexOf(frame.frequency));
+  if (!isWaiting) fill(byId("frequency"), frame.frequencies.indexOf(frame.frequency));
   band.at(frame.frequency);
-  document.body.dataset.answered = answered;
+  if (!isWaiting) document.body.dataset.answered = ++framesShown;
 }
 
 const showing = {
@@ -60,12 +64,13 @@ const showing = {
   frame(message) {
     if (message.is_new || message.goal !== frame?.goal) byId("graphs").classList.add("stale");
     if (message.is_new) [bound, byId("verdict").textContent] = [null, ""];
-    // A page that is opened again goes on from the numbers of the one before.
-    [frame, answered, asked] = [message, message.id, Math.max(asked, message.id)];
+    isWaiting &&= isOwn(message.id) ? message.id < lastId : !message.is_last;
+    frame = message;
     showFrame();
   },
   refusal({ id, text }) {
-    answered = Math.max(answered, id);
+    if (id && !isOwn(id)) return;
+    isWaiting &&= id > 0 && id < lastId;
     showFrame();
     byId("refusal").textContent = text;
   },
