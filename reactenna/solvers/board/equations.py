@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from reactenna.basics.arrays import LIGHT_SPEED, WAVE_IMPEDANCE, BoolArray, FloatArray
+from reactenna.basics.arrays import LIGHT_SPEED, WAVE_IMPEDANCE, FloatArray
 from reactenna.geometry.board.model import PrintedBoard
 from reactenna.solvers.board.meshing import BoardMesh
 
@@ -28,19 +28,16 @@ class Equations:
 
     @cached_property
     def space(self) -> Any:
+        """The gradients of the highest order add cost and no accuracy. NGSolve's own `type1` fails on prisms."""
         import ngsolve
 
-        return ngsolve.HCurl(self.meshed.mesh, order=2, complex=True, dirichlet="wall")
-
-    @cached_property
-    def is_unknown(self) -> BoolArray:
-        """The gradients of the highest order add cost and no accuracy. NGSolve's own `type1` fails on prisms."""
-        space, mesh = self.space, self.meshed.mesh
-        is_unknown = np.array(list(space.FreeDofs()), dtype=bool)
-        is_unknown[[dof for edge in mesh.edges for dof in space.GetDofNrs(edge)[2:]]] = False
+        mesh = self.meshed.mesh
+        whole = ngsolve.HCurl(mesh, order=2, complex=True, dirichlet="wall")
+        is_unknown = np.array(list(whole.FreeDofs()), dtype=bool)
+        is_unknown[[dof for edge in mesh.edges for dof in whole.GetDofNrs(edge)[2:]]] = False
         triangles = (face for face in mesh.faces if len(face.vertices) == 3)
-        is_unknown[[dof for face in triangles for dof in space.GetDofNrs(face)[:1]]] = False
-        return is_unknown
+        is_unknown[[dof for face in triangles for dof in whole.GetDofNrs(face)[:1]]] = False
+        return ngsolve.Compress(whole, ngsolve.BitArray(is_unknown.tolist()))
 
     def wavenumber(self, frequency: float) -> float:
         return 2 * np.pi * frequency / LIGHT_SPEED * self.meshed.unit

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
-from reactenna.basics.arrays import BoolArray, ComplexArray
+from reactenna.basics.arrays import ComplexArray
 
 
 def has_pardiso() -> bool:
@@ -15,19 +15,15 @@ def has_pardiso() -> bool:
         return False
 
 
-def _inverse(matrix: Any, is_unknown: BoolArray) -> Any:
-    import ngsolve
-
+def _inverse(matrix: Any) -> Any:
     # Left to itself NGSolve orders by minimum degree, which fills far more of a matrix like this one.
     matrix.inverse_flags = {"ordering": "metis", "refinement": 0, "symmetric": True, "iparm10": 0}
-    return matrix.Inverse(
-        ngsolve.BitArray(is_unknown.tolist()), inverse="pardiso" if has_pardiso() else "sparsecholesky"
-    )
+    return matrix.Inverse(inverse="pardiso" if has_pardiso() else "sparsecholesky")
 
 
-def solutions(matrix: Any, is_unknown: BoolArray, sources: Any) -> Iterator[ComplexArray]:
+def solutions(matrix: Any, sources: Any) -> Iterator[ComplexArray]:
     """For each row of the sparse `sources`."""
-    inverse, given, found = _inverse(matrix, is_unknown), matrix.CreateColVector(), matrix.CreateColVector()
+    inverse, given, found = _inverse(matrix), matrix.CreateColVector(), matrix.CreateColVector()
     for row in range(sources.shape[0]):
         given.FV().NumPy()[:] = sources[[row]].toarray()[0]
         found.data = inverse * given

@@ -60,8 +60,8 @@ def _solved(
     rows, fields = equations.gap_rows[indices], np.empty((len(indices), equations.space.ndof), dtype=complex)
     ngsolve.SetNumThreads(usable_cores())
     with ngsolve.TaskManager():
-        tell(0.1, f"factoring {equations.is_unknown.sum():,} unknowns")
-        for index, own in enumerate(solutions(equations.matrix(frequency), equations.is_unknown, rows)):
+        tell(0.1, f"factoring {equations.space.ndof:,} unknowns")
+        for index, own in enumerate(solutions(equations.matrix(frequency), rows)):
             fields[index] = -1j * equations.wavenumber(frequency) * WAVE_IMPEDANCE * own
             tell(0.6 + 0.25 * (index + 1) / len(indices), f"port {index + 1} of {len(indices)}")
         shunted, heat = -(rows @ fields.T), _heat(equations, frequency, fields)
@@ -83,9 +83,9 @@ class BoardSolver(Solver):
     can_extract = can_verify = False
 
     def cost(self, size: Size, frequency_count: int) -> Cost:
-        """Fitted to boards of 40,000 to 350,000 unknowns, on one core of a 2024 server."""
+        """Fitted to boards of 40,000 to 1,300,000 unknowns, on one core of a 2024 server."""
         unknowns, more = float(size.unknowns), 1 if has_pardiso() else 2
-        memory = 5e8 + unknowns * (3000 + 6000 * more + 16 * size.ports) + 2e6 * size.ports * frequency_count
+        memory = 5e8 + unknowns * (5000 + 9000 * more + 16 * size.ports) + 2e6 * size.ports * frequency_count
         seconds = unknowns * (1.2e-4 * more + 2e-6 * size.ports)
         return Cost(memory, 2e-5 * unknowns + frequency_count * seconds, can_use_every_core=True)
 
