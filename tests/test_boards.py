@@ -166,7 +166,7 @@ def with_shape(shape):
         (with_shape(rectangle((3, 8), (-12, -11), 1)), "at its longest, the line 'tuner' would run into other copper"),
         (slots(loads={"kind": "shorted_line"}), r"loads\.max_length.*would end outside the substrate"),
         (slots(loads={"kind": "open_line", "min_length": -9, "max_length": 1}), "would have no length left"),
-        (slots(frequency="900 GHz", loads={"kind": "lumped"}), r"about [\d,]+ unknowns"),
+        (slots(frequency="900 GHz", loads={"kind": "lumped"}), r"about [\d,]+ unknowns.*Lower `fineness`"),
         (slots(verify="pynec"), "no wires"),
         (slots(illumination={"theta": 0, "phi": 0, "polarization": "phi"}), "board takes no plane wave"),
     ],

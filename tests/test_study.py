@@ -204,7 +204,7 @@ def test_any_value_gives_a_study_or_a_located_error(tmp_path, key, value):
 @pytest.mark.parametrize("path", sorted(STUDIES.glob("*.yaml")), ids=lambda path: path.stem)
 def test_stored_settings_read_back_as_the_same_study(path, request, monkeypatch):
     # One example needs more memory than many machines have.
-    monkeypatch.setattr("reactenna.study.checks.check_fits", lambda *_: None)
+    monkeypatch.setenv("REACTENNA_MEMORY_GB", "64")
     changes = bowtie_paths(request.getfixturevalue("data"), path.stem) if "imported" in path.read_text() else {}
     study = ra.load_study(path, changes)
     assert study_of(study.settings()).settings() == study.settings()

@@ -26,11 +26,10 @@ def memory_limit() -> float:
     return min(limits)
 
 
-def check_fits(needed: float, what: str) -> None:
+def check_fits(needed: float, what: str, remedy: str = "Use fewer elements, segments or frequencies") -> None:
     """Refuse `what` if it needs more bytes than there are."""
     if needed > (limit := memory_limit()):
         raise Mistake(
-            f"{what} need about {needed / 1e9:,.1f} GB of memory, and this machine has {limit / 1e9:.1f} GB. Use fewer "
-            f"elements, segments or frequencies. If the jobs run on larger machines, set {MEMORY_VARIABLE} to their "
-            "memory."
+            f"{what} need about {needed / 1e9:,.1f} GB of memory, and this machine has {limit / 1e9:.1f} GB. {remedy}. "
+            f"If the jobs run on larger machines, set {MEMORY_VARIABLE} to their memory."
         )

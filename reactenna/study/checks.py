@@ -53,7 +53,7 @@ def _check_memory(study: Study, solver: str) -> None:
     size, is_own = study.antenna.size(study.frequency), solver == study.solver_name
     needed = extraction_cost(study) if is_own else SOLVERS[solver].cost(Size(size.segments, len(study.feeds)), 1)
     parts = f"about {size.unknowns:,} unknowns" if size.unknowns else f"{size.segments:,} segments"
-    check_fits(needed.memory, f"{parts} and {size.ports:,} ports")
+    check_fits(needed.memory, f"{parts} and {size.ports:,} ports", *["Lower `fineness`"] * bool(size.unknowns))
 
 
 def _check_electrical_size(structure: Structure, frequency: float) -> None:
