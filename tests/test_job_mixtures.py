@@ -110,7 +110,7 @@ def test_every_goals_figures_are_those_of_its_parts_list(tmp_path, seed):
             assert reported["verification"][key] == pytest.approx(worst, rel=5e-3, abs=0.02), key
 
 
-UNDRAWN = dict.fromkeys(("title", "caption", "source"), "")
+UNDRAWN = dict.fromkeys(("title", "caption", "source", "curves"), "")
 
 
 @pytest.mark.parametrize("seed", range(20, 32))

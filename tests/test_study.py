@@ -201,6 +201,7 @@ def test_any_value_gives_a_study_or_a_located_error(tmp_path, key, value):
         assert re.match(r".*study\.yaml, line \d+: ", str(error))
 
 
+@pytest.mark.filterwarnings("ignore:The mesh is coarse")
 @pytest.mark.parametrize("path", sorted(STUDIES.glob("*.yaml")), ids=lambda path: path.stem)
 def test_stored_settings_read_back_as_the_same_study(path, request, monkeypatch):
     # One example needs more memory than many machines have.

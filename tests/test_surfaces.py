@@ -16,6 +16,7 @@ from reactenna.network.multiport import reflection_of
 from reactenna.network.scattering import received, scattering_balance
 from reactenna.study.problems import hardware_of
 from reactenna.synthesis.bounds.all_driven import most_strength
+from reactenna.synthesis.bounds.bounding import relaxed_bound
 from tests import export_writers as writers
 from tests.subjects import problem_of
 from tests.support import (
@@ -153,7 +154,7 @@ def test_the_result_is_the_best_of_all_combinations(theta, phi, to_theta, to_phi
     every = ra.evaluate(array, list(itertools.product([1, 1 - 1000j], repeat=10)))
     design = ra.optimize(array)
     assert design.stop_reason == "exhaustive" and design.rcs_dbsm == pytest.approx(every.rcs_dbsm.max(), abs=1e-9)
-    assert every.rcs_dbsm.max() <= ra.bound(array).value + 1e-6
+    assert every.rcs_dbsm.max() <= ra.bound(array).value + 1e-6 <= relaxed_bound(problem_of(array)).value + 1e-4
 
 
 def test_sixteen_cells_are_enumerated_with_their_limits():
@@ -174,10 +175,10 @@ def test_the_bound_of_passivity_is_reached_by_one_cell_and_holds_for_more():
 
 
 def test_a_surface_too_large_to_relax_has_a_bound_from_its_loads_loss(monkeypatch):
-    array = array_of(surface())
-    relaxed = ra.bound(array).value
+    problem = problem_of(array_of(surface()))
+    relaxed = relaxed_bound(problem).value
     monkeypatch.setattr("reactenna.synthesis.bounds.bounding.MOST_UNKNOWNS", 3)
-    bound, problem = ra.bound(array), problem_of(array)
+    bound = relaxed_bound(problem)
     lossless = 10 * np.log10(most_strength(problem.network, problem.scenarios[0].beam, 0)[0])
     assert bound.method == "passivity" and relaxed < bound.value < lossless - 0.05
 
