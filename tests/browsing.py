@@ -31,7 +31,7 @@ def exploring(study, *options):
                 errors = server.communicate(timeout=30)[1]
             finally:
                 server.kill()
-            print(errors)
+            print(errors, end="")
     assert (server.returncode, errors) == (0, "")
 
 
