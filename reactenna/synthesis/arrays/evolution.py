@@ -24,6 +24,7 @@ from reactenna.synthesis.search.descents import STEPS, Descents, distinct_best
 _BROODS, _GENERATIONS, _POPULATION, _ITERATIONS = 2, 16, 24, 15
 # With so many coordinates, the best valleys lie in several families, of which a population finds one.
 _MANY_MOVES, _POPULATIONS, _BROODS_APART = 10, 4, 10_000
+_LEAST_EFFORT_FOR_MORE = 0.1
 # Of the starts: those that try each jump in turn; of the others, those that jump at random, or have two parents.
 _SHARE_SCANNED, _SHARE_JUMPING, _SHARE_CROSSED = 0.75, 0.7, 0.4
 # In radians: designs whose elements all lie this near each other's are in one valley.
@@ -160,7 +161,8 @@ class Evolution:
         """The best distinct optima and their merits, best first. Each population keeps out of the valleys of those
         before it."""
         found, count = self._population(start, start[None][:0], 0), 1
-        least = _POPULATIONS if self.descents.move_limits.size >= _MANY_MOVES else 1
+        has_families = self.descents.move_limits.size >= _MANY_MOVES and self.budget.effort >= _LEAST_EFFORT_FOR_MORE
+        least = _POPULATIONS if has_families else 1
         while not self._is_late and (count < least or self.budget.seconds):
             more = self._population(start, found[0][np.isfinite(found[1])], count * _BROODS_APART)
             found, count = (np.vstack([found[0], more[0]]), np.append(found[1], more[1])), count + 1
