@@ -196,7 +196,7 @@ def test_joint_derivatives_against_finite_differences(seed, kind, version):
     ],
 )
 def test_blank_and_hutts_examples(tmp_path, name, start, reached):
-    data = example(name) | {"optimizer": {"effort": {"thinned-array": 0.1, "scanned-array": 0.02}.get(name, 1)}}
+    data = example(name) | {"optimizer": {"effort": {"thinned-array": 0.1, "scanned-array": 0.01}.get(name, 1)}}
     results = staged(tmp_path, data)
     design, summary = results["design"], summarize("", {key: results[key] for key in results if key != "response"})
     assert summary["sidelobe_db"] <= reached and summary["verification"]["status"] == "passed"

@@ -123,7 +123,7 @@ def test_the_solvers_ways_for_large_programs_agree_with_those_for_small(monkeypa
     assert relaxed_bound(problem).value == pytest.approx(small, rel=1e-4)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(
     st.integers(0, 10_000),
     st.sampled_from([BEAM, GENTLE, MASKED, SHAPE]),

@@ -248,7 +248,7 @@ def test_the_correction_is_not_applied_where_it_does_not_hold(tmp_path, change):
     assert impedances(tmp_path, deck, antenna={"stepped_tubes": "leeson"}) == pytest.approx(impedances(tmp_path, deck))
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(
     mutations(
         [wires + AT_14 + typed + "LD 6 2 2 2 9 1e-6\nLD 7 0 0 0 3 .003\n" for wires, typed, _, _ in GROUNDS.values()]

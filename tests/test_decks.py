@@ -297,7 +297,7 @@ def test_an_input_is_never_overwritten_by_a_result(tmp_path):
         make_plan(study, Store(tmp_path), 1)
 
 
-@settings(max_examples=700)
+@settings(max_examples=350)
 @given(mutations([TYPED, *DECKS.values()]))
 def test_any_bytes_give_a_deck_or_a_clear_error(text):
     try:

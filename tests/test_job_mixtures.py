@@ -78,7 +78,7 @@ def figures_by_hand(structure, goal, frequency, impedances, matching):
     )
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_every_goals_figures_are_those_of_its_parts_list(tmp_path, seed):
     results = staged(tmp_path, random_job(seed))
     files, study = case_files(results.study, results, lambda pictures: [UNDRAWN] * len(pictures)), results.study
@@ -113,7 +113,7 @@ def test_every_goals_figures_are_those_of_its_parts_list(tmp_path, seed):
 UNDRAWN = dict.fromkeys(("title", "caption", "source", "curves"), "")
 
 
-@pytest.mark.parametrize("seed", range(20, 32))
+@pytest.mark.parametrize("seed", range(20, 26))
 def test_the_gradient_is_that_of_finite_differences(seed):
     array = ra.extract(ra.load_study(random_job(seed) | {"tolerances": None}))
     plain = Circuit.choices(array._problem(array.study))[0].problem

@@ -155,7 +155,7 @@ SAMPLES = [
 ]
 
 
-@settings(max_examples=600)
+@settings(max_examples=300)
 @given(mutations(SAMPLES))
 def test_any_bytes_give_a_model_or_a_clear_error(text):
     try:

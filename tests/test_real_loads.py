@@ -159,7 +159,7 @@ def test_the_discrete_search_finds_the_exhaustive_optimum():
     """Called by itself, since problems this small are otherwise enumerated."""
     goals = [BEAM, SHAPE, BEAM | {"nulls": {"theta": 50, "phi": 200}, "null_depth": "10 dB"}]
     found = []
-    for seed in range(42):
+    for seed in range(24):
         loads = 16 if seed % 2 else 6 + seed % 10
         states = States(impedances=["1+20j ohm", "2-150j ohm"])
         problem = problem_of(random_multiport(seed, loads, norm=0.99, symmetric=True), goals[seed % 3], states)

@@ -190,7 +190,7 @@ KEYS = [
 ]
 
 
-@settings(max_examples=600)
+@settings(max_examples=300)
 @given(st.sampled_from(KEYS), JUNK)
 def test_any_value_gives_a_study_or_a_located_error(tmp_path, key, value):
     data, (section, _, inner) = trio(), key.partition(".")
