@@ -23,7 +23,6 @@ from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.figures import COST, GAIN, NULL_DEPTH, RCS, SIDELOBE, STANDARD_FIGURES, VSWR
 from reactenna.synthesis.problem.load_variables import Phases, variables_for
 from reactenna.synthesis.problem.problem import Problem
-from reactenna.synthesis.problem.requirements import LIMIT_SLACK_DB
 from reactenna.synthesis.problem.scenario import worst_figures
 from reactenna.synthesis.problem.search_record import History
 
@@ -214,12 +213,11 @@ def _many(array: Array, impedances: ComplexArray, goal: GoalLike | None, excitat
         [model.powers(reflection[first : first + size]) for first in range(0, len(reflection), size)]
     )
     readings, has_goal = model.layout.readings(powers), goal is not None or array.study.has_goal
-    misses = [limit.miss_db(limit.worst(readings[limit]), limit.level) for _, limit in problem.merit.limits]
     figures = worst_figures(readings)
     gain, nulls, lobes, cost, rcs = (
         figures.get(figure.key) if has_goal else None for figure in (GAIN, NULL_DEPTH, SIDELOBE, COST, RCS)
     )
-    is_met = np.max([np.zeros(len(powers)), *misses], axis=0) <= LIMIT_SLACK_DB
+    is_met = problem.merit.meets_limits(readings, len(powers))
     score = problem.merit.score(powers) if has_goal else None
     return Evaluations(
         gain,

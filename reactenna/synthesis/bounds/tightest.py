@@ -13,7 +13,7 @@ from reactenna.synthesis.bounds.result import Bound, in_users_units
 from reactenna.synthesis.bounds.wording import aim_in_words
 from reactenna.synthesis.problem.excitations import EachFeed
 from reactenna.synthesis.problem.problem import Problem
-from reactenna.synthesis.problem.requirements import LIMIT_SLACK_DB, Fit
+from reactenna.synthesis.problem.requirements import Fit
 from reactenna.synthesis.search.enumeration import best_combination, is_enumerable
 
 _MISSED = 1e6
@@ -21,9 +21,8 @@ _MISSED = 1e6
 
 def _exact_score(problem: Problem, powers: FloatArray) -> FloatArray:
     """The merit's own keeps a margin from each limit, and so passes over some designs that meet the goal."""
-    readings, error = problem.model.layout.readings(powers), problem.merit.standing(powers)[0]
-    misses = [limit.miss_db(limit.worst(readings[limit]), limit.level) for _, limit in problem.merit.limits]
-    return np.where(np.max([np.zeros(len(powers)), *misses], axis=0) <= LIMIT_SLACK_DB, error, _MISSED)
+    is_met = problem.merit.meets_limits(problem.model.layout.readings(powers), len(powers))
+    return np.where(is_met, problem.merit.standing(powers)[0], _MISSED)
 
 
 def _enumerated(problem: Problem) -> Bound | None:

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reactenna.basics.arrays import ComplexArray, FloatArray
+from reactenna.basics.arrays import BoolArray, ComplexArray, FloatArray
 from reactenna.synthesis.problem.figures import Figures
 from reactenna.synthesis.problem.layout import Layout, Term
-from reactenna.synthesis.problem.requirements import TINY, Aim, Limit
-from reactenna.synthesis.problem.scenario import assess_goals
+from reactenna.synthesis.problem.requirements import LIMIT_SLACK_DB, TINY, Aim, Limit
+from reactenna.synthesis.problem.scenario import Readings, assess_goals
 
 # Limits are aimed at from this far inside, in amplitude, so that a second solution still keeps them.
 _LIMIT_MARGIN = 1e-4
@@ -108,6 +108,11 @@ class Merit:
             worst = _amplitude(limit.worst(_readings(term, powers)))
             miss = np.maximum(miss, limit.side * np.log(worst / _aimed_amplitude(limit, 0.5)))
         return self._log_errors(powers).max(axis=1), miss
+
+    def meets_limits(self, readings: Readings, count: int) -> BoolArray:
+        """Whether each of `count` designs keeps every limit as it is stated, without the margin that a search adds."""
+        misses = [limit.miss_db(limit.worst(readings[limit]), limit.level) for _, limit in self.limits]
+        return np.asarray(np.max([np.zeros(count), *misses], axis=0) <= LIMIT_SLACK_DB)
 
     def score(self, powers: FloatArray) -> FloatArray:
         """The final ranking: any design that keeps the limits beats any that does not."""
