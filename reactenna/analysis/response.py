@@ -14,7 +14,6 @@ from reactenna.geometry.antenna import Antenna
 from reactenna.geometry.board.antenna import Board
 from reactenna.network.bands import bands_of
 from reactenna.network.multiport import Multiport, centre_frequency
-from reactenna.solvers.phasing import PhasedSources
 from reactenna.solvers.registry import SOLVERS
 from reactenna.solvers.solver import SolvedAntenna
 from reactenna.study.checks import solving_cost
@@ -77,9 +76,7 @@ def uses_nearby_networks(study: Study, specification: Specification) -> bool:
 
 
 def nearby_network(study: Study) -> Multiport:
-    return PhasedSources(SOLVERS[study.solver_name]).extract(
-        hardware_of(study).wires(), _nearby_frequencies(study), study.reference_impedance
-    )
+    return hardware_of(study).network_at(_nearby_frequencies(study))
 
 
 @dataclass(frozen=True)

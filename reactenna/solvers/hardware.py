@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.errors import Unbuildable
@@ -115,11 +116,11 @@ class Hardware:
         return self._networks[key]
 
     def network_at(
-        self, frequency: float, places: FloatArray | None = None, stubs: FloatArray | None = None
+        self, frequencies: ArrayLike, places: FloatArray | None = None, stubs: FloatArray | None = None
     ) -> Multiport:
-        """The same wires at any one frequency."""
+        """The same wires at other frequencies."""
         structure, reference = self.wires(places, stubs), self.loads.band.reference_impedance
-        return PhasedSources(self.solver).extract(structure, np.array([frequency], dtype=float), reference)
+        return PhasedSources(self.solver).extract(structure, np.array(frequencies, dtype=float, ndmin=1), reference)
 
     def as_built(self, places: FloatArray | None, settings: FloatArray) -> tuple[Structure, LoadSet, FloatArray]:
         """The wires with their stubs shorted, the loads that are circuits, and the settings of those."""
