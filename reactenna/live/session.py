@@ -1,6 +1,7 @@
 """The design that is being explored, and each way to change it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -57,11 +58,11 @@ class Session:
         settings = array.study.optimizer.model_dump(include={"seed", "effort"})
         return cls(array.changed(optimizer=settings), design).viewing(View(do="view", goal=0))
 
-    @property
+    @cached_property
     def study(self) -> Study:
         return self.array.study.model_copy(update=self.design.sections)
 
-    @property
+    @cached_property
     def goals(self) -> list[Goal]:
         return list(self.study.keyed_goals.values())
 
@@ -69,7 +70,7 @@ class Session:
     def goal(self) -> Goal:
         return self.goals[self.shown]
 
-    @property
+    @cached_property
     def scenario(self) -> Scenario:
         return by_goal(specification_of(self.study).scenarios)[self.goal.name or ""][0]
 
@@ -77,7 +78,7 @@ class Session:
     def mode(self) -> int:
         return self.design.modes.index(self.goal.mode or "") if self.design.modes else 0
 
-    @property
+    @cached_property
     def in_mode(self) -> ra.Design:
         return self.design.in_mode(self.goal.mode or "") if self.design.modes else self.design
 
