@@ -6,7 +6,6 @@ import numpy as np
 
 import reactenna as ra
 from benchmarks.measuring import Row, in_a_process, timed
-from reactenna.synthesis.bounds.load_ranges import ANY_REACTANCE
 from reactenna.synthesis.bounds.relaxation import Relaxation
 from reactenna.synthesis.bounds.settings import Scope
 from reactenna.synthesis.bounds.solving import solve_relaxation
@@ -17,7 +16,7 @@ from tests.subjects import espar, null_goal, problem_of, sparse_array
 def papers_relaxation() -> float:
     problem = problem_of(sparse_array())
     scope = Scope(0, tuple(range(5)), np.arange(len(problem.scenarios[0].directions)), "to the first")
-    return solve_relaxation(Relaxation(problem, scope).forms([ANY_REACTANCE] * 50), 1).value
+    return solve_relaxation(Relaxation(problem, scope).forms(), 1).value
 
 
 def relaxation() -> Iterator[Row]:

@@ -14,18 +14,14 @@ from reactenna.loads.lines import OpenLine, ShortedLine
 from reactenna.loads.lumped import Lumped
 from reactenna.loads.states import States
 from reactenna.loads.varactor import Varactor
-from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.stages.bound import certificate_from
-from reactenna.synthesis.bounds import bounding, proof, sdp
-from reactenna.synthesis.bounds.bounding import checked_value, proven_bound, relaxed_bound
+from reactenna.synthesis.bounds import scopes, sdp
+from reactenna.synthesis.bounds.bounding import checked_value, relaxed_bound
 from reactenna.synthesis.bounds.forms import certified_value
-from reactenna.synthesis.bounds.load_ranges import ANY_REACTANCE
 from reactenna.synthesis.bounds.relaxation import Relaxation
-from reactenna.synthesis.bounds.result import Certificate
 from reactenna.synthesis.bounds.settings import Scope
 from reactenna.synthesis.bounds.solving import solve_relaxation
 from reactenna.synthesis.bounds.tightest import tightest_bound
-from reactenna.synthesis.bounds.tiling import is_a_tiling
 from reactenna.synthesis.methods.registry import Optimizer
 from reactenna.synthesis.optimize import optimize
 from tests import subjects
@@ -89,7 +85,7 @@ def test_the_published_bounds_of_the_bowtie(data):
 def test_the_relaxations_of_the_sparse_array():
     problem = subjects.problem_of(sparse_array())
     papers = Relaxation(problem, Scope(0, tuple(range(5)), np.arange(7), "to the first"))
-    assert solve_relaxation(papers.forms([ANY_REACTANCE] * 50), 1).value == pytest.approx(7.390, rel=1e-3)
+    assert solve_relaxation(papers.forms(), 1).value == pytest.approx(7.390, rel=1e-3)
     assert ra.bound(sparse_array()).value == pytest.approx(7.575, rel=1e-3)
 
 
@@ -182,7 +178,7 @@ def test_a_limited_range_and_two_states_tighten_the_bound():
 @given(st.integers(0, 1000), st.integers(1, 14), st.sampled_from([0, 1e-6, 1e-2, 1]))
 def test_a_stopped_or_spoilt_solve_gives_a_looser_bound_and_never_a_wrong_one(seed, iterations, noise):
     problem = problem_of(random_multiport(seed, 4), BEAM)
-    forms = Relaxation(problem, Scope(0, (0,), np.arange(1))).forms([ANY_REACTANCE] * 4)
+    forms = Relaxation(problem, Scope(0, (0,), np.arange(1))).forms()
     tight, early = solve_relaxation(forms, -1, tolerance=1e-8).value, solve_relaxation(forms, -1, most=iterations)
     spoilt = early.multipliers * np.random.default_rng(seed).normal(1, noise, len(early.multipliers))
     assert max(early.value, certified_value(forms, spoilt)) <= tight + 1e-6 * abs(tight)
@@ -195,7 +191,7 @@ def test_the_stored_dual_point_gives_the_bound_and_a_forged_one_does_not(tmp_pat
     certificate, problem = certificate_from(stored), subjects.problem_of(yagi)
     assert checked_value(problem, certificate) == pytest.approx(12.179, abs=0.001) == stored["value"].item()
     assert "θ = 90°, φ = 0°" in stored.attrs["problem"]
-    forms = Relaxation(problem, certificate.scope).forms([ANY_REACTANCE] * 5)
+    forms = Relaxation(problem, certificate.scope).forms()
     certificate.leaves[0].multipliers[forms.having("norm")] *= 0.9
     assert (checked_value(problem, certificate) or np.inf) > 12.179
 
@@ -220,93 +216,10 @@ def test_a_goal_that_no_loads_can_meet_is_called_so(tmp_path):
 def test_a_cheaper_bound_is_looser_and_says_so(monkeypatch, limit, said):
     problem = problem_of(random_multiport(2, 4, 2), BEAM)
     tight = relaxed_bound(problem)
-    monkeypatch.setattr(bounding, limit, {"joint_ties": lambda *_: None, "MOST_UNKNOWNS": 1}[limit])
+    monkeypatch.setattr(scopes, limit, {"joint_ties": lambda *_: None, "MOST_UNKNOWNS": 1}[limit])
     cheap = relaxed_bound(problem)
     assert cheap.value >= tight.value - 1e-4
     assert any(words in cheap.problem for words in said.split("|"))
-
-
-@pytest.mark.parametrize(
-    ("loads", "seed", "goal"), [*itertools.product((2, 3), range(3), (BEAM, SHAPE)), (2, 2, GENTLE), (2, 9, GENTLE)]
-)
-def test_a_proof_from_a_poor_design_agrees_with_a_dense_grid(loads, seed, goal):
-    problem = problem_of(random_multiport(seed, loads, norm=0.99), goal)
-    grid = np.stack(np.meshgrid(*[np.linspace(-np.pi, np.pi, {2: 400, 3: 60}[loads])] * loads), axis=-1).reshape(
-        -1, loads
-    )
-    scores = problem.merit.score(problem.powers(grid))
-    best, worst = (problem.design(problem.result(grid[index], 1)) for index in (scores.argmin(), scores.argmax()))
-    bound = proven_bound(problem, worst, 600)
-    assert bound.proven_optimal
-    assert 0 <= bound.gap_db(bound.design) <= bound.gap_db(best) + 0.01 and bound.gap_db(best) >= 0
-    assert checked_value(problem, bound.certificate) == pytest.approx(bound.value)
-
-
-def test_a_proof_with_a_leaf_missing_proves_nothing():
-    problem = subjects.problem_of(espar(), null_goal(0))
-    bound = ra.bound(espar(), null_goal(0), kind="prove", time_limit=600)
-    assert bound.proven_optimal and bound.design.gain_dbi == pytest.approx(13.335, abs=0.001)
-    assert checked_value(problem, bound.certificate) == pytest.approx(bound.value)
-    assert checked_value(problem, replace(bound.certificate, leaves=bound.certificate.leaves[1:])) is None
-
-
-def test_a_proof_that_runs_out_of_time_reports_its_gap():
-    start = ra.optimize(espar(), null_goal(8), effort=0.2)
-    bound = ra.bound(espar(), null_goal(8), kind="prove", time_limit=0.2, start=start)
-    assert not bound.proven_optimal and 12.3 < bound.value <= ra.bound(espar(), null_goal(8)).value + 1e-3
-
-
-@pytest.mark.parametrize(("theta", "gain"), [(0, 8.620), (20, 8.496)])
-def test_the_proof_closes_the_bowtie(data, theta, gain):
-    bound = ra.bound(bowtie(data, theta=theta), kind="prove", time_limit=600)
-    assert bound.proven_optimal and bound.design.gain_dbi == pytest.approx(gain, abs=0.001)
-
-
-def test_a_better_design_that_the_proof_finds_becomes_the_result(tmp_path):
-    results = staged(tmp_path, example("yagi") | {"optimizer": "direct", "bound": "prove"})
-    summary = summarize("", results)
-    assert results["search"].attrs["gain_dbi"] < 11
-    assert summary["proven_optimal"] and summary["verification"]["gain_dbi"] == pytest.approx(12.179, abs=0.01)
-
-
-@st.composite
-def tilings(draw):
-    leaves = [np.tile([0.0, np.pi], (3, 1))]
-    for _ in range(draw(st.integers(1, 25))):
-        leaf, load = leaves.pop(draw(st.integers(0, len(leaves) - 1))), draw(st.integers(0, 2))
-        centre, half = leaf[load] + [draw(st.floats(-3, 3)) * (leaf[load, 1] == np.pi), 0]
-        cut = centre + half * draw(st.floats(-0.2, 0.2))
-        for end in (centre - half, centre + half):
-            leaves.append(leaf.copy())
-            leaves[-1][load] = (end + cut) / 2, abs(end - cut) / 2
-    return np.array(leaves)
-
-
-@given(tilings(), st.data())
-def test_leaves_must_hold_every_design_once(leaves, data):
-    index = data.draw(st.integers(0, len(leaves) - 1))
-    load = leaves[index, :, 1].argmin()
-    assert is_a_tiling(leaves)
-    assert not is_a_tiling(np.delete(leaves, index, axis=0))
-    assert not is_a_tiling(np.vstack([leaves, leaves[[index]]]))
-    # Moved, it keeps its volume. Then narrower, and wider.
-    for change in ([0.1, 0], [0, -0.1], [0, 0.1]):
-        forged = leaves.copy()
-        forged[index, load] += leaves[index, load, 1] * np.array(change)
-        assert not is_a_tiling(forged)
-
-
-def test_a_certificate_that_is_wrong_in_any_way_proves_nothing():
-    problem = subjects.problem_of(espar(), null_goal(4))
-    search = proof._Search(problem, Relaxation(problem, scope := bounding.scopes_of(problem)[0]), np.zeros(24))
-    left, right = (search.node(arcs, None) for arcs in proof._halves(search.node(np.tile([0, np.pi], (24, 1)), None)))
-    certificate = Certificate(scope, [left.leaf, *(search.node(arcs, None).leaf for arcs in proof._halves(right))])
-    first, *rest = sorted(certificate.leaves, key=lambda leaf: -np.prod(leaf.dual_arcs[:, 1]))
-    assert len(rest) > 1 and checked_value(problem, certificate) is not None
-    moved = replace(first, arcs=np.add(first.arcs, [0.1, 0]), dual_arcs=np.add(first.dual_arcs, [0.1, 0]))
-    borrowed = replace(rest[-1], arcs=first.arcs)
-    for leaves in (rest, [first, first, *rest], [moved, *rest], [borrowed, *rest], []):
-        assert checked_value(problem, replace(certificate, leaves=leaves)) is None
 
 
 @pytest.mark.parametrize("goal", [BEAM, SHAPE])
@@ -335,3 +248,17 @@ def test_a_few_switches_are_proven_unasked_over_a_band(tmp_path, depth):
     summary = summary_of(tmp_path, data)
     assert summary["proven_optimal"] == every.goal_met.any() == (depth != "70 dB")
     assert summary["bound"] == (pytest.approx(every.gain_dbi[every.goal_met].max()) if summary["ok"] else None)
+
+
+def test_a_band_is_bounded_as_a_whole(tmp_path):
+    summary = summary_of(tmp_path, example("yagi-wideband") | {"verify": "none", "optimizer": {"effort": 0.3}})
+    # Its worst frequency alone allows 11.71 dBi.
+    assert 10.70 < summary["gain_dbi"] < summary["bound"] < 10.9
+    assert "3 of the 5 frequencies" in summary["bound_problem"]
+
+
+def test_a_varactor_is_bounded_on_its_own_circle():
+    problem = problem_of(random_multiport(3, 2), BEAM, LOADS[5])
+    grid = np.stack(np.meshgrid(*[np.geomspace(2e-12, 20e-12, 300)] * 2), axis=-1).reshape(-1, 2)
+    best = problem.figures(grid[problem.merit.score(problem.powers_of(grid)).argmin()])
+    assert 0 <= relaxed_bound(problem).value - best.strength_db < 0.01

@@ -4,8 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from reactenna.api.array import Array, check_array
 from reactenna.basics.errors import InputError
 from reactenna.basics.threads import one_thread
@@ -112,7 +110,8 @@ def bound(
         if start is None:
             start = synthesis.optimize(problem, study.optimizer, start_of(study, problem))
         else:
-            # Its figures may be those of another goal.
-            start = problem.design(SearchResult(np.angle(start.reflection), start.history))
+            # It may have been made for another goal, or of other parts.
+            angles = problem.variables.angles_at(start.reflection, start.settings_of(problem.loads))
+            start = problem.design(SearchResult(problem.variables.values(angles), start.history))
         proof = proven_bound(problem, start, study.bound.time_limit)
     return replace(proof, goal=study.goal, design=made_with(proof.design or start, study))

@@ -1,5 +1,6 @@
 """bound.nc: what no design can beat, and the dual points that certify it."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
@@ -9,6 +10,7 @@ from reactenna.pipeline.stages.design import design_from_dataset, design_to_data
 from reactenna.pipeline.stages.stage import RATIO, Inputs, present
 from reactenna.study.problems import specification_of
 from reactenna.study.schema import Study
+from reactenna.synthesis.bounds.lifting import Lift
 from reactenna.synthesis.bounds.result import Bound, Certificate, Leaf
 from reactenna.synthesis.bounds.settings import Scope, Ties
 from reactenna.synthesis.problem.problem import Problem
@@ -36,12 +38,22 @@ def bound_to_dataset(bound: Bound) -> "xr.Dataset":
         dataset = dataset.assign_coords(port=bound.design.ports).assign(
             reflection=("port", bound.design.reflection, RATIO)
         )
+        if bound.design.settings is not None:
+            dataset["setting"] = ("port", bound.design.settings, {"units": "as in design.nc"})
     if bound.certificate is None:
         return dataset
     scope, leaves = bound.certificate.scope, bound.certificate.leaves
     multipliers = np.zeros((len(leaves), max(len(leaf.multipliers) for leaf in leaves)))
     for row, leaf in zip(multipliers, leaves, strict=True):
         row[: len(leaf.multipliers)] = leaf.multipliers
+    if lift := bound.certificate.lift:
+        dataset = dataset.assign(
+            lift_basis=(("wave", "way"), lift.basis, RATIO),
+            lift_shares=("aim", lift.shares, RATIO),
+            lift_multipliers=(("lift_form", "function", "other_function"), lift.multipliers, RATIO),
+        ).assign_attrs(lift_level=lift.level, lift_value=lift.value)
+    if scope.higher:
+        dataset["scope_higher"] = ("scope_higher_frequency", np.array(scope.higher), RATIO)
     arcs = ("leaf", "load", "centre_and_half_width")
     return dataset.assign(
         multipliers=(("leaf", "form"), multipliers, RATIO),
@@ -62,9 +74,14 @@ def certificate_from(dataset: "xr.Dataset") -> Certificate:
     frequency, scenario, balance = (
         int(dataset.attrs[f"scope_{name}"]) for name in ("frequency", "scenario", "keeps_balance")
     )
-    scope = Scope(frequency, feeds, dataset["scope_directions"].values, ties, scenario, bool(balance))
+    higher = tuple(dataset["scope_higher"].values.tolist()) if "scope_higher" in dataset else ()
+    scope = Scope(frequency, feeds, dataset["scope_directions"].values, ties, scenario, bool(balance), higher)
     parts = zip(*(dataset[name].values for name in ("arcs", "dual_arcs", "multipliers")), strict=True)
-    return Certificate(scope, [Leaf(*part) for part in parts])
+    lift = None
+    if "lift_basis" in dataset:
+        basis, shares, multipliers = (dataset[f"lift_{name}"].values for name in ("basis", "shares", "multipliers"))
+        lift = Lift(basis, float(dataset.attrs["lift_level"]), float(dataset.attrs["lift_value"]), shares, multipliers)
+    return Certificate(scope, [Leaf(*part) for part in parts], lift)
 
 
 def _problem_at_final_positions(study: Study, inputs: Inputs) -> Problem:
@@ -97,11 +114,12 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
 
 def design_after_proof(study: Study, inputs: Inputs) -> "xr.Dataset":
     """design.nc when there is a proof, which may have found a better design than the search."""
-    from reactenna.synthesis.bounds.bounding import improved_design
+    from reactenna.synthesis.bounds.bounding import improved_design, values_of
 
-    searched, reflection = design_from_dataset(inputs["search"]), inputs["bound"]["reflection"].values
-    problem = problem_from(study, inputs)
-    if np.array_equal(reflection, searched.reflection):
+    searched, bound, problem = design_from_dataset(inputs["search"]), inputs["bound"], problem_from(study, inputs)
+    settings = bound["setting"].values if "setting" in bound else None
+    values = values_of(problem, replace(searched, reflection=bound["reflection"].values, settings=settings))
+    if np.array_equal(values, values_of(problem, searched)):
         return design_to_dataset(study, problem.scenarios, searched)
-    improved = improved_design(problem, searched, np.angle(reflection))
-    return design_to_dataset(study, problem.scenarios, improved).assign_attrs(method="branch and bound")
+    improved = improved_design(problem, searched, values)
+    return design_to_dataset(study, problem.scenarios, improved).assign_attrs(method=bound.attrs["method"])

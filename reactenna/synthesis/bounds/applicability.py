@@ -3,9 +3,8 @@
 from dataclasses import replace
 from typing import TypeVar
 
-from reactenna.synthesis.bounds.settings import joint_ties
+from reactenna.synthesis.bounds.settings import MOST_UNKNOWNS_PROVEN_OVER_BAND, joint_ties
 from reactenna.synthesis.problem.excitations import AllFeeds, EachFeed
-from reactenna.synthesis.problem.load_variables import Phases
 from reactenna.synthesis.problem.probes import Accepted
 from reactenna.synthesis.problem.problem import Specification
 from reactenna.synthesis.problem.requirements import Raise
@@ -60,7 +59,7 @@ def has_a_bound(specification: Specification) -> bool:
 
 
 def proof_objection(specification: Specification) -> str | None:
-    """What branch and bound needs and this problem lacks, if anything."""
+    """What a proof needs and this problem lacks, if anything."""
     scenario, feeds = specification.scenarios[0], specification.feed_count
     if len(specification.scenarios) > 1 or specification.matching or not isinstance(scenario.excitation, EachFeed):
         return "a `beam` or `shape` goal, with only the loads varied"
@@ -68,12 +67,14 @@ def proof_objection(specification: Specification) -> str | None:
         return "requirements that are quadratic in the waves"
     if specification.refinements:
         return f"only ideal loads varied, with no {specification.refinements[0].name}"
-    if not isinstance(specification.variables, Phases):
-        return "ideal loads of any reactance, at one frequency, with none held"
+    if specification.loads.leaders:
+        return "a setting of its own for each load"
     if scenario.looks_all_round:
         return "a gain, and not directivity"
-    if feeds > 1 and scenario.aims[0].probe.reference is not None:
-        return "realized gain, when there are several feeds"
+    if feeds * len(scenario.frequencies) > 1 and scenario.aims[0].probe.reference is not None:
+        return "realized gain, when there are several feeds or frequencies"
     if not joint_ties(feeds, len(specification.loads.ports), len(scenario.directions)):
         return "fewer feeds and loads"
+    if len(scenario.frequencies) > 1 and 2 * feeds * len(specification.loads.ports) > MOST_UNKNOWNS_PROVEN_OVER_BAND:
+        return "one frequency, for so many feeds and loads"
     return None

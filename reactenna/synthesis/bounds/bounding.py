@@ -7,18 +7,28 @@ from typing import Literal
 
 import numpy as np
 
-from reactenna.basics.arrays import FloatArray, decibels, evenly_spread
+from reactenna.basics.arrays import FloatArray, decibels
 from reactenna.basics.progress import announce, listening
 from reactenna.network.multiport import impedance_of
 from reactenna.synthesis.bounds.all_driven import all_driven_gain, most_strength
 from reactenna.synthesis.bounds.applicability import bounded_scenarios, without_matching
-from reactenna.synthesis.bounds.excitations import excitation_forms
-from reactenna.synthesis.bounds.forms import Forms, certified_value
-from reactenna.synthesis.bounds.load_ranges import ANY_PASSIVE, ANY_REACTANCE, LoadRange, arc, range_of
+from reactenna.synthesis.bounds.branching import Tree
+from reactenna.synthesis.bounds.enumerated import enumerated_bound
+from reactenna.synthesis.bounds.forms import certified_value
+from reactenna.synthesis.bounds.lifting import lifted_value
+from reactenna.synthesis.bounds.load_ranges import ANY_PASSIVE
 from reactenna.synthesis.bounds.proof import prove
 from reactenna.synthesis.bounds.relaxation import Relaxation
-from reactenna.synthesis.bounds.result import Bound, Certificate, Leaf, in_users_units, whole_circles
-from reactenna.synthesis.bounds.settings import MOST_UNKNOWNS, Scope, directions_kept, joint_ties
+from reactenna.synthesis.bounds.result import (
+    NO_COST,
+    Bound,
+    Certificate,
+    Leaf,
+    in_users_units,
+    is_closed,
+    whole_circles,
+)
+from reactenna.synthesis.bounds.scopes import cheap_band_scope, forms_in, load_ranges, scope_for_proof, scopes_of
 from reactenna.synthesis.bounds.solving import solve_relaxation
 from reactenna.synthesis.bounds.tiling import is_a_tiling, lies_within
 from reactenna.synthesis.bounds.wording import loads_in_words, problem_in_words
@@ -31,52 +41,11 @@ from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.requirements import Fit
 from reactenna.synthesis.problem.scenario import Scenario
 
-_MOST_PARTS = 6
-_MOST_LOBES = 800
 # A bound is narrowed to the designs that balance only if that tightens it by this share.
 _WORTH_SAYING = 0.002
-# Up to this many unknowns in all, a band's edges are relaxed as well as its middle.
-_MOST_UNKNOWNS_FOR_EDGES = 150
-
-
-def _load_ranges(problem: Problem, frequency: int) -> list[LoadRange]:
-    if isinstance(problem.variables, Phases):
-        return [ANY_REACTANCE] * len(problem.loads.ports)
-    band = problem.loads.band.at(float(problem.network.frequencies[frequency]))
-    by_kind = {kind: range_of(kind, band) for kind, _ in problem.loads.groups()}
-    return [by_kind[kind] for kind in problem.loads.kinds]
-
-
-def scopes_of(problem: Problem, index: int = 0) -> list[Scope]:
-    """The parts to relax of the scenario with this index, each of which gives a bound; none if all are too large."""
-    scenario, feeds, loads = problem.scenarios[index], problem.feed_count, len(problem.loads.ports)
-    count, middle = len(scenario.directions), scenario.middle_in(problem.network.frequencies)
-    whole = Scope(
-        middle, tuple(range(feeds)), evenly_spread(count, _MOST_LOBES), "every pair", index, problem.keeps_balance
-    )
-    if not isinstance(scenario.excitation, EachFeed):
-        # Weights and loads together have no relaxation.
-        return [] if loads or feeds > MOST_UNKNOWNS else [whole]
-    if loads > MOST_UNKNOWNS:
-        return []
-    directions = evenly_spread(count, directions_kept(feeds, count))
-    can_tie = all(part.lossless for part in _load_ranges(problem, middle)) and not scenario.aims[0].probe.reference
-    ties = joint_ties(feeds, loads, len(directions)) if can_tie else None
-    groups = [whole.feeds] if ties else [(feed,) for feed in evenly_spread(feeds, _MOST_PARTS).tolist()]
-    frequencies = {middle}
-    if len(groups) * len(groups[0]) * loads <= _MOST_UNKNOWNS_FOR_EDGES:
-        frequencies |= set(scenario.indices_in(problem.network.frequencies)[[0, -1]].tolist())
-    return [
-        replace(whole, frequency=frequency, feeds=group, directions=directions, ties=ties or "every pair")
-        for frequency in sorted(frequencies)
-        for group in groups
-    ]
-
-
-def _forms(problem: Problem, scope: Scope) -> Forms:
-    if isinstance(problem.scenarios[scope.scenario].excitation, EachFeed):
-        return Relaxation(problem, scope).forms(_load_ranges(problem, scope.frequency))
-    return excitation_forms(problem, scope)
+# Unasked, a band gets so many nodes, within so many nominal seconds.
+_BAND_NODES, _BAND_WORK = 64, 1.2
+_EXACT_RELAXATION = 1e-3
 
 
 def _least_resistance(problem: Problem) -> float:
@@ -114,7 +83,7 @@ def _shown(problem: Problem, index: int, value: float) -> tuple[float | None, bo
 
 def _bound(problem: Problem, index: int, value: float, method: str, certificate: Certificate | None) -> Bound:
     scenario, scope = problem.scenarios[index], certificate.scope if certificate else None
-    ranges = _load_ranges(problem, scope.frequency) if scope else [ANY_PASSIVE] * len(problem.loads.ports)
+    ranges = load_ranges(problem, scope.frequency) if scope else [ANY_PASSIVE] * len(problem.loads.ports)
     loads, (shown, impossible) = loads_in_words(scenario, ranges), _shown(problem, index, value)
     words = problem_in_words(problem, scenario, scope, loads)
     bound = Bound(shown, "cost", method, words, loads, impossible, certificate=certificate)
@@ -137,10 +106,25 @@ def _best_relaxation(problem: Problem) -> tuple[float, Certificate | None]:
     for number, scope in enumerate(scopes):
         announce(number / len(scopes))
         with listening(None) if len(scopes) > 1 else nullcontext():
-            solved = solve_relaxation(_forms(problem, scope), problem.scenarios[scope.scenario].aims[0].side)
+            solved = solve_relaxation(forms_in(problem, scope), problem.scenarios[scope.scenario].aims[0].side)
         if solved.value > best:
             best, certificate = solved.value, Certificate(scope, [Leaf(circles, circles, solved.multipliers)])
     return best, certificate
+
+
+def _over_band(problem: Problem, value: float, certificate: Certificate) -> tuple[float, Certificate]:
+    """The same scenario at several frequencies at once, with a little branching, if that is tighter."""
+    part = replace(problem, keeps_balance=certificate.scope.keeps_balance)
+    scope = cheap_band_scope(part, certificate.scope.scenario)
+    if scope is None or _shown(problem, scope.scenario, value)[1]:
+        return value, certificate
+    tree = Tree(Relaxation(part, scope), tolerance=1e-3)
+    while tree.count < _BAND_NODES and tree.work < _BAND_WORK and tree.weakest.halves:
+        if tree.weakest.misfit < _EXACT_RELAXATION or _shown(problem, scope.scenario, tree.weakest.value)[1]:
+            break
+        announce(tree.work / _BAND_WORK)
+        tree.split(NO_COST)
+    return (tree.weakest.value, Certificate(scope, tree.leaves)) if tree.weakest.value > value else (value, certificate)
 
 
 def _with_balance_kept(problem: Problem) -> Problem | None:
@@ -162,28 +146,41 @@ def relaxed_bound(problem: Problem) -> Bound:
         if certificate is None or balanced[0] > value + _WORTH_SAYING * abs(value):
             value, certificate = balanced
     if certificate is not None:
+        value, certificate = _over_band(problem, value, certificate)
         return _bound(problem, certificate.scope.scenario, value, "relaxation", certificate)
     value, index = max((_all_driven_value(problem, problem.scenarios[own]), own) for own in bounded_scenarios(problem))
     return _bound(problem, index, value, "passivity" if problem.network.wave else "all ports driven", None)
 
 
+def values_of(problem: Problem, design: Design) -> FloatArray:
+    """Its settings or, where any reactance will do, its phases."""
+    return (
+        np.asarray(np.angle(design.reflection))
+        if isinstance(problem.variables, Phases)
+        else design.settings_of(problem.loads)
+    )
+
+
 def proven_bound(problem: Problem, design: Design, seconds: float) -> Bound:
-    """The bound of a branch and bound that starts from `design`, with the best design that it knows of."""
+    """The bound of a proof that starts from `design`, with the best design that it knows of."""
     if not problem.loads.ports:
         return replace(relaxed_bound(problem), design=design)
-    scope, phases = scopes_of(problem)[0], np.angle(design.reflection)
-    proof = prove(problem, Relaxation(problem, scope), phases, seconds)
-    best = design if proof.phases is phases else improved_design(problem, design, proof.phases)
+    if exact := enumerated_bound(problem):
+        is_better = exact.design is not None and not is_closed(exact.gap_db(design))
+        return replace(exact, design=exact.design if is_better else design)
+    values = values_of(problem, design)
+    proof = prove(problem, Relaxation(problem, scope_for_proof(problem, values)), values, seconds)
+    best = design if proof.values is values else improved_design(problem, design, proof.values)
     if not best.is_balanced and (guarded := _with_balance_kept(problem)):
         return proven_bound(guarded, design, seconds)
-    bound = _bound(problem, 0, proof.value, "branch and bound", Certificate(scope, proof.leaves))
-    return replace(bound, design=best, nodes=proof.nodes)
+    method = "lifted relaxation" if proof.certificate.lift else "branch and bound"
+    return replace(_bound(problem, 0, proof.value, method, proof.certificate), design=best, nodes=proof.nodes)
 
 
-def improved_design(problem: Problem, searched: Design, phases: FloatArray) -> Design:
-    """The design with the phases that a proof has found, and with the history of the search before it."""
+def improved_design(problem: Problem, searched: Design, values: FloatArray) -> Design:
+    """The design with the values that a proof has found, and with the history of the search before it."""
     evaluations = max(searched.history.evaluations, default=0)
-    return problem.design(problem.result(phases, evaluations, deepcopy(searched.history)))
+    return problem.design(problem.result(values, evaluations, deepcopy(searched.history)))
 
 
 def with_caveats(bound: Bound, problem: Problem, positions: Literal["starting", "final"]) -> Bound:
@@ -202,20 +199,17 @@ def checked_value(problem: Problem, certificate: Certificate) -> float | None:
     """The bound that a certificate proves, worked out anew from the problem and the dual points alone."""
     scope, problem = certificate.scope, without_matching(problem)
     if not isinstance(problem.scenarios[scope.scenario].excitation, EachFeed):
-        value = certified_value(_forms(problem, scope), certificate.leaves[0].multipliers)
+        value = certified_value(forms_in(problem, scope), certificate.leaves[0].multipliers)
         return _shown(problem, scope.scenario, value)[0]
-    relaxation, ranges, values = Relaxation(problem, scope), _load_ranges(problem, scope.frequency), []
+    relaxation, values = Relaxation(problem, scope), []
     arcs = np.array([leaf.arcs for leaf in certificate.leaves])
-    if arcs.shape[1:] != (len(ranges), 2) or not is_a_tiling(arcs):
+    if arcs.shape[1:] != (len(relaxation.domains), 2) or not is_a_tiling(arcs):
         return None
     for leaf in certificate.leaves:
-        rows = list(zip(ranges, leaf.dual_arcs.tolist(), strict=True))
-        # An arc stands for lossless loads only.
-        if not lies_within(leaf.arcs, leaf.dual_arcs) or any(
-            half < np.pi and not own.lossless for own, (_, half) in rows
-        ):
+        if not lies_within(leaf.arcs, leaf.dual_arcs):
             return None
-        forms = relaxation.forms([own if half >= np.pi else arc(centre, half) for own, (centre, half) in rows])
+        forms = relaxation.forms(leaf.dual_arcs)
         multipliers = np.append(leaf.multipliers, np.zeros(len(forms.roles)))[: len(forms.roles)]
         values.append(certified_value(forms, multipliers))
-    return _shown(problem, scope.scenario, min(values))[0]
+    lifted = lifted_value(relaxation.forms(), certificate.lift) if certificate.lift else -np.inf
+    return _shown(problem, scope.scenario, max(min(values), lifted))[0]

@@ -1,116 +1,93 @@
-"""Branch and bound on the loads' phases."""
+"""The proof of an optimum. Branching and lifting take turns, since either can be by far the faster."""
 
-import heapq
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from time import perf_counter
 
 import numpy as np
 
 from reactenna.basics.arrays import FloatArray
-from reactenna.basics.progress import announce, listening
-from reactenna.synthesis.bounds.load_ranges import arc
+from reactenna.basics.progress import announce
+from reactenna.synthesis.bounds.branching import Tree
+from reactenna.synthesis.bounds.incumbent import Incumbent
+from reactenna.synthesis.bounds.ladder import Ladder
 from reactenna.synthesis.bounds.relaxation import Relaxation
-from reactenna.synthesis.bounds.result import EXACT_FIT, NO_COST, PROVEN_WITHIN_DB, Leaf, whole_circles
-from reactenna.synthesis.bounds.solving import solve_relaxation
+from reactenna.synthesis.bounds.result import Certificate
 from reactenna.synthesis.problem.problem import Problem
-from reactenna.synthesis.search.descents import LoadDescents
 
 # A local search costs about as much as a node, and most find nothing new.
 _NODES_PER_LOCAL_SEARCH = 16
-
-
-@dataclass(order=True)
-class _Node:
-    """`load` is the one to branch on, and `phase` where the relaxation would have it."""
-
-    value: float
-    number: int
-    leaf: Leaf = field(compare=False)
-    load: int = field(compare=False)
-    phase: float = field(compare=False)
+# Whichever has the better bound gets this many times the work of the other.
+_FAVOUR = 5
 
 
 @dataclass(frozen=True)
 class Proof:
-    """`value` is certified by the leaves. `phases` is the best design known, which may be the first."""
+    """`value` is proven by the `certificate`. `values` are those of the best design known, which may be the first."""
 
     value: float
-    leaves: list[Leaf]
-    phases: FloatArray
+    certificate: Certificate
+    values: FloatArray
     nodes: int
 
 
-def _halves(node: _Node) -> list[FloatArray]:
-    """Split the arc at the relaxed phase, so that neither half allows the relaxed solution."""
-    centre, half = node.leaf.arcs[node.load]
-    if half >= np.pi:
-        centre = cut = node.phase
-    else:
-        cut = centre + np.clip(np.angle(np.exp(1j * (node.phase - centre))), -half / 2, half / 2)
-    halves = [node.leaf.arcs.copy(), node.leaf.arcs.copy()]
-    for arcs, end in zip(halves, (centre - half, centre + half), strict=True):
-        arcs[node.load] = (end + cut) / 2, abs(end - cut) / 2
-    return halves
-
-
-class _Search:
-    def __init__(self, problem: Problem, relaxation: Relaxation, phases: FloatArray) -> None:
-        self.problem, self.relaxation = problem, relaxation
-        self.descents, self.nodes = LoadDescents(problem.model, problem.merit, problem.variables), 0
-        self.phases, self.incumbent = phases, self._level(phases)
-
-    def _level(self, phases: FloatArray) -> float:
-        """A design's value as the relaxation counts it: minus its gain, or its cost. Infinite if it breaks a limit."""
-        figures = self.problem.figures(phases)
-        if not figures.goal_met:
-            return np.inf
-        return -(10 ** (figures.strength_db / 10)) if figures.cost is None else figures.cost
+class _Race:
+    def __init__(self, problem: Problem, relaxation: Relaxation, values: FloatArray, seconds: float) -> None:
+        self._began, self._seconds, self._seconds_per_work = perf_counter(), seconds, 0.5
+        self.best, self.tree, self.ladder = Incumbent(problem, values), Tree(relaxation), Ladder(relaxation)
+        self._root = self.tree.leaves
+        self._scope = relaxation.scope
+        if not self.is_closed:
+            self.best.offer(self.tree.weakest.values, polish=True)
 
     @property
-    def goal(self) -> float:
-        """The bound at which a node can hold nothing usefully better."""
-        if not np.isfinite(self.incumbent):
-            return NO_COST if self.relaxation.sign > 0 else 0.0
-        if 0 <= self.incumbent < EXACT_FIT:
-            return -np.inf
-        return float(self.incumbent * 10 ** (-self.relaxation.sign * 0.098 * PROVEN_WITHIN_DB))
+    def value(self) -> float:
+        return max(self.tree.weakest.value, self.ladder.value)
 
-    def _try(self, phases: FloatArray) -> None:
-        level = self._level(phases)
-        if level < self.incumbent or self.nodes % _NODES_PER_LOCAL_SEARCH == 1:
-            polished = self.descents.finish(phases[None], 2)
-            for candidate, value in ((phases, level), (polished, self._level(polished))):
-                if value < self.incumbent - 1e-7 * abs(value):
-                    self.phases, self.incumbent = candidate, value
+    @property
+    def is_closed(self) -> bool:
+        return self.value >= self.best.goal
 
-    def node(self, arcs: FloatArray, parent: _Node | None) -> _Node:
-        self.nodes += 1
-        forms = self.relaxation.forms([arc(*pair) for pair in arcs.tolist()])
-        with listening(None):
-            solved = solve_relaxation(forms, self.relaxation.sign, enough=self.goal, tolerance=1e-4)
-        squares, products = self.relaxation.correlations(solved.matrix)
-        if solved.value < self.goal:
-            self._try(np.angle(products))
-        load = int(np.argmax((squares.real - np.abs(products)) * (arcs[:, 1] > 1e-6)))
-        node = _Node(
-            solved.value, self.nodes, Leaf(arcs, arcs, solved.multipliers), load, float(np.angle(products[load]))
-        )
-        if parent is not None and parent.value > node.value:
-            # The solver did worse here than for the whole of which this is a part.
-            return replace(node, value=parent.value, leaf=replace(parent.leaf, arcs=arcs))
-        return node
+    def has_time(self) -> bool:
+        spent, ratio = (perf_counter() - self._began) / self._seconds, self.value / self.best.level
+        gap = f", gap {abs(10 * np.log10(ratio)):.3f} dB" if 0 < ratio < np.inf else ""
+        announce(min(spent, 1), f"{self.tree.count + self.ladder.count} relaxations{gap}")
+        return spent < 1
+
+    @property
+    def _is_ladders_turn(self) -> bool:
+        tree, ladder = self.tree, self.ladder
+        if ladder.next_work * self._seconds_per_work > self._began + self._seconds - perf_counter():
+            return False
+        if not ladder.count or not tree.weakest.halves:
+            return True
+        return ladder.work + ladder.next_work < tree.work * _FAVOUR ** (1 if ladder.value > tree.weakest.value else -1)
+
+    def advance(self) -> bool:
+        """Whether there was a step left to take."""
+        if self._is_ladders_turn:
+            began, work = perf_counter(), self.ladder.next_work
+            values = self.ladder.climb(self.best.goal, self.has_time)
+            self._seconds_per_work = min((perf_counter() - began) / work / 2, 2)
+            if not self.is_closed:
+                self.best.offer(values, polish=True)
+            return True
+        if not self.tree.weakest.halves:
+            return False
+        for node in self.tree.split(self.best.goal):
+            if node.value < self.best.goal:
+                self.best.offer(node.values, polish=node.number % _NODES_PER_LOCAL_SEARCH == 0)
+        return True
+
+    @property
+    def certificate(self) -> Certificate:
+        if self.ladder.value > self.tree.weakest.value:
+            return Certificate(self._scope, self._root, self.ladder.lift)
+        return Certificate(self._scope, self.tree.leaves)
 
 
-def prove(problem: Problem, relaxation: Relaxation, phases: FloatArray, seconds: float) -> Proof:
-    """Split the weakest node until none can beat the best design by 0.01 dB, or the time is up."""
-    search, began = _Search(problem, relaxation, phases), perf_counter()
-    nodes = [search.node(whole_circles(len(phases)), None)]
-    while nodes[0].value < search.goal and (spent := (perf_counter() - began) / seconds) < 1:
-        ratio = nodes[0].value / search.incumbent
-        announce(
-            spent, f"{search.nodes} nodes" + (f", gap {abs(10 * np.log10(ratio)):.3f} dB" if 0 < ratio < np.inf else "")
-        )
-        weakest = heapq.heappop(nodes)
-        for arcs in _halves(weakest):
-            heapq.heappush(nodes, search.node(arcs, weakest))
-    return Proof(nodes[0].value, [node.leaf for node in nodes], search.phases, search.nodes)
+def prove(problem: Problem, relaxation: Relaxation, values: FloatArray, seconds: float) -> Proof:
+    """Go on until nothing can beat the best design by 0.01 dB, or the time is up."""
+    race = _Race(problem, relaxation, values, seconds)
+    while not race.is_closed and race.has_time() and race.advance():
+        pass
+    return Proof(race.value, race.certificate, race.best.values, race.tree.count + race.ladder.count)

@@ -1,18 +1,19 @@
 """A goal as quadratic forms in the waves out of the loads (Salmi et al. 2024, appendix B).
 
-The unknown is z = (1, the waves for the first feed, those for the second, ...).
+The unknown is z = (1, the waves for the first feed, those for the second, ..., the same at the next frequency, ...).
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
-from reactenna.basics.arrays import ComplexArray
+from reactenna.basics.arrays import ComplexArray, FloatArray
+from reactenna.synthesis.bounds.domains import WHOLE, Domain, LoadOverBand, Nearest, Waves, domains_of
 from reactenna.synthesis.bounds.forms import Forms, Role, Term
-from reactenna.synthesis.bounds.load_ranges import LoadRange
+from reactenna.synthesis.bounds.load_ranges import LoadRange, forms_of
 from reactenna.synthesis.bounds.requirement_forms import RequirementForms, kept_outputs
 from reactenna.synthesis.bounds.settings import Scope
 from reactenna.synthesis.problem.problem import Problem
@@ -29,14 +30,19 @@ def part_of(problem: Problem, scope: Scope) -> Problem:
 class Relaxation:
     """`rows` gives every wave and output from z. `sign` is that of the optimum: -1 for a gain, and 1 for a cost."""
 
-    def __init__(self, problem: Problem, scope: Scope) -> None:
+    def __init__(self, problem: Problem, scope: Scope, domains: Sequence[Domain] = ()) -> None:
+        """The `domains` are by default those of the problem's loads."""
         part = part_of(problem, scope)
         self.model, self.scope, self.sign = part.model, scope, part.scenarios[0].aims[0].side
-        model, loads, frequency = self.model, self.model.load_count, scope.frequency
-        blocks, firsts = [np.eye(1, 1 + loads * len(scope.feeds), dtype=complex)], []
+        self.domains = domains or domains_of(problem, scope.frequencies)
+        model, loads, drives = self.model, self.model.load_count, list(product(scope.frequencies, scope.feeds))
+        blocks, firsts = [np.eye(1, 1 + loads * len(drives), dtype=complex)], []
         self._requirements: list[RequirementForms] = []
-        for order, feed in enumerate(scope.feeds):
-            outputs, first = kept_outputs(model.layout, scope, feed), sum(map(len, blocks))
+        for order, (frequency, feed) in enumerate(drives):
+            outputs, first = (
+                kept_outputs(model.layout, replace(scope, frequency=frequency), feed),
+                sum(map(len, blocks)),
+            )
             block = np.zeros((2 * loads + len(outputs), blocks[0].shape[1]), dtype=complex)
             block[loads:, 0] = np.append(model.drive[frequency, :, feed], model.direct[frequency, outputs, feed])
             parts = (np.eye(loads), model.scatter[frequency], model.coupling[frequency, outputs])
@@ -46,18 +52,20 @@ class Relaxation:
             rows = {output: row for row, output in enumerate(outputs.tolist(), first + 2 * loads)}
             self._requirements.append(RequirementForms(model.layout, frequency, feed, rows, range(1)))
         self.rows = np.vstack(blocks)
-        # The rows (feed, load) of the waves a out of the loads, and of the waves b into them.
-        self.out_of_load = np.add.outer(firsts, np.arange(loads))
+        # The rows (frequency, feed, load) of the waves a out of the loads, and of the waves b into them.
+        self.out_of_load = np.add.outer(np.reshape(firsts, (-1, len(scope.feeds))), np.arange(loads))
         self.into_load = self.out_of_load + loads
 
     @cached_property
     def _largest_square(self) -> float:
         """Passive loads have |a| ≤ |b| ≤ ‖S‖·|a| + |drive|."""
-        model, scope = self.model, self.scope
-        norm = np.linalg.norm(model.scatter[scope.frequency], 2) if model.load_count else 0
-        if norm >= 1 - 1e-9 or not self._requirements[0].is_over_incident_power:
-            return np.inf
-        return float(1 + np.sum(np.abs(model.drive[scope.frequency][:, scope.feeds]) ** 2) / (1 - norm) ** 2)
+        model, total = self.model, 1.0
+        for frequency in self.scope.frequencies:
+            norm = np.linalg.norm(model.scatter[frequency], 2) if model.load_count else 0
+            if norm >= 1 - 1e-9 or not self._requirements[0].is_over_incident_power:
+                return np.inf
+            total += float(np.sum(np.abs(model.drive[frequency][:, self.scope.feeds]) ** 2) / (1 - norm) ** 2)
+        return total
 
     @cached_property
     def _requirement_forms(self) -> list[tuple[Role, list[Term]]]:
@@ -68,24 +76,60 @@ class Relaxation:
             self._requirements[0].norm(),
         ]
 
-    def _load_forms(self, ranges: Sequence[LoadRange]) -> Iterator[tuple[Role, list[Term]]]:
-        feeds = range(len(self.scope.feeds))
-        pairs = [pair for pair in combinations(feeds, 2) if self.scope.ties == "every pair" or pair[0] == 0]
-        for load_range, a, b in zip(ranges, self.out_of_load.T.tolist(), self.into_load.T.tolist(), strict=True):
-            for feed in feeds:
-                if load_range.lossless:
-                    yield "equality", [(1, a[feed], a[feed]), (-1, b[feed], b[feed])]
-                yield from load_range.forms(a[feed], b[feed])
-            # Every feed meets the same load (eq. 36).
-            for first, second in pairs if load_range.lossless else ():
+    def _load_forms(self, own: LoadRange, a: list[int], b: list[int]) -> Iterator[tuple[Role, list[Term]]]:
+        """Of one load at one frequency, from the rows of its waves under each feed."""
+        for out, into in zip(a, b, strict=True):
+            if own.lossless:
+                yield "equality", [(1, out, out), (-1, into, into)]
+            yield from forms_of(own.conditions, out, into)
+        # Every feed meets the same load (eq. 36).
+        for first, second in combinations(range(len(a)), 2) if own.lossless else ():
+            if self.scope.ties == "every pair" or first == 0:
                 yield from (
                     ("equality", [(part, a[first], a[second]), (-part, b[first], b[second])]) for part in (1, 1j)
                 )
 
-    def forms(self, ranges: Sequence[LoadRange]) -> Forms:
-        return Forms.of(self.rows, [*self._requirement_forms, *self._load_forms(ranges)], self._largest_square)
+    def _all_load_forms(self, loads: Sequence[LoadOverBand]) -> Iterator[tuple[Role, list[Term]]]:
+        out, into = (np.moveaxis(rows, -1, 0).tolist() for rows in (self.out_of_load, self.into_load))
+        for load, a, b in zip(loads, out, into, strict=True):
+            for place, own in enumerate(load.ranges):
+                yield from self._load_forms(own, a[place], b[place])
+        for (load, a, b), feed in product(zip(loads, out, into, strict=True), range(len(self.scope.feeds))):
+            for place, own in enumerate(load.ranges):
+                yield from forms_of(own.outline, a[place][feed], b[place][feed])
+            for tie in load.ties:
+                yield from tie.forms(*((a[place][feed], b[place][feed]) for place in tie.places))
 
-    def correlations(self, matrix: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
-        """|a|² and a·conj b of each load in a relaxed solution, summed over the feeds. A real design has r·|a|²."""
-        out, into = self.rows[self.out_of_load], self.rows[self.into_load]
-        return np.einsum("nmi,nmi->m", out @ matrix, out.conj()), np.einsum("nmi,nmi->m", out @ matrix, into.conj())
+    def _rows_with(self, loads: Sequence[LoadOverBand]) -> ComplexArray:
+        """`rows`, from a z without the waves of those loads that have only one reflection."""
+        points = np.array([[own.point for own in load.ranges] for load in loads], dtype=complex).T
+        if np.isnan(points).all():
+            return self.rows
+        points = np.broadcast_to(points[:, None], self.out_of_load.shape)
+        is_set = ~np.isnan(points)
+        zero = self.rows[self.out_of_load[is_set]] - points[is_set, None] * self.rows[self.into_load[is_set]]
+        solved = np.append(False, is_set)
+        follows = np.linalg.solve(zero[:, solved], zero[:, ~solved])
+        return np.asarray(self.rows[:, ~solved] - self.rows[:, solved] @ follows)
+
+    def loads_within(self, arcs: FloatArray | None = None) -> list[LoadOverBand]:
+        """The conditions on each load in its arc (load, 2) or, by default, anywhere."""
+        parts = [WHOLE] * len(self.domains) if arcs is None else [(centre, half) for centre, half in arcs.tolist()]
+        return [domain.within(part) for domain, part in zip(self.domains, parts, strict=True)]
+
+    def forms(self, arcs: FloatArray | None = None) -> Forms:
+        loads = self.loads_within(arcs)
+        listed = [*self._requirement_forms, *self._all_load_forms(loads)]
+        return Forms.of(self._rows_with(loads), listed, self._largest_square)
+
+    def load_waves(self, arcs: FloatArray | None = None) -> tuple[ComplexArray, ComplexArray]:
+        """The rows (frequency, feed, load, unknown) of the waves a and b, for the unknowns of `forms`."""
+        rows = self._rows_with(self.loads_within(arcs))
+        return rows[self.out_of_load], rows[self.into_load]
+
+    def nearest(self, matrix: ComplexArray, arcs: FloatArray) -> list[Nearest]:
+        """What each load can be that fits this relaxed solution of the `forms` best."""
+        a, b = self.load_waves(arcs)
+        aa, ab, bb = (np.einsum("fnmi,fnmi->mf", x @ matrix, y.conj()) for x, y in ((a, a), (a, b), (b, b)))
+        rows = zip(self.domains, arcs.tolist(), map(Waves, aa.real, ab, bb.real), strict=True)
+        return [domain.nearest((centre, half), waves) for domain, (centre, half), waves in rows]

@@ -8,6 +8,7 @@ import numpy as np
 from reactenna.basics.arrays import FloatArray, decibels
 from reactenna.basics.errors import InputError
 from reactenna.basics.tables import ShownAsTable
+from reactenna.synthesis.bounds.lifting import Lift
 from reactenna.synthesis.bounds.settings import Scope
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.problem.design import Design
@@ -26,9 +27,9 @@ def whole_circles(loads: int) -> FloatArray:
 
 @dataclass(frozen=True)
 class Leaf:
-    """The designs whose phases lie in `arcs`, (load, centre and half width), and a dual point that bounds them.
+    """The designs whose loads lie in these `arcs` of their domains, and a dual point that bounds them.
 
-    The dual point is for `dual_arcs`, which are the same or wider.
+    Arcs are (load, centre and half width). The dual point is for `dual_arcs`, which are the same or wider.
     """
 
     arcs: FloatArray
@@ -38,10 +39,11 @@ class Leaf:
 
 @dataclass(frozen=True)
 class Certificate:
-    """Leaves that between them cover every design. A plain relaxation has one."""
+    """Leaves that between them cover every design. A plain relaxation has one. A `lift` bounds them all at once."""
 
     scope: Scope
     leaves: list[Leaf]
+    lift: Lift | None = None
 
 
 @dataclass(frozen=True, repr=False)

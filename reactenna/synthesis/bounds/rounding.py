@@ -5,8 +5,8 @@ import numpy as np
 from reactenna.basics.arrays import FloatArray, evenly_spread
 from reactenna.basics.progress import listening
 from reactenna.network.directions import polarized
+from reactenna.synthesis.bounds.domains import AnyPhase
 from reactenna.synthesis.bounds.forms import Forms, Role, Term, power
-from reactenna.synthesis.bounds.load_ranges import ANY_REACTANCE
 from reactenna.synthesis.bounds.relaxation import Relaxation
 from reactenna.synthesis.bounds.settings import Scope, directions_kept
 from reactenna.synthesis.bounds.solving import solve_relaxation
@@ -15,19 +15,18 @@ from reactenna.synthesis.problem.problem import Problem
 
 def relaxed_phases(problem: Problem, tolerance: float = 1e-5) -> FloatArray:
     """From the first feed's waves in the paper's relaxation (Salmi et al. 2024, eqs. 35 and 43)."""
-    scenario, model = problem.scenarios[0], problem.model
+    scenario = problem.scenarios[0]
     feeds, count = tuple(range(1 if scenario.aims[0].probe.reference else problem.feed_count)), len(scenario.directions)
     directions, middle = (
         evenly_spread(count, directions_kept(len(feeds), count)),
         scenario.middle_in(problem.network.frequencies),
     )
-    relaxation = Relaxation(problem, Scope(middle, feeds, directions, "to the first", 0, problem.keeps_balance))
+    scope = Scope(middle, feeds, directions, "to the first", 0, problem.keeps_balance)
+    relaxation = Relaxation(problem, scope, [AnyPhase()] * len(problem.loads.ports))
     with listening(None):
-        solved = solve_relaxation(
-            relaxation.forms([ANY_REACTANCE] * model.load_count), relaxation.sign, tolerance=tolerance
-        )
+        solved = solve_relaxation(relaxation.forms(), relaxation.sign, tolerance=tolerance)
     waves = relaxation.rows @ solved.matrix[:, 0]
-    return np.asarray(np.angle(waves[relaxation.out_of_load[0]] * waves[relaxation.into_load[0]].conj()))
+    return np.asarray(np.angle(waves[relaxation.out_of_load[0, 0]] * waves[relaxation.into_load[0, 0]].conj()))
 
 
 def least_power_phases(problem: Problem, tolerance: float = 1e-5) -> FloatArray:

@@ -10,6 +10,7 @@ from reactenna.basics.spec import Duration, Spec
 
 Ties = Literal["every pair", "to the first"]
 MOST_UNKNOWNS = 500
+MOST_UNKNOWNS_PROVEN_OVER_BAND = 200
 _MOST_ATOMS = 2000
 _MOST_DIRECTIONS = 400
 
@@ -19,7 +20,9 @@ class BoundSettings(Spec):
 
     shorthand = "kind"
 
-    kind: Literal["relaxation", "prove", "none"] = Field("relaxation", description="`prove` adds branch and bound.")
+    kind: Literal["relaxation", "prove", "none"] = Field(
+        "relaxation", description="`prove` goes on until nothing can be 0.01 dB better."
+    )
     time_limit: Duration = Field(120.0, description="Of the proof.")
 
 
@@ -28,7 +31,8 @@ class Scope:
     """The part of a problem that is relaxed. What bounds a part bounds the whole.
 
     Indices are of the frequency, of the feeds among the feeds, of the scenario's directions, and of the scenario.
-    With `keeps_balance`, only the designs whose power balances are bounded.
+    With `keeps_balance`, only the designs whose power balances are bounded. `higher` are more frequencies, at which
+    the loads have the same settings.
     """
 
     frequency: int
@@ -37,6 +41,11 @@ class Scope:
     ties: Ties = "every pair"
     scenario: int = 0
     keeps_balance: bool = False
+    higher: tuple[int, ...] = ()
+
+    @property
+    def frequencies(self) -> tuple[int, ...]:
+        return self.frequency, *self.higher
 
 
 def directions_kept(feeds: int, directions: int) -> int:

@@ -29,6 +29,12 @@ def _program(forms: Forms, sign: int) -> Program:
     return Program(forms.rows, forms.left, forms.right, forms.weights, slacks, forms.having("norm").astype(float), cost)
 
 
+def nominal_seconds(forms: Forms) -> float:
+    """About how long a solution takes. Work is shared out by this and not by the clock, so that results repeat."""
+    size, count = forms.rows.shape[1], len(forms.roles)
+    return float(0.012 + 5e-7 * (len(forms.left) ** 2 + count**2) + 1e-7 * size**3)
+
+
 def solve_relaxation(
     forms: Forms, sign: int, *, enough: float = np.inf, tolerance: float = 1e-5, most: int = 100
 ) -> Solved:

@@ -51,7 +51,9 @@ def problem_in_words(problem: Problem, scenario: Scenario, scope: Scope | None, 
     text += f", keeping {' and '.join(limits)}." if limits else "."
     if scenario.goal:
         text += f" It is the bound for the goal {quoted(scenario.goal)} alone: a design for all may be well short."
-    if len(scenario.frequencies) > 1:
+    if scope.higher and len(scope.frequencies) < len(scenario.frequencies):
+        text += f" It uses {len(scope.frequencies)} of the {len(scenario.frequencies)} frequencies, which is looser."
+    elif len(scenario.frequencies) > 1 and not scope.higher:
         where = engineering(float(network.frequencies[scope.frequency]), "Hz", 6)
         text += f" It is the bound at {where} alone, so the best design for the band may be well short of it."
     if len(scope.feeds) < len(network.feeds):
