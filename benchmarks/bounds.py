@@ -1,16 +1,31 @@
 """The structured solver against CVXPY with SCS, and how far the proof gets."""
 
+import subprocess
 from collections.abc import Iterator
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
 import reactenna as ra
-from benchmarks.measuring import Row, in_a_process, timed
+from benchmarks.measuring import ROOT, STUDIES, NoData, Row, in_a_process, timed
 from reactenna.synthesis.bounds.relaxation import Relaxation
 from reactenna.synthesis.bounds.settings import Scope
 from reactenna.synthesis.bounds.solving import solve_relaxation
+from reactenna.synthesis.goals.goal import Goal
 from tests.oracle import relaxation_by_cvxpy
 from tests.subjects import espar, null_goal, problem_of, sparse_array
+
+_RELEASE = "57a0a7d"
+_TWO_NULLS = """
+import sys, time
+sys.path.insert(0, sys.argv[1])
+import reactenna as ra
+assert ra.__file__.startswith(sys.argv[1])
+array = ra.extract(ra.load_study("studies/espar-5x5.yaml", {"goal.nulls.phi": [100, 130]}))
+start, began = ra.optimize(array), time.perf_counter()
+assert ra.bound(array, kind="prove", start=start, time_limit=3600).proven_optimal
+print(time.perf_counter() - began)
+"""
 
 
 def papers_relaxation() -> float:
@@ -32,17 +47,32 @@ def relaxation() -> Iterator[Row]:
     yield Row("sparse-array relaxation: peak memory in GB", peak, "<", 1, "")
 
 
-def proof() -> Iterator[Row]:
-    for nulls in (0, 2, 4, 8):
-        seconds, bound = timed(lambda nulls=nulls: ra.bound(espar(), null_goal(nulls), kind="prove"))
-        detail = f"{bound.design.gain_dbi:.3f} dBi, {bound.nodes:,} nodes, {seconds:.0f} s"
-        yield Row(
-            f"5×5 with {nulls} nulls: gap in dB after a proof of up to 2 min",
-            bound.gap_db(bound.design),
-            "≤",
-            None if nulls else 0.01,
-            detail,
-        )
+def _proof_row(name: str, array: ra.Array, goal: Goal | None, relation: str, target: float) -> Row:
+    start = ra.optimize(array, goal)
+    seconds, bound = timed(lambda: ra.bound(array, goal, kind="prove", start=start))
+    detail = f"{bound.design.gain_dbi:.3f} dBi in {seconds:.1f} s, by {bound.method}"
+    return Row(f"{name}: gap in dB after a proof of up to 2 min", bound.gap_db(bound.design), relation, target, detail)
 
 
-BENCHMARKS = (relaxation, proof)
+def proofs() -> Iterator[Row]:
+    for nulls, relation, target in ((0, "≤", 0.01), (4, "≤", 0.01), (8, "<", 0.05)):
+        yield _proof_row(f"5×5 with {nulls} nulls", espar(), null_goal(nulls), relation, target)
+    for states in (["1+10j ohm", "3-300j ohm"], ["1+60j ohm", "2-50j ohm", "3-400j ohm"]):
+        changes = {"loads": {"kind": "states", "impedances": states}, "goal.nulls": None}
+        array = ra.extract(ra.load_study(STUDIES / "espar-5x5.yaml", changes))
+        yield _proof_row(f"5×5 with 24 switches of {len(states)} states", array, None, "≤", 0.01)
+    yield _proof_row("yagi-wideband", ra.extract(ra.load_study(STUDIES / "yagi-wideband.yaml")), None, "≤", 0.01)
+
+
+def proof_against_release() -> Iterator[Row]:
+    with TemporaryDirectory() as folder:
+        archive = subprocess.run(["git", "archive", _RELEASE], cwd=ROOT, capture_output=True, check=False)
+        if archive.returncode:
+            raise NoData(f"this copy has no git history with the commit {_RELEASE}")
+        subprocess.run(["tar", "x", "-C", folder], input=archive.stdout, check=True)
+        ours, theirs = (float(in_a_process("-c", _TWO_NULLS, source)[2]) for source in (ROOT, folder))
+    name = f"5×5 with 2 nulls, proven: speed over the release {_RELEASE}"
+    yield Row(name, theirs / ours, "≥", 5, f"{ours:.1f} s, {theirs:.0f} s")
+
+
+BENCHMARKS = (relaxation, proofs, proof_against_release)

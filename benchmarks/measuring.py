@@ -21,18 +21,21 @@ class NoData(Exception):
 
 @dataclass(frozen=True)
 class Row:
+    """With `is_floor`, the rival was given up on, so the true ratio is over `value`."""
+
     name: str
     value: float
     relation: str
     target: float | None
     detail: str
+    is_floor: bool = False
 
     def line(self) -> str:
         verdict = "none |"
         if self.target is not None:
             met = _RELATIONS[self.relation](self.value, self.target)
             verdict = f"{self.relation} {self.target:g} | {'yes' if met else 'NO'}"
-        return f"| {self.name} | {self.value:.4g} | {verdict} | {self.detail} |"
+        return f"| {self.name} | {'over ' if self.is_floor else ''}{self.value:.4g} | {verdict} | {self.detail} |"
 
 
 def data_folder() -> Path:

@@ -43,9 +43,8 @@ def _nelder_mead_levels(study: ra.Study, size: float, wanted: float) -> list[flo
     return levels
 
 
-def _solutions_to(levels: list[float], wanted: float) -> int:
-    """All of them, if none gets there."""
-    return next((count for count, level in enumerate(levels, start=1) if level <= wanted), len(levels))
+def _solutions_to(levels: list[float], wanted: float) -> float:
+    return next((count for count, level in enumerate(levels, start=1) if level <= wanted), np.inf)
 
 
 def yagi_spacing() -> Iterator[Row]:
@@ -55,12 +54,14 @@ def yagi_spacing() -> Iterator[Row]:
     ours = [entry.figures.sidelobe_db for entry in design.solutions]
     runs = [_nelder_mead_levels(study, size, final) for size in _SIMPLEX_SIZES]
     their_best = min(map(min, runs))
-    for name, wanted in (("its final level", final), ("Nelder-Mead's best", their_best + 0.2)):
-        # The first extraction, which has no ports on the passive elements, counts too.
-        count, theirs = 1 + _solutions_to(ours, wanted), min(_solutions_to(run, wanted) for run in runs)
-        detail = f"{count} and {theirs} to {wanted:.2f} dB"
-        detail += f", where Nelder-Mead is still at {their_best:.2f}" * (their_best > wanted)
-        yield Row(f"yagi-spacing with pynec, to {name}: solutions over Nelder-Mead's", count / theirs, "≤", 0.2, detail)
+    # Nelder-Mead may never reach our own level, so the race is to its best.
+    wanted = max(final, their_best + 0.2)
+    # The first extraction, which has no ports on the passive elements, counts too.
+    count, theirs = 1 + _solutions_to(ours, wanted), min(_solutions_to(run, wanted) for run in runs)
+    detail = f"{count} and {theirs}; we end at {design.sidelobe_db:.2f} dB, and it at {their_best:.2f}"
+    yield Row(
+        f"yagi-spacing with pynec, to {wanted:.2f} dB: solutions over Nelder-Mead's", count / theirs, "≤", 0.2, detail
+    )
 
 
 BENCHMARKS = (yagi_spacing,)

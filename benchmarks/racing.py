@@ -1,12 +1,12 @@
 """`auto` against its rivals, from one network to the first design that reaches one figure."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from statistics import median
 
 import numpy as np
 
 from benchmarks.measuring import Row, timed
-from benchmarks.rivals import RIVALS
+from benchmarks.rivals import RIVALS, Rival
 from reactenna.basics.threads import one_thread
 from reactenna.synthesis.methods.registry import Optimizer
 from reactenna.synthesis.optimize import optimize
@@ -17,16 +17,31 @@ SEEDS = range(10)
 _PATIENCE = 8
 
 
-def race(name: str, fresh: Callable[[], Problem], figure_db: float, target: float) -> Row:
-    """The better rival's median time over ours. `fresh` gives the problem with nothing of it worked out yet."""
+def race(
+    name: str, fresh: Callable[[], Problem], figure_db: float, target: float, rivals: Mapping[str, Rival] = RIVALS
+) -> Row:
+    """The best rival's median time over ours. `fresh` gives the problem with nothing of it worked out yet.
+
+    The sides take turns, seed by seed, so that a change in the machine's speed meets them alike.
+    """
     optimizers = [Optimizer(seed=seed, effort=10, stop_at=f"{figure_db} dB") for seed in SEEDS]
+
+    def ours(optimizer: Optimizer) -> float:
+        seconds, design = timed(lambda: optimize(fresh(), optimizer))
+        return seconds if design.stop_reason == "target" else np.inf
+
     with one_thread():
-        optimize(fresh(), optimizers[0])
-        runs = [timed(lambda own=own: optimize(fresh(), own)) for own in optimizers]
-        ours = median(seconds if design.stop_reason == "target" else np.inf for seconds, design in runs)
-        cap, enough = _PATIENCE * ours, optimizers[0].budget.enough
-        theirs = {key: median(rival(fresh(), enough, seed, cap) for seed in SEEDS) for key, rival in RIVALS.items()}
-    times = [f"{key} {own:.2f} s" if own < cap else f"{key} over {cap:.1f} s" for key, own in theirs.items()]
-    best = min(theirs.values())
-    title = f"{name}: speed over the better rival{'' if best < cap else ', at least'}"
-    return Row(title, min(best, cap) / ours, "≥", target, f"auto {ours:.2f} s, {', '.join(times)}")
+        cap, enough = _PATIENCE * median(map(ours, optimizers[:5])), optimizers[0].budget.enough
+        runs = [
+            [ours(own), *(rival(fresh(), enough, own.seed, cap) for rival in rivals.values())] for own in optimizers
+        ]
+    seconds, *theirs = (median(column) for column in zip(*runs, strict=True))
+    times = [
+        f"{key} {own:.3g} s" if own < cap else f"{key} over {cap:.2g} s"
+        for key, own in zip(rivals, theirs, strict=True)
+    ]
+    title, detail = (
+        f"{name}: speed over {'the best rival' if len(rivals) > 1 else next(iter(rivals))}",
+        ", ".join(times),
+    )
+    return Row(title, min(*theirs, cap) / seconds, "≥", target, f"auto {seconds:.3g} s, {detail}", min(theirs) >= cap)

@@ -11,8 +11,9 @@ from itertools import cycle
 from time import perf_counter
 
 import numpy as np
-from scipy.optimize import differential_evolution, minimize
+from scipy.optimize import OptimizeResult, differential_evolution, dual_annealing, minimize
 
+from reactenna.synthesis.methods import ralm
 from reactenna.synthesis.problem.circuit import Circuit
 from reactenna.synthesis.problem.load_variables import Phases
 from reactenna.synthesis.problem.problem import Problem
@@ -105,6 +106,40 @@ def evolution(problem: Problem, enough: float, seed: int, cap: float) -> float:
             differential_evolution(
                 scores, ranges, seed=generator, vectorized=True, updating="deferred", polish=False, tol=0, atol=1e-3
             )
+    return watch.seconds
+
+
+def annealing(problem: Problem, enough: float, seed: int, cap: float) -> float:
+    """SciPy's dual annealing on ideal loads, with SLSQP as its local search."""
+    watch = _Watch(enough, cap)
+
+    def score(angles: np.ndarray) -> float:
+        watch.see(value := problem.merit.score(problem.powers(angles[None]))[0])
+        return value
+
+    def local_search(function: Callable[[np.ndarray], float], start: np.ndarray, **_: object) -> OptimizeResult:
+        found = np.angle(np.exp(1j * _slsqp(problem, start, watch.see)))
+        return OptimizeResult(x=found, fun=function(found))
+
+    circles = [(-np.pi, np.pi)] * len(problem.loads.ports)
+    with suppress(_Over):
+        dual_annealing(score, circles, maxiter=10**9, minimizer_kwargs={"method": local_search}, seed=seed)
+    return watch.seconds
+
+
+def restarted_ralm(problem: Problem, enough: float, seed: int, cap: float) -> float:
+    """The published method, stopped within a start as soon as any point of it is good enough."""
+    watch, generator = _Watch(enough, cap), np.random.default_rng(seed)
+
+    class Watched(ralm.Lagrangian):
+        def constraints(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            values, slopes = super().constraints(point)
+            watch.see(np.log(values.max() + point[0]))
+            return values, slopes
+
+    with suppress(_Over):
+        while True:
+            ralm.solve(Watched(problem), problem.variables.random(generator, (1, len(problem.loads.ports)))[0])
     return watch.seconds
 
 

@@ -1,28 +1,23 @@
 """What `auto` reaches and how soon, against the published methods and SciPy's global optimizers."""
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import partial
 from statistics import median
-from time import perf_counter
 
 import numpy as np
-from scipy.optimize import differential_evolution, dual_annealing
 
 import reactenna as ra
 from benchmarks.measuring import Row, data_folder, timed
-from reactenna.basics.progress import listening
+from benchmarks.racing import SEEDS, race
+from benchmarks.rivals import RIVALS, annealing, restarted_ralm, restarted_slsqp
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.methods.registry import METHODS
-from reactenna.synthesis.problem.search_record import Budget, History
-from reactenna.synthesis.search.multistart import best_angles
+from reactenna.synthesis.problem.search_record import Budget
 from tests.subjects import beam_goal, bowtie, espar, null_goal, problem_of, sparse_array
 
-SEEDS = range(10)
-# The best of many local searches by separate prototypes, in dBi by the number of nulls.
-BEST_WITH_LOSS = {0: 13.335, 1: 13.297, 2: 13.188, 4: 12.880, 8: 12.263}
-# Found without the KH card, which takes about 0.01 dB off each.
-BEST_LOSSLESS = {0: 15.806, 1: 15.804, 2: 15.765, 4: 15.378, 8: 14.362}
+# In dBi, by the number of nulls. Those with loss are proven to 0.01 dB, and the others are the best that any run found.
+BEST_WITH_LOSS = {0: 13.335, 1: 13.297, 2: 13.189, 4: 12.883, 8: 12.277}
+BEST_LOSSLESS = {0: 15.806, 1: 15.805, 2: 15.767, 4: 15.507, 8: 14.383}
 SPARSE_COST = 9.135
 HIGHER_EFFORT = 4
 
@@ -91,46 +86,18 @@ def newton_against_genetic() -> Iterator[Row]:
     yield Row("direct_newton with 4 nulls: speed over genetic", genetic / newton, ">", 1000, detail)
 
 
-def _seconds_to_reach(cost: float, seed: int) -> float:
-    """Of a default search, from the stored network to the end of the round that gets there."""
-    began, history = perf_counter(), History()
-
-    def stop_once_there(fraction: float, note: str) -> None:
-        if history.errors[-1] <= cost:
-            raise StopIteration
-
-    with suppress(StopIteration), listening(stop_once_there):
-        best_angles(problem_of(sparse_array()), Budget(seed), history)
-    return perf_counter() - began if history.errors[-1] <= cost else np.inf
+def grid_races() -> Iterator[Row]:
+    rivals = {"SLSQP": restarted_slsqp, "dual annealing": annealing}
+    for nulls in (0, 4, 8):
+        fresh, wanted = partial(problem_of, espar(), null_goal(nulls)), BEST_WITH_LOSS[nulls] - 0.02
+        yield race(f"auto, 5×5 with {nulls} nulls, to {wanted:.3f} dBi", fresh, wanted, 1, rivals)
 
 
-def rivals() -> Iterator[Row]:
-    array, problem = sparse_array(), problem_of(sparse_array())
-    theirs, ralm = timed(partial(ra.optimize, array, method="ralm"))
-    ours = [_seconds_to_reach(SPARSE_COST, seed) for seed in SEEDS]
-    detail = f"median {median(ours):.2f} s, slowest {max(ours):.2f} s; {theirs:.1f} s for {ralm.cost:.3f}"
-    yield Row(
-        f"auto to {SPARSE_COST} on sparse-array: speed over ten ralm starts", theirs / median(ours), "≥", 5, detail
-    )
-
-    def cost(phases: np.ndarray) -> np.ndarray:
-        """Of one design, or of designs in columns."""
-        gains = problem.powers(np.atleast_2d(phases.T))[:, 0, :-1]
-        return np.abs(gains - problem.scenarios[0].aims[0].targets[:, None]).max(axis=(1, 2)).squeeze()
-
-    circles = [(-np.pi, np.pi)] * problem.model.load_count
-    for name, search in {
-        "genetic": lambda: ra.optimize(array, method="genetic").cost,
-        "dual annealing": lambda: dual_annealing(cost, circles, seed=0).fun,
-        "differential evolution": lambda: (
-            differential_evolution(cost, circles, seed=0, vectorized=True, updating="deferred").fun
-        ),
-    }.items():
-        seconds, their_cost = timed(search)
-        runs = [timed(partial(ra.optimize, array, seed=seed, time_limit=seconds / 20)) for seed in SEEDS]
-        worst, spent = max(design.cost for _, design in runs), median(spent for spent, _ in runs)
-        detail = f"worst of 10 seeds {worst:.3f} in {spent:.2f} s; {their_cost:.3f} in {seconds:.1f} s"
-        yield Row(f"auto in a twentieth of the time: cost over {name}'s", worst / their_cost, "<", 1, detail)
+def sparse_races() -> Iterator[Row]:
+    fresh, wanted = partial(problem_of, sparse_array()), -10 * np.log10(SPARSE_COST)
+    name = f"auto, sparse-array, to a cost of {SPARSE_COST}"
+    yield race(name, fresh, wanted, 1, RIVALS | {"dual annealing": annealing})
+    yield race(name, fresh, wanted, 1, {"ralm": restarted_ralm})
 
 
 def steering() -> Iterator[Row]:
@@ -144,4 +111,13 @@ def steering() -> Iterator[Row]:
         yield Row(f"Moving {name} by 2°: time over a cold run", warm / cold, "<", 0.05, detail)
 
 
-BENCHMARKS = (grid_with_loss, lossless_grid, bowtie_goals, sparse_goal, newton_against_genetic, rivals, steering)
+BENCHMARKS = (
+    grid_with_loss,
+    lossless_grid,
+    bowtie_goals,
+    sparse_goal,
+    newton_against_genetic,
+    grid_races,
+    sparse_races,
+    steering,
+)
