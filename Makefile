@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test test-windows lint bench papers docs
+.PHONY: demo test mixtures test-windows lint bench papers docs
 
 demo: .venv/.product
 	@$(BIN)/reactenna run studies/espar-5x5.yaml
 
 test: .venv/.tools
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
+
+mixtures: .venv/.tools
+	REACTENNA_MIXTURES=400 $(BIN)/python -m pytest --numprocesses 2 --dist worksteal tests/test_mixing.py
 
 test-windows: .venv/.tools
 	tests/under_wine.sh -m pytest tests/test_portability.py
