@@ -14,6 +14,8 @@ from hypothesis import strategies as st
 import reactenna as ra
 from reactenna.analysis.convergence import Convergence
 from reactenna.basics.forking import forked_map
+from reactenna.geometry.antenna import Sizes
+from reactenna.network.directions import Directions
 from reactenna.study.problems import hardware_of
 from reactenna.synthesis.problem.as_built import AsBuilt
 from reactenna.synthesis.sizes.space import Space
@@ -221,6 +223,17 @@ def test_the_surrogates_slopes_are_those_of_true_solutions(space, seed):
 
     change = (solved(point + step)[0] - solved(point - step)[0]) / 2
     np.testing.assert_allclose(solved(point)[1] @ step, change, rtol=2e-3, atol=2e-3 * np.abs(change).max())
+
+
+def test_differences_are_taken_over_a_narrow_band():
+    hardware = hardware_of(ra.load_study(trio(PASSIVE, solver="emf", frequency=["299 MHz", "300 MHz", "301 MHz"])))
+
+    def build(lengths):
+        return hardware.sized(Sizes(tuple(lengths))).wires()
+
+    lengths = np.full(3, 0.47)
+    _, wire_slopes = hardware.linearizer(build, lengths, is_linear=True).at(lengths, Directions.of(90, 0))
+    np.testing.assert_allclose(wire_slopes[:, 5], np.eye(3) / 2, atol=1e-9)
 
 
 def test_a_coarse_step_is_kept_and_so_are_the_limits():

@@ -136,9 +136,7 @@ class Linearizer:
             moved = [
                 self._values(self._extracted(variables + step), directions) for step in 1e-3 * np.eye(len(variables))
             ]
-            return Linearized(network, values, (np.array(moved) - values) / 1e-3, True, 1 + len(moved)), changes[
-                0
-            ].sizes
+            return Linearized(network, values, (np.array(moved) - values) / 1e-3, True, 1 + len(moved)), wire_slopes
         mesh = Mesh(self.structure(variables))
         solved = range(len(self.band.frequencies)) if self.is_own else changes
         systems = {
