@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import reactenna as ra
+from reactenna.basics.duals import Dual
 from reactenna.basics.errors import InputError
 from reactenna.geometry.deck.reader import read_deck
 from reactenna.geometry.ground import FREE_SPACE, PERFECT
@@ -240,3 +241,8 @@ def test_the_peak_memory_is_under_twice_the_matrix():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 2 * 16 * 1100**2 + found.patterns.currents.nbytes
+
+
+def test_a_power_has_its_slope_by_the_exponent():
+    base, power = Dual.variables(np.array([2.0]), np.array([3.0]))
+    assert (base**power).slopes[:, 0] == pytest.approx([12, 8 * np.log(2)])

@@ -17,7 +17,7 @@ _RULES: dict[np.ufunc, tuple[Callable[..., Any] | None, ...]] = {
     np.negative: (lambda *_: -1,),
     np.multiply: (lambda _, __, second: second, lambda _, first, __: first),
     np.divide: (lambda _, __, second: 1 / second, lambda result, _, second: -result / second),
-    np.power: (lambda _, base, power: power * base ** (power - 1), None),
+    np.power: (lambda _, base, power: power * base ** (power - 1), lambda result, base, _: result * np.log(base)),
     np.sqrt: (lambda result, _: 0.5 / result,),
     np.exp: (lambda result, _: result,),
     np.log: (lambda _, own: 1 / own,),
