@@ -14,6 +14,7 @@ from reactenna.analysis.surfaces import Plate
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import reflection_of
 from reactenna.network.scattering import received, scattering_balance
+from reactenna.solvers.exports.antenna import Imported
 from reactenna.study.problems import hardware_of
 from reactenna.synthesis.bounds.all_driven import most_strength
 from reactenna.synthesis.bounds.bounding import relaxed_bound
@@ -316,6 +317,35 @@ def test_an_export_with_its_own_scattering(tmp_path):
     for wrong in (-1, 3):
         with pytest.raises(ra.InputError, match="more power than it takes from the wave"):
             ra.load_study(data | {"antenna": exported(tmp_path, array._multiport, wrong)})
+
+
+@pytest.fixture(scope="module")
+def slanting():
+    return array_of(trio(SLANTING, illumination={"theta": 70, "phi": 200, "polarization": "rhcp"}))._multiport
+
+
+def test_the_copolar_axis_is_that_of_the_scattering_too(tmp_path, slanting):
+    network, (theta, phi) = slanting, writers.theta_fastest(10)
+    fields = writers.sampled(network, np.eye(4, dtype=complex)[0], theta, phi) / np.sqrt(4 * np.pi)
+    cos, sin = np.cos(np.radians(phi)), np.sin(np.radians(phi))
+    cross, co = -fields[:, 0] * sin - fields[:, 1] * cos, fields[:, 0] * cos - fields[:, 1] * sin
+    head = "Theta [deg.] Phi [deg.] Abs(E)[V] Abs(Cross)[V] Phase(Cross)[deg.] Abs(Copol)[V] Phase(Copol)[deg.]\n"
+    columns = (part for own in (cross, co) for part in (abs(own), np.angle(own, deg=True)))
+    (tmp_path / "wave.txt").write_text(head + writers.rows(theta, phi, 0 * phi, *columns))
+    keys = exported(tmp_path, network) | {"scattering": str(tmp_path / "wave.txt")}
+    found = Imported(**keys, copolar_axis="x").under(network.wave, (3e8,), 50)
+    toward = Directions.of([40, 110], [30, 250])
+    np.testing.assert_allclose(found.fields(toward)[0, 0], network.fields(toward)[0, 0], atol=1e-4)
+    assert any("Under a wave" in own for own in Imported(**keys).check((3e8,), 50, nec_rules=False))
+
+
+def test_scattering_in_other_axes_than_the_patterns_is_refused(tmp_path, slanting):
+    network = slanting
+    text = writers.ffe(network, np.eye(4, dtype=complex)[0], (0, 0, 0))
+    (tmp_path / "wave.ffe").write_text(text.replace("#Origin", "#U-Vector: (0, 1, 0)\n#V-Vector: (-1, 0, 0)\n#Origin"))
+    antenna = Imported(**exported(tmp_path, network) | {"scattering": str(tmp_path / "wave.ffe")})
+    with pytest.raises(ra.InputError, match=r"wave\.ffe: its axes differ from those of 1\.ffd"):
+        antenna.under(network.wave, (3e8,), 50)
 
 
 def test_the_area_of_cells_that_form_no_grid():

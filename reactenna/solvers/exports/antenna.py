@@ -25,7 +25,14 @@ from reactenna.solvers.exports.cst import with_copolar_x
 from reactenna.solvers.exports.energy import check_energy, coarseness_warnings
 from reactenna.solvers.exports.feko import split_by_port
 from reactenna.solvers.exports.pattern_file import PatternFile
-from reactenna.solvers.exports.pattern_set import PatternDrive, embedded_patterns, read_patterns, with_companions
+from reactenna.solvers.exports.pattern_set import (
+    PatternDrive,
+    check_one_frame,
+    embedded_patterns,
+    read_pattern,
+    read_patterns,
+    with_companions,
+)
 from reactenna.solvers.exports.scattering import lit_export
 from reactenna.solvers.exports.stated_powers import StatedPowers
 from reactenna.solvers.solver import SolvedAntenna
@@ -172,6 +179,12 @@ class Imported(SolvedAntenna):
             return split_by_port(files[0], count)
         return [with_copolar_x(file) for file in files] if self.copolar_axis == "x" else files
 
+    def _scattering_file(self) -> PatternFile:
+        assert self.scattering is not None
+        file = read_pattern(self.scattering)
+        check_one_frame([self._pattern_files()[0], file])
+        return with_copolar_x(file) if self.copolar_axis == "x" else file
+
     def check_polarization_is_known(self) -> None:
         if not (self.network or self.copolar_axis) and any(file.assumes_copolar_y for file in self._pattern_files()):
             raise Mistake(
@@ -287,7 +300,7 @@ class Imported(SolvedAntenna):
             nearest = np.abs(data.frequencies - given.frequencies[:, None]).argmin(axis=1)
             ends = self.pattern_impedance or data.impedances[nearest]
             ends = np.broadcast_to(ends * (self.other_ports != "shorted") + 0j, given.s.shape[:2])
-            given = lit_export(given, wave, self.scattering, ends)
+            given = lit_export(given, wave, self._scattering_file(), ends)
         elif given.wave is None:
             raise Mistake(
                 "this import lacks the structure's own scattering, which its ports and their patterns do not give. "
@@ -319,9 +332,15 @@ class Imported(SolvedAntenna):
         if len(files) > 1 and files[0].path == files[1].path:
             order = ", ".join(quoted(file.name or "unnamed") for file in files[:8])
             warnings.append(f"The configurations of {names[0]} are taken for the ports in this order: {order}.")
-        if not self.copolar_axis and any(file.assumes_copolar_y for file in files):
+        scattered = [self._scattering_file()] if self.scattering and not self.copolar_axis else []
+        if not self.copolar_axis and any(file.assumes_copolar_y for file in (*files, *scattered)):
+            effect = (
+                "Under a wave, every result depends on it."
+                if scattered
+                else "Total gain is the same for any; the stored θ and φ components are not."
+            )
             warnings.append(
-                "The patterns do not name their co-polar axis, and y is taken. Total gain is the same for any; the "
-                "stored θ and φ components are not. `antenna.copolar_axis` sets it."
+                f"The patterns do not name their co-polar axis, and y is taken. {effect} "
+                "`antenna.copolar_axis` sets it."
             )
         return warnings

@@ -119,12 +119,16 @@ def is_same_axis(one: FloatArray, other: FloatArray) -> bool:
     return one.shape == other.shape and bool(np.abs(one - other).max() <= min(0.1, np.diff(one).min(initial=9) / 20))
 
 
+def check_one_frame(files: Sequence[PatternFile]) -> None:
+    if other := next((file for file in files if not np.allclose(file.axes, files[0].axes, atol=1e-6)), None):
+        raise InputError(f"{other.path}: its axes differ from those of {files[0].path.name}. Export all in one frame.")
+
+
 def origins_of(files: Sequence[PatternFile], stated: FloatArray | None) -> FloatArray:
     if stated is None and (disputed := next((file for file in files if file.dispute), None)):
         raise Mistake(f"for {disputed.path.name}, {disputed.dispute}. Give each pattern's origin here.", "origins")
     origins = np.array([file.origin or (0, 0, 0) for file in files], dtype=float) if stated is None else stated
-    if other := next((file for file in files if not np.allclose(file.axes, files[0].axes, atol=1e-6)), None):
-        raise InputError(f"{other.path}: its axes differ from those of {files[0].path.name}. Export all in one frame.")
+    check_one_frame(files)
     z_axis, x_axis = np.reshape(files[0].axes, (2, 3))
     return np.asarray(origins @ np.column_stack([x_axis, np.cross(z_axis, x_axis), z_axis]))
 

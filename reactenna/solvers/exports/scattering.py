@@ -1,7 +1,5 @@
 """An import under a plane wave: the structure's own scattering is read, and the rest follows by reciprocity."""
 
-from pathlib import Path
-
 import numpy as np
 
 from reactenna.basics.arrays import ComplexArray
@@ -12,11 +10,12 @@ from reactenna.network.sampled_patterns import SampledPatterns
 from reactenna.network.scattering import has_power_balance, received, scattering_balance
 from reactenna.solvers.exports.energy import POWER_ALLOWANCE
 from reactenna.solvers.exports.grids import regular_grid
-from reactenna.solvers.exports.pattern_set import block_at, is_same_axis, origins_of, read_pattern
+from reactenna.solvers.exports.pattern_file import PatternFile
+from reactenna.solvers.exports.pattern_set import block_at, is_same_axis, origins_of
 
 
-def _scattered(path: Path, like: SampledPatterns) -> SampledPatterns:
-    file, samples = read_pattern(path), []
+def _scattered(file: PatternFile, like: SampledPatterns) -> SampledPatterns:
+    path, samples = file.path, []
     if file.quantity != "field":
         raise Mistake(f"{path.name} holds gains. Export the scattered field r·E in volts, for a wave of 1 V/m.")
     for frequency in like.frequencies.tolist():
@@ -30,12 +29,12 @@ def _scattered(path: Path, like: SampledPatterns) -> SampledPatterns:
     return SampledPatterns(like.frequencies, like.theta, like.phi, np.array(samples), origins_of([file], None), mixing)
 
 
-def lit_export(network: Multiport, wave: PlaneWave, path: Path, terminations: ComplexArray) -> Multiport:
+def lit_export(network: Multiport, wave: PlaneWave, file: PatternFile, terminations: ComplexArray) -> Multiport:
     """`terminations` (frequency, port) are the impedances that the ports had when the file was made."""
     assert isinstance(network.patterns, SampledPatterns)
     outgoing, reflection = received(network, wave), reflection_of(terminations, network.reference_impedance)[..., None]
     incident = np.linalg.solve(np.eye(len(network.ports)) - reflection * network.s, reflection * outgoing[..., None])
-    return network.under(wave, outgoing, _scattered(path, network.patterns), np.asarray(incident[..., 0], complex))
+    return network.under(wave, outgoing, _scattered(file, network.patterns), np.asarray(incident[..., 0], complex))
 
 
 def check_scattering(network: Multiport) -> list[str]:
