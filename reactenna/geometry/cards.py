@@ -38,7 +38,7 @@ class CardWriter:
     def __init__(self, structure: Structure, light_speed: float) -> None:
         self.structure = structure
         self.scale = light_speed / LIGHT_SPEED
-        self._tags = np.array([wire.tag for wire in structure.wires])[structure.segments.wires]
+        self._tags = structure.segment_tags
 
     def address(self, segment: int) -> tuple[int, int]:
         """A segment as cards name it: its tag, and its number among the segments of that tag."""

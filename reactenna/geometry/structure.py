@@ -133,6 +133,10 @@ class Structure:
         return np.array([(*wire.start, *wire.end, wire.radius) for wire in self.wires], dtype=float).T
 
     @property
+    def segment_tags(self) -> IntArray:
+        return np.array([wire.tag for wire in self.wires])[self.segments.wires]
+
+    @property
     def segment_count(self) -> int:
         return sum(wire.segments for wire in self.wires)
 

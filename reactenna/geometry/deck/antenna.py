@@ -71,7 +71,7 @@ class Place(Spec):
 
     def segments(self, structure: Structure) -> list[tuple[int, int, float]]:
         """Each tag with its port's segment, and how far that lies from the place asked for."""
-        tags, found = np.array([wire.tag for wire in structure.wires])[structure.segments.wires], []
+        tags, found = structure.segment_tags, []
         for tag in self.tag:
             own = np.flatnonzero(tags == tag) if tag else np.arange(len(tags))
             if not len(own):

@@ -84,7 +84,7 @@ class _Program:
 
     def __init__(self, structure: Structure, builder: WireBuilder, last_run: int) -> None:
         self.structure, self.builder, self.last_run = structure, builder, last_run
-        self.tags = np.array([wire.tag for wire in structure.wires])[structure.segments.wires]
+        self.tags = structure.segment_tags
         self.sweep: _Sweep | None = None
         self.sources: dict[int, Port] = {}
         self.loads: list[SegmentLoad] = []
