@@ -13,7 +13,7 @@ from reactenna.basics.units import split_quantity
 from reactenna.geometry.antenna import MovableAntenna, Size, Sizes, check_numbers
 from reactenna.geometry.ground import FREE_SPACE, Ground
 from reactenna.geometry.rules import check_clearance, check_segments
-from reactenna.geometry.structure import Port, SegmentLoad, Structure, Wire, as_point
+from reactenna.geometry.structure import METAL, Port, SegmentLoad, Structure, Wire, as_point
 
 T = TypeVar("T")
 AXES = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
@@ -150,7 +150,7 @@ class ElementArray(MovableAntenna):
             if number in roles:
                 ports.append(Port(number, first + (0 if self.element == "monopole" else count // 2), roles[number]))
             first += count
-        metal = (SegmentLoad(5, 0, first - 1, (self.conductivity, 0, 0)),) if self.conductivity else ()
+        metal = (SegmentLoad(METAL, 0, first - 1, (self.conductivity, 0, 0)),) if self.conductivity else ()
         grounded = self.element == "monopole"
         return Structure(
             tuple(wires), tuple(ports), self.ground, self.port_loss, metal, (), self.extended_kernel, grounded

@@ -13,12 +13,11 @@ import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED, FloatArray
 from reactenna.geometry.junctions import find_junctions
-from reactenna.geometry.structure import METAL, Structure, as_point
+from reactenna.geometry.structure import SPREAD_LOADS, Structure, as_point
 
 # The current must be near a half sine: within this share of resonance, and disturbed only this near its peak.
 _NEAR_RESONANCE = 0.15
 _MIDDLE = 0.1
-_SPREAD_LOADS = (2, 3, METAL)
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,7 @@ def _elements(structure: Structure, frequencies: tuple[float, ...]) -> Iterator[
     has_part[[port.segment for port in (*structure.ports, *structure.phased_with)]] = True
     has_part[list(structure.connected_segments)] = True
     for load in structure.loads:
-        has_part[load.first : load.last + 1] |= load.type not in _SPREAD_LOADS
+        has_part[load.first : load.last + 1] |= load.type not in SPREAD_LOADS
 
     for row in _rows(structure, ends, of_segments[own_ends]):
         if len({structure.wires[index].radius for index in row}) == 1:

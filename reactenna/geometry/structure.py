@@ -11,7 +11,9 @@ from reactenna.geometry.board.model import PrintedBoard
 from reactenna.geometry.ground import FREE_SPACE, Ground
 from reactenna.geometry.plane_wave import PlaneWave
 
-METAL, TRAP = 5, 6
+# Types of a `SegmentLoad`. Those that are spread along the wire give their values per metre, or its metal.
+IMPEDANCE, METAL, TRAP = 4, 5, 6
+SPREAD_LOADS = (2, 3, METAL)
 Point = tuple[float, float, float]
 
 
@@ -148,7 +150,10 @@ class Structure:
     def all_loads(self) -> tuple[SegmentLoad, ...]:
         """The fixed loads, with the loss of each port as one more."""
         lossy = (*self.ports, *self.phased_with) if self.port_loss else ()
-        return (*self.loads, *(SegmentLoad(4, port.segment, port.segment, (self.port_loss, 0, 0)) for port in lossy))
+        return (
+            *self.loads,
+            *(SegmentLoad(IMPEDANCE, port.segment, port.segment, (self.port_loss, 0, 0)) for port in lossy),
+        )
 
     def with_a_port_on_every_wire(self) -> "Structure":
         """Wires that have no port get a loaded one without loss, and port n is that of wire n."""
@@ -165,7 +170,11 @@ class Structure:
     def under(self, wave: PlaneWave, resistance: float) -> "Structure":
         """Lit by a wave, with this resistance in place of each feed."""
         gaps, connected = [port.segment for port in (*self.feeds, *self.phased_with)], self.connected_segments
-        loads = (SegmentLoad(4, gap, gap, (resistance + self.port_loss, 0, 0)) for gap in gaps if gap not in connected)
+        loads = (
+            SegmentLoad(IMPEDANCE, gap, gap, (resistance + self.port_loss, 0, 0))
+            for gap in gaps
+            if gap not in connected
+        )
         links = (Connection("NT", gap, gap, (1 / resistance, 0, 0, 0, 0, 0)) for gap in gaps if gap in connected)
         return replace(
             self,

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from reactenna.basics.arrays import LIGHT_SPEED
-from reactenna.geometry.structure import Connection, SegmentLoad, Structure, Wire
+from reactenna.geometry.structure import IMPEDANCE, Connection, SegmentLoad, Structure, Wire
 
 _SHORT_SIEMENS = 1e12
 _OPEN_OHMS = 1e14
@@ -145,7 +145,7 @@ def terminate(
     for port in structure.ports:
         part, node = terminations.get(port.number), port.segment
         if isinstance(part, Lump) and node not in parallel:
-            loads.append(SegmentLoad(4, node, node, (part.impedance.real, part.impedance.imag, 0)))
+            loads.append(SegmentLoad(IMPEDANCE, node, node, (part.impedance.real, part.impedance.imag, 0)))
             continue
         if isinstance(part, SeriesParts) and node not in parallel:
             loads.append(SegmentLoad(0, node, node, (part.resistance, part.inductance, part.capacitance)))
@@ -154,7 +154,7 @@ def terminate(
             connections.append(_far_connection(element, node, far_end, frequency))
             if structure.wave or not (isinstance(element, Stub) and element.shorted):
                 # The far segment has a voltage across it, or a wave on it, and must draw no current of its own.
-                loads.append(SegmentLoad(4, far_end, far_end, (_OPEN_OHMS, 0, 0)))
+                loads.append(SegmentLoad(IMPEDANCE, far_end, far_end, (_OPEN_OHMS, 0, 0)))
             node = far_end if isinstance(element, Generator | InSeries | Cable) else node
             far_end += 1
         if part is None or isinstance(part, Generator):

@@ -6,9 +6,7 @@ import numpy as np
 
 from reactenna.geometry.ground import PERFECT
 from reactenna.geometry.junctions import find_junctions
-from reactenna.geometry.structure import METAL, TRAP, SegmentLoad, Structure
-
-_SPREAD = (2, 3, METAL)
+from reactenna.geometry.structure import METAL, SPREAD_LOADS, TRAP, SegmentLoad, Structure
 
 
 def _finer_counts(structure: Structure) -> list[int]:
@@ -17,7 +15,7 @@ def _finer_counts(structure: Structure) -> list[int]:
     centres = {port.segment for port in (*structure.ports, *structure.phased_with)} | structure.connected_segments
     nodes = set(np.flatnonzero(np.bincount(junctions)[junctions[:count]] > 2).tolist())
     for load in structure.loads:
-        if load.type in _SPREAD:
+        if load.type in SPREAD_LOADS:
             nodes |= {load.first, load.last + 1}
         else:
             centres.update(range(load.first, load.last + 1))
@@ -53,7 +51,7 @@ def with_finer_segments(structure: Structure) -> Structure:
 
     loads: list[SegmentLoad] = []
     for load in structure.loads:
-        if load.type in _SPREAD:
+        if load.type in SPREAD_LOADS:
             loads.append(replace(load, first=moved(load.first, 0), last=moved(load.last, 1) - 1))
         else:
             loads += [replace(load, first=moved(own), last=moved(own)) for own in range(load.first, load.last + 1)]

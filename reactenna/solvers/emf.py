@@ -8,14 +8,12 @@ from reactenna.basics.arrays import LIGHT_SPEED, WAVE_IMPEDANCE, ComplexArray, F
 from reactenna.basics.errors import Mistake
 from reactenna.geometry.antenna import Size
 from reactenna.geometry.junctions import joined_wires
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.structure import IMPEDANCE, Structure
 from reactenna.geometry.terminations import Lump, SeriesParts, Stub, Termination
 from reactenna.network.multiport import Multiport
 from reactenna.network.wire_patterns import WirePatterns
 from reactenna.solvers.nec import FIELD_TO_PATTERN, multiport_from_admittance
 from reactenna.solvers.solver import Cost, Outcome, Solver, Trial
-
-_SERIES_LOAD = 4
 
 
 @dataclass(frozen=True)
@@ -96,7 +94,7 @@ class EmfSolver(Solver):
             (
                 "wire loss, lines or spread loads",
                 structure.connections
-                or any(load.type != _SERIES_LOAD or load.last > load.first for load in structure.loads),
+                or any(load.type != IMPEDANCE or load.last > load.first for load in structure.loads),
             ),
             ("wires that are not parallel", np.abs(dipoles.senses).min() < 1 - 1e-9),
             ("wires that meet, or ports off their centres", off_centre.any() or joined_wires(structure)),

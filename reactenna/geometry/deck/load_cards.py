@@ -7,7 +7,7 @@ import numpy as np
 
 from reactenna.basics.arrays import IntArray
 from reactenna.geometry.deck.lines import DeckLine
-from reactenna.geometry.structure import METAL, TRAP, SegmentLoad, Segments
+from reactenna.geometry.structure import IMPEDANCE, METAL, TRAP, SegmentLoad, Segments
 
 _INSULATION = 7
 # Beyond this a resistance is an open circuit, and a conductivity a perfect one.
@@ -16,7 +16,7 @@ _DEFAULT_Q = 100
 
 
 def _values(line: DeckLine, kind: int) -> tuple[float, float, float]:
-    count = 1 if kind == METAL else 2 if kind in (4, _INSULATION) else 3
+    count = 1 if kind == METAL else 2 if kind in (IMPEDANCE, _INSULATION) else 3
     first, second, third = (line.capped(4 + index, _HUGE) if index < count else 0.0 for index in range(3))
     if (
         (kind == METAL and first <= 0)

@@ -16,7 +16,7 @@ from reactenna.geometry.ground import FREE_SPACE, PERFECT, Ground, Soil
 from reactenna.geometry.junctions import grounded_ends
 from reactenna.geometry.mmana.reader import MmanaFile, Row
 from reactenna.geometry.mmana.segmenting import Rod, junctions_of, refine_toward
-from reactenna.geometry.structure import METAL, TRAP, Port, SegmentLoad, Structure, Wire
+from reactenna.geometry.structure import IMPEDANCE, METAL, TRAP, Port, SegmentLoad, Structure, Wire
 
 _WIRE = "x1, y1, z1, x2, y2, z2, radius, segments"
 _PLACE = re.compile(r"w0*(\d{1,6})([bce])([-+]?\d+)?", re.IGNORECASE | re.ASCII)
@@ -76,7 +76,7 @@ def _load(row: Row, segment: int) -> SegmentLoad | None:
     kind = row.reals("place, type", 1)[0]
     if kind == 1:
         resistance, reactance = row.reals("place, 1, R, X", 2)[:2]
-        return SegmentLoad(4, segment, segment, (resistance, reactance, 0))
+        return SegmentLoad(IMPEDANCE, segment, segment, (resistance, reactance, 0))
     if kind != 0:
         raise row.error(
             f"a load of type {kind:g}, such as a rational function of s, has no certain meaning. Give it as L and C, "

@@ -5,15 +5,15 @@ import numpy as np
 from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray
 from reactenna.basics.duals import Numbers, linear
 from reactenna.geometry.skin import internal_impedance
-from reactenna.geometry.structure import METAL, TRAP, SegmentLoad, Structure
+from reactenna.geometry.structure import IMPEDANCE, METAL, TRAP, SegmentLoad, Structure
 
-_PER_METRE, _PARALLEL, _IMPEDANCE = (2, 3), (1, 3, TRAP), 4
+_PER_METRE, _PARALLEL = (2, 3), (1, 3, TRAP)
 
 
 def _impedance(load: SegmentLoad, lengths: Numbers, radii: FloatArray, frequency: float) -> Numbers:
     """Of each of its segments, which have these sizes in metres."""
     (first, inductance, capacitance), angular = load.values, 2 * np.pi * frequency
-    if load.type == _IMPEDANCE:
+    if load.type == IMPEDANCE:
         return complex(*load.values[:2]) + 0 * lengths
     if load.type == METAL:
         return internal_impedance(radii, first, max(load.values[1], 1), frequency) * lengths
