@@ -73,8 +73,10 @@ Termination = Stub | Lump | SeriesParts | Generator
 Element = Termination | InSeries | Cable
 
 
-def impedance_at(part: Lump | SeriesParts | Stub, frequency: float) -> complex:
+def impedance_at(part: Termination, frequency: float) -> complex:
     """In ohms, and never quite 0."""
+    if isinstance(part, Generator):
+        return part.resistance
     if isinstance(part, Stub):
         tangent = math.tan(2 * math.pi * part.length * frequency / LIGHT_SPEED) or 1 / _OPEN_OHMS
         return 1j * part.impedance * (tangent if part.shorted else -1 / tangent)

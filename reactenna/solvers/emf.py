@@ -9,7 +9,7 @@ from reactenna.basics.errors import Mistake
 from reactenna.geometry.antenna import Size
 from reactenna.geometry.junctions import joined_wires
 from reactenna.geometry.structure import IMPEDANCE, Structure
-from reactenna.geometry.terminations import Lump, SeriesParts, Stub, Termination
+from reactenna.geometry.terminations import impedance_at
 from reactenna.network.multiport import Multiport
 from reactenna.network.wire_patterns import WirePatterns
 from reactenna.solvers.nec import FIELD_TO_PATTERN, multiport_from_admittance
@@ -73,15 +73,6 @@ def _circuit(structure: Structure, dipoles: ParallelDipoles, frequency: float) -
     return matrix
 
 
-def _impedance_of(part: Termination, wavenumber: float) -> complex:
-    if isinstance(part, Stub):
-        tangent = 1j * np.tan(wavenumber * part.length) or 1e-16j
-        return complex(part.impedance * tangent if part.shorted else part.impedance / tangent)
-    if isinstance(part, SeriesParts):
-        return part.at(wavenumber * LIGHT_SPEED / (2 * np.pi)).impedance
-    return part.impedance if isinstance(part, Lump) else part.resistance
-
-
 class EmfSolver(Solver):
     def check(self, structure: Structure, frequencies: tuple[float, ...]) -> None:
         dipoles, segments = ParallelDipoles.of(structure), structure.segments
@@ -142,7 +133,7 @@ class EmfSolver(Solver):
         for port in structure.ports:
             element = structure.segments.wires[port.segment]
             matrix[element, element] += (
-                z0 if port.driven else _impedance_of(trial.terminations[port.number], wavenumber)
+                z0 if port.driven else impedance_at(trial.terminations[port.number], trial.frequency)
             )
         feeds = structure.segments.wires[[feed.segment for feed in structure.feeds]]
         currents = np.linalg.solve(matrix, np.eye(len(matrix))[:, feeds] @ (2 * np.sqrt(z0) * trial.waves))

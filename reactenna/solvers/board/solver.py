@@ -125,9 +125,7 @@ class BoardSolver(Solver):
         structure, z0 = trial.structure, trial.reference_impedance
         own = _solved(equations := _equations(structure), structure, trial.frequency, announce)
         parts = (trial.terminations.get(port.number, Generator(z0)) for port in structure.ports)
-        ends = [
-            part.resistance if isinstance(part, Generator) else impedance_at(part, trial.frequency) for part in parts
-        ]
+        ends = [impedance_at(part, trial.frequency) for part in parts]
         is_fed = np.array([port.driven for port in structure.ports])
         sources = np.eye(len(ends))[:, is_fed] @ (2 * np.sqrt(z0) * trial.waves)
         currents = np.linalg.solve(own.impedance + np.diag(np.add(ends, structure.port_loss)), sources)
