@@ -135,8 +135,9 @@ class _Program:
         if kind in (1, 2, 3):
             self.plane_wave(line)
             return
+        # NEC-5's negative segment numbers are refused even where the study names its own feeds.
+        self.place(line, 2, 10**9, optional=True)
         if kind not in (0, 6):
-            self.place(line, 2, 10**9, optional=True)
             what = (
                 "a current-slope source (type 5), which is no port"
                 if kind == 5
@@ -146,7 +147,6 @@ class _Program:
                 f"this is {what}. Use EX 0, or name the feed in the study's `antenna.driven`."
             )
             return
-        self.place(line, 2, 10**9, optional=True)
         try:
             segment = self.segment(line, 1)
         except InputError as error:
