@@ -11,13 +11,13 @@ from reactenna.network.touchstone import frequency_list
 
 POWER_ALLOWANCE = 0.15
 # Of the incident power: where a port accepts next to nothing, rounding must not fail the test.
-_NOISE = 0.005
+POWER_NOISE = 0.005
 _LOW_EFFICIENCY = 0.1
 
 
 def _fault(radiated: ComplexArray, accepted: ComplexArray, ports: IntArray, names: list[str]) -> str | None:
     margin = (1 + POWER_ALLOWANCE) * accepted - radiated
-    if not np.isfinite(margin).all() or margin.diagonal().real.min() < -_NOISE:
+    if not np.isfinite(margin).all() or margin.diagonal().real.min() < -POWER_NOISE:
         port = int(np.nan_to_num(margin.diagonal().real, nan=-np.inf).argmin())
         return (
             f"port {ports[port]} ({names[port]}) radiates {radiated[port, port].real:.1%} of its incident power but "
@@ -25,7 +25,7 @@ def _fault(radiated: ComplexArray, accepted: ComplexArray, ports: IntArray, name
             "Check the drive level and the order of the files, and that this port alone was excited."
         )
     values, vectors = np.linalg.eigh(margin)
-    if values[0] < -_NOISE:
+    if values[0] < -POWER_NOISE:
         chief = " and ".join(map(str, sorted(ports[np.argsort(-np.abs(vectors[:, 0]))[:2]])))
         return (
             f"driven together, the ports (above all port {chief}) radiate more than they accept. "
@@ -37,9 +37,9 @@ def _fault(radiated: ComplexArray, accepted: ComplexArray, ports: IntArray, name
 def check_energy(multiport: Multiport, names: list[str], *, whole_sphere: bool) -> list[str]:
     """Raise if some excitation radiates clearly more than it accepts. `names` has each port's file."""
     warnings, faults = [], {}
-    for index, s in enumerate(multiport.s):
+    for index, accepted in enumerate(multiport.accepted):
         where = engineering(float(multiport.frequencies[index]), "Hz", 7)
-        radiated, accepted = multiport.patterns.overlap(index), np.eye(len(s)) - s.conj().T @ s
+        radiated = multiport.patterns.overlap(index)
         if fault := _fault(radiated, accepted, multiport.ports, names):
             faults[index] = f"the import fails the energy test at {where}: {fault}"
             continue

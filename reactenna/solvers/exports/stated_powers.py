@@ -9,13 +9,12 @@ from reactenna.basics.arrays import WAVE_IMPEDANCE, BoolArray, ComplexArray, Flo
 from reactenna.basics.errors import Mistake
 from reactenna.basics.units import engineering
 from reactenna.network.sampled_patterns import SampledPatterns
-from reactenna.solvers.exports.energy import POWER_ALLOWANCE
+from reactenna.solvers.exports.energy import POWER_ALLOWANCE, POWER_NOISE
 from reactenna.solvers.exports.pattern_file import PatternFile
 from reactenna.solvers.exports.pattern_set import PatternDrive, block_at, level_of
 
 # Of the incident power. A solver's sweep and its solution at one frequency differ by less.
 _SAME_ACCEPTED = 0.03
-_NOISE = 0.005
 
 
 @dataclass(frozen=True)
@@ -81,7 +80,7 @@ class StatedPowers:
             return
         found = self._in_fields()
         miss = np.abs(found - self.radiated) if self.patterns.is_whole else found - self.radiated
-        noise = 0 if self.drive.others_shorted else _NOISE
+        noise = 0 if self.drive.others_shorted else POWER_NOISE
         if (is_wrong := miss > POWER_ALLOWANCE * self.radiated + noise).any():
             place, where = self._where(is_wrong)
             raise Mistake(
