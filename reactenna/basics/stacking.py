@@ -13,7 +13,7 @@ _FILLS: dict[str, Any] = {"U": "", "O": "", "i": 0, "f": np.nan, "c": np.nan}
 
 
 def stacked(parts: Mapping[str, "xr.Dataset"]) -> "xr.Dataset":
-    """Along a new dimension `goal`, with NaN where a goal has no value. A lone goal with no name stays as it is.
+    """Along a new dimension `goal`, with NaN, 0 or "" where a goal has no value. A lone unnamed goal stays as it is.
 
     The attribute `goals` has each one's own attributes, its variables, and its places along every other dimension.
     """

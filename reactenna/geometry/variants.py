@@ -10,7 +10,8 @@ from reactenna.geometry.structure import METAL, SPREAD_LOADS, TRAP, SegmentLoad,
 
 
 def _finer_counts(structure: Structure) -> list[int]:
-    """At least half as many again, so that every gap keeps its centre and every junction its place. Thrice will do."""
+    """For each wire, the least count from 1.5 times its own at which every gap keeps its centre and every junction its
+    place. Three times its own always does."""
     count, (junctions, _) = structure.segment_count, find_junctions(structure)
     centres = {port.segment for port in (*structure.ports, *structure.phased_with)} | structure.connected_segments
     nodes = set(np.flatnonzero(np.bincount(junctions)[junctions[:count]] > 2).tolist())

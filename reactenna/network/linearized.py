@@ -8,13 +8,16 @@ from reactenna.basics.arrays import BoolArray, ComplexArray
 from reactenna.basics.duals import Numbers
 from reactenna.network.multiport import Multiport
 
-# A coupling or a field turns in phase and changes in size by shares of itself, unless it is so near a zero that these
-# would be over this many for a radian.
+# A coupling or a field changes in proportion to itself, unless it is so near a zero that a slope is over this many
+# times its value.
 _FASTEST_SHARE = 4.0
 
 
 def changes_by_shares(values: ComplexArray, slopes: ComplexArray) -> BoolArray:
-    """Which of the `values` of a `Linearized` do. A port's own impedance passes through resonance, and does not."""
+    """Which of the `values` of a `Linearized` change in proportion to themselves.
+
+    A port's own impedance passes through resonance, and never does.
+    """
     is_own = np.eye(values.shape[-2], values.shape[-1]) > 0
     return np.asarray((np.abs(slopes).max(axis=0) < _FASTEST_SHARE * np.abs(values)) & ~is_own)
 

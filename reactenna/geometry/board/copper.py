@@ -12,7 +12,7 @@ from reactenna.geometry.board.model import Gap, Patch, PrintedBoard, Sheet
 
 # In metres: what lies closer than this touches.
 TOUCHING = 1e-8
-# That to which the shapes are rounded. On any other, a turned port would miss its copper.
+# In metres: the grid that `as_flat` rounds corners to. Merged on any other, copper would miss a turned port.
 _GRID = 1e-12
 
 

@@ -13,7 +13,7 @@ from reactenna.solvers.solver import SolvedAntenna
 
 @dataclass(frozen=True, eq=False)
 class _Held:
-    """Compared by identity, which arrays are not."""
+    """Compared by identity, since `==` on arrays gives no single answer."""
 
     multiport: Multiport
     warnings: list[str]

@@ -42,7 +42,7 @@ def segment_impedances(structure: Structure, lengths: Numbers, frequency: float)
 
 
 def link_admittance(structure: Structure, gaps: list[int], frequency: float) -> ComplexArray:
-    """That of all lines and networks together, between these segments, which include all that they touch."""
+    """The admittance matrix of all lines and networks, between `gaps`, which must hold every segment they touch."""
     total, places = np.zeros((len(gaps), len(gaps)), dtype=complex), {gap: index for index, gap in enumerate(gaps)}
     for link in structure.connections:
         own, mutual, other = (complex(*link.values[first : first + 2]) for first in (0, 2, 4))

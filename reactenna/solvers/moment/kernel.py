@@ -27,7 +27,7 @@ class Pairs:
 
     Attributes:
         along: how far the point is along the run's axis, from its start.
-        square: that of its distance from the axis, plus that of its own wire's radius.
+        square: its squared distance from the axis, plus its own wire's squared radius.
         step, radius: of the run's segments.
     """
 

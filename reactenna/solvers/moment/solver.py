@@ -58,7 +58,7 @@ def wave_currents(system: System) -> ComplexArray:
 
 
 def _embedded(system: System, reference: float) -> tuple[Structure, float, ComplexArray, ComplexArray, ComplexArray]:
-    """With the ports' voltages for each incident wave, the currents of the embedded patterns, and those of a wave."""
+    """Its structure and frequency, the ports' voltages per wave, and the currents of the patterns and of any wave."""
     admittance, weights = port_solution(system)
     with blas_threads(system.threads):
         voltages = voltages_per_wave(admittance, reference)
