@@ -194,6 +194,14 @@ def test_wrong_arguments_are_told_what_was_expected(array, call, said):
         call(array)
 
 
+def test_a_goal_is_not_moved_to_a_frequency_that_was_solved(array):
+    with pytest.raises(ra.InputError, match=r"goal\.frequency: .*solved at 300 MHz, and not at 400 MHz"):
+        ra.optimize(array, EAST | {"frequency": "400 MHz"})
+    with pytest.raises(ra.InputError, match=r"goals\[2\]\.frequency"):
+        array.changed(goals=[EAST, EAST | {"frequency": "301 MHz"}])
+    assert array.changed(goal=EAST | {"frequency": "0.3 GHz"}).study.goal.frequency == (300e6,)
+
+
 def test_a_design_says_why_its_search_stopped_and_shows_as_a_table(array):
     searched = ra.optimize(array, effort=1)
     reasons = {

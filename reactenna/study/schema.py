@@ -28,6 +28,7 @@ from reactenna.basics.spec import (
     read_kind,
     registered,
 )
+from reactenna.basics.units import engineering
 from reactenna.geometry.antenna import Antenna, read_length_unit
 from reactenna.geometry.board.antenna import Board
 from reactenna.geometry.plane_wave import WAVE_PORT, PlaneWave
@@ -41,6 +42,7 @@ from reactenna.loads.registry import LOADS
 from reactenna.loads.tolerances import Tolerances
 from reactenna.network.directions import DirectionList
 from reactenna.network.multiport import centre_frequency
+from reactenna.network.touchstone import frequency_list
 from reactenna.solvers.exports.antenna import PORT, PatternPaths, numbered
 from reactenna.solvers.exports.pattern_set import with_companions
 from reactenna.solvers.registry import ANTENNAS, SOLVERS
@@ -302,6 +304,16 @@ def read_study(data: Mapping[str, Any], folder: Path) -> Study:
     return study
 
 
+def _check_is_solved(goal: Goal, frequencies: tuple[float, ...]) -> None:
+    for own in goal.frequency or ():
+        if not np.isclose(frequencies, own, rtol=1e-6).any():
+            raise Mistake(
+                f"the antenna is solved at {frequency_list(np.array(frequencies))}, and not at "
+                f"{engineering(own, 'Hz', 7)}. Load a study that has this frequency, and extract that.",
+                "frequency",
+            )
+
+
 def with_sections(study: Study, sections: Mapping[str, Any]) -> Study:
     """The study with these sections in place of its own. Each is validated plain data, or a section of a study."""
     given = {plain_word(key): value for key, value in sections.items()}
@@ -310,6 +322,9 @@ def with_sections(study: Study, sections: Mapping[str, Any]) -> Study:
     context = Context(Path.cwd(), study.antenna.unit, study.band.wavelength)
     read = Study.model_validate(given | {"frequency": "1 Hz", "antenna": study.antenna}, context=context)
     check_level_units(given, is_lit=study.illumination is not None)
+    for place, goal in read.keyed_goals.items():
+        with inside(*place):
+            _check_is_solved(goal, study.frequency)
     replaced = {*given, *(("goal", "goals") if {"goal", "goals"} & set(given) else ())}
     return study.model_copy(update={key: getattr(read, key) for key in replaced})
 
