@@ -202,6 +202,14 @@ def test_a_goal_is_not_moved_to_a_frequency_that_was_solved(array):
     assert array.changed(goal=EAST | {"frequency": "0.3 GHz"}).study.goal.frequency == (300e6,)
 
 
+def test_a_pattern_at_a_frequency_needs_the_loads_of_the_design(array):
+    lumped = array.changed(loads={"kind": "lumped"})
+    design = ra.optimize(lumped, effort=0.01)
+    assert lumped.far_field(design, 90, 0, frequency=300e6)["gain_dbi"].item() == pytest.approx(design.gain_dbi)
+    with pytest.raises(ra.InputError, match="made for other loads"):
+        array.far_field(design, 90, 0, frequency=300e6)
+
+
 def test_a_design_says_why_its_search_stopped_and_shows_as_a_table(array):
     searched = ra.optimize(array, effort=1)
     reasons = {

@@ -129,6 +129,9 @@ class Array(ShownAsTable):
             return network.without_wave
         if design.modes:
             raise InputError(f"This design has several modes. Pass one, like `design.in_mode({design.modes[0]!r})`.")
+        if frequency is not None:
+            # Only at the study's frequencies does a design know its reflections. Here its settings are read.
+            self._realized(design)
         loads = study.free_loads.at(*network.frequencies)
         reflection = design.band_reflection if frequency is None else loads.reflection(design.settings_of(loads))
         reflection = replace(design, band_reflection=reflection).reflection_as_built(loads)
