@@ -210,6 +210,13 @@ def test_a_pattern_at_a_frequency_needs_the_loads_of_the_design(array):
         array.far_field(design, 90, 0, frequency=300e6)
 
 
+def test_a_proof_for_a_list_of_goals_is_for_those_alone(array):
+    proof = ra.bound(array, [EAST | {"direction": {"theta": 90, "phi": 180}}], kind="prove", time_limit=0.1)
+    assert proof.gap_db(proof.design) is not None
+    with pytest.raises(ra.InputError, match="another goal"):
+        proof.gap_db(ra.evaluate(array, [0, 0]))
+
+
 def test_a_design_says_why_its_search_stopped_and_shows_as_a_table(array):
     searched = ra.optimize(array, effort=1)
     reasons = {

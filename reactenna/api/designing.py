@@ -114,4 +114,4 @@ def bound(
             angles = problem.variables.angles_at(start.reflection, start.settings_of(problem.loads))
             start = problem.design(SearchResult(problem.variables.values(angles), start.history))
         proof = proven_bound(problem, start, study.bound.time_limit)
-    return replace(proof, goal=study.goal, design=made_with(proof.design or start, study))
+    return replace(proof, goal=study.goal or study.goals, design=made_with(proof.design or start, study))
