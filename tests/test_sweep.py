@@ -10,6 +10,7 @@ import pytest
 
 import reactenna as ra
 from reactenna.basics.errors import SolverError
+from reactenna.pipeline.outputs.sweep_files import axis_values
 from reactenna.pipeline.stages import design, network
 from reactenna.pipeline.store import Store
 from reactenna.pipeline.workflow.splitting import make_plan
@@ -82,6 +83,12 @@ def test_named_cases_cross_with_a_sweep_and_stay_text(tmp_path):
     assert np.isnan(sweep["length"].sel(case="short", port=3)).all()
     assert "\n1,'=SUM(1)<b>$x$," in (tmp_path / "out/sweep.csv").read_text()
     assert "&lt;b&gt;$x$" in (tmp_path / "out/report.html").read_text()
+
+
+def test_a_bare_length_has_its_unit_in_any_entry_of_a_list(tmp_path):
+    loads = [{"kind": "lumped", "ports": [1]}, {"kind": "shorted_line", "ports": [3]}]
+    path = write_study(tmp_path, trio(loads=loads, sweep={"loads.2.max_length": [0.2, 0.3]}))
+    assert axis_values(make_plan(path, Store(tmp_path / "out"), 1), "loads.2.max_length") == ([0.2, 0.3], "lambda")
 
 
 def test_any_key_can_be_swept(tmp_path):

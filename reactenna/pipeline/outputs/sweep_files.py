@@ -64,7 +64,10 @@ def _bare_unit(plan: Plan, key: str) -> str:
     for part in key.split("."):
         while isinstance(value, list) and not part.isdigit() and value:
             value = value[0]
-        value = value.get(part) if isinstance(value, dict) else value
+        if isinstance(value, dict):
+            value = value.get(part)
+        elif isinstance(value, list) and part.isdigit() and int(part) <= len(value):
+            value = value[int(part) - 1]
     while isinstance(value, list) and value:
         value = value[0]
     if isinstance(value, str) and value.endswith(" m"):
