@@ -15,7 +15,11 @@ from reactenna.network.directions import Directions
 from reactenna.network.multiport import reflection_of
 from reactenna.network.scattering import received, scattering_balance
 from reactenna.solvers.exports.antenna import Imported
+
+
+from reactenna.pipeline.stages import geometry
 from reactenna.study.problems import hardware_of
+from reactenna.study.schema import read_study
 from reactenna.synthesis.bounds.all_driven import most_strength
 from reactenna.synthesis.bounds.bounding import relaxed_bound
 from tests import export_writers as writers
@@ -346,6 +350,13 @@ def test_scattering_in_other_axes_than_the_patterns_is_refused(tmp_path, slantin
     antenna = Imported(**exported(tmp_path, network) | {"scattering": str(tmp_path / "wave.ffe")})
     with pytest.raises(ra.InputError, match=r"wave\.ffe: its axes differ from those of 1\.ffd"):
         antenna.under(network.wave, (3e8,), 50)
+
+
+def test_a_run_says_that_the_energy_of_a_scattered_field_was_not_checked(tmp_path):
+    data = trio(SLANTING | {"ground": "perfect"}, illumination={"theta": 70, "phi": 200, "polarization": "rhcp"})
+    antenna = exported(tmp_path, array_of(data)._multiport)
+    warnings = geometry.run(read_study(data | {"antenna": antenna}, tmp_path), {}).attrs["warnings"]
+    assert "energy of the scattered field was not checked" in warnings
 
 
 def test_the_area_of_cells_that_form_no_grid():

@@ -97,6 +97,14 @@ def _import_warnings(
         return check_scattering(network) if isinstance(antenna, Imported) and antenna.scattering else []
 
 
+def scattering_warnings(study: Study) -> list[str]:
+    """What is doubtful in an import as the answer to the study's wave."""
+    if study.illumination is None or not isinstance(study.antenna, SolvedAntenna):
+        return []
+    stamps = tuple(map(stamp_of, study.antenna.input_files()))
+    return list(_import_warnings(study.antenna, study.illumination, study.frequency, stamps))
+
+
 def check_illumination(study: Study) -> list[str]:
     """Raise a `Mistake` on what cannot work, and return warnings."""
     if (wave := study.illumination) is None:
@@ -109,8 +117,7 @@ def check_illumination(study: Study) -> list[str]:
     )
     warnings = [matched] if feeds else []
     if isinstance(study.antenna, SolvedAntenna):
-        stamps = tuple(map(stamp_of, study.antenna.input_files()))
-        return warnings + _import_warnings(study.antenna, wave, study.frequency, stamps)
+        return warnings + scattering_warnings(study)
     for name, key in ((study.solver_name, ("solver",)), (study.verifier, ("verify", "solver"))):
         if name and not SOLVERS[name].takes_a_wave:
             raise Mistake(f"{name} takes no plane wave. Use pynec, on an antenna of wires.", *key)

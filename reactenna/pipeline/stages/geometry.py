@@ -11,6 +11,7 @@ from reactenna.geometry.cards import CardWriter
 from reactenna.geometry.structure import Structure
 from reactenna.pipeline.stages.stage import METRES, RATIO, Inputs, notes
 from reactenna.study.checks import antenna_warnings
+from reactenna.study.illumination import scattering_warnings
 from reactenna.study.schema import Study
 
 if TYPE_CHECKING:
@@ -89,4 +90,5 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     dataset = xr.Dataset(coords={"port": list(roles)}) if structure is None else model_dataset(structure)
     dataset = dataset.assign_coords(port=np.array(list(roles), dtype=int))
     dataset["is_driven"] = ("port", np.array(list(roles.values()), np.int8), RATIO)
-    return dataset.assign_attrs(notes("warnings", antenna_warnings(study, study.solver_name)))
+    warnings = [*antenna_warnings(study, study.solver_name), *scattering_warnings(study)]
+    return dataset.assign_attrs(notes("warnings", warnings))
