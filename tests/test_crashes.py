@@ -9,7 +9,11 @@ import time
 import numpy as np
 import pytest
 
+import reactenna as ra
 from reactenna.pipeline import files
+from reactenna.pipeline.store import Store
+from reactenna.pipeline.workflow.best_so_far import read_best, write_best
+from reactenna.pipeline.workflow.splitting import make_plan
 from tests.support import cli, command, opened, run_in_process, trio, write_study
 from tests.test_sweep import QUICK, SWEEP, run_here
 
@@ -116,6 +120,15 @@ def test_kills_and_damage_at_random_end_in_the_files_of_an_undisturbed_run(tmp_p
         assert shown_files(out) == expected
         assert not list(out.rglob("*.unfinished")) and not (out / "kept").exists()
     assert kills > 1
+
+
+def test_a_search_goes_on_if_its_best_so_far_cannot_be_written(tmp_path):
+    path, store = write_study(tmp_path, trio()), Store(tmp_path / "out")
+    plan, array = make_plan(path, store, 1), ra.extract(ra.load_study(path))
+    store.root.mkdir(parents=True)
+    store.work.write_text("in the way")
+    write_best(store, plan, array.study, ra.evaluate(array, [0, 0]))
+    assert read_best(store, plan) is None
 
 
 @pytest.mark.parametrize("room", [100, 150_000])

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
+from reactenna.basics.errors import ReactennaError
 from reactenna.pipeline.datasets import dataset_bytes, dataset_from
 from reactenna.pipeline.files import write_atomically
 from reactenna.pipeline.stages.design import design_from_dataset, design_to_dataset
@@ -17,7 +18,7 @@ def _path(store: Store, plan: Plan) -> Path:
 
 
 def write_best(store: Store, plan: Plan, study: Study, design: Design) -> None:
-    with suppress(OSError):
+    with suppress(ReactennaError):
         write_atomically(_path(store, plan), dataset_bytes(design_to_dataset(study, (), design)), durably=False)
 
 
