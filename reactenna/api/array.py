@@ -23,6 +23,7 @@ from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
 from reactenna.pipeline.stages.loads import ladders_in, loads_dataset
 from reactenna.pipeline.stages.stage import DBI, DEGREES, HERTZ, RATIO, unit_of
+from reactenna.report.headlines import band_text
 from reactenna.study import problems
 from reactenna.study.cases import Choice, StudyFile, path_of, replaced
 from reactenna.study.checks import check_study
@@ -54,7 +55,7 @@ class Array(ShownAsTable):
 
     def _rows(self) -> list[tuple[str, str]]:
         network, frequencies = self._multiport.without_wave, self.study.frequency
-        band = " to ".join(dict.fromkeys(engineering(frequencies[end], "Hz", 6) for end in (0, -1)))
+        band = band_text(frequencies)
         return [
             ("Antenna", self.study.antenna.kind),
             ("Frequency", band if len(frequencies) == 1 else f"{band}, {len(frequencies)} points"),

@@ -8,7 +8,6 @@ from pathlib import Path
 from threading import Thread
 
 from reactenna.basics.errors import InputError, quoted, suggest
-from reactenna.basics.units import engineering
 from reactenna.cli import terminal
 from reactenna.pipeline.stages.graph import keyed_stages
 from reactenna.pipeline.store import Store
@@ -17,6 +16,7 @@ from reactenna.pipeline.workflow.estimates import STARTING_AND_DRAWING_SECONDS, 
 from reactenna.pipeline.workflow.requests import Request
 from reactenna.pipeline.workflow.running import carry_out
 from reactenna.pipeline.workflow.splitting import make_plan
+from reactenna.report.headlines import band_text
 from reactenna.study.cases import StudyFile
 from reactenna.study.schema import Study
 from reactenna.synthesis.problem.design import Design
@@ -130,7 +130,7 @@ def check(study_path: Path) -> int:
     assert first is not None
     study, stages = first
     size, roles = study.antenna.size(study.frequency), study.antenna.port_roles()
-    band = " to ".join(dict.fromkeys(engineering(study.frequency[end], "Hz", 6) for end in (0, -1)))
+    band = band_text(study.frequency)
     wires = f", {size.segments:,} segments, solved by {study.solver_name}" if size.segments else ""
     wires += f", about {float(f'{size.unknowns:.2g}'):,.0f} unknowns" * bool(size.unknowns)
     goals = [f"{goal.name}: {goal.kind}" if goal.name else goal.kind for goal in study.keyed_goals.values()]

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from reactenna.basics.units import engineering
 from reactenna.report.drawing import SERIES, Caption, add_legend, picture
-from reactenna.report.headlines import Summary
+from reactenna.report.headlines import Summary, band_text
 from reactenna.report.html import Section, Table
 from reactenna.report.patterns import cut_axes, has_data, unrolled
 from reactenna.synthesis.problem.figures import standard_and
@@ -28,10 +27,6 @@ def overlaid(axes: Any, cuts: Mapping[str, xr.Dataset]) -> Caption:
     return f"The goals' patterns, {fixed}", "Predicted, each in the middle of its band."
 
 
-def _band(frequencies: list[float]) -> str:
-    return " to ".join(dict.fromkeys(engineering(frequencies[end], "Hz", 6) for end in (0, -1)))
-
-
 def goals_section(summary: Summary, checks: Mapping[str, xr.Dataset], most_drawn: int) -> Section:
     """`checks` has each goal's part of the verification, at one frequency."""
     goals = summary["goals"]
@@ -41,7 +36,7 @@ def goals_section(summary: Summary, checks: Mapping[str, xr.Dataset], most_drawn
     rows = [
         [
             goal["name"],
-            _band(goal["frequency_hz"]),
+            band_text(goal["frequency_hz"]),
             *("" if goal[part.key] is None else part.text(goal[part.key]) for part in figures),
             "met" if goal["goal_met"] else "not met",
             goal["verification"]["status"],

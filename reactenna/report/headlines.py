@@ -2,10 +2,11 @@
 
 import cmath
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from reactenna.basics.units import engineering
 from reactenna.synthesis.problem.figures import COST, STRENGTHS, VSWR, standard_and
 
 Summary = Mapping[str, Any]
@@ -25,6 +26,11 @@ def ohms(impedance: complex) -> str:
         if cmath.isfinite(impedance)
         else ""
     )
+
+
+def band_text(frequencies: Sequence[float]) -> str:
+    """Its one frequency, or its two ends."""
+    return " to ".join(dict.fromkeys(engineering(frequencies[end], "Hz", 6) for end in (0, -1)))
 
 
 def headline(summary: Summary) -> str:
