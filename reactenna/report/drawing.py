@@ -11,6 +11,7 @@ from typing import Any, Concatenate, ParamSpec
 import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from reactenna.basics.arrays import FloatArray
 from reactenna.report.readouts import curves_of
@@ -122,6 +123,11 @@ def keep_from_noise(axes: Any, least_span: float, which: str = "y") -> None:
 def least_span(unit: str, size: float) -> float:
     """That of an axis for a figure in this unit, whose values are about this `size`."""
     return 0.1 if unit.startswith("dB") else max(0.01 * abs(size), 1e-6)
+
+
+def top_of_scale(levels: ArrayLike) -> float:
+    """In dB: the first multiple of 5 that is at least 0.5 above them all."""
+    return float(5 * np.ceil(np.nanmax(np.asarray(levels)) / 5 + 0.1))
 
 
 def frequency_axis(frequencies: FloatArray) -> tuple[FloatArray, str]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from reactenna.report.drawing import SERIES, Caption, add_legend, picture
+from reactenna.report.drawing import SERIES, Caption, add_legend, picture, top_of_scale
 from reactenna.report.headlines import Summary, band_text
 from reactenna.report.html import Section, Table
 from reactenna.report.patterns import cut_axes, has_data, unrolled
@@ -17,7 +17,7 @@ from reactenna.synthesis.problem.figures import standard_and
 def overlaid(axes: Any, cuts: Mapping[str, xr.Dataset]) -> Caption:
     """The same cut for each goal."""
     gains = {name: cut["predicted_pattern"].values[-1] for name, cut in cuts.items()}
-    top, first = 5 * np.ceil(max(map(np.nanmax, gains.values())) / 5 + 0.1), next(iter(cuts.values()))
+    top, first = top_of_scale(np.concatenate(list(gains.values()))), next(iter(cuts.values()))
     for (name, cut), color in zip(cuts.items(), SERIES, strict=False):
         angles, gain = unrolled(cut, gains[name])
         # A label that begins with an underscore would be left out of the legend.

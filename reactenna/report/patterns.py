@@ -17,6 +17,7 @@ from reactenna.report.drawing import (
     Caption,
     add_legend,
     picture,
+    top_of_scale,
 )
 from reactenna.synthesis.problem.excitations import EachFeed
 from reactenna.synthesis.problem.figures import MEASURES, strength_of
@@ -125,7 +126,7 @@ def _top(check: xr.Dataset, drives: list[int]) -> float:
     if "before_pattern" in check:
         targets = np.append(targets, check["before_pattern"].values[drives])
     levels = [*check["predicted_pattern"].values[drives].ravel(), *targets, *check["predicted_gain"].values[drives, 0]]
-    return float(5 * np.ceil(np.nanmax(levels) / 5 + 0.1))
+    return top_of_scale(levels)
 
 
 @picture()

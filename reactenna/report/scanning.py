@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from reactenna.basics.arrays import evenly_spread
-from reactenna.report.drawing import SERIES, Caption, add_legend, picture
+from reactenna.report.drawing import SERIES, Caption, add_legend, picture, top_of_scale
 from reactenna.report.html import Section, Table
 from reactenna.report.patterns import cut_axes, unrolled
 
@@ -19,7 +19,7 @@ def _name(scan: xr.Dataset, index: int) -> str:
 
 @picture()
 def scanned_patterns(axes: Any, scan: xr.Dataset) -> Caption:
-    top = 5 * np.ceil(np.nanmax([*scan["envelope"].values, *scan["gain"].values]) / 5 + 0.1)
+    top = top_of_scale([*scan["envelope"].values, *scan["gain"].values])
     for index, color in zip(evenly_spread(scan.sizes["scan"], _MOST_DRAWN), SERIES, strict=False):
         axes.plot(*unrolled(scan, scan["pattern"].values[index]), color=color, lw=1.1, label=_name(scan, index))
     axes.plot(*unrolled(scan, scan["envelope"].values), color="black", lw=1.2, ls="--", label="envelope")

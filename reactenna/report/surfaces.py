@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from reactenna.geometry.plane_wave import PlaneWave
-from reactenna.report.drawing import BLUE, GREY, RED, SERIES, Caption, add_legend, length_unit, picture
+from reactenna.report.drawing import BLUE, GREY, RED, SERIES, Caption, add_legend, length_unit, picture, top_of_scale
 from reactenna.report.html import Section, Table
 from reactenna.report.patterns import along_cut, cut_axes, unrolled
 from reactenna.synthesis.problem.figures import RCS, STANDARD_FIGURES
@@ -54,7 +54,7 @@ def cell_map(axes: Any, geometry: xr.Dataset, loads: xr.Dataset) -> Caption:
 def beside_uncoupled(axes: Any, cut: xr.Dataset, surface: xr.Dataset, wave: PlaneWave) -> Caption:
     """`cut` is the first of a verification, at one frequency."""
     own, plate = cut["predicted_pattern"].values[0], surface.attrs.get("plate_rcs_dbsm")
-    top = 5 * np.ceil(np.nanmax([*own, *surface["uncoupled_pattern"].values, plate or -np.inf]) / 5 + 0.1)
+    top = top_of_scale([*own, *surface["uncoupled_pattern"].values, plate or -np.inf])
     for pattern, style in (
         (
             surface["uncoupled_pattern"].values,
