@@ -17,7 +17,8 @@ from reactenna.report.boards import board_view
 from reactenna.report.drawing import Picture
 from reactenna.report.matching import matching_pictures
 from reactenna.report.page import in_the_middle
-from reactenna.report.sizes import dimensioned, drawing_unit
+from reactenna.report.ruler import Ruler
+from reactenna.report.sizes import dimensioned
 from reactenna.report.smith import smith_chart
 from reactenna.report.surfaces import cell_map
 from reactenna.synthesis.problem.design import Design
@@ -205,7 +206,8 @@ def plot_drawing(array: Array, design: Design, ax: Any = None) -> Any:
     geometry = _hardware(array, design)[0]
     if "first_start" not in geometry:
         raise InputError("This design leaves the wires as they are. `plot_geometry` draws those.")
-    return _drawn(dimensioned(geometry, drawing_unit(array.study.antenna.unit)), ax)
+    ruler = Ruler.of(array.study.antenna.unit, array.study.frequency[-1])
+    return _drawn(dimensioned(geometry, ruler.unit), ax)
 
 
 def plot_cells(array: Array, design: Design, ax: Any = None) -> Any:

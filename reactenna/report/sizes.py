@@ -81,10 +81,6 @@ def dimensioned(axes: Any, geometry: xr.Dataset, unit: str, *, across: int = 0) 
     )
 
 
-def drawing_unit(unit: str | None) -> str:
-    return "mm" if unit in (None, "lambda") else str(unit)
-
-
 def _table(rows: Rows, unit: str) -> Table:
     if "symbol" in rows[0]:
         cells = [[row["symbol"], f"{row['value']:.10g}", f"{row['value_before']:.6g}"] for row in rows]
@@ -122,11 +118,10 @@ def convergence_tables(summary: Summary) -> Iterator[Table]:
             )
 
 
-def sizes_section(summary: Summary, rows: Rows, geometry: xr.Dataset, unit: str | None) -> Section:
+def sizes_section(summary: Summary, rows: Rows, geometry: xr.Dataset, unit: str) -> Section:
     extents = np.ptp(np.vstack([geometry["start"].values, geometry["end"].values]), axis=0)
     views = [
-        dimensioned(geometry, drawing_unit(unit), across=across)
-        for across in range(1 + int(extents.min() > 0.05 * extents.max()))
+        dimensioned(geometry, unit, across=across) for across in range(1 + int(extents.min() > 0.05 * extents.max()))
     ]
     text = "These are rounded to what can be cut, and every figure in this report is for them as they stand here."
-    return Section("Sizes", text, views, [_table(rows, drawing_unit(unit)), *convergence_tables(summary)])
+    return Section("Sizes", text, views, [_table(rows, unit), *convergence_tables(summary)])
