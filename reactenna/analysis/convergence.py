@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reactenna.analysis.second_solutions import simulate
-from reactenna.analysis.verification import drives_for, goal_directions
+from reactenna.analysis.verification import drives_for, goal_directions, readings_in
 from reactenna.geometry.variants import with_finer_segments, without_loss
 from reactenna.network.multiport import impedance_of, reflection_of
 from reactenna.network.scattering import scattering_balance
@@ -53,7 +53,7 @@ class Convergence:
         seen = simulate(
             hardware, built, frequencies, drives_for(design.excitation), goal_directions(scenarios), with_finer_segments
         )
-        finer = {part: values for scenario in scenarios for part, values in scenario.observed(seen).items()}
+        finer = readings_in(scenarios, seen)
         structure = hardware.sized(design.sizes).wires(design.positions, design.stubs)
         counts = structure.segment_count, with_finer_segments(structure).segment_count
         return cls(counts, built.readings, finer, average_gain(hardware, built))

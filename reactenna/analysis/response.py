@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from reactenna.analysis.second_solutions import simulate
-from reactenna.analysis.verification import goal_directions
+from reactenna.analysis.verification import goal_directions, readings_in
 from reactenna.basics.arrays import ComplexArray, FloatArray, decibels
 from reactenna.basics.units import engineering
 from reactenna.geometry.antenna import Antenna
@@ -152,10 +152,6 @@ class Response:
         return warnings
 
 
-def _readings(scenarios: tuple[Scenario, ...], seen: Observation) -> Readings:
-    return {part: values for scenario in scenarios for part, values in scenario.observed(seen).items()}
-
-
 def _held(antenna: Antenna, built: AsBuilt, frequencies: FloatArray, drives: ComplexArray) -> Response:
     """With the patterns of the study's frequencies. An import's Touchstone file mostly covers more."""
     network, scenarios, held, measured = built.problem.network, built.problem.scenarios, [], []
@@ -169,14 +165,14 @@ def _held(antenna: Antenna, built: AsBuilt, frequencies: FloatArray, drives: Com
         terminated = network.terminated(np.repeat(reflection, len(network.frequencies), axis=0))
         seen = Observation.of(terminated, drives, goal_directions(scenarios), all_round=built.looks_all_round)
         seen = seen.at(np.array([nearest]))
-        held.append(_readings(scenarios, seen))
+        held.append(readings_in(scenarios, seen))
         outgoing = np.nan * seen.outgoing
         if known and (s := known.s_at(frequency, network.reference_impedance)) is not None:
             there = replace(bare.at(np.array([nearest])), frequencies=np.array([frequency]), s=s[None])
             outgoing = built.terminated(there).s @ drives
         unknown = {name: np.nan * getattr(seen, name) for name in ("total_gain", "fields", "overlap")}
         match = replace(seen, outgoing=outgoing, **unknown)
-        measured.append(_readings(scenarios, match))
+        measured.append(readings_in(scenarios, match))
     basis = (
         "The antenna is held at the study's frequencies and only the loads change, so the true band may be much "
         "narrower."
@@ -194,7 +190,7 @@ def _held(antenna: Antenna, built: AsBuilt, frequencies: FloatArray, drives: Com
 
 def _by_frequency(scenarios: tuple[Scenario, ...], frequencies: FloatArray, seen: Observation) -> dict[float, Readings]:
     return {
-        own: _readings(scenarios, seen.at(slice(index, index + 1))) for index, own in enumerate(frequencies.tolist())
+        own: readings_in(scenarios, seen.at(slice(index, index + 1))) for index, own in enumerate(frequencies.tolist())
     }
 
 

@@ -40,6 +40,11 @@ def goal_directions(scenarios: tuple[Scenario, ...]) -> list[Directions]:
     return list(dict.fromkeys(field.directions for scenario in scenarios for field in scenario.shown_fields))
 
 
+def readings_in(scenarios: tuple[Scenario, ...], seen: Observation) -> Readings:
+    """Of every requirement that can be read from it."""
+    return {part: values for scenario in scenarios for part, values in scenario.observed(seen).items()}
+
+
 @dataclass(frozen=True)
 class Verification:
     """Both solutions, in the goal's directions and then along the `cuts`, and the verdicts on them.
