@@ -30,10 +30,14 @@ def _store_report(store: Store, plan: Plan, files: Mapping[str, Content]) -> Non
         store.write(store.folder / plan.shown[name], content, made_from)
 
 
-def planned_study(plan: Plan, folder: Path) -> Study:
-    """The study of a plan with one case. Its settings are in SI units, and the cut list also has the user's own."""
-    study = read_study(plan.cases[0].settings, folder)
+def with_users_unit(study: Study, plan: Plan) -> Study:
+    """A plan's settings are in SI units, but the cut list also gives lengths in the unit that the user wrote."""
     return study.model_copy(update={"antenna": study.antenna.model_copy(update={"unit": plan.length_unit})})
+
+
+def planned_study(plan: Plan, folder: Path) -> Study:
+    """The study of a plan with one case."""
+    return with_users_unit(read_study(plan.cases[0].settings, folder), plan)
 
 
 def run_job(store: Store, plan: Plan, job: Job, cores: int = 1) -> list[str]:

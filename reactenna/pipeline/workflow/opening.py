@@ -13,7 +13,7 @@ from reactenna.pipeline.stages.graph import keyed_stages
 from reactenna.pipeline.store import Store
 from reactenna.pipeline.versions import code_digest
 from reactenna.pipeline.workflow.job_list import Plan, PlannedCase
-from reactenna.pipeline.workflow.jobs import catch_up
+from reactenna.pipeline.workflow.jobs import catch_up, with_users_unit
 from reactenna.pipeline.workflow.splitting import plan_study
 from reactenna.solvers.exports.antenna import numbered
 from reactenna.study.cases import Case
@@ -47,7 +47,7 @@ def _readings(case: PlannedCase, plan: Plan, folder: Path) -> Iterator[Study]:
     for settings in (case.settings, _moved(case.settings, folder.resolve())):
         with suppress(InputError), as_input_error():
             check_study(study := read_study(settings | {"name": name}, folder))
-            yield study.model_copy(update={"antenna": study.antenna.model_copy(update={"unit": plan.length_unit})})
+            yield with_users_unit(study, plan)
 
 
 def _study_of(case: PlannedCase, plan: Plan, folder: Path) -> Study:
