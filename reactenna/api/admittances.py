@@ -1,10 +1,9 @@
 """Mutual admittances from sampled patterns."""
 
-import warnings
-
 import numpy as np
 from numpy.typing import ArrayLike
 
+from reactenna.api.arguments import warn_of
 from reactenna.basics.errors import InputError
 from reactenna.network.directions import Directions
 from reactenna.synthesis.arrays.admittances import Admittances, recover
@@ -40,6 +39,5 @@ def recover_admittances(
             "Give finite patterns (driven, direction), positions (element, 3) and a positive frequency."
         ) from None
     found = recover(fields, directions, places, frequency, element)
-    for warning in found.warnings:
-        warnings.warn(warning, stacklevel=2)
+    warn_of(found.warnings)
     return found
