@@ -49,7 +49,7 @@ class Sensitivity:
 
     @property
     def gain_loss_db(self) -> FloatArray:
-        """Or that of the cross section."""
+        """What each load's error costs in gain or, under a plane wave, in cross section."""
         return np.asarray(
             self.figures.get(self._strength.key, [np.nan])[0] - self._with_errors(self._strength).min(axis=0)
         )

@@ -108,7 +108,7 @@ def _study_text(source: Source, study: ra.Study, folder: Path) -> str:
 
 
 def saved(source: Source, real: ra.Array, session: Session) -> dict[str, Any]:
-    """Into a new folder each time. The files are made from the study as it is read back."""
+    """Save into a new folder each time. The files are made from the study as it is read back."""
     top, (wanted, notes) = source.folder / "explored", _as_built(real, session)
     number = next(own for own in count(1) if not os.path.lexists(top / str(own)))
     (folder := top / str(number)).mkdir(parents=True)

@@ -145,7 +145,7 @@ def frame(session: Session, pinned: Session | None) -> Data:
 
 
 def sphere(session: Session, *, is_fine: bool) -> Data:
-    """Of the first of the curves."""
+    """The 3D pattern, for the drive of the cut's first curve."""
     phi = _angles(session, 3)[:-1] + 180 if is_fine else np.arange(0.0, 360, 6)
     phi = phi[:: -(-len(phi) // 180)]
     levels = next(iter(_levels(session, phi[phi <= 180], phi).values()))

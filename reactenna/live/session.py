@@ -97,7 +97,7 @@ class Session:
         return replace(self, array=array, design=ra.optimize(array, goal, **options))
 
     def searched(self) -> "Session":
-        """From nothing. The design stays if that finds no better."""
+        """After a search with no start. If that finds no better, the present design is moved to its nearest optimum."""
         found, before = self._designed(self.array), self._designed(self.array, start=self.design)
         rank = [(not own.design.goal_met, own.design.history.errors[-1:]) for own in (before, found)]
         return before if rank[0] <= rank[1] else found

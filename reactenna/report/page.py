@@ -174,7 +174,7 @@ def _sections(
 
 
 def _scene(results: Results, ruler: Ruler) -> dict[str, Any]:
-    """For the first goal."""
+    """The data of the 3D view, for the first goal."""
     goal, check = next(iter(unstacked(results["verification" if "verification" in results else "matched"]).items()))
     loads = results["loads"].isel(mode=0, missing_dims="ignore") if "loads" in results else None
     return {**report_scene(results["geometry"], check["sphere"], loads, ruler), "of": goal and f": {goal}"}

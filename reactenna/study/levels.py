@@ -31,6 +31,6 @@ def check_level_units(data: Mapping[str, Any], *, is_lit: bool) -> None:
 
 
 def in_dbsm(settings: dict[str, Any]) -> dict[str, Any]:
-    """A study's sections write every level in dBi."""
+    """The settings with their levels in dBsm, since a section writes every level in dBi, under a plane wave too."""
     own = {name: section for name, section in settings.items() if name in _SECTIONS}
     return settings | dict(_converted(own, (), lambda text, _: text.replace(" dBi", " dBsm")))

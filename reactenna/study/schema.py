@@ -229,7 +229,7 @@ class Study(Spec):
 
     @property
     def feeds(self) -> list[int]:
-        """What is driven."""
+        """The driven ports or, under a plane wave, the one port that stands for the wave."""
         return (
             [WAVE_PORT] if self.illumination else [port for port, is_fed in self.antenna.port_roles().items() if is_fed]
         )

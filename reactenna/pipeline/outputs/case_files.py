@@ -1,4 +1,4 @@
-"""The files for people and for other programs: the report, the cut list, the Touchstone file and the deck."""
+"""One case's files besides its datasets: the report, the summary, the tables, the Touchstone file, decks and DXF."""
 
 from collections.abc import Mapping
 

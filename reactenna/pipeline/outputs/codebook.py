@@ -60,7 +60,7 @@ def more_columns(loads: "xr.Dataset", design: "xr.Dataset") -> dict[str, Any]:
 
 
 def codebook_warnings(entries: Iterable[tuple[str, Mapping[str, Any]]]) -> Iterator[str]:
-    """From each case's name and entry."""
+    """Of cases that no one antenna serves, and of those that share a setting. Takes each case's name and entry."""
     firsts: dict[str, tuple[str, Mapping[str, Any]]] = {}
     by_setting: dict[str, tuple[str, Any]] = {}
     resoldered, alike = [], []

@@ -85,7 +85,7 @@ def certificate_from(dataset: "xr.Dataset") -> Certificate:
 
 
 def _problem_at_final_positions(study: Study, inputs: Inputs) -> Problem:
-    """Any stubs stay ideal lines."""
+    """The problem to bound: on the wires as the design moved and sized them, but with any stubs as ideal lines."""
     if "built" not in inputs:
         return problem_from(study, inputs)
     specification, design = specification_of(study), design_from_dataset(inputs["design"])

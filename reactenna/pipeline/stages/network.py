@@ -31,7 +31,7 @@ def input_impedance(multiport: Multiport, sources: ComplexArray, is_current: Boo
 
 
 def with_input_impedance(multiport: Multiport, geometry: "xr.Dataset") -> "xr.Dataset":
-    """network.nc in full."""
+    """network.nc, with the feeds' input impedances if the antenna has sources of its own."""
     dataset = network_dataset(multiport)
     if "source" not in geometry or multiport.wave:
         return dataset

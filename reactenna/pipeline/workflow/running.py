@@ -24,7 +24,7 @@ def _tell(listener: Listener, notices: list[str]) -> None:
 
 
 def _finish(plan: Plan, store: Store, listener: Listener) -> None:
-    """Unless the run ended before the plan became the folder's own."""
+    """Publish what is finished, unless the run ended before the plan became the folder's own."""
     if Plan.saved_in(store) == plan:
         _tell(listener, publish(plan, store))
 
