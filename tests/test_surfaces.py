@@ -14,10 +14,8 @@ from reactenna.analysis.surfaces import Plate
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import reflection_of
 from reactenna.network.scattering import received, scattering_balance
-from reactenna.solvers.exports.antenna import Imported
-
-
 from reactenna.pipeline.stages import geometry
+from reactenna.solvers.exports.antenna import Imported
 from reactenna.study.problems import hardware_of
 from reactenna.study.schema import read_study
 from reactenna.synthesis.bounds.all_driven import most_strength
