@@ -14,6 +14,7 @@ from reactenna.pipeline.store import Store
 from tests.mixtures import Mixer
 from tests.support import cli, opened, write_case_files, write_study
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 MANY = int(os.environ.get("REACTENNA_MIXTURES", "0"))
 
 

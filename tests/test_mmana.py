@@ -165,3 +165,8 @@ def test_any_bytes_give_a_model_or_a_clear_error(text):
         assert str(error).startswith("a.maa, line")
     else:
         assert np.isfinite(structure.segments.centres).all() and structure.segments.lengths.min() > 0
+
+
+def test_a_wire_with_a_count_of_segments_is_solved(tmp_path):
+    counted = impedance_of(tmp_path, maa([DIPOLE[0].replace("-1", "21")]))
+    assert counted == pytest.approx(impedance_of(tmp_path, maa(DIPOLE)), abs=2)

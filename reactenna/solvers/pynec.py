@@ -19,7 +19,8 @@ from reactenna.solvers.nec import NecSolver
 
 def _send(context: Any, cards: Iterable[Card]) -> None:
     for card in cards:
-        integers, reals = card.integers, card.reals
+        # PyNEC takes no integer of NumPy's.
+        integers, reals = list(map(int, card.integers)), card.reals
         match card.name:
             case "GW":
                 context.get_geometry().wire(*integers, *reals, 1.0, 1.0)

@@ -81,7 +81,7 @@ class Rod:
         for low, high in pairwise(self._edges(middle if self.has_middle else None)):
             radius = next((own for far, own in self.tubes if far >= (low + high) / 2), self.tubes[-1][1])
             count = max(min(math.ceil((high - low) / self.step - 1e-6), int((high - low) / radius / 2.5)), 1)
-            is_centred = self.has_middle and low < middle < high
+            is_centred = bool(self.has_middle and low < middle < high)
             start, end = (as_point(self.ends[0] + place * self.outward(1)) for place in (low, high))
             yield Wire(start, end, radius, count | is_centred, self.tag, self.name), is_centred
 
