@@ -334,3 +334,28 @@ def test_sizes_that_make_wires_touch_are_refused(tmp_path):
 def test_a_wrong_range_of_lengths_is_named(vary, words):
     with pytest.raises(ra.InputError, match=words):
         ra.load_study(trio(vary=vary))
+
+
+IN_MM = "CE\nSY full=470, dia=2\nGW 1 11 0 0 -full/2 0 0 full/2 dia/2\nGS 0 0 0.001\nGE 0\nEX 0 1 6 0 1 0\nEN\n"
+BY_FACTOR = "CE\nSY full=470, dia=2\nGW 1 11 0 0 -full*mm/2 0 0 full*mm/2 dia*mm/2\nGE 0\nEX 0 1 6 0 1 0\nEN\n"
+IN_METRES = "CE\nSY half=9.25in, dia=2mm\nGW 1 11 0 0 -half 0 0 half dia/2\nGE 0\nEX 0 1 6 0 1 0\nEN\n"
+
+
+def dipole_study(folder, deck, vary, **antenna):
+    (folder / "d.nec").write_text(deck)
+    antenna |= {"kind": "nec_deck", "file": "d.nec"}
+    return write_study(folder, {"frequency": "300 MHz", "antenna": antenna, "goal": BEAM, "vary": vary} | FIRST_DESCENT)
+
+
+@pytest.mark.parametrize("deck", [IN_MM, BY_FACTOR])
+def test_a_unit_on_a_symbol_that_is_not_in_metres_is_refused(tmp_path, deck):
+    for keys, antenna, place in (
+        ({}, {"symbols": {"dia": "3 mm"}}, "antenna.symbols.dia"),
+        ({"step": "5mm"}, {}, "full.step"),
+        ({"min": "40 cm"}, {}, "full.min"),
+    ):
+        with pytest.raises(ra.InputError, match=f"{place}: with its unit .* Write a bare number"):
+            ra.load_study(
+                dipole_study(tmp_path, deck, {"symbols": {"full": {"min": 400, "max": 550} | keys}}, **antenna)
+            )
+    assert ra.load_study(dipole_study(tmp_path, IN_METRES, {}, symbols={"dia": "3 mm"})).antenna.symbols[0][1] == 0.003

@@ -86,6 +86,10 @@ def check_what_varies(study: Study) -> None:
         if not isinstance(antenna, NecDeck):
             raise Mistake("only a NEC deck has symbols. For a generated antenna, use `vary.lengths`.", "symbols")
         antenna.check_symbols(vary.symbols)
+        for name, limits in vary.symbols.items():
+            for key, value in limits:
+                with inside("symbols", name, key):
+                    antenna.check_unit(name, value)
     if vary.positions:
         with inside("positions"):
             _check_moves(study)

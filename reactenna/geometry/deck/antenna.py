@@ -16,7 +16,7 @@ from reactenna.basics.text import Stamp, edited, read_text, stamp_of
 from reactenna.geometry.antenna import Antenna, Size, Sizes
 from reactenna.geometry.deck.lines import redefined_symbols, symbols_of, with_symbols
 from reactenna.geometry.deck.reader import Deck, read_deck
-from reactenna.geometry.deck.symbols import DeckNumber, in_lower_case
+from reactenna.geometry.deck.symbols import DeckNumber, Metres, in_lower_case
 from reactenna.geometry.junctions import free_ends, joined_wires
 from reactenna.geometry.plane_wave import PlaneWave
 from reactenna.geometry.rules import JOINING_DISTANCE, check_clearance, check_segments, check_steps
@@ -24,6 +24,8 @@ from reactenna.geometry.stepped_tubes import with_uniform_elements
 from reactenna.geometry.structure import Port, Structure
 
 MOST_MEGABYTES = 10
+# A symbol that moves the wires by less than this is in centimetres, inches or millimetres.
+_LEAST_METRES_PER_METRE = 0.03
 _STEP_REMEDIES = {
     "as_written": "To correct it, set `antenna.stepped_tubes: leeson`.",
     "leeson": "Leeson's correction does not hold here: it needs free ends, a length within 15 % of resonance, and "
@@ -229,6 +231,24 @@ class NecDeck(WireFile):
                     name,
                 )
 
+    def _counts_in_metres(self, name: str) -> bool:
+        """As far as can be told. A symbol that moves no wire may be the length of a line."""
+        text = read_text(self.file, MOST_MEGABYTES)
+        value, deck = symbols_of(text, str(self.file))[name], _deck_in(self.file, stamp_of(self.file), ())
+        step = 1e-6 * (abs(value) or 1)
+        own, near = deck.structure, read_deck(with_symbols(text, {name: value + step}), str(self.file)).structure
+        if len(near.wires) != len(own.wires) or not (rate := np.abs(near.wire_sizes - own.wire_sizes).max() / step):
+            return True
+        return not deck.is_scaled and bool(rate > _LEAST_METRES_PER_METRE)
+
+    def check_unit(self, name: str, value: float | None) -> None:
+        """A unit makes a number metres, as on an SY card. That is wrong for a symbol that the deck scales itself."""
+        if isinstance(value, Metres) and not self._counts_in_metres(name):
+            raise Mistake(
+                f"with its unit this is {value:.6g}, in metres, but {self.file.name} counts {quoted(name)} in another "
+                "unit. Write a bare number, as the deck does."
+            )
+
     def sizes(self) -> Sizes:
         text = with_symbols(read_text(self.file, MOST_MEGABYTES), dict(self.symbols or ()))
         return Sizes(symbols=tuple(symbols_of(text, str(self.file)).items()))
@@ -243,4 +263,7 @@ class NecDeck(WireFile):
     def check(self, frequencies: tuple[float, ...], reference_impedance: float, *, nec_rules: bool) -> list[str]:
         if self.symbols:
             self.check_symbols(dict(self.symbols))
+        for name, value in self.symbols or ():
+            with inside("symbols", name):
+                self.check_unit(name, value)
         return super().check(frequencies, reference_impedance, nec_rules=nec_rules)

@@ -50,6 +50,7 @@ class Deck:
     source_fault: str | None
     warnings: tuple[str, ...]
     wave: PlaneWave | None = None
+    is_scaled: bool = False
 
 
 @dataclass(frozen=True)
@@ -285,7 +286,7 @@ class _Program:
                 "would mirror those of the first part onto every copy that GX or GR makes, and drop the others."
             )
         warnings = tuple(dict.fromkeys(self.builder.warnings + self.warnings))[:MOST_WARNINGS]
-        return Deck(structure, sweep.frequencies(), self.source_fault, warnings, self.wave)
+        return Deck(structure, sweep.frequencies(), self.source_fault, warnings, self.wave, self.builder.is_scaled)
 
 
 def read_deck(text: str, source: str) -> Deck:

@@ -1,19 +1,32 @@
 """How a study names a deck's symbols, and gives them numbers."""
 
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator
+from pydantic import ValidatorFunctionWrapHandler, WrapValidator
 
 from reactenna.basics.errors import Mistake, quoted
-from reactenna.geometry.deck.expressions import ExpressionError, evaluate
+from reactenna.geometry.deck.expressions import LENGTH_UNITS, ExpressionError, evaluate
+
+_ENDS_IN_A_LENGTH_UNIT = re.compile(rf"(?i)(?<![a-z])({'|'.join(LENGTH_UNITS)})\s*$")
+
+
+class Metres(float):
+    """A number that was written with a unit of length."""
 
 
 def _read_number(value: Any) -> float:
     try:
-        return evaluate(str(value), {})
+        number = evaluate(str(value), {})
+        return Metres(number) if isinstance(value, Metres) or _ENDS_IN_A_LENGTH_UNIT.search(str(value)) else number
     except ExpressionError:
         raise Mistake(f"{quoted(value)} is not a number. Write it as the deck would, like 0.35 or 350mm.") from None
+
+
+def _checked_number(value: Any, check: ValidatorFunctionWrapHandler) -> float:
+    check(number := _read_number(value))
+    return number
 
 
 def in_lower_case(value: Any) -> Any:
@@ -26,4 +39,4 @@ def in_lower_case(value: Any) -> Any:
     return lowered
 
 
-DeckNumber = Annotated[float, BeforeValidator(_read_number)]
+DeckNumber = Annotated[float, WrapValidator(_checked_number)]

@@ -84,7 +84,7 @@ class Lengths(Spec):
 
 
 class SymbolRange(Spec):
-    """The range of one of a deck's symbols, in the deck's own numbers."""
+    """The range of one of a deck's symbols, in the deck's own numbers. A unit makes one metres, as on an SY card."""
 
     min: DeckNumber = Field(description="Its least value.")
     max: DeckNumber = Field(description="Its greatest.")

@@ -121,7 +121,7 @@ class SizeVariables:
         if not (width > 0 and limits.min - _ROUNDING * width <= value <= limits.max + _ROUNDING * width):
             raise Mistake(
                 f"{quoted(name)} starts at {value:.6g}, which is not within {limits.min:.6g} to {limits.max:.6g}. "
-                "Widen the range, or change the start."
+                "Widen the range, or change the start. Where the deck gives a symbol a unit, its number is in metres."
             )
         step = 1e-4 * width * (1 if value < limits.max - width / 2 else -1)
         near = self._with_symbol(name, value + step)
