@@ -359,3 +359,18 @@ def test_a_unit_on_a_symbol_that_is_not_in_metres_is_refused(tmp_path, deck):
                 dipole_study(tmp_path, deck, {"symbols": {"full": {"min": 400, "max": 550} | keys}}, **antenna)
             )
     assert ra.load_study(dipole_study(tmp_path, IN_METRES, {}, symbols={"dia": "3 mm"})).antenna.symbols[0][1] == 0.003
+
+
+@pytest.mark.parametrize(
+    ("deck", "symbol", "step", "unit"),
+    [
+        (IN_MM, {"full": {"min": 400, "max": 550}}, 7, "mm"),
+        (IN_METRES, {"half": {"min": "8 in", "max": "11 in"}}, 0.0625, "in"),
+    ],
+)
+def test_a_decks_wires_are_listed_in_whole_cutting_steps(tmp_path, deck, symbol, step, unit):
+    run_in_process(dipole_study(tmp_path, deck, {"symbols": symbol, "cutting_step": step}, unit=unit), tmp_path / "out")
+    (wire,) = csv.DictReader((tmp_path / "out/wires.csv").read_text().splitlines())
+    steps = float(wire[f"length_{unit}"]) / step
+    assert steps == pytest.approx(round(steps), abs=1e-5) and 460 < float(wire["length_mm"]) < 485
+    assert float(wire["diameter_mm"]) == 2 and f"Diameter ({unit})" in (tmp_path / "out/report.html").read_text()

@@ -146,7 +146,7 @@ def _sections(
     summary: Summary, results: Results, parts: PartLists, antenna_kind: str, ruler: Ruler
 ) -> Iterator[Section]:
     if parts.sizes:
-        yield sizes_section(summary, parts.sizes, results["geometry"], ruler.unit)
+        yield sizes_section(summary, parts, results["geometry"], ruler.unit)
     if summary["verification"]["checks"]:
         yield checks_section(summary)
     if "verification" in results:

@@ -30,11 +30,12 @@ _COLUMNS = {
 
 @dataclass(frozen=True)
 class PartLists:
-    """The rows of loads.csv and of sizes.csv."""
+    """The rows of loads.csv, sizes.csv and wires.csv."""
 
     loads: Rows = ()
     matching: Rows = ()
     sizes: Rows = ()
+    wires: Rows = ()
 
 
 def parts_table(rows: Rows, ruler: Ruler, *, of_a_deck: bool = False) -> Table:

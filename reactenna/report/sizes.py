@@ -11,10 +11,10 @@ from reactenna.basics.units import LENGTH
 from reactenna.report.drawing import BLUE, GREY, RED, Caption, add_legend, picture
 from reactenna.report.headlines import Summary
 from reactenna.report.html import Section, Table
-from reactenna.report.parts import Rows
+from reactenna.report.parts import PartLists, Rows
 from reactenna.synthesis.problem.figures import standard_and
 
-_MOST_DIMENSIONS = 24
+_MOST_DIMENSIONS, _MOST_WIRES = 24, 60
 _WORDS = {"fontsize": 7, "ha": "center", "va": "center", "bbox": {"color": "white", "pad": 0.5}}
 
 
@@ -85,13 +85,14 @@ def _table(rows: Rows, unit: str) -> Table:
     if "symbol" in rows[0]:
         cells = [[row["symbol"], f"{row['value']:.10g}", f"{row['value_before']:.6g}"] for row in rows]
         return Table(["Symbol", "Value", "Before"], cells, "resized.nec is your own deck with these values.")
-    names, scale = (
-        {"length": "Length", "x": "x", "y": "y", "z": "z", "length_before": "Length before"},
-        1e-3 / LENGTH.units[unit],
+    key, scale = next(iter(rows[0])), 1e-3 / LENGTH.units[unit]
+    names = {"length": "Length", "diameter": "Diameter", "x": "x", "y": "y", "z": "z", "length_before": "Length before"}
+    names = {name: title for name, title in names.items() if any(row.get(f"{name}_mm") for row in rows)}
+    cells = [[str(row[key]), *(f"{round(scale * row[f'{name}_mm'], 6):.7g}" for name in names)] for row in rows]
+    note = (
+        "wires.csv has every wire. Places are those of their middles." if key == "tag" else "The same is in sizes.csv."
     )
-    names = {key: title for key, title in names.items() if any(row[f"{key}_mm"] for row in rows)}
-    cells = [[str(row["element"]), *(f"{round(scale * row[f'{key}_mm'], 6):.7g}" for key in names)] for row in rows]
-    return Table(["Element", *(f"{title} ({unit})" for title in names.values())], cells, "The same is in sizes.csv.")
+    return Table([key.title(), *(f"{title} ({unit})" for title in names.values())], cells, note)
 
 
 def convergence_tables(summary: Summary) -> Iterator[Table]:
@@ -118,10 +119,11 @@ def convergence_tables(summary: Summary) -> Iterator[Table]:
             )
 
 
-def sizes_section(summary: Summary, rows: Rows, geometry: xr.Dataset, unit: str) -> Section:
+def sizes_section(summary: Summary, parts: PartLists, geometry: xr.Dataset, unit: str) -> Section:
     extents = np.ptp(np.vstack([geometry["start"].values, geometry["end"].values]), axis=0)
     views = [
         dimensioned(geometry, unit, across=across) for across in range(1 + int(extents.min() > 0.05 * extents.max()))
     ]
     text = "These are rounded to what can be cut, and every figure in this report is for them as they stand here."
-    return Section("Sizes", text, views, [_table(rows, unit), *convergence_tables(summary)])
+    tables = [_table(rows, unit) for rows in (parts.wires[:_MOST_WIRES], parts.sizes) if rows]
+    return Section("Sizes", text, views, [*tables, *convergence_tables(summary)])

@@ -1,6 +1,7 @@
 """One case's files besides its datasets: the report, the summary, the tables, the Touchstone file, decks and DXF."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import xarray as xr
 
@@ -13,7 +14,7 @@ from reactenna.pipeline.outputs.deck import terminated_deck
 from reactenna.pipeline.outputs.dxf import dxf_text
 from reactenna.pipeline.outputs.names import touchstone_name
 from reactenna.pipeline.outputs.summary import summarize
-from reactenna.pipeline.outputs.tables import csv_text, load_rows, matching_rows, mode_rows, size_rows
+from reactenna.pipeline.outputs.tables import csv_text, load_rows, matching_rows, mode_rows, size_rows, wire_rows
 from reactenna.pipeline.stages.built import final_geometry
 from reactenna.pipeline.stages.design import design_from_dataset
 from reactenna.pipeline.stages.verification import matched_sphere
@@ -52,13 +53,11 @@ def case_files(study: Study, results: Mapping[str, xr.Dataset], draw: Draw = dra
         files["loads.csv"] = csv_text([*parts.loads, *parts.matching])
         if parts.sizes:
             files["sizes.csv"] = csv_text(parts.sizes)
-        if (
-            isinstance(
-                resized := hardware_of(study).sized(design_from_dataset(results["design"]).sizes).antenna, NecDeck
-            )
-            and study.vary.symbols
-        ):
-            files["resized.nec"] = resized.edited_file()
+        resized = hardware_of(study).sized(design_from_dataset(results["design"]).sizes).antenna
+        if isinstance(resized, NecDeck) and study.vary.symbols:
+            # As written, since a stepped element is solved as another one than is cut.
+            parts = replace(parts, wires=wire_rows(resized.deck_for(study.frequency).structure.wires, unit))
+            files |= {"resized.nec": resized.edited_file(), "wires.csv": csv_text(parts.wires)}
         if modes := mode_rows(loads):
             files["modes.csv"] = csv_text(modes)
         if deck := terminated_deck(study, results):

@@ -17,7 +17,7 @@ def case_file_names(study: Study) -> list[str]:
     if study.mode_count > 1:
         names.append("modes.csv")
     if study.has_goal and study.vary.has_sizes:
-        names += ["sizes.csv", "resized.nec"] if study.vary.symbols else ["sizes.csv"]
+        names += ["sizes.csv", "resized.nec", "wires.csv"] if study.vary.symbols else ["sizes.csv"]
     if isinstance(study.antenna, Board):
         names.append("board.dxf")
     return [*names, "report.html", "summary.json"]

@@ -2,16 +2,17 @@
 
 import csv
 import io
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import compress
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from reactenna.basics.units import LENGTH
 from reactenna.geometry.antenna import Sizes
+from reactenna.geometry.structure import Wire
 from reactenna.network.multiport import middle_index
 
 _COLUMNS = {
@@ -90,6 +91,15 @@ def load_rows(loads: xr.Dataset, geometry: xr.Dataset, unit: str | None = None) 
     return rows
 
 
+def _in_units(sizes: Mapping[str, ArrayLike], unit: str | None) -> dict[str, NDArray[Any]]:
+    """Columns in mm and, for a study in feet or inches, in those too."""
+    return {
+        f"{name}_{own}": np.divide(values, LENGTH.units[own]).round(7) + 0.0
+        for own in ["mm", *([unit] if unit in ("ft", "in") else [])]
+        for name, values in sizes.items()
+    }
+
+
 def size_rows(design: xr.Dataset, first: Sizes, unit: str | None = None) -> list[dict[str, Any]]:
     """One row for each element or symbol, if those were varied, with what it was at `first`."""
     if "symbol_value" in design:
@@ -99,11 +109,17 @@ def size_rows(design: xr.Dataset, first: Sizes, unit: str | None = None) -> list
     if "element_length" not in design:
         return []
     sizes = {"length": design["element_length"].values, **dict(zip("xyz", design["position"].values.T, strict=True))}
-    sizes["length_before"], units = np.array(first.lengths), ["mm", *([unit] if unit in ("ft", "in") else [])]
-    columns = {
-        f"{name}_{own}": (values / LENGTH.units[own]).round(7) + 0.0 for own in units for name, values in sizes.items()
-    }
-    return _rows({"element": design["element"].values, **columns})
+    return _rows({"element": design["element"].values} | _in_units(sizes | {"length_before": first.lengths}, unit))
+
+
+def wire_rows(wires: Sequence[Wire], unit: str | None = None) -> list[dict[str, Any]]:
+    """One row for each wire, with its length, its diameter and the place of its middle."""
+    middles = np.array([np.add(wire.start, wire.end) / 2 for wire in wires])
+    sizes = {"length": [wire.length for wire in wires], "diameter": [2 * wire.radius for wire in wires]}
+    return _rows(
+        {"tag": np.array([wire.tag for wire in wires])}
+        | _in_units({**sizes, **dict(zip("xyz", middles.T, strict=True))}, unit)
+    )
 
 
 def matching_rows(loads: xr.Dataset, unit: str | None = None) -> list[dict[str, Any]]:

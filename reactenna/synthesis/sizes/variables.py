@@ -130,16 +130,17 @@ class SizeVariables:
         moved = near.wire_sizes - self.start.wire_sizes
         rate = float(np.abs([*moved[:6], *(moved[3:6] - moved[:3])]).max()) / abs(step)
         of_digits = 10.0 ** (np.floor(np.log10(abs(value) or width)) - 2)
-        own_step = limits.step or min(
-            round_step(self.step / rate) if rate > 1e-6 / width else of_digits, round_step(width / 20)
-        )
+        is_size = rate > 1e-6 / width
+        own_step = min(round_step(self.step / rate) if is_size else of_digits, round_step(width / 20))
+        if is_size and self.vary.cutting_step:
+            own_step = float(f"{self.vary.cutting_step / rate:.8g}")
         return (
             value,
             min(limits.min, value),
             max(limits.max, value),
             max(self.wavenumber * rate, 1 / width),
-            own_step,
-            rate * (rate > 1e-6 / width),
+            limits.step or own_step,
+            rate * is_size,
         )
 
     def check_ranges(self) -> None:
