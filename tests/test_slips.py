@@ -142,3 +142,13 @@ def test_a_codebook_shows_its_designs_and_says_what_is_wrong_with_it(tmp_path):
     assert re.search(r"The VSWR is [\d.]+: \d+% of the power comes back", said)
     page = (tmp_path / "out/report.html").read_text()
     assert "Patterns, θ = 90°" in page and "Port 3" in page and "state 1: on" in page
+
+
+@pytest.mark.parametrize(
+    ("cards", "said"),
+    [("EX 0 1 8 0 1 0", "segment 8 of 21 .* use segment 11"), ("LD 5 0 0 0 25\nEX 0 1 11 0 1 0", "under any metal's")],
+)
+def test_a_likely_slip_in_a_deck_is_warned_of(tmp_path, cards, said):
+    (tmp_path / "d.nec").write_text(f"CE\nGW 1 21 0 0 -0.24 0 0 0.24 0.001\nGE 0\n{cards}\nFR 0 1 0 0 300\nEN\n")
+    with pytest.warns(UserWarning, match=said):
+        ra.load_study(write_study(tmp_path, {"antenna": {"kind": "nec_deck", "file": "d.nec"}}))

@@ -9,7 +9,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
-from reactenna.basics.arrays import IntArray
+from reactenna.basics.arrays import BoolArray, IntArray
 from reactenna.basics.errors import InputError, Mistake, inside, quoted, suggest
 from reactenna.basics.spec import Count, InputPath, Percent, Spec, as_list, many
 from reactenna.basics.text import Stamp, edited, read_text, stamp_of
@@ -87,6 +87,19 @@ class Place(Spec):
 
 
 Places = Annotated[tuple[Place, ...], BeforeValidator(as_list)]
+
+
+def _off_centre(structure: Structure, port: Port, is_free: BoolArray) -> str | None:
+    """A source on a lone wire stays on its segment when someone gives the wire more of them."""
+    index = structure.segments.wires[port.segment]
+    own = np.flatnonzero(structure.segments.wires == index)
+    number, count = int(port.segment - own[0] + 1), len(own)
+    if not (is_free[0, own[0]] and is_free[1, own[-1]]) or abs(number - (count + 1) / 2) < 1:
+        return None
+    return (
+        f"Port {port.number} is fed on segment {number} of {count} of {structure.wires[index].name}, "
+        f"{(number - 0.5) / count:.0%} along it. If you meant its middle, use segment {(count + 1) // 2}."
+    )
 
 
 class WireFile(Antenna):
@@ -198,6 +211,8 @@ class WireFile(Antenna):
                     f"{structure.wires[structure.segments.wires[port.segment]].name}, where almost no current flows. "
                     "That is probably a slip: check the segment's number, and that the wire meets what it should."
                 )
+            elif port.driven and not self.driven and (warning := _off_centre(structure, port, is_free)):
+                yield warning
 
 
 class NecDeck(WireFile):

@@ -13,6 +13,7 @@ _INSULATION = 7
 # Beyond this a resistance is an open circuit, and a conductivity a perfect one.
 _HUGE = 1e25
 _DEFAULT_Q = 100
+_POOREST_METAL = 1e4
 
 
 def _values(line: DeckLine, kind: int) -> tuple[float, float, float]:
@@ -35,6 +36,8 @@ def loads_of(line: DeckLine, chosen: IntArray, segments: Segments, warnings: lis
     values, loads = _values(line, kind), []
     if kind == METAL and line.text(5).replace(".", "").isdigit() and line.real(5) > 1:
         warnings.append(line.says("NEC-2 has no permeability, so the wire has less loss than a magnetic one."))
+    if kind == METAL and values[0] < _POOREST_METAL:
+        warnings.append(line.says(f"{values[0]:g} S/m is far under any metal's. Aluminium has about 2.5e7."))
     breaks = np.diff(chosen) > 1
     if kind == _INSULATION:
         breaks |= np.diff(segments.radii[chosen]) != 0
