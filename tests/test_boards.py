@@ -111,6 +111,8 @@ def test_a_board_from_the_command_to_its_copper(tmp_path):
     vias = sorted((own.dxf.center.x, own.dxf.center.y, own.dxf.radius) for own in drawing.query("CIRCLE"))
     assert np.array(vias) == pytest.approx(np.array([(-6, 1.5, 0.5), (5, -6 - length, 0.5), (5, 1.5, 0.5)]))
     assert [len(drawing.query(f'LWPOLYLINE[layer=="COPPER_Z{z}"]')) for z in (0, 1)] == [2, 2]
+    assert [own.dxf.text for own in drawing.query("TEXT")] == ["P1", "P2"]
+    assert tuple(drawing.query("POINT")[0].dxf.location) == pytest.approx((-6, -10, 0))
     assert any("mesh is coarse" in line for line in summary["warnings"])
     assert opened(tmp_path / "out/response.nc")["frequency"].values.tolist() == [7e9]
     assert "The board" in (tmp_path / "out/report.html").read_text()

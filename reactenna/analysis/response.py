@@ -198,8 +198,8 @@ def frequency_response(study: Study, built: AsBuilt, nearby: Multiport | None = 
     """The design as built, at and around the study's frequencies. `nearby` is the study's `nearby_network`, if used."""
     scenarios, drives = built.problem.scenarios, built.problem.model.layout.drives
     frequencies = frequencies_around(study, scenarios[0].frequencies)
-    if is_held_still(study) and built.design.stubs is not None:
-        # The lines are part of the board, so holding that still would show a band with no end.
+    if isinstance(study.antenna, Board):
+        # A board resonates far more sharply than its loads, so holding it still would show a band with no end.
         own = _held(study.antenna, built, built.problem.network.frequencies, drives)
         return replace(own, basis="A board is solved at the study's frequencies alone. To see its band, give more.")
     if is_held_still(study):

@@ -77,7 +77,7 @@ class PrintedLine(BuiltLine):
     def part(self, setting: float, band: Band) -> Part:
         change = "longer" if setting >= 0 else "shorter"
         end = "shorted by a via" if self.is_shorted else "left open"
-        return Part(f"its line of {1e3 * self.width:g} mm, {change} than drawn and {end}", length=setting)
+        return Part(f"its line, {1e3 * self.width:g} mm wide, {change} than drawn and {end}", length=setting)
 
 
 def on_board(loads: LoadSet, board: PrintedBoard) -> LoadSet:

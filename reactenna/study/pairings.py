@@ -37,7 +37,12 @@ def _check_printed_lines(board: PrintedBoard, loads: LoadSet) -> None:
     ends = np.array([kind.samples(loads.band, 2)[[0, -1]] for kind in loads.kinds])
     for key, word, lengths in zip(("min_length", "max_length"), ("shortest", "longest"), ends.T, strict=True):
         if fault := line_fault(board, built_board(loads, board, lengths)):
-            raise Mistake(f"at its {word}, {fault} Change this limit, or make room on the board.", "loads", key)
+            length = f"{1e3 * lengths[np.abs(lengths).argmax()]:+.3g} mm"
+            raise Mistake(
+                f"at its {word}, {length} on what is drawn, {fault} Set this key nearer 0, or make room on the board.",
+                "loads",
+                key,
+            )
 
 
 def _check_moves(study: Study) -> None:

@@ -1,6 +1,7 @@
 """board.dxf: a board as built, in millimetres, with a layer for each height of copper."""
 
 import io
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -15,7 +16,7 @@ def dxf_text(geometry: xr.Dataset) -> str:
         drawing, text = ezdxf.new("R2010", units=ezdxf.units.MM), io.StringIO()
         space = drawing.modelspace()
 
-        def on(layer: str) -> dict[str, str]:
+        def on(layer: str) -> dict[str, Any]:
             if layer not in drawing.layers:
                 drawing.layers.add(layer, color=len(drawing.layers) % 6 + 1)
             return {"layer": layer}
@@ -31,6 +32,9 @@ def dxf_text(geometry: xr.Dataset) -> str:
             space.add_circle(
                 ends[0, :2].tolist(), radius, dxfattribs=on("VIAS_Z{:g}_Z{:g}".format(*np.sort(ends[:, 2])))
             )
+        for port, place in zip(geometry["port"].values, 1e3 * geometry["port_position"].values[:, :2], strict=True):
+            space.add_point(place.tolist(), dxfattribs=on("PORTS"))
+            space.add_text(f"P{port}", height=1, dxfattribs=on("PORTS") | {"insert": place.tolist()})
         drawing.write(text)
     finally:
         ezdxf.options.write_fixed_meta_data_for_testing = usual
