@@ -152,3 +152,14 @@ def test_a_likely_slip_in_a_deck_is_warned_of(tmp_path, cards, said):
     (tmp_path / "d.nec").write_text(f"CE\nGW 1 21 0 0 -0.24 0 0 0.24 0.001\nGE 0\n{cards}\nFR 0 1 0 0 300\nEN\n")
     with pytest.warns(UserWarning, match=said):
         ra.load_study(write_study(tmp_path, {"antenna": {"kind": "nec_deck", "file": "d.nec"}}))
+
+
+def test_builds_may_be_allowed_past_a_mask(tmp_path):
+    goal, errors = {"mask": {"theta": 90, "phi": 180, "level": "-12 dB"}}, {"length": "2 mm", "samples": 200}
+    data = trio(goal=goal, optimizer={"effort": 0.05}, bound="none", verify="none")
+    yields = [
+        summary_of(tmp_path, data | {"tolerances": errors | own})
+        for own in ({}, {"min_mask_margin": "-3 dB"}, {"min_mask_margin": "3 dB"})
+    ]
+    assert [own["yield"] for own in yields] == [pytest.approx(0.5, abs=0.15), 1, 0]
+    assert "Only 0% of builds keep every limit" in " ".join(yields[2]["warnings"])

@@ -8,7 +8,7 @@ from reactenna.basics.arrays import FloatArray
 from reactenna.loads.tolerances import Tolerances
 from reactenna.synthesis.problem.as_built import AsBuilt
 from reactenna.synthesis.problem.scenario import worst_figures
-from reactenna.synthesis.problem.yield_limits import worst_misses_db, yield_limits
+from reactenna.synthesis.problem.yield_limits import key_for, worst_misses_db, yield_limits
 from reactenna.synthesis.sizes.errors import SizeErrors
 
 _REPORTING_STREAM, _STREAM_OF_SIZES = 0, 3
@@ -48,8 +48,11 @@ def monte_carlo(built: AsBuilt, tolerances: Tolerances, of_sizes: SizeErrors | N
     shares = {key: share_keeping(key) for key in values}
     warnings = [
         f"Only {shares[limit.figure.key]:.0%} of builds keep the goal's {limit.requirement.name}. If less will do, "
-        "give `tolerances` a limit of its own, like `min_null_depth: 25 dB`, or ease the goal."
+        + (f"let builds have less with `tolerances.{key}`." if (key := key_for(limit.figure)) else "ease the goal.")
         for limit in limits
         if limit.level == limit.requirement.limit and shares[limit.figure.key] < _FEW
     ]
-    return Builds(worst_figures(readings), values, shares, share_keeping(*values) if limits else None, warnings)
+    share_good = share_keeping(*values) if limits else None
+    if share_good is not None and share_good < _FEW and not warnings:
+        warnings = [f"Only {share_good:.0%} of builds keep every limit. Ask more of the design than of its builds."]
+    return Builds(worst_figures(readings), values, shares, share_good, warnings)

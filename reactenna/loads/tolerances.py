@@ -36,6 +36,7 @@ class Tolerances(Spec):
     min_null_depth: Annotated[Level, Field(gt=0)] | None = Field(
         None, description="The least depth of its nulls, in place of the goal's `null_depth`."
     )
+    min_mask_margin: Level | None = Field(None, description="With `-2 dB`, it may be 2 dB over the goal's `mask`.")
     max_vswr: Annotated[float, Field(gt=1)] | None = Field(
         None, description="Its highest VSWR, in place of the goal's."
     )

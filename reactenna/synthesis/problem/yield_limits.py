@@ -8,7 +8,7 @@ import numpy as np
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.errors import Mistake
 from reactenna.loads.tolerances import Tolerances
-from reactenna.synthesis.problem.figures import COST, GAIN, NULL_DEPTH, SIDELOBE, VSWR, Figure
+from reactenna.synthesis.problem.figures import COST, GAIN, MASK_MARGIN, NULL_DEPTH, SIDELOBE, VSWR, Figure
 from reactenna.synthesis.problem.requirements import LIMIT_SLACK_DB, Requirement
 from reactenna.synthesis.problem.scenario import Readings, Scenario, all_quoted
 
@@ -16,6 +16,7 @@ from reactenna.synthesis.problem.scenario import Readings, Scenario, all_quoted
 _FIGURES = {
     "min_gain": GAIN,
     "min_null_depth": NULL_DEPTH,
+    "min_mask_margin": MASK_MARGIN,
     "max_vswr": VSWR,
     "max_cost": COST,
     "max_sidelobe": SIDELOBE,
@@ -34,6 +35,11 @@ class YieldLimit:
         """By how much each build misses it; 0 or less if the build keeps it."""
         worst = self.requirement.worst(readings[self.requirement])
         return self.requirement.miss_db(worst, self.level) - LIMIT_SLACK_DB
+
+
+def key_for(figure: Figure) -> str | None:
+    """That of `tolerances` which sets a limit on this figure."""
+    return next((key for key, own in _FIGURES.items() if own.key == figure.key), None)
 
 
 def yield_limits(scenarios: Iterable[Scenario], tolerances: Tolerances) -> list[YieldLimit]:
