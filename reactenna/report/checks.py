@@ -24,11 +24,11 @@ def checks_section(summary: Summary) -> Section:
         ]
         for check in verification["checks"]
     ]
-    note = "Values are the worst over the band and the feeds. The margin is how far the second may fall short."
+    note = "Values are the worst over the band and the feeds; for the whole pattern, those where the two differ most."
     if summary["power_balance"] is not None:
         source = "accepts" if summary.get("rcs_dbsm") is None else "takes from the wave"
         note += f" The design radiates or loses {summary['power_balance']:.1%} of the power that it {source}."
     has_second = verification["status"] != "not run"
     text = f"{'Second solution' if has_second else 'No second solution'}: {verification['source']}."
-    headings = ["Requirement", "Verdict", "Asked", "Predicted", "Second solution", "Margin"]
+    headings = ["Requirement", "Verdict", "Asked", "Predicted", "Second solution", "Allowed difference"]
     return Section("Checks", text, [], [Table(headings, rows, note)])

@@ -105,6 +105,8 @@ def _design_figures(summary: Summary) -> Iterator[KeyFigure]:
         yield KeyFigure("Yield", f"{summary['yield']:.1%}", "of builds keep every limit")
     strength, error = "gain" if summary.get("rcs_dbsm") is None else "cross section", check["gain_error_db"]
     agreement = "" if error is None else f": {strength} within {max(error, 0.001):.3f} dB"
+    if check["status"] == "failed":
+        agreement += ", but a requirement is missed" if check["failures"] else ", and it misses the same limit"
     yield KeyFigure("Verification", check["status"], check["source"] + agreement)
 
 

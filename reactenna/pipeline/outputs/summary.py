@@ -105,6 +105,12 @@ def _goals(design: "xr.Dataset", check: "xr.Dataset", keys: list[str]) -> Iterat
         }
 
 
+def _may_want_modes(results: Mapping[str, "xr.Dataset"]) -> bool:
+    design, loads = results["design"], results.get("loads")
+    is_switched = loads is not None and bool(np.isin(loads["kind"].values, ("states", "varactor")).any())
+    return is_switched and len(figures_from(design).of_goals) > 1 and "mode" not in design.dims
+
+
 def summarize(name: str, results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
     network, design, check = results["network"], results.get("design"), results.get("verification")
     shortfalls, failures = _listed(design, "shortfalls"), _listed(check, "failures")
@@ -117,6 +123,8 @@ def summarize(name: str, results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
             f"The bound proves that this cannot be done with {results['bound'].attrs['loads']}. Ease the goal, or "
             "change the antenna.",
         )
+    if shortfalls and design is not None and _may_want_modes(results):
+        shortfalls.append("These goals share one setting of the loads. To switch between them, give each a `mode`.")
     return {
         "format_version": FORMAT_VERSION,
         "name": name,

@@ -61,6 +61,8 @@ def has_a_bound(specification: Specification) -> bool:
 def proof_objection(specification: Specification) -> str | None:
     """What a proof needs and this problem lacks, if anything."""
     scenario, feeds = specification.scenarios[0], specification.feed_count
+    if len({part.goal for part in specification.scenarios}) > 1:
+        return "a single goal, and no modes"
     if len(specification.scenarios) > 1 or specification.matching or not isinstance(scenario.excitation, EachFeed):
         return "a `beam` or `shape` goal, with only the loads varied"
     if not has_a_bound(specification) or any(not part.conditions(0) for part in (*scenario.aims, *scenario.limits)):

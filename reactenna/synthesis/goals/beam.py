@@ -60,10 +60,10 @@ class Beam(Goal):
         suppressed = {"nulls": self.nulls, "mask": [part for part in self.mask if part.level[1] and part.level[0] < 0]}
         for key, grids in suppressed.items():
             if includes(grids, self.direction):
-                raise Mistake(
-                    "this includes the beam's own direction. Leave that out; where the beam turns, turn this too.",
-                    key,
-                )
+                remedy = "Leave that out; where the beam turns, turn this too."
+                if self.direction.theta[0] == 0:
+                    remedy = "θ = 0 is the zenith at every φ. For the horizon, use θ = 90."
+                raise Mistake(f"this includes the beam's own direction. {remedy}", key)
         return self
 
     def directions_by_key(self) -> dict[str, Directions]:
