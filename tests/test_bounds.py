@@ -257,6 +257,14 @@ def test_a_band_is_bounded_as_a_whole(tmp_path):
     assert "3 of the 5 frequencies" in summary["bound_problem"]
 
 
+def test_a_bound_over_a_band_is_not_said_to_hold_for_any_lossless_loads():
+    problem = problem_of(random_multiport(0, 2, 1, (290e6, 310e6)), BEAM, ShortedLine(max_length="0.6 m"))
+    # Some lossless load has any two reactances at the two frequencies, though no line has.
+    free = np.exp(2j * np.pi * np.random.default_rng(0).random((1000, 2, 2)))
+    bound, best = relaxed_bound(problem), 10 * np.log10(problem.model.powers(free)[:, :, 0, 0].max(axis=0).min())
+    assert best > bound.value + 0.5 and bound.loads == "any setting of these loads"
+
+
 def test_a_varactor_is_bounded_on_its_own_circle():
     problem = problem_of(random_multiport(3, 2), BEAM, LOADS[5])
     grid = np.stack(np.meshgrid(*[np.geomspace(2e-12, 20e-12, 300)] * 2), axis=-1).reshape(-1, 2)

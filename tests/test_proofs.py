@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import reactenna as ra
+from reactenna.loads.lines import ShortedLine
 from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.stages.bound import certificate_from
 from reactenna.synthesis.bounds import bounding, ladder, scopes
@@ -196,6 +197,16 @@ def test_a_proof_over_a_band_agrees_with_a_dense_grid(load):
     bound = proven_bound(problem, worst, 600)
     assert bound.proven_optimal and 0 <= bound.gap_db(best) < 0.05
     assert checked_value(problem, bound.certificate) == pytest.approx(bound.value)
+
+
+def test_a_proof_that_branches_on_a_lossy_line_is_not_said_to_hold_for_any_passive_loads():
+    problem = problem_of(
+        random_multiport(3, 1), BEAM, ShortedLine(attenuation="1 dB/m", min_length="3 m", max_length="100 m")
+    )
+    bound = proven_bound(problem, problem.design(problem.result(np.array([50.0]), 1)), 600)
+    passive = bounding.relaxed_bound(problem)
+    assert passive.loads == "any passive loads" and passive.value > bound.value + 0.1
+    assert bound.loads == "any setting of these loads"
 
 
 def test_a_proof_keeps_the_frequencies_that_hold_a_design_back():

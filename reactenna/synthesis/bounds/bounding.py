@@ -31,7 +31,7 @@ from reactenna.synthesis.bounds.result import (
 from reactenna.synthesis.bounds.scopes import cheap_band_scope, forms_in, load_ranges, scope_for_proof, scopes_of
 from reactenna.synthesis.bounds.solving import solve_relaxation
 from reactenna.synthesis.bounds.tiling import is_a_tiling, lies_within
-from reactenna.synthesis.bounds.wording import loads_in_words, problem_in_words
+from reactenna.synthesis.bounds.wording import THESE_LOADS, loads_in_words, problem_in_words
 from reactenna.synthesis.problem.balance import can_keep_balance
 from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.excitations import EachFeed
@@ -81,10 +81,18 @@ def _shown(problem: Problem, index: int, value: float) -> tuple[float | None, bo
     return in_users_units(value, scenario.aims[0].side, has_limits=bool(scenario.limits))
 
 
+def _loads_bounded(problem: Problem, scenario: Scenario, certificate: Certificate | None) -> str:
+    if certificate is None:
+        return loads_in_words(scenario, [ANY_PASSIVE] * len(problem.loads.ports))
+    # A part's whole range at one frequency may say next to nothing, while its ties over a band and its branches do.
+    if certificate.scope.higher or (len(certificate.leaves) > 1 and not isinstance(problem.variables, Phases)):
+        return THESE_LOADS
+    return loads_in_words(scenario, load_ranges(problem, certificate.scope.frequency))
+
+
 def _bound(problem: Problem, index: int, value: float, method: str, certificate: Certificate | None) -> Bound:
     scenario, scope = problem.scenarios[index], certificate.scope if certificate else None
-    ranges = load_ranges(problem, scope.frequency) if scope else [ANY_PASSIVE] * len(problem.loads.ports)
-    loads, (shown, impossible) = loads_in_words(scenario, ranges), _shown(problem, index, value)
+    loads, (shown, impossible) = _loads_bounded(problem, scenario, certificate), _shown(problem, index, value)
     words = problem_in_words(problem, scenario, scope, loads)
     bound = Bound(shown, "cost", method, words, loads, impossible, certificate=certificate)
     if scenario.aims[0].side > 0:

@@ -8,7 +8,7 @@ import numpy as np
 from reactenna.basics.arrays import FloatArray
 from reactenna.synthesis.bounds.applicability import bounded_scenarios
 from reactenna.synthesis.bounds.result import Bound
-from reactenna.synthesis.bounds.wording import aim_in_words
+from reactenna.synthesis.bounds.wording import THESE_LOADS, aim_in_words
 from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.search.enumeration import best_combination, is_enumerable
 
@@ -44,7 +44,7 @@ def enumerated_bound(problem: Problem) -> Bound | None:
         "cost" if is_cost else "dBsm" if problem.network.wave else "dBi",
         "enumeration",
         words,
-        "any setting of these loads",
+        THESE_LOADS,
         impossible=not is_met,
         design=designs[0] if is_met and len(parts) == 1 else None,
         nodes=count,

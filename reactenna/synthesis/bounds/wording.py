@@ -10,6 +10,8 @@ from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.requirements import Limit
 from reactenna.synthesis.problem.scenario import Scenario
 
+THESE_LOADS = "any setting of these loads"
+
 
 def loads_in_words(scenario: Scenario, ranges: list[LoadRange]) -> str:
     if not isinstance(scenario.excitation, EachFeed):
@@ -17,7 +19,7 @@ def loads_in_words(scenario: Scenario, ranges: list[LoadRange]) -> str:
     if all(load_range == ANY_REACTANCE for load_range in ranges):
         return "any lossless loads"
     is_any_passive = all(load_range == ANY_PASSIVE for load_range in ranges)
-    return "any passive loads" if is_any_passive else "any setting of these loads"
+    return "any passive loads" if is_any_passive else THESE_LOADS
 
 
 def aim_in_words(scenario: Scenario, feed_count: int) -> str:
