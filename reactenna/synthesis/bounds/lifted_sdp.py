@@ -13,6 +13,7 @@ from scipy import linalg
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.synthesis.bounds.lifting import Products
+from reactenna.synthesis.bounds.sdp import hermitian
 
 _MOST_STEPS = 50
 
@@ -28,17 +29,13 @@ class LiftedIterate:
     matrix: ComplexArray
 
 
-def _hermitian(matrices: ComplexArray) -> ComplexArray:
-    return np.asarray((matrices + matrices.conj().swapaxes(-1, -2)) / 2)
-
-
 def _packed(matrices: ComplexArray) -> FloatArray:
     """Hermitian matrices as real numbers: the symmetric real part plus the antisymmetric imaginary one."""
     return np.asarray(matrices.real + matrices.imag).ravel()
 
 
 def _unpacked(numbers: FloatArray, order: int) -> ComplexArray:
-    return _hermitian(np.asarray((1 + 1j) * numbers, dtype=complex).reshape(-1, order, order))
+    return hermitian(np.asarray((1 + 1j) * numbers, dtype=complex).reshape(-1, order, order))
 
 
 def _longest_step(matrices: ComplexArray, changes: ComplexArray) -> float:
@@ -69,7 +66,7 @@ class _Conditions:
 
     def apply(self, matrix: ComplexArray) -> ComplexArray:
         """The adjoint of `Products.form`: (form, u, u)."""
-        return _hermitian(np.tensordot(self.matrices.conj(), self.products.spread(matrix), ((1, 2), (0, 2))))
+        return hermitian(np.tensordot(self.matrices.conj(), self.products.spread(matrix), ((1, 2), (0, 2))))
 
     def _gram(self, matrix: ComplexArray) -> ComplexArray:
         """(row, row, u, u)"""
@@ -129,13 +126,13 @@ def lifted_iterates(
             products.spread(primal)[:, 0, :, 0],
         )
         try:
-            inverse, inverses = _hermitian(np.linalg.inv(dual)), np.linalg.inv(multipliers[:count])
+            inverse, inverses = hermitian(np.linalg.inv(dual)), np.linalg.inv(multipliers[:count])
             schur = conditions.schur(primal, inverse, slacks[..., None, None] * inverses.conj()[:, None, None])
-            by_norm = _hermitian(primal @ norm @ inverse)
+            by_norm = hermitian(primal @ norm @ inverse)
             schur[-1] = np.append(-_packed(conditions.apply(by_norm)), np.vdot(norm, by_norm).real)
             np.einsum("ii->i", schur)[...] += 1e-12 * schur.diagonal() + 1e-30
             factor = linalg.cho_factor(schur.T, overwrite_a=True, check_finite=False)
-            primal_aim, slack_aim, carried = 0 * primal, 0 * slacks, _hermitian(primal @ error @ inverse)
+            primal_aim, slack_aim, carried = 0 * primal, 0 * slacks, hermitian(primal @ error @ inverse)
             for correcting in (False, True):
                 wanted = conditions.apply(primal_aim - carried)
                 wanted[:count] += slack_aim
@@ -146,8 +143,8 @@ def lifted_iterates(
                 change = _unpacked(solved[:-1], order)
                 dual_change = error + products.form(conditions.matrices, change) - solved[-1] * norm
                 turn, turns = dual_change @ inverse, change[:count] @ inverses
-                primal_change = primal_aim - primal - _hermitian(primal @ turn)
-                slack_change = slack_aim - slacks - _hermitian(slacks @ turns)
+                primal_change = primal_aim - primal - hermitian(primal @ turn)
+                slack_change = slack_aim - slacks - hermitian(slacks @ turns)
                 primal_step = min(_longest_step(primal, primal_change), _longest_step(slacks, slack_change))
                 dual_step = min(_longest_step(dual, dual_change), _longest_step(multipliers[:count], change[:count]))
                 if not correcting:
@@ -158,8 +155,8 @@ def lifted_iterates(
                     )
                     target = gap * np.clip(reached / gap, 0, 1) ** max(1, 3 * min(along, across) ** 2)
                     target /= size + count * order
-                    primal_aim = target * inverse - _hermitian(primal_change @ turn)
-                    slack_aim = target * inverses - _hermitian(slack_change @ turns)
+                    primal_aim = target * inverse - hermitian(primal_change @ turn)
+                    slack_aim = target * inverses - hermitian(slack_change @ turns)
         except np.linalg.LinAlgError:
             return
         del schur, factor

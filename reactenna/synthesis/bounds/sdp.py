@@ -43,8 +43,8 @@ class Iterate:
     dual_residual: float
 
 
-def _hermitian(matrix: ComplexArray) -> ComplexArray:
-    return (matrix + matrix.conj().T) / 2
+def hermitian(matrices: ComplexArray) -> ComplexArray:
+    return (matrices + matrices.conj().swapaxes(-1, -2)) / 2
 
 
 def _runs_of(rows: ComplexArray) -> list[tuple[slice, IntArray | slice, ComplexArray]]:
@@ -88,7 +88,7 @@ class _Constraints:
         total = np.zeros((weighted.shape[1],) * 2, dtype=complex)
         for part, columns, block in self.runs:
             total[columns] += block.conj().T @ weighted[part]
-        return _hermitian(total)
+        return hermitian(total)
 
     def schur(self, matrix: ComplexArray, inverse: ComplexArray) -> FloatArray:
         """Re tr(Aᵢ·X·Aⱼ·Z⁻¹) for every pair of constraints."""
@@ -195,7 +195,7 @@ def iterates(program: Program, most: int = 100) -> Iterator[Iterate]:
         except np.linalg.LinAlgError:
             return
         gap = (np.vdot(matrix, dual_matrix).real + vector @ dual_vector) / (size + len(cost))
-        matrix_aim, vector_aim, carried = -matrix, -vector, _hermitian(matrix @ matrix_error @ inverse)
+        matrix_aim, vector_aim, carried = -matrix, -vector, hermitian(matrix @ matrix_error @ inverse)
         for correcting in (False, True):
             wanted = (
                 primal_error - constraints.apply(matrix_aim - carried) - slacks @ (vector_aim - ratio * vector_error)
@@ -205,7 +205,7 @@ def iterates(program: Program, most: int = 100) -> Iterator[Iterate]:
             dual_vector_change = vector_error - dual_change @ slacks
             turn = dual_matrix_change @ inverse
             matrix_change, vector_change = (
-                matrix_aim - _hermitian(matrix @ turn),
+                matrix_aim - hermitian(matrix @ turn),
                 vector_aim - ratio * dual_vector_change,
             )
             if not np.isfinite(matrix_change).all() or np.abs(dual_change).max() > 1e40:
@@ -221,7 +221,7 @@ def iterates(program: Program, most: int = 100) -> Iterator[Iterate]:
                 target = gap * min(max(reached, 0) / (size + len(cost)) / gap, 1) ** max(
                     1, 3 * min(primal_step, dual_step) ** 2
                 )
-                matrix_aim = target * inverse - matrix - _hermitian(matrix_change @ turn)
+                matrix_aim = target * inverse - matrix - hermitian(matrix_change @ turn)
                 vector_aim = (target - vector_change * dual_vector_change) / dual_vector - vector
         share = 0.9 + 0.09 * min(primal_step, dual_step, 1)
         primal_step, dual_step = min(share * primal_step, 1), min(share * dual_step, 1)
