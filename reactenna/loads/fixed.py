@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import Frequency, Impedance, as_list
-from reactenna.loads.load import Band, ImpedanceLoad, Part
+from reactenna.loads.load import Band, ImpedanceLoad, Part, interpolated
 from reactenna.network.multiport import impedance_of, reflection_of
 
 
@@ -47,13 +47,8 @@ class Fixed(ImpedanceLoad):
     def impedance(self, settings: FloatArray, band: Band) -> ComplexArray:
         values = np.array(self.value)
         if self.frequencies:
-            # A load moves round the Smith chart, and not across it.
             known = reflection_of(values, band.reference_impedance)
-            size, phase = (
-                np.interp(band.frequencies, self.frequencies, part)
-                for part in (np.abs(known), np.unwrap(np.angle(known)))
-            )
-            values = impedance_of(size * np.exp(1j * phase), band.reference_impedance)
+            values = impedance_of(interpolated(known, np.array(self.frequencies), band), band.reference_impedance)
         return np.broadcast_to(values, (*settings.shape, len(band.frequencies)))
 
     def part(self, setting: float, band: Band) -> Part:

@@ -43,6 +43,14 @@ class Part:
     state: int | None = None
 
 
+def interpolated(reflection: ComplexArray, frequencies: FloatArray, band: Band) -> ComplexArray:
+    """Over the band, from its values at these frequencies. A load moves round the Smith chart, and not across it."""
+    magnitude, phase = (
+        np.interp(band.frequencies, frequencies, part) for part in (np.abs(reflection), np.unwrap(np.angle(reflection)))
+    )
+    return np.asarray(magnitude * np.exp(1j * phase))
+
+
 class Load(Spec):
     """A kind of load, with the range of settings that can be built."""
 

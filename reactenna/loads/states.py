@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.errors import Mistake, inside
 from reactenna.basics.spec import Impedance, InputPath, as_list
-from reactenna.loads.load import Band, ImpedanceLoad, Part
+from reactenna.loads.load import Band, ImpedanceLoad, Part, interpolated
 from reactenna.network.multiport import impedance_of
 from reactenna.network.touchstone import SAME_FREQUENCY, TouchstoneData, cached_touchstone, frequency_list
 
@@ -81,12 +81,7 @@ class States(ImpedanceLoad):
 
     @staticmethod
     def _reflection_in(file: TouchstoneData, band: Band) -> ComplexArray:
-        """In magnitude and phase, since a load moves round the Smith chart and not across it."""
-        known = file.s_on(band.reference_impedance)[:, 0, 0]
-        magnitude, phase = (
-            np.interp(band.frequencies, file.frequencies, part) for part in (np.abs(known), np.unwrap(np.angle(known)))
-        )
-        return np.asarray(magnitude * np.exp(1j * phase))
+        return interpolated(file.s_on(band.reference_impedance)[:, 0, 0], file.frequencies, band)
 
     def choices(self, band: Band) -> FloatArray:
         return np.arange(1.0, self._count + 1)
