@@ -56,13 +56,17 @@ class MoveLimits:
     def places(self, moves: FloatArray) -> FloatArray:
         return np.asarray(self.start + self.shifts(moves) / self.wavenumber)
 
+    def _outward(self, offsets: FloatArray) -> FloatArray:
+        """The unit vector along which each pair's spacing is measured."""
+        apart = offsets / np.maximum(np.linalg.norm(offsets, axis=-1, keepdims=True), _SLACK)
+        return np.where(np.any(self.lines, axis=1, keepdims=True), self.lines, apart)
+
     def room(self, moves: FloatArray) -> tuple[FloatArray, FloatArray]:
         """How far one design is inside each limit, and the gradients (limit, coordinate)."""
         if not self.size:
             return np.zeros(0), np.zeros((0, 0))
         offsets, axes = self.offsets + np.tensordot(moves, self.rates, 1), self.moving_axes
-        outward = offsets / np.maximum(np.linalg.norm(offsets, axis=-1, keepdims=True), _SLACK)
-        outward = np.where(np.any(self.lines, axis=1, keepdims=True), self.lines, outward)
+        outward = self._outward(offsets)
         narrowing = -(np.sign(offsets) * self.rates)[..., axes].reshape(self.size, -1)
         return (
             np.append(np.sum(offsets * outward, axis=-1) - self.spacing, self.span - np.abs(offsets[:, axes])),
@@ -87,8 +91,7 @@ class MoveLimits:
         if not self.size:
             return np.zeros((len(moves), 0)), np.zeros((len(moves), 0, 0))
         offsets = self.offsets + np.tensordot(moves, self.rates, 1)
-        outward = offsets / np.maximum(np.linalg.norm(offsets, axis=-1, keepdims=True), _SLACK)
-        outward = np.where(np.any(self.lines, axis=1, keepdims=True), self.lines, outward)
+        outward = self._outward(offsets)
         crowding = self.spacing + _MARGIN - np.sum(offsets * outward, axis=-1)
         close = np.flatnonzero((crowding > 0).any(axis=0))
         excess, gradients = [crowding[:, close]], [-np.einsum("bpa,vpa->bpv", outward[:, close], self.rates[:, close])]
