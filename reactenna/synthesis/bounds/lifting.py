@@ -38,7 +38,7 @@ class Products:
     def __init__(self, size: int, order: int) -> None:
         first, second = np.indices((size, order))
         pairs = np.minimum(first, second) * size + np.maximum(first, second)
-        self.size, self.order = size, order
+        self.order = order
         self.place: IntArray = np.unique(pairs, return_inverse=True)[1].reshape(size, order)
         self.count = int(self.place.max()) + 1
         self._merge = np.eye(self.count)[self.place.ravel()]
