@@ -45,6 +45,7 @@ from reactenna.synthesis.problem.scenario import Scenario
 _WORTH_SAYING = 0.002
 # Unasked, a band gets so many nodes, within so many nominal seconds.
 _BAND_NODES, _BAND_WORK = 64, 1.2
+# With a misfit under this, a relaxed solution is nearly a design, and branching would gain nothing.
 _EXACT_RELAXATION = 1e-3
 
 

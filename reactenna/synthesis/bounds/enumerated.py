@@ -16,7 +16,7 @@ _MISSED = 1e6
 
 
 def _exact_score(problem: Problem, powers: FloatArray) -> FloatArray:
-    """The merit's own keeps a margin from each limit, and so passes over some designs that meet the goal."""
+    """Unlike `Merit.score`, with no margin from the limits, which would pass over some designs that meet the goal."""
     is_met = problem.merit.meets_limits(problem.model.layout.readings(powers), len(powers))
     return np.where(is_met, problem.merit.standing(powers)[0], _MISSED)
 

@@ -30,6 +30,7 @@ class Incumbent:
             return NO_COST if sign > 0 else 0.0
         if 0 <= self.level < EXACT_FIT:
             return -np.inf
+        # 98 % of the tolerance, so that the gap is still within it after rounding.
         return float(self.level * 10 ** (-sign * 0.098 * PROVEN_WITHIN_DB))
 
     def _polished(self, values: FloatArray) -> FloatArray:
@@ -39,7 +40,7 @@ class Incumbent:
         return variables.values(self._descents.finish(angles[None], 2))
 
     def offer(self, values: FloatArray, *, polish: bool) -> None:
-        """Take this design if it is better. It is first moved to its nearest optimum if so, or if asked."""
+        """Take this design or its nearest optimum, if better. A worse one is descended from only with `polish`."""
         if polish or self._level_of(values) < self.level:
             for candidate in (values, self._polished(values)):
                 if (level := self._level_of(candidate)) < self.level - 1e-7 * abs(level):
