@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,9 +10,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import reactenna as ra
+from reactenna.loads.held import with_held
+from reactenna.loads.tolerances import Tolerances
 from reactenna.loads.wording import read_setting, setting_text
 from reactenna.study.starts import written_start
-from tests.support import cli, opened, study_of, trio, write_study
+from reactenna.synthesis.search.yields import _SoftFailures
+from tests.support import cli, opened, random_multiport, study_of, trio, write_study
+from tests.test_design import BEAM, problem_of
 
 QUICK = {"optimizer": {"effort": 0.1}}
 STATES = {"kind": "states", "impedances": ["60j ohm", "-90j ohm", "1 ohm"], "names": ["coil", "cap", "on"]}
@@ -47,6 +52,14 @@ def test_a_line_beside_a_held_one_passes_from_one_end_of_its_range_to_the_other(
     # The reflector is inductive, and begins a little capacitive.
     moved = ra.optimize(array.changed(optimizer={"start": {"loads": {1: "495 mm"}}}))
     assert best.settings[0] < 0.2 and moved.settings == pytest.approx(best.settings, abs=1e-4)
+
+
+def test_a_search_for_yield_starts_from_a_long_line_beside_a_held_one():
+    problem, settings = problem_of(random_multiport(0, 2), BEAM), np.array([0.1, 0.45])
+    problem = replace(problem, loads=with_held(problem.loads, {2: (0.1,)}))
+    # No build comes near to failing, so there is nothing to improve.
+    failures = _SoftFailures(problem, Tolerances(length="2 mm", min_gain="-20 dBi"), 20)
+    assert failures.tuned(settings, 0.1) == pytest.approx(settings)
 
 
 def test_a_tunable_load_is_held_mode_by_mode():

@@ -72,7 +72,8 @@ class _SoftFailures:
 
         if self.variables.steps.all():
             return settings
-        angles = np.clip(self.variables.angles_of(settings), 0.02, np.pi - 0.02)
+        angles = self.variables.angles_of(settings)
+        angles = np.where(self.variables.wrap, angles, np.clip(angles, 0.02, np.pi - 0.02))
         found = minimize(
             self.with_gradient, angles, (softness,), "BFGS", jac=True, options={"maxiter": 60, "gtol": 1e-4}
         )
