@@ -19,8 +19,9 @@ from reactenna.synthesis.bounds.domains import Waves
 from reactenna.synthesis.bounds.enumerated import enumerated_bound
 from reactenna.synthesis.bounds.lifting import lifted_value
 from reactenna.synthesis.bounds.relaxation import Relaxation
-from reactenna.synthesis.bounds.result import Certificate
+from reactenna.synthesis.bounds.result import Certificate, gap_db
 from reactenna.synthesis.bounds.tiling import is_a_tiling
+from reactenna.synthesis.problem.figures import Figures
 from tests import subjects
 from tests.subjects import bowtie, espar, null_goal
 from tests.support import example, opened, random_multiport, staged, study_of, trio
@@ -234,3 +235,8 @@ def test_a_proof_starts_from_lines_that_are_given(tmp_path):
     )
     summary = summarize("", results)
     assert summary["proven_optimal"] and summary["gain_dbi"] > results["search"].attrs["gain_dbi"] + 1
+
+
+def test_a_small_cross_section_is_no_exact_fit_for_being_small():
+    assert gap_db(1e-8, "cost", Figures({"cost": 1e-7, "gain_dbi": 3})) == 0
+    assert gap_db(1e-8, "cost", Figures({"cost": 1e-7, "rcs_dbsm": -60})) == pytest.approx(10)

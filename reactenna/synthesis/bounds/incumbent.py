@@ -3,7 +3,7 @@
 import numpy as np
 
 from reactenna.basics.arrays import FloatArray
-from reactenna.synthesis.bounds.result import EXACT_FIT, NO_COST, PROVEN_WITHIN_DB
+from reactenna.synthesis.bounds.result import NO_COST, PROVEN_WITHIN_DB, is_exact_fit
 from reactenna.synthesis.problem.load_variables import Settings
 from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.search.multistart import descents_for
@@ -28,7 +28,7 @@ class Incumbent:
         sign = self._problem.scenarios[0].aims[0].side
         if not np.isfinite(self.level):
             return NO_COST if sign > 0 else 0.0
-        if 0 <= self.level < EXACT_FIT:
+        if 0 <= self.level < 1 and is_exact_fit(self._problem.figures(self.values)):
             return -np.inf
         # 98 % of the tolerance, so that the gap is still within it after rounding.
         return float(self.level * 10 ** (-sign * 0.098 * PROVEN_WITHIN_DB))

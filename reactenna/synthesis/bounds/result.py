@@ -12,13 +12,13 @@ from reactenna.synthesis.bounds.lifting import Lift
 from reactenna.synthesis.bounds.settings import Scope
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.problem.design import Design
-from reactenna.synthesis.problem.figures import Figures
+from reactenna.synthesis.problem.figures import RCS, Figures
 
 PROVEN_WITHIN_DB = 0.01
 # A least cost as high as this shows that no design keeps the limits.
 NO_COST = 1e11
 # An error in linear gain as small as this is an exact fit, where a ratio to the bound means nothing.
-EXACT_FIT = 1e-6
+_EXACT_FIT = 1e-6
 
 
 def whole_circles(loads: int) -> FloatArray:
@@ -112,13 +112,19 @@ def is_closed(gap: float | None) -> bool:
     return gap is not None and abs(gap) <= PROVEN_WITHIN_DB
 
 
+def is_exact_fit(figures: Figures) -> bool:
+    """A cross section can be small in itself, so its error is taken relative to it."""
+    scale = min(10 ** (figures.values.get(RCS.key, 0) / 10), 1)
+    return figures.sidelobe_db is None and figures.cost is not None and figures.cost < _EXACT_FIT * scale
+
+
 def gap_db(value: float | None, unit: str, figures: Figures) -> float | None:
     """None if the design does not keep its limits, since the bound is for those that do."""
     if value is None or not figures.goal_met:
         return None
     if unit != "cost":
         return value - figures.strength_db
-    if figures.sidelobe_db is None and (figures.cost or 0) < EXACT_FIT:
+    if is_exact_fit(figures):
         return 0.0
     return float(decibels((figures.cost or 0) / value)) if value > 0 else None
 
