@@ -113,6 +113,8 @@ def test_a_certificate_that_is_wrong_in_any_way_proves_nothing():
     borrowed = replace(rest[-1], arcs=first.arcs)
     for leaves in (rest, [first, first, *rest], [moved, *rest], [borrowed, *rest], []):
         assert checked_value(problem, replace(certificate, leaves=leaves)) is None
+    for other in ({"scenario": 1}, {"higher": (1,)}):
+        assert checked_value(problem, replace(certificate, scope=replace(scope, **other))) is None
 
 
 @pytest.mark.parametrize("nulls", [0, 2])

@@ -207,6 +207,10 @@ def with_caveats(bound: Bound, problem: Problem, positions: Literal["starting", 
 def checked_value(problem: Problem, certificate: Certificate) -> float | None:
     """The bound that a certificate proves, worked out anew from the problem and the dual points alone."""
     scope, problem = certificate.scope, without_matching(problem)
+    if scope.scenario not in bounded_scenarios(problem) or not set(scope.frequencies) <= set(
+        problem.scenarios[scope.scenario].indices_in(problem.network.frequencies).tolist()
+    ):
+        return None
     if not isinstance(problem.scenarios[scope.scenario].excitation, EachFeed):
         value = certified_value(forms_in(problem, scope), certificate.leaves[0].multipliers)
         return _shown(problem, scope.scenario, value)[0]
