@@ -152,3 +152,11 @@ def test_a_given_design_keeps_its_very_lengths(loads):
 
 def test_a_held_load_can_be_changed_by_its_port():
     assert ra.load_study(trio(), {"vary.hold.3": "5 mm"}).load_set.kinds[1].settings == (0.005,)
+
+
+def test_a_start_keeps_its_long_lines_over_a_band():
+    start = {"loads": {1: "1100 mm", 3: "1350 mm"}}
+    data = trio(
+        frequency=["298 MHz", "302 MHz"], loads={"kind": "shorted_line", "max_length": 2}, optimizer={"start": start}
+    )
+    assert ra.optimize(ra.extract(ra.load_study(data))).settings == pytest.approx([1.1, 1.35], abs=0.24)

@@ -17,12 +17,16 @@ _TOLERANCES = (1e-4, 1e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7)
 # Nulls far deeper than 60 dB need a heavier penalty than the last step has.
 _HEAVIEST_PENALTY = 1e17
 _BYTES_AT_ONCE = 6e7
+# Designs of different rounds are compared at this step, where their order has settled.
+RANKING_STEP = 3
+# Merits closer than this are those of one optimum.
+SAME_OPTIMUM = 3e-4
 
 
 def distinct_best(values: FloatArray, count: int) -> IntArray:
     """The indices of the lowest values, best first, counting nearly equal ones as one optimum."""
     order = np.argsort(values, kind="stable")
-    return np.asarray(order[np.append(True, np.diff(values[order]) > 3e-4)][:count])
+    return np.asarray(order[np.append(True, np.diff(values[order]) > SAME_OPTIMUM)][:count])
 
 
 class Tally:
@@ -86,7 +90,7 @@ class Descents(ABC):
         for step in range(last_step if self.is_smooth else first_step, last_step + 1):
             points, values = self.descend(points, STEPS[step], _TOLERANCES[step], 0.1 if points is starts else 0.01)
             kept = distinct_best(values, max(len(points) // 2, 3))
-            votes = np.array([votes[np.abs(values - values[index]) <= 3e-4].sum() for index in kept])
+            votes = np.array([votes[np.abs(values - values[index]) <= SAME_OPTIMUM].sum() for index in kept])
             points, values = points[kept], values[kept]
         return points, values, float(votes[0]) / len(starts)
 

@@ -9,10 +9,10 @@ from reactenna.synthesis.problem.load_variables import Settings
 from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.search_record import Budget, History, SearchResult
 from reactenna.synthesis.search.choosing import ChoosingDescents
+from reactenna.synthesis.search.descents import RANKING_STEP
 from reactenna.synthesis.search.multistart import answers, best_angles
 
 _OPTIMA_ROUNDED, _ROUNDINGS = 3, 12
-_RANKING_STEP = 3
 
 
 def _roundings(problem: Problem, smooth: Problem, angles: FloatArray, generator: np.random.Generator) -> FloatArray:
@@ -45,7 +45,7 @@ def search_mixture(problem: Problem, budget: Budget) -> SearchResult:
         starts = points[: 1 if searched.stop_reason == "target" else _OPTIMA_ROUNDED]
         if has_stand_ins:
             starts = np.vstack([_roundings(problem, smooth, angles, generator) for angles in starts])
-        best = descents.polished(starts, _RANKING_STEP, generator, budget.enough)
+        best = descents.polished(starts, RANKING_STEP, generator, budget.enough)
         if problem.merit.score(descents.powers(best[None]))[0] <= budget.enough:
             break
     history.record(searched.evaluations[-1] + descents.evaluations, problem.merit, descents.powers(best[None]))

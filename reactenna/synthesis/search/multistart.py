@@ -14,20 +14,16 @@ from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.reduced_network import ReducedNetwork
 from reactenna.synthesis.problem.search_record import Budget, History
 from reactenna.synthesis.search.choosing import ChoosingDescents
-from reactenna.synthesis.search.descents import STEPS, LoadDescents, distinct_best
+from reactenna.synthesis.search.descents import RANKING_STEP, SAME_OPTIMUM, STEPS, LoadDescents, distinct_best
 from reactenna.synthesis.search.first_order import aligned_reflections, first_order_terms
 
 _EVALUATIONS = 16_000
-# Designs of different rounds are compared at this step, where their order has settled.
-_RANKING_STEP = 3
 _ELITE = 6
 _LITTLE_WORK, _DRAWN_PER_START = 0.5, 20
 # With a target, the first round has only so many starts.
 _FIRST_TO_TARGET = 12
 # The most unknowns, and the most directions, for which a relaxation costs little beside the search.
 _MOST_RELAXED, _MOST_RELAXED_DIRECTIONS = 100, 60
-# Merits closer than this are those of one optimum.
-_SAME_OPTIMUM = 3e-4
 # When so many fresh starts agree, a better optimum would have to have a very small basin.
 _ENOUGH_AGREEING = 100
 
@@ -51,7 +47,7 @@ def _informed_starts(problem: Problem) -> list[ComplexArray]:
     model, scenario = problem.model, problem.scenarios[0]
     if not scenario.far_fields or problem.network.known_loss is not None:
         return []
-    starts = [aligned_reflections(*first_order_terms(model, 0, problem.network.middle))]
+    starts = [aligned_reflections(*first_order_terms(model, 0, scenario.middle_in(problem.network.frequencies)))]
     if len(problem.scenarios) > 1 or not isinstance(scenario.excitation, EachFeed) or not has_a_bound(problem):
         return starts
     is_small = model.load_count * problem.feed_count <= _MOST_RELAXED
@@ -85,6 +81,16 @@ def _disturbed(parents: FloatArray, fresh: FloatArray, generator: np.random.Gene
     )
 
 
+def _starting_angles(problem: Problem, reflection: ComplexArray) -> FloatArray:
+    """Lines that differ by half a wave reflect alike in the middle of the band only, so the start's own are kept."""
+    variables, resumed = problem.variables, problem.resumed
+    if resumed is not None and resumed.settings is not None and len(resumed.settings) == len(reflection):
+        own = variables.angles_at(reflection, resumed.settings)
+        if np.allclose(variables.reflection(own)[problem.network.middle], reflection, atol=1e-3):
+            return own
+    return variables.angles_near(reflection)
+
+
 def best_angles(problem: Problem, budget: Budget, history: History) -> FloatArray:
     """The angles (design, load) of the best designs found, the winner first. Each round is added to `history`."""
     return next(answers(problem, budget, history))
@@ -95,7 +101,7 @@ def answers(problem: Problem, budget: Budget, history: History) -> Iterator[Floa
     model, variables, merit, generator = problem.model, problem.variables, problem.merit, budget.generator()
     descents, began = descents_for(problem), perf_counter()
     if problem.start is not None:
-        best = descents.finish(variables.angles_near(problem.start)[None], 2)
+        best = descents.finish(_starting_angles(problem, problem.start)[None], 2)
         history.stopped("converged").record(descents.evaluations, merit, descents.powers(best[None]))
         yield best[None]
         return
@@ -118,17 +124,17 @@ def answers(problem: Problem, budget: Budget, history: History) -> Iterator[Floa
             starts = _disturbed(elite, starts, generator)
         # A start under firm limits ends in other valleys than one that meets them gradually.
         first_step = int(round_number % 3 > 0 and bool(merit.limits))
-        points, merits, share = descents.narrow_down(starts, first_step, _RANKING_STEP)
+        points, merits, share = descents.narrow_down(starts, first_step, RANKING_STEP)
         lead = values.min(initial=np.inf) - merits[0]
         if lead > 1e-4:
             candidate = points[:1]
             if merit.score(descents.powers(candidate))[0] > budget.enough:
-                candidate = descents.finish(points[:2], _RANKING_STEP + 1)[None]
+                candidate = descents.finish(points[:2], RANKING_STEP + 1)[None]
             if (score := merit.score(descents.powers(candidate))[0]) < best_score or not len(best):
                 best, best_score = candidate, score
-        if lead > _SAME_OPTIMUM:
+        if lead > SAME_OPTIMUM:
             agreeing = 0
-        if lead > -_SAME_OPTIMUM and not disturbing:
+        if lead > -SAME_OPTIMUM and not disturbing:
             agreeing += share * size
         elite, values = np.vstack([elite, points]), np.append(values, merits)
         kept = distinct_best(values, _ELITE)
