@@ -32,6 +32,7 @@ def race(
 
     with one_thread():
         cap, enough = _PATIENCE * median(map(ours, optimizers[:5])), optimizers[0].budget.enough
+        assert np.isfinite(cap), f"{name}: auto does not get there"
         runs = [
             [ours(own), *(rival(fresh(), enough, own.seed, cap) for rival in rivals.values())] for own in optimizers
         ]

@@ -38,19 +38,29 @@ class _Watch:
 
 
 def _slsqp(problem: Problem, start: np.ndarray, see: Callable[[float], None]) -> np.ndarray:
-    """In epigraph form: the least t that is over every aim's error, with each limit on an amplitude."""
+    """In epigraph form: the least t that is over every aim's error, with each limit on an amplitude.
+
+    A deep null is two equations, on the real and the imaginary part of its field, which SLSQP meets far sooner.
+    """
     model, merit, variables = problem.model, problem.merit, problem.variables
+    deep = [term for term, limit in merit.limits if limit.role == "null" and limit.level < 1e-4]
+    asked_of = [pair for pair in (*merit.aims, *merit.limits) if all(pair[0] is not term for term in deep)]
+    components = model.layout.components
+    nulls = [
+        output for term in deep for output in range(components * term.power[2].start, components * term.power[2].stop)
+    ]
 
     @lru_cache(maxsize=1)
-    def constraints(point: bytes) -> tuple[np.ndarray, np.ndarray]:
+    def constraints(point: bytes) -> tuple[np.ndarray, ...]:
         angles, level = np.frombuffer(point)[None, :-1], np.frombuffer(point)[-1]
         reflection, rates, _ = variables.derivatives(angles)
         response = model.respond(reflection)
         powers = model.layout.powers(response.outputs)
-        slopes = model.layout.power_slopes(response.outputs, response.slopes(rates))
+        slopes = model.layout.power_slopes(response.outputs, moved := response.slopes(rates))
+        fields, field_rates = response.outputs[:, :, nulls].ravel(), moved[:, :, nulls].reshape(-1, len(start))
         see(merit.score(powers)[0])
         values, rows = [], []
-        for term, asked in (*merit.aims, *merit.limits):
+        for term, asked in asked_of:
             reading, rate = powers[term.power], slopes[term.power]
             if term.reference is not None:
                 reading = reading / powers[term.reference]
@@ -63,14 +73,21 @@ def _slsqp(problem: Problem, start: np.ndarray, see: Callable[[float], None]) ->
                 factor = -asked.side / (2 * amplitude)
             values.append(value.ravel())
             rows.append(np.column_stack([(factor[..., None] * rate).reshape(value.size, -1), [is_aim] * value.size]))
-        return np.concatenate(values), np.vstack(rows)
+        of_nulls = np.pad(np.vstack([field_rates.real, field_rates.imag]), ((0, 0), (0, 1)))
+        return np.concatenate(values), np.vstack(rows), np.append(fields.real, fields.imag), of_nulls
 
     first, last = np.append(start, merit.standing(problem.powers(start[None]))[0]), np.eye(len(start) + 1)[-1]
-    kept = {"type": "ineq", "fun": lambda x: constraints(x.tobytes())[0], "jac": lambda x: constraints(x.tobytes())[1]}
-    options = {"maxiter": 150, "ftol": 1e-5}
-    return minimize(lambda x: x[-1], first, jac=lambda _: last, constraints=kept, method="SLSQP", options=options).x[
-        :-1
+    kept = [
+        {
+            "type": kind,
+            "fun": lambda x, place=place: constraints(x.tobytes())[place],
+            "jac": lambda x, place=place: constraints(x.tobytes())[place + 1],
+        }
+        for kind, place in (("ineq", 0), ("eq", 2))[: 1 + bool(nulls)]
     ]
+    options = {"maxiter": 150, "ftol": 1e-5}
+    found = minimize(lambda x: x[-1], first, jac=lambda _: last, constraints=kept, method="SLSQP", options=options)
+    return found.x[:-1]
 
 
 def restarted_slsqp(problem: Problem, enough: float, seed: int, cap: float) -> float:

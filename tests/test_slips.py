@@ -155,7 +155,7 @@ def test_a_likely_slip_in_a_deck_is_warned_of(tmp_path, cards, said):
 
 
 def test_builds_may_be_allowed_past_a_mask(tmp_path):
-    goal, errors = {"mask": {"theta": 90, "phi": 180, "level": "-20 dB"}}, {"length": "0.5 mm", "samples": 200}
+    goal, errors = {"mask": {"theta": 90, "phi": 180, "level": "-17.5 dB"}}, {"length": "0.5 mm", "samples": 200}
     data = trio(goal=goal, optimizer={"effort": 0.05}, bound="none", verify="none")
     yields = [
         summary_of(tmp_path, data | {"tolerances": errors | own})
