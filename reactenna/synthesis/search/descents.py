@@ -71,7 +71,9 @@ class Descents(ABC):
         if best is None or values[best] > self.enough + np.log(self.merit.aim_count) / sharpness.norm:
             return False
         error, miss = self.merit.standing(self.powers(points[best : best + 1]))
-        return bool(error[0] <= self.enough and (miss[0] <= 0 or sharpness.penalty < STEPS[3].penalty))
+        # Meeting the limits exactly will cost about as much again as their penalty does now.
+        is_firm = miss[0] <= 0 or sharpness.penalty < STEPS[3].penalty or 2 * values[best] - error[0] <= self.enough
+        return bool(error[0] <= self.enough and is_firm)
 
     def descend(
         self, starts: FloatArray, sharpness: Sharpness, tolerance: float, damping: float
