@@ -20,7 +20,7 @@ class Verification(ShownAsTable):
     """A design beside a second solution of it as built.
 
     Attributes:
-        status: "passed", "partial", "failed" or "not run". See [verification](methods.md#verification).
+        status: "passed", "partial", "failed" or "not run". See [verification](verification.md#the-second-solution).
         source: Whose the second solution is, or why there is none.
         gain_dbi, vswr, null_depth_db, sidelobe_db, cost, efficiency, coupling_db, rcs_dbsm: The second
             solution's own figures, at their worst over the goals; None where it has none.

@@ -98,7 +98,7 @@ def bound(
     study = study_for(array, goal, bound={"kind": kind, "time_limit": f"{time_limit or own.time_limit} s"})
     problem = array._problem(study)
     if study.bound.kind == "none" or not has_a_bound(problem):
-        raise InputError("There is no bound for this. The manual's page on methods says which goals have one.")
+        raise InputError("There is no bound for this. The manual's page on bounds says which goals have one.")
     if start is not None:
         array._check_ports(start, "start")
     with one_thread():
