@@ -258,3 +258,23 @@ def test_importing_is_light():
         set(line.split()) for line in subprocess.check_output([sys.executable, "-c", code], text=True).splitlines()
     )
     assert "numpy" not in first and not later & {"matplotlib", "snakemake", "xarray"}
+
+
+@pytest.mark.parametrize(
+    "sections",
+    [
+        {"loads": {"kind": "wire_stub", "axis": "y"}},
+        {"vary": {"lengths": True}},
+        {"vary": {"positions": "x"}},
+    ],
+    ids=str,
+)
+def test_a_design_that_changes_the_wires_belongs_to_its_own_antenna(sections):
+    own, other = (
+        ra.extract(ra.load_study(trio({"segments": 7, "port_loss": loss}, optimizer={"effort": 0.02}, **sections)))
+        for loss in ("0 ohm", "5 ohm")
+    )
+    design = ra.optimize(own)
+    assert design.changes_the_wires and ra.verify(own, design, tolerance=0.1).status == "passed"
+    with pytest.raises(ra.InputError, match="another antenna"):
+        ra.verify(other, design)

@@ -6,9 +6,10 @@ import numpy as np
 import xarray as xr
 
 from reactenna.api.array import Array, check_array
-from reactenna.basics.errors import InputError
+from reactenna.basics.errors import InputError, Unbuildable
 from reactenna.basics.threads import one_thread
-from reactenna.network.dataset import multiport_to_dataset
+from reactenna.geometry.antenna import MovableAntenna
+from reactenna.network.dataset import multiport_from_dataset, multiport_to_dataset
 from reactenna.pipeline.in_memory import ResultsInMemory
 from reactenna.pipeline.stages.design import design_to_dataset
 from reactenna.study.schema import GOAL_SECTIONS
@@ -17,10 +18,26 @@ from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.problem import Problem
 
 
-def _has_its_figures(problem: Problem, design: Design) -> bool:
-    own = reassessed(problem, design)
+def _fits_the_wires(results: ResultsInMemory, design: Design) -> bool:
+    antenna = results.study.antenna
+    count = len(antenna.places()) if isinstance(antenna, MovableAntenna) else 0
+    return "built" in results and all(
+        part is None or len(part) == count for part in (design.positions, design.element_lengths)
+    )
+
+
+def _has_its_figures(problem: Problem, design: Design, results: ResultsInMemory) -> bool:
+    """Wires that the design changes are solved by the stage `built`, so that the later stages share the solution."""
+    if design.changes_the_wires and not _fits_the_wires(results, design):
+        return False
+    try:
+        final = multiport_from_dataset(results["built"]) if design.changes_the_wires else None
+    except Unbuildable:
+        return False
+    own = reassessed(problem, design, final)
     found, stated = ([part.figures.strength_db, part.efficiency or 0] for part in (own, design))
-    return bool(np.allclose(found, stated, 0, 1e-6, equal_nan=True))
+    # A solver that uses several threads need not repeat itself to the last digit.
+    return bool(np.allclose(found, stated, 0, 1e-6 if final is None else 1e-3, equal_nan=True))
 
 
 def results_of(array: Array, design: Design | None, **sections: Any) -> ResultsInMemory:
@@ -37,14 +54,16 @@ def results_of(array: Array, design: Design | None, **sections: Any) -> ResultsI
         return results
     known = {"network": multiport_to_dataset(array._multiport)}
     known |= {"nearby": array._solved["nearby"]} if "nearby" in array._solved else {}
+    if kept and kept[0] is design and "built" in kept[1].datasets:
+        known["built"] = kept[1]["built"]
+    results = ResultsInMemory(study, known)
     if design is not None:
         problem = array._problem(study)
+        results.datasets["design"] = design_to_dataset(study, problem.scenarios, design)
         with one_thread():
-            is_own = design.changes_the_wires or _has_its_figures(problem, design)
+            is_own = _has_its_figures(problem, design, results)
         if not is_own:
             raise InputError("`design` was made for another antenna. Pass its loads to `evaluate` with this array.")
-        known["design"] = design_to_dataset(study, problem.scenarios, design)
-    results = ResultsInMemory(study, known)
     if not sections:
         array._kept["results"] = design, results
     return results
