@@ -278,3 +278,11 @@ def test_a_design_that_changes_the_wires_belongs_to_its_own_antenna(sections):
     assert design.changes_the_wires and ra.verify(own, design, tolerance=0.1).status == "passed"
     with pytest.raises(ra.InputError, match="another antenna"):
         ra.verify(other, design)
+
+
+def test_lambda_is_the_same_length_in_a_changed_section():
+    data = trio(goal={"frequency": "400 MHz"})
+    sections = {"tolerances": {"length": "0.01 lambda"}}
+    changed = ra.extract(ra.load_study(data)).changed(**QUICK).changed(**sections).study
+    assert changed.tolerances == ra.load_study(data | sections).tolerances
+    assert ra.load_study(changed.settings()).settings() == changed.settings()

@@ -1,6 +1,7 @@
 """The schema of a study: one antenna, its goals, and how to reach and check them."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,6 +10,7 @@ from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
+    PrivateAttr,
     SerializeAsAny,
     ValidationError,
     ValidationInfo,
@@ -129,6 +131,13 @@ class Verify(Spec):
         return paths
 
 
+@dataclass(frozen=True)
+class _AsWritten:
+    """What was needed to read a study. Studies that differ only in this are equal."""
+
+    wavelength: float | None = field(default=None, compare=False)
+
+
 class Study(Spec):
     """A checked study, which `load_study` makes. It is frozen, and has an attribute for each key of the
     [study reference](study.md), in SI units: `study.frequency` (a tuple), `study.antenna.radius`, `study.goal`.
@@ -175,6 +184,7 @@ class Study(Spec):
     )
     tolerances: Tolerances | None = Field(None, description="Errors on loads and sizes, for a Monte Carlo.")
     verify: Verify = Field(Verify(), description="How the design is checked.")
+    _as_written: _AsWritten = PrivateAttr(_AsWritten())
 
     @model_validator(mode="after")
     def _one_way_to_give_goals(self) -> "Study":
@@ -295,6 +305,7 @@ def read_study(data: Mapping[str, Any], folder: Path) -> Study:
     data = {key: value for key, value in data.items() if plain_word(key) != "frequency"}
     context = Context(folder, unit, LIGHT_SPEED / centre_frequency(usual or tuple(every)))
     study = Study.model_validate(data | {"frequency": [f"{own!r} Hz" for own in every]}, context=context)
+    study._as_written = _AsWritten(context.wavelength)
     with inside("antenna"):
         study = study.model_copy(update={"illumination": study.illumination or study.antenna.own_illumination()})
     check_level_units(data, is_lit=study.illumination is not None)
@@ -319,7 +330,7 @@ def with_sections(study: Study, sections: Mapping[str, Any]) -> Study:
     given = {plain_word(key): value for key, value in sections.items()}
     if fixed := {"frequency", "antenna", "solver", "reference_impedance", "illumination"} & set(given):
         raise Mistake("the network depends on this. Load another study, and extract that.", fixed.pop())
-    context = Context(Path.cwd(), study.antenna.unit, study.band.wavelength)
+    context = Context(Path.cwd(), study.antenna.unit, study._as_written.wavelength or study.band.wavelength)
     read = Study.model_validate(given | {"frequency": "1 Hz", "antenna": study.antenna}, context=context)
     check_level_units(given, is_lit=study.illumination is not None)
     for place, goal in read.keyed_goals.items():
