@@ -338,7 +338,10 @@ def test_the_copolar_axis_is_that_of_the_scattering_too(tmp_path, slanting):
     found = Imported(**keys, copolar_axis="x").under(network.wave, (3e8,), 50)
     toward = Directions.of([40, 110], [30, 250])
     np.testing.assert_allclose(found.fields(toward)[0, 0], network.fields(toward)[0, 0], atol=1e-4)
-    assert any("Under a wave" in own for own in Imported(**keys).check((3e8,), 50, nec_rules=False))
+    data = trio(illumination={"theta": 70, "phi": 200, "polarization": "rhcp"}) | {"antenna": keys}
+    with pytest.raises(ra.InputError, match=r"antenna\.copolar_axis: .*wave"):
+        ra.load_study(data | {"goal": None})
+    ra.load_study(data, {"antenna.copolar_axis": "x"})
 
 
 def test_scattering_in_other_axes_than_the_patterns_is_refused(tmp_path, slanting):

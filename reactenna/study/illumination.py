@@ -116,6 +116,9 @@ def check_illumination(study: Study) -> list[str]:
         f"Under the wave, each feed is a resistor of {study.reference_impedance:g} Ω: port {', '.join(feeds[:20])}."
     )
     warnings = [matched] if feeds else []
+    if isinstance(study.antenna, Imported):
+        with inside("antenna"):
+            study.antenna.check_polarization_is_known("every result under a wave")
     if isinstance(study.antenna, SolvedAntenna):
         return warnings + scattering_warnings(study)
     for name, key in ((study.solver_name, ("solver",)), (study.verifier, ("verify", "solver"))):

@@ -119,7 +119,9 @@ class Imported(SolvedAntenna):
         description="What becomes of the powers that pattern files state. By default `check`; `use` scales the fields.",
     )
     copolar_axis: Literal["x", "y"] | None = Field(
-        None, description="Of patterns in co- and cross-polar components. Only a goal with a polarization needs it."
+        None,
+        description="Of patterns in co- and cross-polar components. A plane wave needs it, and so does a goal with a "
+        "polarization.",
     )
     scattering: InputPath | None = Field(
         None,
@@ -185,11 +187,15 @@ class Imported(SolvedAntenna):
         check_one_frame([self._pattern_files()[0], file])
         return with_copolar_x(file) if self.copolar_axis == "x" else file
 
-    def check_polarization_is_known(self) -> None:
-        if not (self.network or self.copolar_axis) and any(file.assumes_copolar_y for file in self._pattern_files()):
+    def check_polarization_is_known(self, needed_for: str = "this goal's polarization") -> None:
+        if self.network or self.copolar_axis:
+            return
+        with inside("scattering"):
+            scattered = [self._scattering_file()] if self.scattering else []
+        if any(file.assumes_copolar_y for file in (*self._pattern_files(), *scattered)):
             raise Mistake(
-                "the patterns are in co- and cross-polar components, but do not name the co-polar axis, on which this "
-                "goal's polarization depends. Set this key to `x` or `y`.",
+                "the patterns are in co- and cross-polar components, but do not name the co-polar axis, on which "
+                f"{needed_for} depends. Set this key to `x` or `y`.",
                 "copolar_axis",
             )
 
@@ -332,15 +338,9 @@ class Imported(SolvedAntenna):
         if len(files) > 1 and files[0].path == files[1].path:
             order = ", ".join(quoted(file.name or "unnamed") for file in files[:8])
             warnings.append(f"The configurations of {names[0]} are taken for the ports in this order: {order}.")
-        scattered = [self._scattering_file()] if self.scattering and not self.copolar_axis else []
-        if not self.copolar_axis and any(file.assumes_copolar_y for file in (*files, *scattered)):
-            effect = (
-                "Under a wave, every result depends on it."
-                if scattered
-                else "Total gain is the same for any; the stored θ and φ components are not."
-            )
+        if not self.copolar_axis and any(file.assumes_copolar_y for file in files):
             warnings.append(
-                f"The patterns do not name their co-polar axis, and y is taken. {effect} "
-                "`antenna.copolar_axis` sets it."
+                "The patterns do not name their co-polar axis, and y is taken. Total gain is the same for any; the "
+                "stored θ and φ components are not. `antenna.copolar_axis` sets it."
             )
         return warnings
