@@ -267,3 +267,12 @@ def test_touchstone_that_is_not_whole_is_refused(tmp_path, text, said):
     (tmp_path / "a.s2p").write_text(text)
     with pytest.raises(ra.InputError, match=said):
         read_touchstone(tmp_path / "a.s2p")
+
+
+def test_a_solution_in_other_axes_than_the_import_is_refused(tmp_path, truth):
+    data = exported(tmp_path, truth, writers.ffe, ".ffe", drive=f"{np.sqrt(200)} V", other_ports="matched")
+    text = (tmp_path / "port [2].ffe").read_text()
+    study_of(data | {"verify": {"against": "port [2].ffe"}}, tmp_path)
+    (tmp_path / "own.ffe").write_text(text.replace("#Origin", "#U-Vector: (0, 1, 0)\n#V-Vector: (-1, 0, 0)\n#Origin"))
+    with pytest.raises(ra.InputError, match=r"own\.ffe: its axes differ from those of port \[1\]\.ffe"):
+        imported(tmp_path, data | {"verify": {"against": "own.ffe"}})

@@ -14,7 +14,6 @@ from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
 from reactenna.network.patterns import Patterns
 from reactenna.solvers.exports.antenna import Imported
-from reactenna.solvers.exports.cst import with_copolar_x
 from reactenna.solvers.exports.pattern_set import PatternDrive, embedded_patterns, read_patterns
 from reactenna.solvers.hardware import Hardware
 from reactenna.solvers.registry import SOLVERS
@@ -132,7 +131,7 @@ def users_own_patterns(study: Study, frequencies: FloatArray, s: ComplexArray) -
     files, reference = read_patterns(study.verify.against_files(study.feeds)), study.reference_impedance
     if all(file.quantity != "field" or all(block.power for block in file.blocks) for file in files):
         drive = PatternDrive()
-    if isinstance(study.antenna, Imported) and study.antenna.copolar_axis == "x":
-        files = [with_copolar_x(file) for file in files]
+    if isinstance(study.antenna, Imported):
+        files = study.antenna.in_its_frame(files)
     impedances = np.full(s.shape[:2], complex(reference))
     return embedded_patterns(files, frequencies, s, reference, impedances, drive)

@@ -181,11 +181,15 @@ class Imported(SolvedAntenna):
             return split_by_port(files[0], count)
         return [with_copolar_x(file) for file in files] if self.copolar_axis == "x" else files
 
+    def in_its_frame(self, files: list[PatternFile]) -> list[PatternFile]:
+        """More patterns of this antenna, with its co-polar axis. Those in other axes than its own are refused."""
+        if not self.network:
+            check_one_frame([self._pattern_files()[0], *files])
+        return [with_copolar_x(file) for file in files] if self.copolar_axis == "x" else files
+
     def _scattering_file(self) -> PatternFile:
         assert self.scattering is not None
-        file = read_pattern(self.scattering)
-        check_one_frame([self._pattern_files()[0], file])
-        return with_copolar_x(file) if self.copolar_axis == "x" else file
+        return self.in_its_frame([read_pattern(self.scattering)])[0]
 
     def check_polarization_is_known(self, needed_for: str = "this goal's polarization") -> None:
         if self.network or self.copolar_axis:
