@@ -12,6 +12,7 @@ import reactenna as ra
 from reactenna.geometry.deck.reader import read_deck
 from reactenna.geometry.skin import internal_impedance
 from reactenna.geometry.stepped_tubes import uniform_half
+from reactenna.network.dataset import multiport_from_dataset
 from reactenna.pipeline.outputs.deck import terminated_deck
 from reactenna.study.checks import check_study
 from tests.support import (
@@ -259,3 +260,13 @@ def test_any_ground_cards_give_a_deck_or_a_clear_error(text):
         assert read_deck(text, "deck.nec").frequencies
     except ra.InputError as error:
         assert str(error).startswith("deck.nec")
+
+
+def test_the_network_of_phased_sources_is_imported_without_a_warning(tmp_path):
+    deck = f"{THREE}EX 0 1 6 0 1 0\nEX 0 2 6 0 .2 -.7\nFR 0 1 0 0 300\n"
+    stored = staged(tmp_path, deck_study(tmp_path, deck, {"loaded": 3, "phasing": "keep"}))["network"]
+    stored.to_netcdf(tmp_path / "network.nc", auto_complex=True)
+    again = staged(tmp_path, {"antenna": {"kind": "imported", "network": "network.nc"}})["network"]
+    assert "reciprocal" not in again.attrs["warnings"]
+    del stored.attrs["is_reciprocal"]
+    assert multiport_from_dataset(stored).is_reciprocal

@@ -97,6 +97,7 @@ def _all_ports(multiport: Multiport) -> "xr.Dataset":
             "reference_impedance": multiport.reference_impedance,
             "port_loss": multiport.port_loss,
             "lossless": int(multiport.lossless),
+            "is_reciprocal": int(multiport.is_reciprocal),
             "pattern_form": multiport.patterns.form,
         },
     )
@@ -129,6 +130,7 @@ def multiport_from_dataset(dataset: "xr.Dataset") -> Multiport:
         PATTERN_FORMS[dataset.attrs["pattern_form"]].from_dataset(dataset),
         float(dataset.attrs["port_loss"]),
         bool(dataset.attrs["lossless"]),
+        is_reciprocal=bool(dataset.attrs.get("is_reciprocal", True)),
         wave=wave,
         own_loss=dataset["own_loss"].values if "own_loss" in dataset else None,
     )
