@@ -286,3 +286,11 @@ def test_lambda_is_the_same_length_in_a_changed_section():
     changed = ra.extract(ra.load_study(data)).changed(**QUICK).changed(**sections).study
     assert changed.tolerances == ra.load_study(data | sections).tolerances
     assert ra.load_study(changed.settings()).settings() == changed.settings()
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_the_digest_of_arrays_covers_all_that_they_mean(array):
+    given = {"network": array.network, "patterns": array.patterns(80, PHI), "theta": 80, "phi": PHI, "driven": 2}
+    changes = ({}, {"theta": 70}, {"phi": PHI + 5}, {"drive": "1 W"}, {"drive": "2 W"}, {"drive": "1 V"})
+    digests = [ra.from_network(**given | change).study.antenna.digest for change in (*changes, {})]
+    assert len(set(digests)) == len(changes) and digests[0] == digests[-1]

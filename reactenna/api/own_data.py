@@ -147,7 +147,7 @@ def from_network(
             {
                 "frequency": [f"{hertz!r} Hz" for hertz in frequencies.tolist()],
                 "reference_impedance": f"{reference!r} ohm",
-                "antenna": InMemory.of(multiport, fields.tobytes(), doubts),
+                "antenna": InMemory.of(multiport, (fields, thetas, phis, network.z0, level or 0, unit), doubts),
             }
         )
         warn_of([*doubts, *health_warnings(multiport, measure_health(multiport))])

@@ -1,9 +1,12 @@
 """An antenna that a program hands over as arrays."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import PrivateAttr
 
 from reactenna.geometry.antenna import Size
@@ -28,9 +31,12 @@ class InMemory(SolvedAntenna):
     _held: _Held = PrivateAttr()
 
     @classmethod
-    def of(cls, multiport: Multiport, samples: bytes, warnings: list[str]) -> "InMemory":
-        digest = hashlib.sha256(multiport.s.tobytes() + samples).hexdigest()[:24]
-        antenna = cls(driven=tuple(multiport.feeds.tolist()), digest=digest)
+    def of(cls, multiport: Multiport, sources: Iterable[ArrayLike], warnings: list[str]) -> "InMemory":
+        """`sources` are all that its patterns were made from."""
+        digest = hashlib.sha256()
+        for part in map(np.asarray, (multiport.frequencies, multiport.s, *sources)):
+            digest.update(repr(part.shape).encode() + part.tobytes())
+        antenna = cls(driven=tuple(multiport.feeds.tolist()), digest=digest.hexdigest()[:24])
         antenna._held = _Held(multiport, warnings)
         return antenna
 
