@@ -294,3 +294,14 @@ def test_the_digest_of_arrays_covers_all_that_they_mean(array):
     changes = ({}, {"theta": 70}, {"phi": PHI + 5}, {"drive": "1 W"}, {"drive": "2 W"}, {"drive": "1 V"})
     digests = [ra.from_network(**given | change).study.antenna.digest for change in (*changes, {})]
     assert len(set(digests)) == len(changes) and digests[0] == digests[-1]
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(("drive", "watts"), [("1 MW", 1e6), ("1 MV", 1e12 / 400)])
+def test_a_drive_meant_as_mega_is_not_taken_for_milli(array, drive, watts):
+    for theta in (np.array([80]), THETA):
+        per_watt = array.patterns(theta[:, None], PHI) * np.sqrt(376.73 / (2 * np.pi))
+        with pytest.raises(ra.InputError, match="drive"):
+            ra.from_network(array.network, per_watt * np.sqrt(watts), theta, PHI, 2, drive=drive)
+        in_capitals = ra.from_network(array.network, per_watt * np.sqrt(1e-3), theta, PHI, 2, drive="1 MW")
+        assert in_capitals.patterns(80, 0) == pytest.approx(array.patterns(80, 0), abs=1e-4)

@@ -27,6 +27,8 @@ READERS: dict[str, Callable[[Path, str], PatternFile]] = {
     ".ffe": feko.read_ffe,
     ".csv": measured.read_csv,
 }
+# 70 dBi. A drive in mega that is read as milli adds 90 dB or more, which the energy test cannot see in a single cut.
+_STRONGEST_FIELD = 10 ** (70 / 20)
 
 
 def read_pattern(path: Path) -> PatternFile:
@@ -165,6 +167,12 @@ def embedded_patterns(
                 )
             samples[index, port] = fields * level_of(file, block, drive, impedances[index, port], accepted[index, port])
     assert samples is not None and grid is not None
+    if (drive.power or drive.voltage) and np.abs(samples).max() > _STRONGEST_FIELD:
+        raise Mistake(
+            "at this level the patterns have a gain of over 70 dBi. MW and MV are read as mW and mV: write a megawatt "
+            "as 1e6 W, and a megavolt as 1e6 V. Or else check the level, and the unit of the fields.",
+            "drive",
+        )
     return SampledPatterns(
         frequencies, *grid, samples, origins_of(files, origins), voltages if drive.others_shorted else incident
     )
