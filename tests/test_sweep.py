@@ -184,3 +184,12 @@ def test_estimates_grow_with_the_model(tmp_path):
     small, large = network_job(5), network_job(20)
     assert large.memory_mb > 16 * 8400**2 / 1e6 > small.memory_mb
     assert large.minutes > small.minutes
+
+
+def test_milliseconds_are_not_metres(tmp_path):
+    sweep = {"optimizer.time_limit": ["100 ms", "200 ms"]}
+    plan = make_plan(write_study(tmp_path, trio(sweep=sweep)), Store(tmp_path / "out"), 1)
+    assert axis_values(plan, "optimizer.time_limit") == ([0.1, 0.2], "s")
+    sweep = {"optimizer.time_limit": {"start": "500 ms", "stop": "1 s", "points": 2}}
+    plan = make_plan(write_study(tmp_path, trio(sweep=sweep)), Store(tmp_path / "out"), 1)
+    assert axis_values(plan, "optimizer.time_limit") == ([0.5, 1], "s")

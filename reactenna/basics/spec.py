@@ -137,7 +137,7 @@ def _range_in_one_unit(bounds: Mapping[str, Any], context: Context) -> tuple[lis
     if len({unit for _, unit in parts}) == 1:
         return [number.real for number, _ in parts], parts[0][1]
     written = next(unit for _, unit in parts if unit)
-    dimension = next((entry for entry in units.DIMENSIONS if entry.spelling(written)), None)
+    dimension = units.dimension_of(*(unit for _, unit in parts if unit)) or units.dimension_of(written)
     if dimension is None:
         raise Mistake(f"{quoted(written)} is not a known unit. Give start, stop and step the same unit.")
     return [_read_real(bounds[key], dimension, context) for key in keys], dimension.base

@@ -65,6 +65,16 @@ DIMENSIONS = (
 )  # fmt: skip
 
 
+def dimension_of(*units: str) -> Dimension | None:
+    """The one that has all these units. An exact spelling comes first, since ms is also a plural of m."""
+    fitting = [entry for entry in DIMENSIONS if all(map(entry.spelling, units))]
+    return max(
+        fitting,
+        key=lambda entry: sum((unit in entry.units) + (unit.lower() in entry.units) for unit in units),
+        default=None,
+    )
+
+
 def split_quantity(value: object) -> tuple[complex, str] | None:
     """The number and the unit (maybe empty) of a value, or None if it is not a finite number."""
     if isinstance(value, bool | list | tuple | dict):

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from reactenna.basics.spec import plain_word
-from reactenna.basics.units import DIMENSIONS, FREQUENCY, LENGTH, read_quantity, split_quantity
+from reactenna.basics.units import FREQUENCY, LENGTH, dimension_of, read_quantity, split_quantity
 from reactenna.network.dataset import FORMAT_VERSION
 from reactenna.pipeline.datasets import dataset_bytes, stamped
 from reactenna.pipeline.files import Content, compact_json, json_text, read_json
@@ -84,7 +84,7 @@ def axis_values(plan: Plan, key: str) -> tuple[list[Any], str]:
     written = {unit.lower() for _, unit in parts}
     if written in ({""}, {"lambda"}):
         return [number.real for number, _ in parts], written.pop() or _bare_unit(plan, key)
-    dimension = next((entry for entry in DIMENSIONS if all(entry.spelling(unit) for _, unit in parts)), None)
+    dimension = dimension_of(*(unit for _, unit in parts))
     if dimension is None or (dimension is LENGTH and "lambda" in written):
         return labels, ""
     return [read_quantity(label, dimension).real for label in labels], dimension.base
