@@ -305,3 +305,18 @@ def test_a_drive_meant_as_mega_is_not_taken_for_milli(array, drive, watts):
             ra.from_network(array.network, per_watt * np.sqrt(watts), theta, PHI, 2, drive=drive)
         in_capitals = ra.from_network(array.network, per_watt * np.sqrt(1e-3), theta, PHI, 2, drive="1 MW")
         assert in_capitals.patterns(80, 0) == pytest.approx(array.patterns(80, 0), abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda array: ra.load_study(trio({"Radius": 0.002})),
+        lambda array: ra.load_study(trio(Frequency="310 MHz")),
+        lambda array: ra.load_study(trio(frequency={"start": "1 GHz", "stop": "2 GHz", "Stop": "3 GHz", "points": 2})),
+        lambda array: ra.load_study(trio(), {"antenna.radius": 0.002, "Antenna.Radius": 0.003}),
+        lambda array: array.changed(loads="lumped", Loads="open_line"),
+    ],
+)
+def test_a_key_in_two_spellings_is_refused(array, call):
+    with pytest.raises(ra.InputError, match="given twice"):
+        call(array)

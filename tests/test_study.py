@@ -209,3 +209,8 @@ def test_stored_settings_read_back_as_the_same_study(path, request, monkeypatch)
     changes = bowtie_paths(request.getfixturevalue("data"), path.stem) if "imported" in path.read_text() else {}
     study = ra.load_study(path, changes)
     assert study_of(study.settings()).settings() == study.settings()
+
+
+def test_a_key_overrides_a_merged_one_in_any_letter_case(tmp_path):
+    text = YAGI.replace("\nantenna:\n", "\nantenna:\n  <<: {RADIUS: 9 mm}\n")
+    assert text != YAGI and loaded(tmp_path, text).antenna == loaded(tmp_path, YAGI).antenna

@@ -14,7 +14,7 @@ from reactenna.analysis.response import is_held_still
 from reactenna.api.arguments import expect, numbers, plain, warn_of
 from reactenna.basics.arrays import ComplexArray, IntArray, decibels, squared
 from reactenna.basics.errors import InputError, inside
-from reactenna.basics.spec import plain_word
+from reactenna.basics.spec import check_each_once, plain_word
 from reactenna.basics.tables import ShownAsTable
 from reactenna.basics.threads import one_thread
 from reactenna.basics.units import engineering
@@ -249,6 +249,8 @@ def load_study(path: str | PathLike[str] | Mapping[str, Any], changes: Mapping[s
         path: A YAML file, or a mapping with the same keys. Paths in a mapping are relative to the working folder.
         changes: Values to replace, by dotted key, like `{"goal.direction.phi": 30}`.
     """
+    with as_input_error():
+        check_each_once(changes or {})
     if isinstance(path, Mapping):
         study, doubts = _from_mapping(path, plain(changes or {}))
     else:

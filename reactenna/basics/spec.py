@@ -1,7 +1,7 @@
 """The base of every part of a study, and the field types that they share."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, TypeVar, cast, get_args, get_origin
@@ -48,6 +48,15 @@ def plain_word(word: object) -> str:
     return str(word).strip().lower().replace("-", "_").replace(" ", "_")
 
 
+def check_each_once(keys: Iterable[object]) -> None:
+    """Refuse two spellings of one key."""
+    seen: dict[str, object] = {}
+    for key in keys:
+        if (word := plain_word(key)) in seen:
+            raise Mistake(f"this key is given twice, also as {quoted(seen[word])}. Keep one.", str(key))
+        seen[word] = key
+
+
 def _keywords(annotation: Any) -> tuple[str, ...]:
     if get_origin(annotation) is Literal:
         return get_args(annotation)
@@ -79,6 +88,7 @@ class Spec(BaseModel):
         if not isinstance(data, Mapping):
             return data
         known = {entry.alias or name: entry for name, entry in cls.model_fields.items()}
+        check_each_once(data)
         tidy = {}
         for written, value in data.items():
             key = plain_word(written)
@@ -145,6 +155,7 @@ def _range_in_one_unit(bounds: Mapping[str, Any], context: Context) -> tuple[lis
 
 def expand_range(value: Mapping[Any, Any], context: Context, default_step: float | None = None) -> list[str]:
     """The values of `{start, stop, step}` or `{start, stop, points}`, both ends included."""
+    check_each_once(value)
     bounds = {plain_word(key): entry for key, entry in value.items()}
     for key in bounds:
         if key not in ("start", "stop", "step", "points"):

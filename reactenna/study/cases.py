@@ -146,13 +146,22 @@ def _axes_of(sections: Mapping[str, Any]) -> list[Axis]:
     return axes
 
 
+def _without_overridden(data: Any) -> Any:
+    """YAML's `<<` leaves a merged key in place if the one that overrides it is in another letter case."""
+    if isinstance(data, Mapping):
+        last = {plain_word(key): key for key in data}
+        return {key: _without_overridden(data[key]) for key in last.values()}
+    return [_without_overridden(entry) for entry in data] if isinstance(data, list) else data
+
+
 class StudyFile:
     """A study as its file has it, before any case is validated."""
 
     def __init__(self, path: Path) -> None:
         self.file: YamlFile = read_yaml(path)
-        sections = {plain_word(key): value for key, value in self.file.data.items()}
-        self.base = {key: value for key, value in self.file.data.items() if plain_word(key) not in ("sweep", "cases")}
+        data = _without_overridden(self.file.data)
+        sections = {plain_word(key): value for key, value in data.items()}
+        self.base = {key: value for key, value in data.items() if plain_word(key) not in ("sweep", "cases")}
         if sections.get("name") is None:
             self.base = replaced(self.base, ("name",), path.stem[:200].encode(errors="replace").decode())
         with located(self.file):

@@ -26,6 +26,7 @@ from reactenna.basics.spec import (
     PositiveResistance,
     Spec,
     as_list,
+    check_each_once,
     plain_word,
     read_kind,
     registered,
@@ -294,6 +295,7 @@ def _frequencies_at(key: Key, written: Any) -> tuple[float, ...]:
 
 def read_study(data: Mapping[str, Any], folder: Path) -> Study:
     """Validate plain data, with paths relative to `folder`. Raises a `Mistake` or pydantic's error."""
+    check_each_once(data)
     antenna, frequency = _entry(data, "antenna"), _entry(data, "frequency")
     with inside("antenna", "unit"):
         unit = None if (written := _entry(antenna, "unit")) is None else read_length_unit(written)
@@ -327,6 +329,7 @@ def _check_is_solved(goal: Goal, frequencies: tuple[float, ...]) -> None:
 
 def with_sections(study: Study, sections: Mapping[str, Any]) -> Study:
     """The study with these sections in place of its own. Each is validated plain data, or a section of a study."""
+    check_each_once(sections)
     given = {plain_word(key): value for key, value in sections.items()}
     if fixed := {"frequency", "antenna", "solver", "reference_impedance", "illumination"} & set(given):
         raise Mistake("the network depends on this. Load another study, and extract that.", fixed.pop())
