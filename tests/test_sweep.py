@@ -13,6 +13,7 @@ from reactenna.basics.errors import SolverError
 from reactenna.pipeline.outputs.sweep_files import axis_values
 from reactenna.pipeline.stages import design, network
 from reactenna.pipeline.store import Store
+from reactenna.pipeline.workflow.opening import _study_of
 from reactenna.pipeline.workflow.splitting import make_plan
 from reactenna.study.cases import StudyFile
 from tests.support import STUDIES, cli, opened, run_in_process, stamps, study_of, trio, write_study
@@ -193,3 +194,10 @@ def test_milliseconds_are_not_metres(tmp_path):
     sweep = {"optimizer.time_limit": {"start": "500 ms", "stop": "1 s", "points": 2}}
     plan = make_plan(write_study(tmp_path, trio(sweep=sweep)), Store(tmp_path / "out"), 1)
     assert axis_values(plan, "optimizer.time_limit") == ([0.5, 1], "s")
+
+
+def test_each_case_keeps_its_own_unit_of_length(tmp_path):
+    data = trio(sweep={"antenna.unit": ["m", "lambda"], "antenna.length": [0.46, 0.47]})
+    plan = make_plan(write_study(tmp_path, data), Store(tmp_path / "out"), 1)
+    assert [_study_of(case, plan, tmp_path).antenna.unit for case in plan.cases] == ["m", "m", "lambda", "lambda"]
+    assert axis_values(plan, "antenna.length") == ([0.46, 0.47], "each case's antenna.unit")

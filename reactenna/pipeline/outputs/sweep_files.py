@@ -71,7 +71,8 @@ def _bare_unit(plan: Plan, key: str) -> str:
     while isinstance(value, list) and value:
         value = value[0]
     if isinstance(value, str) and value.endswith(" m"):
-        return plan.length_unit or "m"
+        is_mixed = len({case.length_unit for case in plan.cases}) > 1
+        return "each case's antenna.unit" if is_mixed else plan.length_unit or "m"
     return "degree" if plain_word(key).endswith(("theta", "phi", "angle")) else "1"
 
 

@@ -23,6 +23,7 @@ class PlannedCase:
     settings: dict[str, Any]
     keys: dict[str, str]
     key: str
+    length_unit: str | None = None
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ class Plan:
 
     Attributes:
         axes: each swept key's labels; empty for a plain study.
+        length_unit: that of bare lengths, if all cases have the same. In older plans, no case has its own.
         shown: for each name at the top of the folder, the stored file that it shows.
         code: the digest of the code that made the plan.
     """

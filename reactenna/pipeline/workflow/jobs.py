@@ -16,7 +16,7 @@ from reactenna.pipeline.stages.stage import listed
 from reactenna.pipeline.store import Store
 from reactenna.pipeline.workflow.best_so_far import write_best
 from reactenna.pipeline.workflow.case_batches import run_batch
-from reactenna.pipeline.workflow.job_list import BATCH_RULES, Job, Plan
+from reactenna.pipeline.workflow.job_list import BATCH_RULES, Job, Plan, PlannedCase
 from reactenna.pipeline.workflow.orphans import OWNER_VARIABLE
 from reactenna.pipeline.workflow.progress_events import post, reporting
 from reactenna.pipeline.workflow.requests import Request, begin, publish
@@ -30,14 +30,15 @@ def _store_report(store: Store, plan: Plan, files: Mapping[str, Content]) -> Non
         store.write(store.folder / plan.shown[name], content, made_from)
 
 
-def with_users_unit(study: Study, plan: Plan) -> Study:
+def with_users_unit(study: Study, case: PlannedCase, plan: Plan) -> Study:
     """A plan's settings are in SI units, but the cut list also gives lengths in the unit that the user wrote."""
-    return study.model_copy(update={"antenna": study.antenna.model_copy(update={"unit": plan.length_unit})})
+    unit = case.length_unit or plan.length_unit
+    return study.model_copy(update={"antenna": study.antenna.model_copy(update={"unit": unit})})
 
 
 def planned_study(plan: Plan, folder: Path) -> Study:
     """The study of a plan with one case."""
-    return with_users_unit(read_study(plan.cases[0].settings, folder), plan)
+    return with_users_unit(read_study(plan.cases[0].settings, folder), plan.cases[0], plan)
 
 
 def run_job(store: Store, plan: Plan, job: Job, cores: int = 1) -> list[str]:

@@ -47,7 +47,7 @@ def _readings(case: PlannedCase, plan: Plan, folder: Path) -> Iterator[Study]:
     for settings in (case.settings, _moved(case.settings, folder.resolve())):
         with suppress(InputError), as_input_error():
             check_study(study := read_study(settings | {"name": name}, folder))
-            yield with_users_unit(study, plan)
+            yield with_users_unit(study, case, plan)
 
 
 def _study_of(case: PlannedCase, plan: Plan, folder: Path) -> Study:

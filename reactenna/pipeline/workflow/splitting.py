@@ -31,7 +31,7 @@ _MOST_THREADS = 32
 def _planned(case: Case, steps: dict[str, KeyedStage], store: Store) -> PlannedCase:
     study, keys = case.study, {name: step.key for name, step in steps.items()}
     refuse_to_overwrite(study.files_read_by(Study.model_fields), store.folder)
-    return PlannedCase(case.labels, study.settings(), keys, digest(keys))
+    return PlannedCase(case.labels, study.settings(), keys, digest(keys), study.antenna.unit)
 
 
 def _as_reported(study: Study) -> object:
@@ -139,7 +139,8 @@ def plan_sweep(source: StudyFile, store: Store, cores: int) -> Plan:
     axes = {axis.key: [choice.label for choice in axis.choices] for axis in source.axes}
     files = _report_paths(key := digest([reported, list(axes.items())]), SWEEP_FILES)
     jobs.append(Job("sweep", [job.outputs[0] for job in jobs], list(files.values()), 1e9, 20 + 0.01 * len(cases)))
-    return Plan(cases[0].settings["name"], axes, case.study.antenna.unit, cases, key, jobs, files, code_digest())
+    unit = cases[0].length_unit if len({case.length_unit for case in cases}) == 1 else None
+    return Plan(cases[0].settings["name"], axes, unit, cases, key, jobs, files, code_digest())
 
 
 def make_plan(study_path: Path, store: Store, cores: int) -> Plan:
