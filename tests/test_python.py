@@ -320,3 +320,13 @@ def test_a_drive_meant_as_mega_is_not_taken_for_milli(array, drive, watts):
 def test_a_key_in_two_spellings_is_refused(array, call):
     with pytest.raises(ra.InputError, match="given twice"):
         call(array)
+
+
+def test_evaluations_outlast_changes_to_their_arguments():
+    array = ra.extract(ra.load_study(trio({"driven": [1, 2]})))
+    goal, excitation = {"kind": "beam", "direction": {"theta": 90, "phi": 0}}, np.array([1, 1j])
+    many = ra.evaluate(array, [[20j], [-50j]], goal, excitation=excitation)
+    goal["direction"]["phi"] = 120
+    assert many[0].gain_dbi == pytest.approx(many.gain_dbi[0])
+    excitation[1] = -1
+    assert many[0].gain_dbi == pytest.approx(many.gain_dbi[0])

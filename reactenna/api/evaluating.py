@@ -219,6 +219,8 @@ def _many(array: Array, impedances: ComplexArray, goal: GoalLike | None, excitat
     )
     is_met = problem.merit.meets_limits(readings, len(powers))
     score = problem.merit.score(powers) if has_goal else None
+    # A design is made only when it is asked for, and the caller may have changed these by then.
+    goal, excitation = plain(goal), None if excitation is None else np.array(excitation)
     return Evaluations(
         gain,
         figures.get(VSWR.key, np.full(len(powers), np.nan)),
