@@ -13,7 +13,7 @@ from reactenna.basics.errors import SolverError
 from reactenna.pipeline.outputs.sweep_files import axis_values
 from reactenna.pipeline.stages import design, network
 from reactenna.pipeline.store import Store
-from reactenna.pipeline.workflow.opening import _study_of
+from reactenna.pipeline.workflow.opening import _number_of, _study_of
 from reactenna.pipeline.workflow.splitting import make_plan
 from reactenna.study.cases import StudyFile
 from tests.support import STUDIES, cli, opened, run_in_process, stamps, study_of, trio, write_study
@@ -201,3 +201,13 @@ def test_each_case_keeps_its_own_unit_of_length(tmp_path):
     plan = make_plan(write_study(tmp_path, data), Store(tmp_path / "out"), 1)
     assert [_study_of(case, plan, tmp_path).antenna.unit for case in plan.cases] == ["m", "m", "lambda", "lambda"]
     assert axis_values(plan, "antenna.length") == ([0.46, 0.47], "each case's antenna.unit")
+
+
+def test_a_case_named_like_the_number_of_another_is_not_guessed(tmp_path):
+    cases = [{"name": name, "goal.direction.phi": int(name)} for name in ("2", "30", "3")]
+    plan = make_plan(write_study(tmp_path, trio(cases=cases)), Store(tmp_path / "out"), 1)
+    with pytest.raises(ra.InputError, match="Write 02 for case number 2, or 01 for the case of that name"):
+        _number_of("2", plan)
+    assert [_number_of(which, plan) for which in ("01", "02", "30", "3", "1")] == [1, 2, 2, 3, 1]
+    plan = make_plan(write_study(tmp_path, trio(sweep={"optimizer.seed": [2, 1]})), Store(tmp_path / "out"), 1)
+    assert _number_of("2", plan) == 2

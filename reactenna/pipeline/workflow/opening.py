@@ -16,7 +16,7 @@ from reactenna.pipeline.workflow.job_list import Plan, PlannedCase
 from reactenna.pipeline.workflow.jobs import catch_up, with_users_unit
 from reactenna.pipeline.workflow.splitting import plan_study
 from reactenna.solvers.exports.antenna import numbered
-from reactenna.study.cases import Case
+from reactenna.study.cases import NAMED_AXIS, Case
 from reactenna.study.checks import check_study
 from reactenna.study.error_messages import as_input_error
 from reactenna.study.schema import Study, read_study
@@ -58,8 +58,23 @@ def _study_of(case: PlannedCase, plan: Plan, folder: Path) -> Study:
 
 
 def _number_of(which: str, sweep: Plan) -> int:
-    named = [index for index, case in enumerate(sweep.cases) if list(case.labels.values()) == [which]]
-    number = int(which) if which.isascii() and which.isdigit() else named[0] + 1 if named else 0
+    """Digits are a case's number or its `name`, but never a swept value."""
+    is_number = which.isascii() and which.isdigit()
+    names = {
+        label: number
+        for number, case in enumerate(sweep.cases, start=1)
+        for axis, label in case.labels.items()
+        if len(case.labels) == 1 and (axis == NAMED_AXIS or not is_number)
+    }
+    number = names.get(which, int(which) if is_number else 0)
+    if is_number and number != int(which) and 1 <= int(which) <= len(sweep.cases):
+        zeros = "0"
+        while {f"{zeros}{int(which)}", f"{zeros}{number}"} & set(names):
+            zeros += "0"
+        raise InputError(
+            f"{quoted(which)} is the number of one case and the name of another. Write {zeros}{int(which)} for case "
+            f"number {int(which)}, or {zeros}{number} for the case of that name."
+        )
     if not 1 <= number <= len(sweep.cases):
         raise InputError(
             f"There is no case {quoted(which)}. Use a number from 1 to {len(sweep.cases)}, as in sweep.csv."
