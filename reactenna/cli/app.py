@@ -60,7 +60,9 @@ def _options(
 def run(
     context: typer.Context,
     study: StudyArgument,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="By default results/<study name>.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="By default results/NAME, for a study in NAME.yaml.")
+    ] = None,
 ) -> None:
     """Design the antenna of a study, verify it and write a report.
 
