@@ -393,3 +393,10 @@ def test_what_is_refused(changes, words):
 def test_a_cross_section_is_refused_for_a_fed_antenna():
     with pytest.raises(ra.InputError, match=r"tolerances\.min_gain: '3 dBsm' is a cross section"):
         ra.load_study(trio(tolerances={"length": "1 mm", "min_gain": "3 dBsm"}))
+
+
+def test_a_run_says_that_the_feeds_are_resistors(tmp_path):
+    data = trio(illumination={"theta": 90, "phi": 0, "polarization": "theta"}) | {"goal": None}
+    for ohms in (50, 75):
+        warnings = summary_of(tmp_path, data | {"reference_impedance": f"{ohms} ohm"})["warnings"]
+        assert f"Under the wave, each feed is a resistor of {ohms} Ω: port 2." in warnings

@@ -105,17 +105,20 @@ def scattering_warnings(study: Study) -> list[str]:
     return list(_import_warnings(study.antenna, study.illumination, study.frequency, stamps))
 
 
+def matched_feed_warnings(feeds: list[int], reference_impedance: float) -> list[str]:
+    """What becomes of an antenna's own feeds under a wave."""
+    ports = ", ".join(map(str, feeds[:20]))
+    return [f"Under the wave, each feed is a resistor of {reference_impedance:g} Ω: port {ports}."] if feeds else []
+
+
 def check_illumination(study: Study) -> list[str]:
     """Raise a `Mistake` on what cannot work, and return warnings."""
     if (wave := study.illumination) is None:
         return []
     if keys := _keys_for_feeds(study):
         raise Mistake("this is for an antenna that is fed, and this one is lit by a plane wave. Remove it.", *keys[0])
-    feeds = [str(port) for port, is_fed in study.antenna.port_roles().items() if is_fed]
-    matched = (
-        f"Under the wave, each feed is a resistor of {study.reference_impedance:g} Ω: port {', '.join(feeds[:20])}."
-    )
-    warnings = [matched] if feeds else []
+    feeds = [port for port, is_fed in study.antenna.port_roles().items() if is_fed]
+    warnings = matched_feed_warnings(feeds, study.reference_impedance)
     if isinstance(study.antenna, Imported):
         with inside("antenna"):
             study.antenna.check_polarization_is_known("every result under a wave")

@@ -8,7 +8,8 @@ from reactenna.basics.arrays import BoolArray, ComplexArray
 from reactenna.network.dataset import described_multiport
 from reactenna.network.health import health_warnings, measure_health
 from reactenna.network.multiport import Multiport, port_matrices
-from reactenna.pipeline.stages.stage import OHMS, Inputs, notes
+from reactenna.pipeline.stages.stage import OHMS, Inputs, listed, notes
+from reactenna.study.illumination import matched_feed_warnings
 from reactenna.study.problems import extract
 from reactenna.study.schema import Study
 
@@ -31,9 +32,16 @@ def input_impedance(multiport: Multiport, sources: ComplexArray, is_current: Boo
 
 
 def with_input_impedance(multiport: Multiport, geometry: "xr.Dataset") -> "xr.Dataset":
-    """network.nc, with the feeds' input impedances if the antenna has sources of its own."""
+    """network.nc, with the feeds' input impedances if the antenna has sources of its own.
+
+    Under a wave it has a warning in their place, since the feeds are then resistors.
+    """
     dataset = network_dataset(multiport)
-    if "source" not in geometry or multiport.wave:
+    if multiport.wave:
+        feeds = geometry["port"].values[geometry["is_driven"].values == 1].tolist()
+        matched = matched_feed_warnings(feeds, multiport.reference_impedance)
+        return dataset.assign_attrs(notes("warnings", [*matched, *listed(dataset.attrs, "warnings")]))
+    if "source" not in geometry:
         return dataset
     impedance = input_impedance(multiport, geometry["source"].values, geometry["source_is_current"].values == 1)
     meaning = OHMS | {"long_name": "with the antenna's own sources, and no loads added"}
