@@ -160,3 +160,9 @@ def test_a_start_keeps_its_long_lines_over_a_band():
         frequency=["298 MHz", "302 MHz"], loads={"kind": "shorted_line", "max_length": 2}, optimizer={"start": start}
     )
     assert ra.optimize(ra.extract(ra.load_study(data))).settings == pytest.approx([1.1, 1.35], abs=0.24)
+
+
+def test_a_held_length_in_lambda_is_for_the_studys_own_frequency():
+    data = trio(vary={"hold": {1: "0.1 lambda"}})
+    data["goals"] = [goal := data.pop("goal"), goal | {"frequency": "400 MHz"}]
+    assert ra.load_study(data).load_set.kinds[0].settings == pytest.approx([0.09993], abs=1e-5)

@@ -54,7 +54,10 @@ def test_a_wrong_figure_in_the_manual_would_be_noticed():
     assert not is_printed("3,lumped,820,", "3,lumped,680,")
 
 
-@pytest.mark.parametrize("name", ["tutorials/yagi-to-cut", "tutorials/switchable-yagi", "tutorials/varactor-ring", "tutorials/python", "python"])
+@pytest.mark.parametrize(
+    "name",
+    ["tutorials/yagi-to-cut", "tutorials/switchable-yagi", "tutorials/varactor-ring", "tutorials/python", "python"],
+)
 def test_a_page_can_be_followed(tmp_path, name):
     assert follow(DOCS / f"{name}.md", tmp_path) > 2
 

@@ -5,19 +5,30 @@ from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.errors import Mistake, inside
 from reactenna.basics.spec import Count, as_list
+from reactenna.basics.units import LENGTH, read_quantity, split_quantity, write_quantity
 from reactenna.geometry.terminations import Termination
 from reactenna.loads.built_line import BuiltLine
 from reactenna.loads.load import Band, Load, Part
 from reactenna.loads.load_set import LoadSet
 from reactenna.loads.wording import read_setting
 
+
+def _without_lambda(text: str, info: ValidationInfo) -> str:
+    """The text is read later, when the wavelength that the study means is no longer at hand."""
+    wavelength = getattr(info.context, "wavelength", None)
+    if wavelength and LENGTH.spelling((split_quantity(text) or (0, ""))[1]) == "lambda":
+        return write_quantity(read_quantity(text, LENGTH, None, wavelength), "m")
+    return text
+
+
+SettingText = Annotated[str, Field(max_length=100, coerce_numbers_to_str=True), AfterValidator(_without_lambda)]
 SettingTexts = Annotated[
-    tuple[Annotated[str, Field(max_length=100, coerce_numbers_to_str=True)], ...],
+    tuple[SettingText, ...],
     Field(min_length=1, max_length=256),
     BeforeValidator(as_list),
 ]
