@@ -35,6 +35,9 @@ def loaded(folder, text):
         ("98", "1/2 lambda", "is a fraction. Write it as a decimal: 0.5 lambda"),
         ("98", "38 1/4 in", "38.25 in"),
         ("radius", "diameter", "half of the diameter"),
+        ("0.2\n", "0.2\n  driven: [2]\ngoal: {kind: beam, front_to_back: 20}\n", "Give a `mask`"),
+        ("0.2\n", "0.2\n  driven: [2]\ngoal: {kind: beam, polarization: Horizontal}\n", "is called `phi`"),
+        ("0.2\n", "0.2\n  driven: [2]\nloads: {kind: states, impedances: [0.3 pF]}\n", "Give its reactance"),
         ("83", "9e6", "43,530 wavelengths across"),
     ],
 )

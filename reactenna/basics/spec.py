@@ -70,6 +70,8 @@ def _hint_for(key: str, known: Mapping[str, object]) -> str:
         return "Use `theta`, which is 90 less the elevation, and `phi`, which runs from +x toward +y."
     if "radius" in known and key in ("diameter", "dia", "awg", "gauge", "wire_diameter"):
         return "Give `radius`, which is half of the diameter."
+    if "mask" in known and key in ("front_to_back", "front_back", "fb", "f/b", "f_b"):
+        return "Give a `mask` on the opposite direction, like {theta: 90, phi: 180, level: -20 dB}."
     return suggest(key, known)
 
 
@@ -262,6 +264,12 @@ def _in_order(frequencies: tuple[float, ...]) -> tuple[float, ...]:
 
 
 def _read_impedance(value: Any) -> complex:
+    unit = (units.split_quantity(value) or (0, ""))[1]
+    if plain_word(value) == "open" or units.CAPACITANCE.spelling(unit) or units.INDUCTANCE.spelling(unit):
+        raise Mistake(
+            f"{quoted(value)} is no impedance. Give its reactance at your frequency: like `-200j ohm` for a capacitor, "
+            "`60j ohm` for a coil, or `-1e6j ohm` for an open circuit."
+        )
     return read_quantity(value, units.IMPEDANCE)
 
 

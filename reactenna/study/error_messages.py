@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from reactenna.study.yaml_file import YamlFile
 
 _MOST_SHOWN = 10
+_POLARIZATIONS = {"horizontal": "phi", "vertical": "theta"}
 _REMEDIES = {
     "missing": "this key is missing. Add it.",
     "greater_than": "this is too small. It must be more than {gt:g}.",
@@ -38,6 +39,10 @@ def _as_mistake(error: "ErrorDetails") -> Mistake:
     context = error.get("ctx", {})
     if isinstance(cause := context.get("error"), Mistake):
         return Mistake(str(cause), *error["loc"], *cause.key)
+    if error["loc"][-1:] == ("polarization",) and (own := _POLARIZATIONS.get(str(error["input"]).lower())):
+        return Mistake(
+            f"{quoted(error['input'])} is called `{own}` here, after the field's component. Use that.", *error["loc"]
+        )
     remedy = _REMEDIES.get(error["type"], "{value} is not valid: {message}. Correct it.")
     return Mistake(remedy.format(value=quoted(error["input"]), message=error["msg"].lower(), **context), *error["loc"])
 
