@@ -165,7 +165,7 @@ def with_shape(shape):
         (with_shape(gap([10, 10, 0], [11, 10, 1], 1)), "differ either in height alone"),
         (with_shape({"kind": "via", "at": [10, 10], "radius": 0.2, "z": [0, 1]}), "the via touches no copper"),
         (with_shape({"kind": "via", "at": [5, -6], "radius": 0.2, "z": [0, 1]}), "run into each other"),
-        (with_shape(rectangle((3, 8), (-12, -11), 1)), "at its longest, the line 'tuner' would run into other copper"),
+        (with_shape(rectangle((3, 8), (-12, -11), 1)), r"longest, \+7 mm .* 'tuner' would run into other copper"),
         (slots(loads={"kind": "shorted_line"}), r"loads\.max_length.*would end outside the substrate"),
         (slots(loads={"kind": "open_line", "min_length": -9, "max_length": 1}), "would have no length left"),
         (slots(frequency="900 GHz", loads={"kind": "lumped"}), r"about [\d,]+ unknowns.*Lower `fineness`"),

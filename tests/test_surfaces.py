@@ -180,7 +180,7 @@ def test_the_bound_of_passivity_is_reached_by_one_cell_and_holds_for_more():
 def test_a_surface_too_large_to_relax_has_a_bound_from_its_loads_loss(monkeypatch):
     problem = problem_of(array_of(surface()))
     relaxed = relaxed_bound(problem).value
-    monkeypatch.setattr("reactenna.synthesis.bounds.bounding.MOST_UNKNOWNS", 3)
+    monkeypatch.setattr("reactenna.synthesis.bounds.scopes.MOST_UNKNOWNS", 3)
     bound = relaxed_bound(problem)
     lossless = 10 * np.log10(most_strength(problem.network, problem.scenarios[0].beam, 0)[0])
     assert bound.method == "passivity" and relaxed < bound.value < lossless - 0.05
