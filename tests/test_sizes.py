@@ -202,6 +202,13 @@ def test_lengths_compose_with(tmp_path, name):
     assert summary["gain_dbi"] > designed(data | {"vary": without})[1].gain_dbi + 0.003
 
 
+def test_stubs_behind_a_matching_network_get_their_finer_segments(tmp_path):
+    data = MIXTURES["wire stubs"] | {"matching": {"kind": "lumped", "parts": 1}, "vary": {"lengths": True}}
+    summary = summary_of(tmp_path, data | {"optimizer": {"effort": 0.05}, "bound": "none"})
+    assert summary["ok"] and summary["verification"]["status"] == "passed"
+    assert not any("average-gain" in line for line in summary["warnings"])
+
+
 @pytest.fixture(scope="module")
 def space():
     vary = {"lengths": True, "positions": {"axis": "xy"}, "excitations": "complex"}

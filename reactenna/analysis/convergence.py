@@ -7,12 +7,14 @@ import numpy as np
 
 from reactenna.analysis.second_solutions import simulate
 from reactenna.analysis.verification import drives_for, goal_directions, readings_in
+from reactenna.geometry.structure import Structure
 from reactenna.geometry.variants import with_finer_segments, without_loss
 from reactenna.network.multiport import impedance_of, reflection_of
 from reactenna.network.scattering import scattering_balance
 from reactenna.solvers.hardware import Hardware
 from reactenna.solvers.phasing import PhasedSources
 from reactenna.synthesis.problem.as_built import AsBuilt
+from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.requirements import Aim
 from reactenna.synthesis.problem.scenario import Readings
 
@@ -21,13 +23,16 @@ _AIM_DB, _LIMIT_DB = 0.2, 3.0
 _AVERAGE_GAIN_TOLERANCE = 0.05
 
 
+def _wires_of(hardware: Hardware, design: Design) -> Structure:
+    # The settings of any matching parts follow those of the loads.
+    stubs = None if design.stubs is None else design.stubs[: len(hardware.loads.ports)]
+    return hardware.sized(design.sizes).wires(design.positions, stubs)
+
+
 def average_gain(hardware: Hardware, built: AsBuilt) -> float:
     """The power radiated over that accepted, with every loss taken out. It is that of the feed furthest from 1."""
-    design, network = built.design, built.problem.network
-    structure, reference = (
-        without_loss(hardware.sized(design.sizes).wires(design.positions, design.stubs)),
-        network.reference_impedance,
-    )
+    network = built.problem.network
+    structure, reference = without_loss(_wires_of(hardware, built.design)), network.reference_impedance
     lossless = PhasedSources(hardware.solver).extract(structure, network.frequencies[[network.middle]], reference)
     reactance = impedance_of(built.reflection[[network.middle], : len(lossless.loaded)], reference).imag
     reflection = reflection_of(reactance.astype(complex) * 1j, reference)
@@ -54,7 +59,7 @@ class Convergence:
             hardware, built, frequencies, drives_for(design.excitation), goal_directions(scenarios), with_finer_segments
         )
         finer = readings_in(scenarios, seen)
-        structure = hardware.sized(design.sizes).wires(design.positions, design.stubs)
+        structure = _wires_of(hardware, design)
         counts = structure.segment_count, with_finer_segments(structure).segment_count
         return cls(counts, built.readings, finer, average_gain(hardware, built))
 
