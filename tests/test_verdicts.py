@@ -222,3 +222,12 @@ def test_a_wrong_load_formula_is_not_shared_with_the_second_solution(tmp_path, m
 def test_a_shape_in_a_direction_with_no_field_agrees_with_itself(tmp_path):
     goal = {"kind": "shape", "directions": {"theta": 0, "phi": 0}, "target": "0 dBi"}
     assert summary_of(tmp_path, trio(**QUICK) | {"goal": goal})["verification"]["failures"] == []
+
+
+@pytest.mark.parametrize("goal", [{}, {"kind": "sidelobes", "region": {"theta": 60, "phi": [150, 180]}}])
+def test_a_polarization_that_is_not_radiated_misses_the_goal_and_blames_no_solver(tmp_path, goal):
+    aim = {"direction": {"theta": 60, "phi": 0}, "polarization": "theta"}
+    antenna = {"positions": [-0.2, 0, 0.2], "axis": "y", "height": 0.4, "ground": "perfect"}
+    summary = summary_of(tmp_path, trio(antenna, aim | goal, **QUICK))
+    assert "radiates nothing toward the beam" in summary["shortfalls"][0] and not summary["ok"]
+    assert summary["verification"]["status"] == "failed" and not summary["verification"]["failures"]

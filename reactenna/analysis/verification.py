@@ -1,7 +1,7 @@
 """A design's prediction beside a second solution of it as built."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -22,7 +22,7 @@ from reactenna.network.directions import Directions
 from reactenna.synthesis.problem.as_built import AsBuilt
 from reactenna.synthesis.problem.balance import allowed_imbalance
 from reactenna.synthesis.problem.observation import Observation
-from reactenna.synthesis.problem.requirements import Requirement
+from reactenna.synthesis.problem.requirements import Requirement, is_nothing
 from reactenna.synthesis.problem.scenario import Readings, Scenario, worst_figures
 
 # From the best to the worst.
@@ -105,17 +105,25 @@ class Verification:
         return float(error) if np.isfinite(error) else None
 
 
+def _radiates_nothing(scenario: Scenario, seen: Observation | None) -> bool:
+    gains = None if seen is None else scenario.gain.probe.observed(seen, scenario.excitation)
+    return gains is not None and bool(scenario.far_fields) and is_nothing(gains)
+
+
 def _checks(
     scenario: Scenario, predicted: Observation, simulated: Observation | None, tolerance_db: float
 ) -> Iterator[Check]:
     requirements = list(scenario.requirements)
     if simulated is not None and (gain := readable_gain(scenario, simulated)) and gain is not scenario.gain:
         requirements.append(gain)
+    is_silent = _radiates_nothing(scenario, predicted) and _radiates_nothing(scenario, simulated)
     for requirement in requirements:
         expected = requirement.probe.observed(predicted, scenario.excitation)
         assert expected is not None
         found = None if simulated is None else requirement.probe.observed(simulated, scenario.excitation)
-        yield check_of(requirement, expected, found, tolerance_db)
+        check = check_of(requirement, expected, found, tolerance_db)
+        # The two then agree, however their rounding errors compare.
+        yield replace(check, verdict="failed", failure=None) if is_silent and requirement.probe.far_field else check
 
 
 def verify(built: AsBuilt, second: SecondSolution, tolerance_db: float) -> Verification:

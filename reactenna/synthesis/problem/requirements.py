@@ -114,7 +114,13 @@ class Requirement:
             promised = self.limit
         if self.miss_db(found, self.allowed(promised, tolerance_db)) <= 0:
             return None
-        return f"The {self.name}{self.where(simulated)} is {self.quoted(found)}, not {self.quoted(promised)}."
+        expected = f"not {self.quoted(promised)}" if np.isfinite(promised) else "and its prediction is not physical"
+        return f"The {self.name}{self.where(simulated)} is {self.quoted(found)}, {expected}."
+
+
+def is_nothing(gains: FloatArray) -> bool:
+    """Whether, at some frequency or for some drive, the gain at every point is only a solver's rounding."""
+    return bool(gains.max(axis=1).min() < _NOTHING_RADIATED)
 
 
 def difference_db(predicted: FloatArray, simulated: FloatArray) -> float:
@@ -132,7 +138,7 @@ class Confirmed(Requirement):
     margin_db: float | None = field(default=None, kw_only=True)
 
     def shortfall(self, readings: FloatArray) -> str | None:
-        if readings.max(axis=1).min() < _NOTHING_RADIATED:
+        if is_nothing(readings):
             return (
                 f"The antenna radiates nothing{' toward the beam in this polarization' * bool(self.probe.far_field)}."
             )
