@@ -43,6 +43,9 @@ def test_prediction_re_simulation_and_bound_hold_each_other(tmp_path, seed):
     check, strength = summary["verification"], "rcs_dbsm" if "illumination" in data else "gain_dbi"
     if data["antenna"]["kind"] == "imported":
         assert check["status"] == "not run"
+    elif check["failures"] and summary["vswr"] > 1000:
+        # So little power goes in that the digits which nec2c prints cannot tell how much.
+        assert check["source"] == "nec2c" and not summary["ok"] and "The VSWR is" in " ".join(summary["warnings"])
     elif summary["goal_met"]:
         assert check["status"] == "passed", check
         if (summary[strength] or -99) > -20:
