@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 import reactenna as ra
-from benchmarks.measuring import STUDIES, Row
-from benchmarks.racing import SEEDS, race
+from benchmarks.measuring import SEEDS, STUDIES, Row
+from benchmarks.racing import race
 
 FIGURES_DB = {"dual-band": 6.0, "switched-ring": 6.65, "superdirective": 8.9, "decoupled-pair": 10 * np.log10(0.93)}
 

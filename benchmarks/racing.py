@@ -12,7 +12,8 @@ from reactenna.synthesis.methods.registry import Optimizer
 from reactenna.synthesis.optimize import optimize
 from reactenna.synthesis.problem.problem import Problem
 
-SEEDS = range(10)
+# A restarted search is either lucky or slow, so the median of only ten runs is a toss-up.
+_RACES = 31
 # A rival is given up on after this many times our own median.
 _PATIENCE = 8
 
@@ -24,7 +25,7 @@ def race(
 
     The sides take turns, seed by seed, so that a change in the machine's speed meets them alike.
     """
-    optimizers = [Optimizer(seed=seed, effort=10, stop_at=f"{figure_db} dB") for seed in SEEDS]
+    optimizers = [Optimizer(seed=seed, effort=10, stop_at=f"{figure_db} dB") for seed in range(_RACES)]
 
     def ours(optimizer: Optimizer) -> float:
         seconds, design = timed(lambda: optimize(fresh(), optimizer))

@@ -7,8 +7,8 @@ from statistics import median
 import numpy as np
 
 import reactenna as ra
-from benchmarks.measuring import Row, data_folder, timed
-from benchmarks.racing import SEEDS, race
+from benchmarks.measuring import SEEDS, Row, data_folder, timed
+from benchmarks.racing import race
 from benchmarks.rivals import RIVALS, annealing, restarted_ralm, restarted_slsqp
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.methods.registry import METHODS
@@ -97,7 +97,7 @@ def sparse_races() -> Iterator[Row]:
     fresh, wanted = partial(problem_of, sparse_array()), -10 * np.log10(SPARSE_COST)
     name = f"auto, sparse-array, to a cost of {SPARSE_COST}"
     yield race(name, fresh, wanted, 1, RIVALS | {"dual annealing": annealing})
-    yield race(name, fresh, wanted, 1, {"ralm": restarted_ralm})
+    yield race(name, fresh, wanted, 5, {"ralm": restarted_ralm})
 
 
 def steering() -> Iterator[Row]:
