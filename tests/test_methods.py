@@ -6,6 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import reactenna as ra
+from reactenna.network.multiport import reflection_of
+from reactenna.report.scanning import scan_section
 from reactenna.synthesis.methods.direct import null_phases
 from reactenna.synthesis.methods.phase_derivatives import PhaseDerivatives
 from reactenna.synthesis.methods.ralm import Lagrangian
@@ -165,6 +167,17 @@ def test_with_several_feeds_a_beam_raises_the_weakest_and_the_array_scans(tmp_pa
     assert scan["active_reflection"].values[1] == pytest.approx(check["simulated_active_reflection"].values, abs=1e-4)
     assert (scan["pattern"] <= scan["envelope"] + 1e-9).all()
     assert scan["pattern"].sel(angle=60).values[0] == pytest.approx(scan["envelope"].sel(angle=60))
+
+
+def test_a_feed_that_a_scan_leaves_idle_has_no_active_reflection(tmp_path):
+    crossed = {"positions": [0, [0, 0, 0.005], [0, 0, -0.25]], "axis": ["x", "y", "x"], "driven": [1, 2]}
+    results = staged(tmp_path, trio(crossed, BROADSIDE, optimizer={"effort": 0.1}, scan=BROADSIDE["direction"]))
+    scan, check = results["scan"].isel(frequency=0), results["verification"].isel(frequency=0)
+    # A dipole sends nothing along itself, so the first works alone.
+    alone = reflection_of(check["simulated_impedance"].values[0], 50)
+    for active in (scan["active_reflection"].values[0], check["simulated_active_reflection"].values):
+        assert active == pytest.approx([alone, np.nan], abs=1e-4, nan_ok=True)
+    assert scan_section(scan).tables[0].rows[0][2] == f"{abs(alone):.3f}"
 
 
 def test_a_shape_that_can_be_reached_has_no_cost():

@@ -107,7 +107,10 @@ def _feed_table(results: Results, goal: str, check: xr.Dataset) -> Table:
         f"{value:.2f}" for value in vswr_of(reflection_of(check["predicted_impedance"].values, reference))
     ]
     if several:
-        columns["Active |Γ|"] = [f"{value:.3f}" for value in np.abs(check["predicted_active_reflection"].values)]
+        columns["Active |Γ|"] = [
+            "idle" if np.isnan(value) else f"{value:.3f}"
+            for value in np.abs(check["predicted_active_reflection"].values)
+        ]
     note = (
         "Z and VSWR are with the other feeds matched; the scan impedance is with all of them driven." if several else ""
     )

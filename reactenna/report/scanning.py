@@ -45,7 +45,7 @@ def scan_section(scan: xr.Dataset) -> Section:
         [
             _name(scan, index),
             f"{scan['gain'].values[index]:.2f}",
-            f"{np.abs(scan['active_reflection'].values[index]).max():.3f}",
+            f"{np.nanmax(np.abs(scan['active_reflection'].values[index])):.3f}",
             *(
                 f"{abs(weight):.3f} ∠ {round(float(np.angle(weight, deg=True)))}°"
                 for weight in scan["weights"].values[index]

@@ -2,8 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from reactenna.analysis.cuts import angles_for, cuts_through
 from reactenna.analysis.scanning import scan
 from reactenna.basics.arrays import decibels, evenly_spread
@@ -42,7 +40,7 @@ def _of_one_goal(study: Study, built: AsBuilt) -> "xr.Dataset":
     return xr.Dataset(
         {
             "weights": (by_feed, found.weights, RATIO | {"long_name": "incident waves for the best realized gain"}),
-            "active_reflection": (by_feed, np.nan_to_num(found.active_reflection), RATIO),
+            "active_reflection": (by_feed, found.active_reflection, RATIO),
             "gain": (("frequency", "scan"), decibels(found.gain), DBI),
             "pattern": (("frequency", "scan", "angle"), decibels(found.patterns), DBI),
             "envelope": (

@@ -10,6 +10,7 @@ import numpy as np
 from reactenna.analysis.convergence import Convergence
 from reactenna.analysis.cuts import angles_for
 from reactenna.analysis.doubts import design_warnings
+from reactenna.analysis.scanning import active_reflection
 from reactenna.analysis.second_solutions import second_solution_of
 from reactenna.analysis.verification import Status, Verification, drives_for, verify
 from reactenna.basics.arrays import ComplexArray, FloatArray, decibels
@@ -88,7 +89,7 @@ def _observed(
         own = np.einsum("fnn->fn", seen.outgoing[:, :, :feeds])
         variables["impedance"] = (("frequency", "driven"), impedance_of(own, reference), OHMS)
     if feeds > 1:
-        active = seen.outgoing[:, :, -1] / np.where(weights == 0, np.nan, weights)
+        active = active_reflection(seen.outgoing[:, :, -1], weights)
         variables["active_reflection"] = (("frequency", "driven"), active, RATIO)
         variables["scan_impedance"] = (("frequency", "driven"), impedance_of(active, reference), OHMS)
     return {f"{name}_{key}": value for key, value in variables.items()}
