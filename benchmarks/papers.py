@@ -107,21 +107,19 @@ def _salmi_column(array: ra.Array, shape: Goal, beam: Goal | None) -> list[float
     return [FIELD_PER_GAIN * bound, *(cost and cost / bound for cost in costs)]
 
 
-def _one_direction(theta: float, phi: float, target: str, polarization: str) -> tuple[Goal, Goal]:
+def _one_direction(array: ra.Array, theta: float, phi: float, target: str, polarization: str) -> list[float | None]:
     direction = {"theta": theta, "phi": phi}
     goals = ({"kind": "shape", "directions": direction, "target": target}, {"kind": "beam", "direction": direction})
-    shape, beam = (
-        ra.load_study(STUDIES / "yagi.yaml", {"goal": goal | {"polarization": polarization}}).goal for goal in goals
-    )
-    return shape, beam
+    shape, beam = (array.changed(goal=goal | {"polarization": polarization}).study.goal for goal in goals)
+    return _salmi_column(array, shape, beam)
 
 
 def salmi_table_3() -> None:
     one, five = bowtie(data_folder(), "bowtie-flat-top"), sparse_array()
     columns = [
-        *(_salmi_column(one, *_one_direction(theta, 0, "10 dBi", "ludwig3_y")) for theta in (0, 20)),
+        *(_one_direction(one, theta, 0, "10 dBi", "ludwig3_y") for theta in (0, 20)),
         _salmi_column(one, one.study.goal, None),
-        *(_salmi_column(five, *_one_direction(90, phi, "15 dBi", "total")) for phi in (90, 70)),
+        *(_one_direction(five, 90, phi, "15 dBi", "total") for phi in (90, 70)),
         _salmi_column(five, five.study.goal, None),
     ]
     published = {
