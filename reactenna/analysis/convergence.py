@@ -14,7 +14,6 @@ from reactenna.network.scattering import scattering_balance
 from reactenna.solvers.hardware import Hardware
 from reactenna.solvers.phasing import PhasedSources
 from reactenna.synthesis.problem.as_built import AsBuilt
-from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.requirements import Aim
 from reactenna.synthesis.problem.scenario import Readings
 
@@ -23,16 +22,16 @@ _AIM_DB, _LIMIT_DB = 0.2, 3.0
 _AVERAGE_GAIN_TOLERANCE = 0.05
 
 
-def _wires_of(hardware: Hardware, design: Design) -> Structure:
-    # The settings of any matching parts follow those of the loads.
-    stubs = None if design.stubs is None else design.stubs[: len(hardware.loads.ports)]
-    return hardware.sized(design.sizes).wires(design.positions, stubs)
+def _wires_of(built: AsBuilt) -> Structure:
+    design, wires = built.design, built.problem.wires
+    assert wires is not None
+    return wires.sized(design.sizes).wires(design.positions, design.stubs)
 
 
 def average_gain(hardware: Hardware, built: AsBuilt) -> float:
     """The power radiated over that accepted, with every loss taken out. It is that of the feed furthest from 1."""
     network = built.problem.network
-    structure, reference = without_loss(_wires_of(hardware, built.design)), network.reference_impedance
+    structure, reference = without_loss(_wires_of(built)), network.reference_impedance
     lossless = PhasedSources(hardware.solver).extract(structure, network.frequencies[[network.middle]], reference)
     reactance = impedance_of(built.reflection[[network.middle], : len(lossless.loaded)], reference).imag
     reflection = reflection_of(reactance.astype(complex) * 1j, reference)
@@ -59,7 +58,7 @@ class Convergence:
             hardware, built, frequencies, drives_for(design.excitation), goal_directions(scenarios), with_finer_segments
         )
         finer = readings_in(scenarios, seen)
-        structure = _wires_of(hardware, design)
+        structure = _wires_of(built)
         counts = structure.segment_count, with_finer_segments(structure).segment_count
         return cls(counts, built.readings, finer, average_gain(hardware, built))
 
