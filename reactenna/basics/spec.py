@@ -264,7 +264,7 @@ def _in_order(frequencies: tuple[float, ...]) -> tuple[float, ...]:
 
 
 def _read_impedance(value: Any) -> complex:
-    unit = (units.split_quantity(value) or (0, ""))[1]
+    unit = units.written_unit(value)
     if plain_word(value) == "open" or units.CAPACITANCE.spelling(unit) or units.INDUCTANCE.spelling(unit):
         raise Mistake(
             f"{quoted(value)} is no impedance. Give its reactance at your frequency: like `-200j ohm` for a capacitor, "

@@ -92,6 +92,11 @@ def split_quantity(value: object) -> tuple[complex, str] | None:
     return (number, unit) if cmath.isfinite(number) and abs(number) < _LARGEST_NUMBER else None
 
 
+def written_unit(value: object) -> str:
+    """The unit as it was typed. It is empty for a bare number, and for what is no quantity."""
+    return (split_quantity(value) or (0, ""))[1]
+
+
 def gauge_radius(digits: str) -> float:
     """The radius in metres of an American wire gauge. 00 is gauge -1, and so on."""
     gauge = 1 - len(digits) if not digits.strip("0") else min(int(digits), 1000)

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.errors import Mistake, inside
 from reactenna.basics.spec import Count, as_list, context_of
-from reactenna.basics.units import LENGTH, read_quantity, split_quantity, write_quantity
+from reactenna.basics.units import LENGTH, read_quantity, write_quantity, written_unit
 from reactenna.geometry.terminations import Termination
 from reactenna.loads.built_line import BuiltLine
 from reactenna.loads.load import Band, Load, Part
@@ -21,7 +21,7 @@ from reactenna.loads.wording import read_setting
 def _without_lambda(text: str, info: ValidationInfo) -> str:
     """The text is read later, when the wavelength that the study means is no longer at hand."""
     wavelength = context_of(info).wavelength
-    if wavelength and LENGTH.spelling((split_quantity(text) or (0, ""))[1]) == "lambda":
+    if wavelength and LENGTH.spelling(written_unit(text)) == "lambda":
         return write_quantity(read_quantity(text, LENGTH, None, wavelength), "m")
     return text
 

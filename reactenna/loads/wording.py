@@ -2,7 +2,15 @@
 
 from reactenna.basics.errors import Mistake, quoted
 from reactenna.basics.spec import plain_word
-from reactenna.basics.units import CAPACITANCE, INDUCTANCE, LENGTH, engineering, read_quantity, split_quantity
+from reactenna.basics.units import (
+    CAPACITANCE,
+    INDUCTANCE,
+    LENGTH,
+    engineering,
+    read_quantity,
+    split_quantity,
+    written_unit,
+)
 from reactenna.loads.load import Band, Load, Part
 
 # Enough that a design which is written down is the same one.
@@ -30,7 +38,7 @@ def _read_choice(load: Load, text: str, band: Band) -> float:
     parts = {setting: load.part(setting, band) for setting in load.samples(band).tolist()}
     known = {plain_word(part.description.partition(": ")[2]): own for own, part in parts.items() if part.state}
     known |= {plain_word(_word_for(part)): own for own, part in parts.items()}
-    word, unit = text, (split_quantity(text) or (0, ""))[1]
+    word, unit = text, written_unit(text)
     for dimension in (CAPACITANCE, INDUCTANCE):
         if dimension.spelling(unit):
             word = engineering(read_quantity(text, dimension).real, dimension.base)

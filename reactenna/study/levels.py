@@ -5,7 +5,7 @@ from typing import Any
 
 from reactenna.basics.errors import Key, Mistake, quoted
 from reactenna.basics.spec import plain_word
-from reactenna.basics.units import split_quantity
+from reactenna.basics.units import written_unit
 
 _SECTIONS, _KEYS = ("goal", "goals", "tolerances"), ("level", "target", "min_gain")
 
@@ -21,7 +21,7 @@ def _converted(value: Any, key: Key, change: Any) -> Any:
 
 def check_level_units(data: Mapping[str, Any], *, is_lit: bool) -> None:
     def check(text: str, key: Key) -> None:
-        unit = (split_quantity(text) or (0, ""))[1].lower()
+        unit = written_unit(text).lower()
         if is_lit and unit == "dbi":
             raise Mistake(f"{quoted(text)} is a gain, and a plane wave gives cross sections. Write it in dBsm.", *key)
         if not is_lit and unit == "dbsm":
