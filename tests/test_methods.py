@@ -90,7 +90,7 @@ def test_a_method_that_cannot_serve_says_which_can(method):
         study_of(trio(frequency=["290 MHz", "300 MHz"], optimizer=method))
 
 
-@pytest.mark.parametrize(("nulls", "best"), [(0, 13.335), (1, 13.297), (2, 13.188), (4, 12.880), (8, 12.263)])
+@pytest.mark.parametrize(("nulls", "best"), [(0, 13.335), (1, 13.298), (2, 13.188), (4, 12.880), (8, 12.263)])
 def test_auto_reaches_the_best_known_with_loss(nulls, best):
     design = ra.optimize(espar(), null_goal(nulls))
     assert design.goal_met and design.gain_dbi >= best - 0.002
