@@ -61,6 +61,10 @@ def number_in(page, selector):
     return float(page.inner_text(selector).split()[0])
 
 
+def pixels_of(canvas):
+    return canvas.evaluate("async (own) => (await new Promise(requestAnimationFrame), own.toDataURL())")
+
+
 def design_shown(page, array, goal):
     """From the lengths in the table, as a builder would take them."""
     lengths = np.array(
@@ -120,13 +124,14 @@ def test_an_engineer_drags_locks_and_saves(tmp_path):
 
         # A load is picked in the 3D view, and set by hand.
         view, others = page.locator("#scene canvas"), page.input_value("#port-2 [type=text]")
+        unpicked = pixels_of(view)
         box = view.bounding_box()
         for step in range(20, 200, 8):
             view.hover(position=(place := {"x": box["width"] / 2 + step, "y": box["height"] / 2 - 0.6 * step}))
             if page.inner_text("#scene output").startswith("Port 3"):
                 break
         view.click(position=place)
-        assert page.inner_text("#picked") == "Port 3"
+        assert page.inner_text("#picked") == "Port 3" and pixels_of(view) != unpicked
         page.fill("#port-3 [type=text]", "2 m")
         page.keyboard.press("Enter")
         expect(page.locator("#refusal")).to_contain_text("outside this load's range")

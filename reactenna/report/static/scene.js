@@ -89,7 +89,7 @@ class AntennaScene {
 
   showAntenna({ wires, copper, slabs, ports }) {
     this.antenna.clear();
-    this.ports = ports;
+    [this.ports, this.roles] = [ports, null];
     const size = Math.min(0.024, 0.2 / Math.sqrt(ports.length + 1));
     this.antenna.add(this.copies(new THREE.CylinderGeometry(size / 4, size / 4, 1, 6), 0x555555, wires, (stand, ends) => {
       const [start, end] = ends.map((point) => new THREE.Vector3(...point));
@@ -117,10 +117,12 @@ class AntennaScene {
   // `loads` has, by port, a `description` and whether it `is_held`.
   showLoads(loads, chosen) {
     this.loads = loads;
-    this.ports.forEach(({ number, is_feed }, index) => {
-      const role = is_feed ? "feed" : number === chosen ? "chosen" : loads[number]?.is_held ? "held" : "load";
-      this.marks.setColorAt(index, new THREE.Color(AntennaScene.colours[role]));
-    });
+    const roles = this.ports.map(({ number, is_feed }) =>
+      is_feed ? "feed" : number === chosen ? "chosen" : loads[number]?.is_held ? "held" : "load");
+    // A drag changes no colour, and without a graphics card a drawing takes as long as a design.
+    if (roles.join() === this.roles) return;
+    this.roles = roles.join();
+    roles.forEach((role, index) => this.marks.setColorAt(index, new THREE.Color(AntennaScene.colours[role])));
     if (this.marks?.instanceColor) this.marks.instanceColor.needsUpdate = true;
     this.redraw();
   }
