@@ -20,7 +20,7 @@ from reactenna.live.session import Session
 from reactenna.pipeline.stages import geometry
 from reactenna.report.scene import antenna_scene
 
-_RESTS_AFTER, _BETWEEN_NEWS = 0.3, 0.2
+_RESTS_AFTER, _BETWEEN_NEWS, _FOR_SENDING = 0.3, 0.2, 0.003
 _MOST_WAITING = 100
 _DOING = {"search": "Searching", "verify": "Re-simulating", "save": "Saving"}
 
@@ -93,6 +93,8 @@ class Worker:
             self._owed["bound"] = frames.bound
         if is_new or (before and session.shown != before.shown):
             self._owed["band"] = frames.band
+        # The server's thread needs the interpreter to send the frame, which the sphere would keep from it.
+        time.sleep(_FOR_SENDING)
         self.send("sphere", frames.sphere(session, is_fine=False))
 
     def _answer(self, request: Request) -> None:
