@@ -13,6 +13,7 @@ import reactenna as ra
 from reactenna.geometry.deck.expressions import ExpressionError, evaluate
 from reactenna.geometry.deck.reader import read_deck
 from reactenna.pipeline.outputs.deck import terminated_deck
+from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.stages.graph import keyed_stages
 from reactenna.pipeline.store import Store
 from reactenna.pipeline.workflow.splitting import make_plan
@@ -279,6 +280,13 @@ def test_a_decks_own_loads_lines_and_ground_stay_in_force(tmp_path, solver):
     assert impedance == pytest.approx(results["verification"]["predicted_impedance"].item(), rel=1e-3)
     mismatch = 10 * np.log10(1 - abs((impedance - 50) / (impedance + 50)) ** 2)
     assert rows[0, 2] + mismatch == pytest.approx(results["design"].attrs["gain_dbi"], abs=0.01)
+
+
+def test_an_impedance_with_no_value_is_not_given_as_a_short(tmp_path):
+    network = staged(tmp_path, deck_study(tmp_path, DIPOLE + "GE\n" + RUN))["network"]
+    undefined = network.assign(input_impedance=network["input_impedance"] * np.nan)
+    stated = [summarize("test", {"network": own})["network"]["input_impedance_ohm"] for own in (network, undefined)]
+    assert stated[0][0][0] == pytest.approx(73, abs=5) and stated[1] is None
 
 
 def test_a_decks_key_follows_its_content_and_not_its_place(tmp_path):

@@ -34,10 +34,12 @@ def _listed(dataset: "xr.Dataset | None", name: str) -> list[Any]:
 
 
 def _input_impedance(network: "xr.Dataset") -> list[list[float]] | None:
-    """[R, X] of each feed in the middle of the band."""
+    """[R, X] of each feed in the middle of the band, unless one of them draws no current."""
     if "input_impedance" not in network:
         return None
-    impedances = np.nan_to_num(network["input_impedance"].values[middle_index(network["frequency"].values)])
+    impedances = network["input_impedance"].values[middle_index(network["frequency"].values)]
+    if not np.isfinite(impedances).all():
+        return None
     return [[impedance.real, impedance.imag] for impedance in impedances.tolist()]
 
 
