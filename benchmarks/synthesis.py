@@ -13,10 +13,9 @@ from benchmarks.rivals import RIVALS, annealing, restarted_ralm, restarted_slsqp
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.methods.registry import METHODS
 from reactenna.synthesis.problem.search_record import Budget
-from tests.subjects import beam_goal, bowtie, espar, null_goal, problem_of, sparse_array
+from tests.subjects import BEST_WITH_LOSS, beam_goal, bowtie, espar, null_goal, problem_of, sparse_array
 
-# In dBi, by the number of nulls. Those with loss are proven to 0.01 dB, and the others are the best that any run found.
-BEST_WITH_LOSS = {0: 13.335, 1: 13.298, 2: 13.189, 4: 12.883, 8: 12.277}
+# In dBi, by the number of nulls: the best that any run found.
 BEST_LOSSLESS = {0: 15.806, 1: 15.805, 2: 15.767, 4: 15.507, 8: 14.383}
 SPARSE_COST = 9.135
 HIGHER_EFFORT = 4

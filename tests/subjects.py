@@ -9,6 +9,9 @@ from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.problem.problem import Problem
 from tests.support import STUDIES, bowtie_paths
 
+# In dBi, of `espar()` for `null_goal` by the number of nulls. They are proven to 0.01 dB.
+BEST_WITH_LOSS = {0: 13.335, 1: 13.298, 2: 13.189, 4: 12.883, 8: 12.277}
+
 
 @cache
 def espar(loss: float = 1, reference: float = 50) -> ra.Array:

@@ -12,7 +12,7 @@ from reactenna.synthesis.methods.direct import null_phases
 from reactenna.synthesis.methods.phase_derivatives import PhaseDerivatives
 from reactenna.synthesis.methods.ralm import Lagrangian
 from reactenna.synthesis.methods.registry import METHODS
-from tests.subjects import beam_goal, bowtie, espar, null_goal, sparse_array
+from tests.subjects import BEST_WITH_LOSS, beam_goal, bowtie, espar, null_goal, sparse_array
 from tests.support import example, random_multiport, staged, study_of, trio
 from tests.test_design import LIMITED, SHAPE, problem_of
 
@@ -90,13 +90,13 @@ def test_a_method_that_cannot_serve_says_which_can(method):
         study_of(trio(frequency=["290 MHz", "300 MHz"], optimizer=method))
 
 
-@pytest.mark.parametrize(("nulls", "best"), [(0, 13.335), (1, 13.298), (2, 13.188), (4, 12.880), (8, 12.263)])
+@pytest.mark.parametrize(("nulls", "best"), BEST_WITH_LOSS.items())
 def test_auto_reaches_the_best_known_with_loss(nulls, best):
     design = ra.optimize(espar(), null_goal(nulls))
     assert design.goal_met and design.gain_dbi >= best - 0.002
 
 
-@pytest.mark.parametrize(("nulls", "best"), [(0, 15.796), (8, 14.362)])
+@pytest.mark.parametrize(("nulls", "best"), [(0, 15.796), (8, 14.383)])
 def test_auto_reaches_the_best_known_lossless(nulls, best):
     assert ra.optimize(espar(0), null_goal(nulls), effort=2).gain_dbi >= best - 0.002
 

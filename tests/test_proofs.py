@@ -23,7 +23,7 @@ from reactenna.synthesis.bounds.result import Certificate, gap_db
 from reactenna.synthesis.bounds.tiling import is_a_tiling
 from reactenna.synthesis.problem.figures import Figures
 from tests import subjects
-from tests.subjects import bowtie, espar, null_goal
+from tests.subjects import BEST_WITH_LOSS, bowtie, espar, null_goal
 from tests.support import example, opened, random_multiport, staged, study_of, trio
 from tests.test_bounds import GENTLE, LOADS
 from tests.test_design import BEAM, SHAPE, problem_of
@@ -120,7 +120,7 @@ def test_a_certificate_that_is_wrong_in_any_way_proves_nothing():
 @pytest.mark.parametrize("nulls", [0, 2])
 def test_lifting_proves_a_true_level_and_never_a_false_one(nulls):
     problem = subjects.problem_of(espar(), null_goal(nulls))
-    relaxation, best = Relaxation(problem, scopes.scopes_of(problem)[0]), {0: 13.335, 2: 13.189}[nulls]
+    relaxation, best = Relaxation(problem, scopes.scopes_of(problem)[0]), BEST_WITH_LOSS[nulls]
     for offset in (0.01, -0.005):
         rungs, level = ladder.Ladder(relaxation), -(10 ** ((best + offset) / 10))
         while rungs.order <= 5 and rungs.value < level:
