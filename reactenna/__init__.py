@@ -31,8 +31,8 @@ if TYPE_CHECKING:
     from reactenna.api.saving import save
     from reactenna.basics.errors import InputError, ReactennaError
     from reactenna.study.schema import Study
-    from reactenna.synthesis.arrays.admittances import Admittances
     from reactenna.synthesis.bounds.result import Bound
+    from reactenna.synthesis.geometry.admittances import Admittances
     from reactenna.synthesis.problem.design import Design
 
 __version__ = "1.0.0"
@@ -89,7 +89,7 @@ _HOMES = {
     "study.schema": "Study",
     "synthesis.problem.design": "Design",
     "synthesis.bounds.result": "Bound",
-    "synthesis.arrays.admittances": "Admittances",
+    "synthesis.geometry.admittances": "Admittances",
     "basics.errors": "InputError ReactennaError",
 }
 

@@ -14,7 +14,7 @@ from reactenna.pipeline.outputs.summary import summarize
 from reactenna.solvers.emf import ParallelDipoles
 from reactenna.solvers.registry import SOLVERS
 from reactenna.study.problems import extract, specification_of
-from reactenna.synthesis.arrays.empirical import EmpiricalSearch
+from reactenna.synthesis.geometry.empirical import EmpiricalSearch
 from reactenna.synthesis.optimize import optimize
 from reactenna.synthesis.problem.merit import Sharpness
 from tests.support import WAVELENGTH, example, staged, study_of, summary_of, trio

@@ -17,8 +17,8 @@ from reactenna.basics.forking import forked_map
 from reactenna.geometry.antenna import Sizes
 from reactenna.network.directions import Directions
 from reactenna.study.problems import hardware_of
+from reactenna.synthesis.geometry.space import Space
 from reactenna.synthesis.problem.as_built import AsBuilt
-from reactenna.synthesis.sizes.space import Space
 from tests.subjects import problem_of
 from tests.support import (
     SOIL,

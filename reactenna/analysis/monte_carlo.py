@@ -6,10 +6,10 @@ import numpy as np
 
 from reactenna.basics.arrays import FloatArray
 from reactenna.loads.tolerances import Tolerances
+from reactenna.synthesis.geometry.size_errors import SizeErrors
 from reactenna.synthesis.problem.as_built import AsBuilt
 from reactenna.synthesis.problem.scenario import worst_figures
 from reactenna.synthesis.problem.yield_limits import key_for, worst_misses_db, yield_limits
-from reactenna.synthesis.sizes.errors import SizeErrors
 
 _REPORTING_STREAM, _STREAM_OF_SIZES = 0, 3
 # A design that lies on a limit has half of its builds miss it. Far fewer than that is a limit too fine to build.

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from reactenna.api.arguments import warn_of
 from reactenna.basics.errors import InputError
 from reactenna.network.directions import Directions
-from reactenna.synthesis.arrays.admittances import Admittances, recover
+from reactenna.synthesis.geometry.admittances import Admittances, recover
 
 
 def recover_admittances(

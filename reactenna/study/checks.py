@@ -24,12 +24,12 @@ from reactenna.study.problems import specification_of, users_own_patterns
 from reactenna.study.schema import Study
 from reactenna.study.starts import check_start
 from reactenna.synthesis.bounds.applicability import proof_objection
+from reactenna.synthesis.geometry.size_errors import SizeErrors
 from reactenna.synthesis.problem.circuit import ladders_of
 from reactenna.synthesis.problem.problem import Specification
 from reactenna.synthesis.problem.requirements import Fit
 from reactenna.synthesis.problem.scenario import Scenario, by_goal
 from reactenna.synthesis.problem.yield_limits import yield_limits
-from reactenna.synthesis.sizes.errors import SizeErrors
 
 _MOST_SCAN_ANGLES = 400
 _MOST_WAVELENGTHS, _MOST_WITH_ANCHORS = 5000, 10_000_000

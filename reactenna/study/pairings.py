@@ -17,11 +17,11 @@ from reactenna.solvers.isotropic import Isotropic
 from reactenna.solvers.registry import SOLVERS
 from reactenna.study.problems import hardware_of, searches_sizes
 from reactenna.study.schema import Study
-from reactenna.synthesis.arrays.move_limits import MoveLimits
+from reactenna.synthesis.geometry.move_limits import MoveLimits
+from reactenna.synthesis.geometry.size_refinement import WireSizes
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.problem.excitations import AllFeeds
 from reactenna.synthesis.problem.problem import Specification
-from reactenna.synthesis.sizes.refinement import WireSizes
 
 
 def _check_stubs(study: Study, loads: LoadSet) -> None:

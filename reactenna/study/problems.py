@@ -18,7 +18,9 @@ from reactenna.solvers.exports.pattern_set import PatternDrive, embedded_pattern
 from reactenna.solvers.hardware import Hardware
 from reactenna.solvers.registry import SOLVERS
 from reactenna.study.schema import Study
-from reactenna.synthesis.arrays.refinement import ArrayVariables
+from reactenna.synthesis.geometry.array_refinement import ArrayVariables
+from reactenna.synthesis.geometry.size_refinement import WireSizes
+from reactenna.synthesis.geometry.size_variables import SizeVariables
 from reactenna.synthesis.goals.between_feeds import with_limits_between_feeds
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.problem.excitations import AllFeeds, EachFeed, Excitation, Illuminated, SomeFeeds, Steered
@@ -26,8 +28,6 @@ from reactenna.synthesis.problem.problem import Refinement, Specification
 from reactenna.synthesis.problem.scenario import Scenario
 from reactenna.synthesis.search.wire_stubs import PrintedLines, WireStubs
 from reactenna.synthesis.search.yields import ForYield
-from reactenna.synthesis.sizes.refinement import WireSizes
-from reactenna.synthesis.sizes.variables import SizeVariables
 
 # Radians between samples, times the antenna's electrical radius, at which no lobe hides 0.1 dB between two.
 _LOBE_SAMPLING = 0.15

@@ -52,8 +52,8 @@ from reactenna.solvers.registry import ANTENNAS, SOLVERS
 from reactenna.solvers.solver import SolvedAntenna
 from reactenna.study.error_messages import mistakes_in
 from reactenna.study.levels import check_level_units, in_dbsm
-from reactenna.synthesis.arrays.vary import Vary
 from reactenna.synthesis.bounds.settings import BoundSettings
+from reactenna.synthesis.geometry.vary import Vary
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.goals.registry import GOALS
 from reactenna.synthesis.methods.registry import Optimizer

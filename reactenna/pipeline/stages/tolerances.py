@@ -7,9 +7,9 @@ from reactenna.pipeline.stages.built import final_network
 from reactenna.pipeline.stages.design import design_from_dataset, problem_from
 from reactenna.pipeline.stages.stage import Inputs, notes, other_figures, present, unit_of
 from reactenna.study.schema import Study
+from reactenna.synthesis.geometry.size_errors import SizeErrors
 from reactenna.synthesis.problem.as_built import AsBuilt
 from reactenna.synthesis.problem.scenario import all_figures
-from reactenna.synthesis.sizes.errors import SizeErrors
 
 if TYPE_CHECKING:
     import xarray as xr

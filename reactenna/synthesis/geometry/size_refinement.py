@@ -8,17 +8,17 @@ import numpy as np
 
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.progress import keeper, listening
-from reactenna.synthesis.arrays.refinement import ArrayVariables
+from reactenna.synthesis.geometry.array_refinement import ArrayVariables
+from reactenna.synthesis.geometry.rounding import rounded
+from reactenna.synthesis.geometry.size_search import Record, SizeSearch, Visit
+from reactenna.synthesis.geometry.size_variables import SizeVariables
+from reactenna.synthesis.geometry.space import Space
 from reactenna.synthesis.problem.as_built import reassessed
 from reactenna.synthesis.problem.design import Design, FullSolution
 from reactenna.synthesis.problem.figures import Figures
 from reactenna.synthesis.problem.problem import Caveat, Problem, Refinement
 from reactenna.synthesis.problem.search_record import Budget, History, StopReason
 from reactenna.synthesis.search import auto
-from reactenna.synthesis.sizes.rounding import rounded
-from reactenna.synthesis.sizes.search import Record, SizeSearch, Visit
-from reactenna.synthesis.sizes.space import Space
-from reactenna.synthesis.sizes.variables import SizeVariables
 
 _ROUNDS_OF_CHOICES = 3
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.progress import listening
-from reactenna.synthesis.arrays.empirical import EmpiricalSearch
-from reactenna.synthesis.arrays.vary import Vary
+from reactenna.synthesis.geometry.empirical import EmpiricalSearch
+from reactenna.synthesis.geometry.vary import Vary
 from reactenna.synthesis.problem.as_built import AsBuilt, reassessed
 from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.problem import Caveat, Problem, Refinement

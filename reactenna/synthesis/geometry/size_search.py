@@ -16,9 +16,9 @@ from reactenna.basics.errors import SolverError
 from reactenna.basics.forking import forked_map
 from reactenna.basics.progress import announce
 from reactenna.basics.threads import usable_cores
+from reactenna.synthesis.geometry.space import Solved, Space
+from reactenna.synthesis.geometry.stepping import Standing, best_step, costs_of
 from reactenna.synthesis.problem.search_record import Budget, StopReason
-from reactenna.synthesis.sizes.space import Solved, Space
-from reactenna.synthesis.sizes.stepping import Standing, best_step, costs_of
 
 _FIRST_RADIUS, _WIDEST_RADIUS, _LAST_RADIUS = 0.4, 1.2, 1e-3
 _FIRST_PENALTY, _LAST_PENALTY = 5.0, 3e3

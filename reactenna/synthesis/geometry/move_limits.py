@@ -5,7 +5,7 @@ import numpy as np
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.errors import Mistake
 from reactenna.geometry.antenna import check_numbers
-from reactenna.synthesis.arrays.vary import Moves
+from reactenna.synthesis.geometry.vary import Moves
 
 MOST_MOVING = 200
 # Limits are aimed at from this far inside, since a penalty always leaves a little over.

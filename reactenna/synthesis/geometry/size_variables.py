@@ -12,8 +12,8 @@ from reactenna.geometry.junctions import find_junctions
 from reactenna.geometry.margins import Margins
 from reactenna.geometry.structure import Structure
 from reactenna.loads.load import Band
-from reactenna.synthesis.arrays.move_limits import MOST_MOVING, MoveLimits
-from reactenna.synthesis.arrays.vary import Moves, SymbolRange, Vary
+from reactenna.synthesis.geometry.move_limits import MOST_MOVING, MoveLimits
+from reactenna.synthesis.geometry.vary import Moves, SymbolRange, Vary
 from reactenna.synthesis.problem.design import Design
 
 _COARSEST_STEP, _STEP_WAVELENGTHS = 1e-3, 1e-3

@@ -9,7 +9,7 @@ import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray, IntArray
 from reactenna.network.multiport import Multiport, port_matrices
-from reactenna.synthesis.arrays.move_limits import MoveLimits
+from reactenna.synthesis.geometry.move_limits import MoveLimits
 from reactenna.synthesis.problem.layout import Layout, wanted_fields
 from reactenna.synthesis.problem.scenario import Scenario
 

@@ -12,12 +12,12 @@ from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.errors import Unbuildable
 from reactenna.basics.progress import announce, listening
 from reactenna.network.multiport import Multiport
-from reactenna.synthesis.arrays.array_descents import ArrayDescents, WeightVariables
-from reactenna.synthesis.arrays.evolution import Evolution
-from reactenna.synthesis.arrays.move_limits import MoveLimits
-from reactenna.synthesis.arrays.surrogates import AdmittanceModel, FrozenPatterns, SurrogateInputs
-from reactenna.synthesis.arrays.thinning import thinned
-from reactenna.synthesis.arrays.vary import Vary
+from reactenna.synthesis.geometry.array_descents import ArrayDescents, WeightVariables
+from reactenna.synthesis.geometry.blank_hutt import AdmittanceModel, FrozenPatterns, SurrogateInputs
+from reactenna.synthesis.geometry.evolution import Evolution
+from reactenna.synthesis.geometry.move_limits import MoveLimits
+from reactenna.synthesis.geometry.thinning import thinned
+from reactenna.synthesis.geometry.vary import Vary
 from reactenna.synthesis.problem.design import Design, FullSolution
 from reactenna.synthesis.problem.excitations import AllFeeds, with_strongest_at_zero_phase
 from reactenna.synthesis.problem.problem import Problem

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from reactenna.basics.arrays import BoolArray, ComplexArray, FloatArray
-from reactenna.synthesis.arrays.move_limits import MoveLimits
-from reactenna.synthesis.arrays.surrogates import FrozenPatterns
+from reactenna.synthesis.geometry.blank_hutt import FrozenPatterns
+from reactenna.synthesis.geometry.move_limits import MoveLimits
 from reactenna.synthesis.problem.excitations import AllFeeds
 from reactenna.synthesis.problem.load_variables import LoadVariables
 from reactenna.synthesis.problem.merit import Merit, Sharpness

@@ -16,7 +16,7 @@ from reactenna.basics.arrays import FloatArray
 from reactenna.basics.forking import forked_map
 from reactenna.basics.progress import announce
 from reactenna.basics.threads import usable_cores
-from reactenna.synthesis.arrays.array_descents import ArrayDescents
+from reactenna.synthesis.geometry.array_descents import ArrayDescents
 from reactenna.synthesis.problem.merit import Sharpness
 from reactenna.synthesis.problem.search_record import Budget
 from reactenna.synthesis.search.descents import STEPS, Descents, distinct_best

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from reactenna.basics.arrays import FloatArray
-from reactenna.synthesis.sizes.space import Solved, Space
+from reactenna.synthesis.geometry.space import Solved, Space
 
 # In radians. SLSQP starts from unit curvature, which is about right in this unit.
 _UNIT = 0.2

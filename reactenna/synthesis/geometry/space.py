@@ -8,7 +8,10 @@ import numpy as np
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.geometry.structure import Structure
 from reactenna.network.health import BALANCE_TOLERANCE
-from reactenna.synthesis.arrays.array_descents import WeightVariables
+from reactenna.synthesis.geometry.array_descents import WeightVariables
+from reactenna.synthesis.geometry.embedding import Embedding
+from reactenna.synthesis.geometry.linear_surrogate import Outlook, Surrogate
+from reactenna.synthesis.geometry.size_variables import SizeVariables
 from reactenna.synthesis.problem.balance import BALANCE
 from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.excitations import AllFeeds, with_strongest_at_zero_phase
@@ -16,9 +19,6 @@ from reactenna.synthesis.problem.probes import Accepted, Probe, Radiated
 from reactenna.synthesis.problem.problem import Linearizer, Problem
 from reactenna.synthesis.problem.requirements import AtMost
 from reactenna.synthesis.problem.scenario import Scenario
-from reactenna.synthesis.sizes.embedding import Embedding
-from reactenna.synthesis.sizes.surrogate import Outlook, Surrogate
-from reactenna.synthesis.sizes.variables import SizeVariables
 
 _STEP = 1e-6
 _NUMBERS_AT_ONCE = 500_000

@@ -12,10 +12,10 @@ from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.network.directions import Directions
 from reactenna.network.linearized import Linearized, changes_by_shares
 from reactenna.network.multiport import Multiport, adjoint
+from reactenna.synthesis.geometry.embedding import Embedding, Waves
 from reactenna.synthesis.problem.layout import Layout, as_wanted, wanted_directions
 from reactenna.synthesis.problem.merit import Merit
 from reactenna.synthesis.problem.scenario import Scenario
-from reactenna.synthesis.sizes.embedding import Embedding, Waves
 
 
 @dataclass(frozen=True)

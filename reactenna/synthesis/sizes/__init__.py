@@ -1,1 +1,0 @@
-"""The design of the wires themselves: their lengths, their places, and a deck's symbols."""
