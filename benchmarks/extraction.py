@@ -8,7 +8,7 @@ import PyNEC
 
 import reactenna as ra
 from benchmarks.measuring import STUDIES, Row, in_a_process, timed
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.wires.structure import Structure
 from reactenna.pipeline.stages.network import network_dataset
 
 

@@ -10,7 +10,7 @@ from scipy.linalg import lu_factor, lu_solve
 import reactenna as ra
 from benchmarks.extraction import plain_context
 from benchmarks.measuring import Row, timed
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.wires.structure import Structure
 from reactenna.solvers.registry import SOLVERS
 
 

@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 
 import reactenna as ra
 from benchmarks.measuring import STUDIES, Row, timed
-from reactenna.geometry.cards import PYNEC_LIGHT_SPEED
+from reactenna.geometry.wires.cards import PYNEC_LIGHT_SPEED
 
 # The best of many local searches by separate prototypes, in dBi, and the least speed over the baseline.
 CASES = {"yagi-cut": (11.967, 3), "yagi-long": (16.598, 10)}

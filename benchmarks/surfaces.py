@@ -17,7 +17,7 @@ import yaml
 
 import reactenna as ra
 from benchmarks.measuring import ROOT, STUDIES, Row, in_a_process, timed
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.wires.structure import Structure
 from reactenna.pipeline.stages.network import network_dataset
 
 SIDES = (8, 16, 32)

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 
 import reactenna as ra
 from reactenna.geometry.deck.reader import read_deck
-from reactenna.geometry.skin import internal_impedance
-from reactenna.geometry.stepped_tubes import uniform_half
+from reactenna.geometry.wires.skin import internal_impedance
+from reactenna.geometry.wires.stepped_tubes import uniform_half
 from reactenna.network.dataset import multiport_from_dataset
 from reactenna.pipeline.outputs.deck import terminated_deck
 from reactenna.study.checks import check_study

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 import reactenna as ra
 from reactenna.basics.errors import SolverError
 from reactenna.geometry.ground import Ground
-from reactenna.geometry.structure import Port, SegmentLoad, Structure, Wire
-from reactenna.geometry.terminations import Stub, terminate
+from reactenna.geometry.wires.structure import Port, SegmentLoad, Structure, Wire
+from reactenna.geometry.wires.terminations import Stub, terminate
 from reactenna.network.dataset import multiport_from_dataset
 from reactenna.network.directions import Directions, polarized
 from reactenna.network.health import health_warnings, measure_health

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reactenna.basics.errors import Mistake
-from reactenna.geometry.cards import CardWriter, deck_text
-from reactenna.geometry.rules import wire_distances
-from reactenna.geometry.structure import Structure, Wire
+from reactenna.geometry.wires.cards import CardWriter, deck_text
+from reactenna.geometry.wires.rules import wire_distances
+from reactenna.geometry.wires.structure import Structure, Wire
 from reactenna.study.checks import check_study
 from tests.support import SOIL, WAVELENGTH, study_of, trio
 

@@ -12,7 +12,7 @@ from reactenna.basics.duals import Dual
 from reactenna.basics.errors import InputError
 from reactenna.geometry.deck.reader import read_deck
 from reactenna.geometry.ground import FREE_SPACE, PERFECT
-from reactenna.geometry.structure import Connection, Port, SegmentLoad, Structure, Wire
+from reactenna.geometry.wires.structure import Connection, Port, SegmentLoad, Structure, Wire
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import impedance_of
 from reactenna.solvers.moment.mesh import Mesh

@@ -7,8 +7,8 @@ import numpy as np
 
 from reactenna.analysis.second_solutions import simulate
 from reactenna.analysis.verification import drives_for, goal_directions, readings_in
-from reactenna.geometry.structure import Structure
-from reactenna.geometry.variants import with_finer_segments, without_loss
+from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.variants import with_finer_segments, without_loss
 from reactenna.network.multiport import impedance_of, reflection_of
 from reactenna.network.scattering import scattering_balance
 from reactenna.solvers.hardware import Hardware

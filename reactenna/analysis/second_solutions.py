@@ -9,7 +9,7 @@ import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.progress import announce
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.wires.structure import Structure
 from reactenna.network.directions import Directions
 from reactenna.network.patterns import Patterns
 from reactenna.solvers.hardware import Hardware

@@ -7,7 +7,7 @@ import numpy as np
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.progress import listening
 from reactenna.geometry.plane_wave import PlaneWave
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.wires.structure import Structure
 from reactenna.network.directions import Directions
 from reactenna.synthesis.methods.registry import Optimizer
 from reactenna.synthesis.optimize import optimize

@@ -10,7 +10,7 @@ from reactenna.basics.errors import Mistake, quoted, suggest
 from reactenna.basics.spec import Resistance, Spec
 from reactenna.basics.units import LENGTH
 from reactenna.geometry.plane_wave import PlaneWave
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.wires.structure import Structure
 
 
 def read_length_unit(value: Any) -> str:

@@ -11,7 +11,7 @@ from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.errors import Mistake, inside
 from reactenna.basics.spec import Count, as_list, context_of
 from reactenna.basics.units import LENGTH, read_quantity, write_quantity, written_unit
-from reactenna.geometry.terminations import Termination
+from reactenna.geometry.wires.terminations import Termination
 from reactenna.loads.built_line import BuiltLine
 from reactenna.loads.load import Band, Load, Part
 from reactenna.loads.load_set import LoadSet

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray
 from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import Attenuation, Length, PhaseConstant, PositiveLength, PositiveResistance, Spec
-from reactenna.geometry.terminations import Lump, Stub, Termination
+from reactenna.geometry.wires.terminations import Lump, Stub, Termination
 from reactenna.loads.load import Band, Load, Part
 
 _DECIBELS_PER_NEPER = 20 / np.log(10)

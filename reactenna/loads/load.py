@@ -9,9 +9,9 @@ from pydantic import Field
 
 from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray
 from reactenna.basics.spec import Numbers, Spec
-from reactenna.geometry.structure import Structure
-from reactenna.geometry.stubs import StubShape
-from reactenna.geometry.terminations import Lump, Termination
+from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.stubs import StubShape
+from reactenna.geometry.wires.terminations import Lump, Termination
 from reactenna.network.multiport import reflection_of
 
 

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from reactenna.basics.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from reactenna.basics.errors import Mistake, inside
-from reactenna.geometry.structure import Structure
-from reactenna.geometry.terminations import Termination
+from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.terminations import Termination
 from reactenna.loads.load import Band, Load, Part
 
 

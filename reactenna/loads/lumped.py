@@ -10,7 +10,7 @@ from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import Capacitance, Inductance
 from reactenna.basics.units import engineering
-from reactenna.geometry.terminations import SeriesParts, Termination
+from reactenna.geometry.wires.terminations import SeriesParts, Termination
 from reactenna.loads.load import Band, ImpedanceLoad, Load, Part
 
 _E24 = (

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, create_model
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import Numbers, Spec, as_list, plain_word
-from reactenna.geometry.terminations import Cable, Element, InSeries, Lump, SeriesParts
+from reactenna.geometry.wires.terminations import Cable, Element, InSeries, Lump, SeriesParts
 from reactenna.loads.lines import Line, OpenLine, ShortedLine
 from reactenna.loads.load import Band, Load, Part
 from reactenna.loads.load_set import LoadSet

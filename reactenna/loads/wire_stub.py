@@ -9,9 +9,9 @@ from pydantic import Field
 from reactenna.basics.arrays import WAVE_IMPEDANCE
 from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import PositiveLength
-from reactenna.geometry.elements import Axis
-from reactenna.geometry.structure import Structure
-from reactenna.geometry.stubs import StubShape
+from reactenna.geometry.wires.elements import Axis
+from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.stubs import StubShape
 from reactenna.loads.built_line import BuiltLine
 from reactenna.loads.lines import ShortedLine
 from reactenna.loads.load import Band, Load, Part

@@ -7,9 +7,9 @@ import numpy as np
 from reactenna.basics.arrays import LIGHT_SPEED, WAVE_IMPEDANCE, ComplexArray, FloatArray, squared
 from reactenna.basics.errors import Mistake
 from reactenna.geometry.antenna import Size
-from reactenna.geometry.junctions import joined_wires
-from reactenna.geometry.structure import IMPEDANCE, Structure
-from reactenna.geometry.terminations import impedance_at
+from reactenna.geometry.wires.junctions import joined_wires
+from reactenna.geometry.wires.structure import IMPEDANCE, Structure
+from reactenna.geometry.wires.terminations import impedance_at
 from reactenna.network.multiport import Multiport
 from reactenna.network.wire_patterns import WirePatterns
 from reactenna.solvers.nec import FIELD_TO_PATTERN, multiport_from_admittance

@@ -11,9 +11,9 @@ from reactenna.basics.errors import Unbuildable
 from reactenna.geometry.antenna import Antenna, MovableAntenna, Sizes
 from reactenna.geometry.board.copper import line_fault
 from reactenna.geometry.plane_wave import PlaneWave
-from reactenna.geometry.rules import check_clearance
-from reactenna.geometry.structure import Structure
-from reactenna.geometry.stubs import collision, with_stubs
+from reactenna.geometry.wires.rules import check_clearance
+from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.stubs import collision, with_stubs
 from reactenna.loads.built_line import built_board
 from reactenna.loads.load_set import LoadSet
 from reactenna.loads.matching import Ladders

@@ -8,8 +8,8 @@ from pydantic import Field, model_validator
 from reactenna.basics.arrays import LIGHT_SPEED, FloatArray, squared
 from reactenna.basics.spec import Numbers
 from reactenna.geometry.antenna import MovableAntenna, Size, check_numbers
-from reactenna.geometry.elements import Positions
-from reactenna.geometry.structure import Port, Structure, Wire, as_point
+from reactenna.geometry.wires.elements import Positions
+from reactenna.geometry.wires.structure import Port, Structure, Wire, as_point
 from reactenna.network.multiport import Multiport
 from reactenna.network.point_patterns import PointPatterns
 from reactenna.solvers.solver import Cost, Outcome, Solver, Trial

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from reactenna.basics.arrays import ComplexArray
-from reactenna.geometry.terminations import Element, totals_of
+from reactenna.geometry.wires.terminations import Element, totals_of
 from reactenna.solvers.solver import Outcome, Trial
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from reactenna.basics.arrays import ComplexArray, FloatArray, IntArray
 from reactenna.basics.duals import Dual
 from reactenna.basics.progress import listening
-from reactenna.geometry.junctions import joined_wires
-from reactenna.geometry.structure import Port, Structure
+from reactenna.geometry.wires.junctions import joined_wires
+from reactenna.geometry.wires.structure import Port, Structure
 from reactenna.loads.load import Band
 from reactenna.network.directions import Directions
 from reactenna.network.linearized import Linearized, changes_by_shares, per_current

@@ -7,11 +7,11 @@ from reactenna.basics.errors import SolverError
 from reactenna.basics.progress import announce
 from reactenna.basics.units import engineering
 from reactenna.geometry.antenna import Size
-from reactenna.geometry.cards import PYNEC_LIGHT_SPEED
 from reactenna.geometry.ground import FREE_SPACE, PERFECT
 from reactenna.geometry.plane_wave import PlaneWave
-from reactenna.geometry.structure import Structure
-from reactenna.geometry.terminations import Generator, Termination, terminate
+from reactenna.geometry.wires.cards import PYNEC_LIGHT_SPEED
+from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.terminations import Generator, Termination, terminate
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
 from reactenna.network.wire_patterns import WirePatterns

@@ -11,9 +11,9 @@ import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray
 from reactenna.basics.errors import Mistake, SolverError
-from reactenna.geometry.cards import NEC2C_LIGHT_SPEED, Card, CardWriter, deck_text
-from reactenna.geometry.skin import internal_impedance, skin_limit
-from reactenna.geometry.structure import METAL, Structure
+from reactenna.geometry.wires.cards import NEC2C_LIGHT_SPEED, Card, CardWriter, deck_text
+from reactenna.geometry.wires.skin import internal_impedance, skin_limit
+from reactenna.geometry.wires.structure import METAL, Structure
 from reactenna.solvers.engine import NecSolution, Sources
 from reactenna.solvers.nec import NecSolver
 

@@ -7,8 +7,8 @@ numbers through one condition at each end of the segment (Burke and Poggio 1981,
 import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray
-from reactenna.geometry.junctions import find_junctions
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.wires.junctions import find_junctions
+from reactenna.geometry.wires.structure import Structure
 
 
 def current_terms(structure: Structure, frequency: float, centres: ComplexArray) -> ComplexArray:

@@ -8,8 +8,8 @@ import numpy as np
 
 from reactenna.basics.errors import Mistake, SolverError
 from reactenna.geometry.antenna import Size
-from reactenna.geometry.cards import PYNEC_LIGHT_SPEED, Card, CardWriter
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.wires.cards import PYNEC_LIGHT_SPEED, Card, CardWriter
+from reactenna.geometry.wires.structure import Structure
 from reactenna.solvers.nec import built_structure, nec_cost, waves_at_feeds
 from reactenna.solvers.solver import Cost, Outcome, Solver, Trial
 

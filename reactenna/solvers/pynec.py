@@ -10,8 +10,8 @@ import numpy as np
 
 from reactenna.basics.errors import Mistake, SolverError
 from reactenna.basics.units import engineering
-from reactenna.geometry.cards import PYNEC_LIGHT_SPEED, Card, CardWriter
-from reactenna.geometry.structure import Connection, Structure, Wire
+from reactenna.geometry.wires.cards import PYNEC_LIGHT_SPEED, Card, CardWriter
+from reactenna.geometry.wires.structure import Connection, Structure, Wire
 from reactenna.solvers import nec2c
 from reactenna.solvers.engine import NecSolution, Sources
 from reactenna.solvers.nec import NecSolver

@@ -3,8 +3,8 @@
 from reactenna.geometry.antenna import Antenna
 from reactenna.geometry.board.antenna import Board
 from reactenna.geometry.deck.antenna import NecDeck
-from reactenna.geometry.generators import DipoleGrid, Dipoles, Ring, Yagi
 from reactenna.geometry.mmana.antenna import Mmana
+from reactenna.geometry.wires.generators import DipoleGrid, Dipoles, Ring, Yagi
 from reactenna.solvers.board.solver import BoardSolver
 from reactenna.solvers.emf import EmfSolver
 from reactenna.solvers.exports.antenna import Imported

@@ -8,8 +8,8 @@ from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.errors import Mistake
 from reactenna.geometry.antenna import Antenna, Size
 from reactenna.geometry.plane_wave import PlaneWave
-from reactenna.geometry.structure import Structure
-from reactenna.geometry.terminations import Element, Termination
+from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.terminations import Element, Termination
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
 

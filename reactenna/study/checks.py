@@ -11,7 +11,7 @@ from reactenna.basics.text import Stamp, stamp_of
 from reactenna.geometry.antenna import Antenna, Size
 from reactenna.geometry.deck.antenna import WireFile
 from reactenna.geometry.ground import Ground
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.wires.structure import Structure
 from reactenna.network.directions import Directions, all_directions
 from reactenna.network.patterns import Patterns
 from reactenna.network.wire_patterns import WirePatterns

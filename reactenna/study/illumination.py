@@ -9,7 +9,7 @@ from reactenna.basics.errors import Key, Mistake, inside
 from reactenna.basics.text import Stamp, stamp_of
 from reactenna.geometry.deck.antenna import WireFile
 from reactenna.geometry.plane_wave import PlaneWave
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.wires.structure import Structure
 from reactenna.solvers.exports.antenna import Imported
 from reactenna.solvers.exports.scattering import check_scattering
 from reactenna.solvers.registry import SOLVERS

@@ -8,8 +8,8 @@ from reactenna.geometry.board.antenna import Board
 from reactenna.geometry.board.copper import line_fault
 from reactenna.geometry.board.model import PrintedBoard
 from reactenna.geometry.deck.antenna import NecDeck
-from reactenna.geometry.elements import ElementArray
-from reactenna.geometry.stubs import collision
+from reactenna.geometry.wires.elements import ElementArray
+from reactenna.geometry.wires.stubs import collision
 from reactenna.loads.built_line import built_board
 from reactenna.loads.load_set import LoadSet
 from reactenna.loads.matching import Ladders

@@ -8,7 +8,7 @@ from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray
 from reactenna.basics.errors import inside
 from reactenna.geometry.antenna import MovableAntenna
 from reactenna.geometry.board.antenna import Board
-from reactenna.geometry.structure import Structure, as_point
+from reactenna.geometry.wires.structure import Structure, as_point
 from reactenna.loads.load_set import LoadSet
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport

@@ -16,7 +16,7 @@ from reactenna.geometry.board.model import Gap, Patch, PrintedBoard, Sheet, Slab
 from reactenna.geometry.board.shapes import Drawn, Pair, Placing, Shape, Shapes, draw_all
 from reactenna.geometry.board.sizing import estimated_unknowns
 from reactenna.geometry.board.slips import slips_on
-from reactenna.geometry.structure import Port, Structure
+from reactenna.geometry.wires.structure import Port, Structure
 
 _MOST_SHAPES = 5000
 _LIBRARIES = ("ngsolve", "shapely", "ezdxf")

@@ -17,11 +17,11 @@ from reactenna.geometry.antenna import Antenna, Size, Sizes
 from reactenna.geometry.deck.lines import redefined_symbols, symbols_of, with_symbols
 from reactenna.geometry.deck.reader import Deck, read_deck
 from reactenna.geometry.deck.symbols import DeckNumber, Metres, in_lower_case
-from reactenna.geometry.junctions import free_ends, joined_wires
 from reactenna.geometry.plane_wave import PlaneWave
-from reactenna.geometry.rules import JOINING_DISTANCE, check_clearance, check_segments, check_steps
-from reactenna.geometry.stepped_tubes import with_uniform_elements
-from reactenna.geometry.structure import Port, Structure
+from reactenna.geometry.wires.junctions import free_ends, joined_wires
+from reactenna.geometry.wires.rules import JOINING_DISTANCE, check_clearance, check_segments, check_steps
+from reactenna.geometry.wires.stepped_tubes import with_uniform_elements
+from reactenna.geometry.wires.structure import Port, Structure
 
 MOST_MEGABYTES = 10
 # A symbol that moves the wires by less than this is in centimetres, inches or millimetres.

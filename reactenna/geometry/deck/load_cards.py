@@ -7,7 +7,7 @@ import numpy as np
 
 from reactenna.basics.arrays import IntArray
 from reactenna.geometry.deck.lines import DeckLine
-from reactenna.geometry.structure import IMPEDANCE, METAL, TRAP, SegmentLoad, Segments
+from reactenna.geometry.wires.structure import IMPEDANCE, METAL, TRAP, SegmentLoad, Segments
 
 _INSULATION = 7
 # Beyond this a resistance is an open circuit, and a conductivity a perfect one.

@@ -12,9 +12,9 @@ from reactenna.geometry.deck.grounds import GroundCards
 from reactenna.geometry.deck.lines import DeckLine, deck_lines, last_line_of
 from reactenna.geometry.deck.load_cards import is_symmetric, loads_of
 from reactenna.geometry.deck.wires import WireBuilder
-from reactenna.geometry.junctions import grounded_ends
 from reactenna.geometry.plane_wave import PlaneWave
-from reactenna.geometry.structure import Connection, Port, SegmentLoad, Structure
+from reactenna.geometry.wires.junctions import grounded_ends
+from reactenna.geometry.wires.structure import Connection, Port, SegmentLoad, Structure
 
 _DEFAULT_MEGAHERTZ = 299.8
 _MOST_FREQUENCIES = 100_000

@@ -13,7 +13,7 @@ import numpy as np
 
 from reactenna.basics.arrays import FloatArray
 from reactenna.geometry.deck.lines import DeckLine
-from reactenna.geometry.structure import Wire, as_point
+from reactenna.geometry.wires.structure import Wire, as_point
 
 MOST_SEGMENTS = 50_000
 _MOST_MOVES = 500_000

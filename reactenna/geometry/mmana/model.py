@@ -13,10 +13,10 @@ from reactenna.basics.errors import InputError, quoted
 from reactenna.geometry.deck.reader import MOST_WARNINGS, Deck
 from reactenna.geometry.deck.wires import MOST_SEGMENTS
 from reactenna.geometry.ground import FREE_SPACE, PERFECT, Ground, Soil
-from reactenna.geometry.junctions import grounded_ends
 from reactenna.geometry.mmana.reader import MmanaFile, Row
 from reactenna.geometry.mmana.segmenting import Rod, junctions_of, refine_toward
-from reactenna.geometry.structure import IMPEDANCE, METAL, TRAP, Port, SegmentLoad, Structure, Wire
+from reactenna.geometry.wires.junctions import grounded_ends
+from reactenna.geometry.wires.structure import IMPEDANCE, METAL, TRAP, Port, SegmentLoad, Structure, Wire
 
 _WIRE = "x1, y1, z1, x2, y2, z2, radius, segments"
 _PLACE = re.compile(r"w0*(\d{1,6})([bce])([-+]?\d+)?", re.IGNORECASE | re.ASCII)

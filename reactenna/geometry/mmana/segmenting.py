@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from reactenna.basics.arrays import FloatArray
-from reactenna.geometry.structure import Wire, as_point
+from reactenna.geometry.wires.structure import Wire, as_point
 
 # A wire's index, and 0 for its start or 1 for its end.
 End = tuple[int, int]

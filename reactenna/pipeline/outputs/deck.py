@@ -8,8 +8,8 @@ import xarray as xr
 
 from reactenna.analysis.cuts import cuts_through
 from reactenna.basics.units import engineering
-from reactenna.geometry.cards import NEC2C_LIGHT_SPEED, Card, CardWriter, deck_text
-from reactenna.geometry.terminations import terminate
+from reactenna.geometry.wires.cards import NEC2C_LIGHT_SPEED, Card, CardWriter, deck_text
+from reactenna.geometry.wires.terminations import terminate
 from reactenna.network.directions import Directions
 from reactenna.pipeline.stages.built import built_from
 from reactenna.solvers.hardware import Hardware

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from reactenna.basics.units import LENGTH
 from reactenna.geometry.antenna import Sizes
-from reactenna.geometry.structure import Wire
+from reactenna.geometry.wires.structure import Wire
 from reactenna.network.multiport import middle_index
 
 _COLUMNS = {

@@ -7,8 +7,8 @@ import numpy as np
 from reactenna.basics.arrays import LIGHT_SPEED
 from reactenna.geometry.board.copper import layers_of, outlines_of
 from reactenna.geometry.board.model import STRIP_RADII, PrintedBoard
-from reactenna.geometry.cards import CardWriter
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.wires.cards import CardWriter
+from reactenna.geometry.wires.structure import Structure
 from reactenna.pipeline.stages.stage import METRES, RATIO, Inputs, notes
 from reactenna.study.checks import antenna_warnings
 from reactenna.study.illumination import scattering_warnings

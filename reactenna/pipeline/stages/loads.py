@@ -6,7 +6,7 @@ import numpy as np
 
 from reactenna.analysis.doubts import mode_warnings
 from reactenna.basics.arrays import FloatArray
-from reactenna.geometry.terminations import totals_of
+from reactenna.geometry.wires.terminations import totals_of
 from reactenna.loads.load import Band
 from reactenna.loads.load_set import LoadSet
 from reactenna.loads.matching import Ladders

@@ -10,8 +10,8 @@ from reactenna.basics.errors import SolverError
 from reactenna.basics.progress import announce
 from reactenna.basics.threads import blas_threads, usable_cores
 from reactenna.geometry.antenna import Size
-from reactenna.geometry.structure import Structure
-from reactenna.geometry.terminations import Generator, impedance_at
+from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.terminations import Generator, impedance_at
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport, adjoint
 from reactenna.network.patterns import harmonics_within

@@ -14,8 +14,8 @@ from reactenna.basics.errors import InputError, MissingFrequency, Mistake, insid
 from reactenna.basics.spec import InputPath, Numbers, PositiveResistance, as_list
 from reactenna.basics.text import Stamp, stamp_of
 from reactenna.geometry.antenna import Size
-from reactenna.geometry.elements import Positions
 from reactenna.geometry.plane_wave import PlaneWave
+from reactenna.geometry.wires.elements import Positions
 from reactenna.network.dataset import read_multiport
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport, through_resistance

@@ -4,8 +4,8 @@ import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray
 from reactenna.basics.duals import Numbers, linear
-from reactenna.geometry.skin import internal_impedance
-from reactenna.geometry.structure import IMPEDANCE, METAL, TRAP, SegmentLoad, Structure
+from reactenna.geometry.wires.skin import internal_impedance
+from reactenna.geometry.wires.structure import IMPEDANCE, METAL, TRAP, SegmentLoad, Structure
 
 _PER_METRE, _PARALLEL = (2, 3), (1, 3, TRAP)
 

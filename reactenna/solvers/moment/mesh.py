@@ -8,8 +8,8 @@ import numpy as np
 
 from reactenna.basics.arrays import BoolArray, IntArray
 from reactenna.basics.duals import Numbers
-from reactenna.geometry.junctions import find_junctions
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.wires.junctions import find_junctions
+from reactenna.geometry.wires.structure import Structure
 
 _MIRRORED = np.array([[1.0], [1.0], [-1.0]])
 

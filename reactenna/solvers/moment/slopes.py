@@ -7,7 +7,7 @@ import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.duals import Dual, Numbers, linear, stack, value_of
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.wires.structure import Structure
 from reactenna.network.directions import Directions
 from reactenna.network.ground_reflection import even_reflection
 from reactenna.solvers.moment.basis import CENTRE, COSINE, Basis, source_rows, times_complex

@@ -13,7 +13,7 @@ from reactenna.basics.progress import announce
 from reactenna.basics.threads import blas_threads
 from reactenna.basics.units import engineering
 from reactenna.geometry.antenna import Size
-from reactenna.geometry.structure import Port, Structure
+from reactenna.geometry.wires.structure import Port, Structure
 from reactenna.network.multiport import Multiport
 from reactenna.solvers.engine import NecSolution, Sources
 from reactenna.solvers.moment.basis import times_complex

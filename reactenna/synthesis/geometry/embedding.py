@@ -8,7 +8,7 @@ import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray, IntArray, squared
 from reactenna.geometry.plane_wave import WAVE_PORT
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.wires.structure import Structure
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport, adjoint
 from reactenna.network.patterns import Patterns

@@ -7,7 +7,7 @@ import numpy as np
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.errors import Mistake
 from reactenna.geometry.antenna import Antenna
-from reactenna.geometry.elements import ElementArray
+from reactenna.geometry.wires.elements import ElementArray
 from reactenna.loads.load import Band
 from reactenna.loads.tolerances import Tolerances
 from reactenna.synthesis.geometry.size_variables import SizeVariables

@@ -8,9 +8,9 @@ import numpy as np
 from reactenna.basics.arrays import BoolArray, FloatArray
 from reactenna.basics.errors import InputError, Mistake, inside, quoted
 from reactenna.geometry.antenna import Antenna, MovableAntenna, Sizes, check_numbers
-from reactenna.geometry.junctions import find_junctions
-from reactenna.geometry.margins import Margins
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.wires.junctions import find_junctions
+from reactenna.geometry.wires.margins import Margins
+from reactenna.geometry.wires.structure import Structure
 from reactenna.loads.load import Band
 from reactenna.synthesis.geometry.move_limits import MOST_MOVING, MoveLimits
 from reactenna.synthesis.geometry.vary import Moves, SymbolRange, Vary

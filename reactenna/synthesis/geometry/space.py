@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.wires.structure import Structure
 from reactenna.network.health import BALANCE_TOLERANCE
 from reactenna.synthesis.geometry.array_descents import WeightVariables
 from reactenna.synthesis.geometry.embedding import Embedding

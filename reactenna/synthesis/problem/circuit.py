@@ -13,7 +13,7 @@ import numpy as np
 
 from reactenna.basics.arrays import FloatArray, IntArray
 from reactenna.geometry.antenna import Sizes
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.wires.structure import Structure
 from reactenna.loads.load_set import LoadSet
 from reactenna.loads.matching import Ladders
 from reactenna.network.multiport import Multiport

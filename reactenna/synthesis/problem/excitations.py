@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray
-from reactenna.geometry.structure import Point
+from reactenna.geometry.wires.structure import Point
 from reactenna.network.directions import Directions, Polarization, polarized
 from reactenna.network.multiport import Multiport
 from reactenna.synthesis.problem.figures import GAIN, RCS, Figure

@@ -10,7 +10,7 @@ import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.geometry.antenna import Sizes
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.wires.structure import Structure
 from reactenna.loads.load_set import LoadSet
 from reactenna.loads.matching import Matching
 from reactenna.network.directions import Directions, polarized

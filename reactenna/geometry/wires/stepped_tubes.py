@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED, FloatArray
-from reactenna.geometry.junctions import find_junctions
-from reactenna.geometry.structure import SPREAD_LOADS, Structure, as_point
+from reactenna.geometry.wires.junctions import find_junctions
+from reactenna.geometry.wires.structure import SPREAD_LOADS, Structure, as_point
 
 # The current must be near a half sine: within this share of resonance, and disturbed only this near its peak.
 _NEAR_RESONANCE = 0.15

@@ -3,8 +3,8 @@
 import numpy as np
 
 from reactenna.basics.arrays import BoolArray, IntArray
-from reactenna.geometry.rules import JOINING_DISTANCE
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.wires.rules import JOINING_DISTANCE
+from reactenna.geometry.wires.structure import Structure
 
 
 def grounded_ends(structure: Structure) -> BoolArray:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED, FloatArray, IntArray
-from reactenna.geometry.junctions import grounded_ends, joined_wires
-from reactenna.geometry.rules import wire_distances
-from reactenna.geometry.structure import Structure
+from reactenna.geometry.wires.junctions import grounded_ends, joined_wires
+from reactenna.geometry.wires.rules import wire_distances
+from reactenna.geometry.wires.structure import Structure
 
 # A start that breaks a rule outright may break it by this much more.
 _LEEWAY = 0.8

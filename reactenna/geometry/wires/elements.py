@@ -12,8 +12,8 @@ from reactenna.basics.spec import Conductivity, Count, Length, Numbers, Positive
 from reactenna.basics.units import split_quantity
 from reactenna.geometry.antenna import MovableAntenna, Size, Sizes, check_numbers
 from reactenna.geometry.ground import FREE_SPACE, Ground
-from reactenna.geometry.rules import check_clearance, check_segments
-from reactenna.geometry.structure import METAL, Port, SegmentLoad, Structure, Wire, as_point
+from reactenna.geometry.wires.rules import check_clearance, check_segments
+from reactenna.geometry.wires.structure import METAL, Port, SegmentLoad, Structure, Wire, as_point
 
 T = TypeVar("T")
 AXES = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}

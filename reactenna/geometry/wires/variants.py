@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from reactenna.geometry.ground import PERFECT
-from reactenna.geometry.junctions import find_junctions
-from reactenna.geometry.structure import METAL, SPREAD_LOADS, TRAP, SegmentLoad, Structure
+from reactenna.geometry.wires.junctions import find_junctions
+from reactenna.geometry.wires.structure import METAL, SPREAD_LOADS, TRAP, SegmentLoad, Structure
 
 
 def _finer_counts(structure: Structure) -> list[int]:

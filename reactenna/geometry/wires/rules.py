@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED, FloatArray
-from reactenna.geometry.structure import Structure, Wire
+from reactenna.geometry.wires.structure import Structure, Wire
 
 # NEC joins two segment ends that are this close, in segment lengths.
 JOINING_DISTANCE = 1e-3

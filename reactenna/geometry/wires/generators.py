@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import Angle, Count, PositiveLength, many
-from reactenna.geometry.elements import ElementArray, Positions
+from reactenna.geometry.wires.elements import ElementArray, Positions
 
 
 class _AtPositions(ElementArray):

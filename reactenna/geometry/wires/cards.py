@@ -7,8 +7,8 @@ from textwrap import wrap
 import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED, FloatArray
-from reactenna.geometry.skin import internal_impedance
-from reactenna.geometry.structure import METAL, TRAP, SegmentLoad, Structure
+from reactenna.geometry.wires.skin import internal_impedance
+from reactenna.geometry.wires.structure import METAL, TRAP, SegmentLoad, Structure
 
 # Each engine has its own speed of light. Lengths are scaled to give the true count of wavelengths.
 PYNEC_LIGHT_SPEED = float(1 / np.sqrt(8.854e-12 * 4e-7 * np.pi))

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from reactenna.basics.arrays import LIGHT_SPEED
-from reactenna.geometry.structure import IMPEDANCE, Connection, SegmentLoad, Structure, Wire
+from reactenna.geometry.wires.structure import IMPEDANCE, Connection, SegmentLoad, Structure, Wire
 
 _SHORT_SIEMENS = 1e12
 _OPEN_OHMS = 1e14

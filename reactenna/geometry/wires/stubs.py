@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reactenna.basics.errors import Mistake
-from reactenna.geometry.junctions import joined_wires
-from reactenna.geometry.rules import check_clearance
-from reactenna.geometry.structure import METAL, Point, Port, SegmentLoad, Structure, Wire, as_point
+from reactenna.geometry.wires.junctions import joined_wires
+from reactenna.geometry.wires.rules import check_clearance
+from reactenna.geometry.wires.structure import METAL, Point, Port, SegmentLoad, Structure, Wire, as_point
 
 
 @dataclass(frozen=True)
