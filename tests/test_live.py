@@ -18,7 +18,7 @@ from websockets.exceptions import InvalidStatus
 import reactenna as ra
 from reactenna.live import building, frames
 from reactenna.live.opening import Source, opened
-from reactenna.live.requests import Aim, Hold, Measured, View
+from reactenna.live.requests import AimRequest, Hold, Measured, View
 from reactenna.live.session import Session
 from reactenna.pipeline.stages import geometry
 from reactenna.report.scene import antenna_scene
@@ -275,7 +275,7 @@ def test_every_kind_of_study_is_steered_shown_and_saved_as_it_is(tmp_path, reque
     source, real, session = session_of(write_study(home, KINDS[kind] | QUICK))
     theta, phi = frames.frame(session, None)["beam"]
     beam = (theta, phi + 10) if session.along == "phi" else (theta + 10, phi)
-    session = session.aimed(Aim(do="aim", beam=beam))
+    session = session.aimed(AimRequest(do="aim", beam=beam))
     if len(session.design.ports):
         session = session.held(Hold(do="hold", port=int(session.design.ports[0]), share=0.2))
     shown = frames.frame(session, session)

@@ -46,7 +46,7 @@ def readings_in(scenarios: tuple[Scenario, ...], seen: Observation) -> Readings:
 
 
 @dataclass(frozen=True)
-class Verification:
+class Comparison:
     """Both solutions, in the goal's directions and then along the `cuts`, and the verdicts on them.
 
     Attributes:
@@ -126,7 +126,7 @@ def _checks(
         yield replace(check, verdict="failed", failure=None) if is_silent and requirement.probe.far_field else check
 
 
-def verify(built: AsBuilt, second: SecondSolution, tolerance_db: float) -> Verification:
+def verify(built: AsBuilt, second: SecondSolution, tolerance_db: float) -> Comparison:
     """Hold every requirement of the design's problem against the second solution.
 
     `tolerance_db` is the margin of a gain. The second solution is of `built.settings`, the cut list.
@@ -153,4 +153,4 @@ def verify(built: AsBuilt, second: SecondSolution, tolerance_db: float) -> Verif
     if not built.design.is_balanced:
         checks.append(failed_balance(built.design.power_balance, allowed_imbalance(built.problem.network)))
     gain_error = max(gain_errors) if gain_errors and np.isfinite(gain_errors).all() else None
-    return Verification(second.source, cuts, angles, predicted, simulated, readings, tuple(checks), gain_error)
+    return Comparison(second.source, cuts, angles, predicted, simulated, readings, tuple(checks), gain_error)

@@ -22,7 +22,7 @@ class Asked(BaseModel):
         return type(earlier) is type(self)
 
 
-class Aim(Asked):
+class AimRequest(Asked):
     """Each direction is (θ, φ)."""
 
     do: Literal["aim"]
@@ -76,7 +76,7 @@ class Pressed(Asked):
         return isinstance(earlier, Pressed) and earlier.do == self.do
 
 
-Request = Aim | Hold | Release | View | Measured | Pressed
+Request = AimRequest | Hold | Release | View | Measured | Pressed
 _READER: TypeAdapter[Request] = TypeAdapter(Annotated[Request, Field(discriminator="do")])
 
 

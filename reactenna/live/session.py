@@ -9,7 +9,7 @@ import numpy as np
 import reactenna as ra
 from reactenna.analysis.cuts import cuts_through
 from reactenna.analysis.response import frequencies_around, is_held_still
-from reactenna.live.requests import MOST_NULLS, Aim, Hold, View
+from reactenna.live.requests import MOST_NULLS, AimRequest, Hold, View
 from reactenna.loads.wording import setting_text
 from reactenna.network.directions import DirectionGrid
 from reactenna.network.multiport import middle_index
@@ -102,7 +102,7 @@ class Session:
         rank = [(not own.design.goal_met, own.design.history.errors[-1:]) for own in (before, found)]
         return before if rank[0] <= rank[1] else found
 
-    def aimed(self, aim: Aim) -> "Session":
+    def aimed(self, aim: AimRequest) -> "Session":
         """A goal that has no direction becomes a beam."""
         goals, goal = self.study.settings("goal", "goals"), self.goal
         own = list(goals.get("goals") or [goals["goal"]])

@@ -15,7 +15,7 @@ from reactenna.basics.threads import one_thread
 from reactenna.live import building, frames
 from reactenna.live.frames import Data
 from reactenna.live.opening import Source, opened
-from reactenna.live.requests import Aim, Hold, Measured, Release, Request, View
+from reactenna.live.requests import AimRequest, Hold, Measured, Release, Request, View
 from reactenna.live.session import Session
 from reactenna.pipeline.stages import geometry
 from reactenna.report.scene import antenna_scene
@@ -101,7 +101,7 @@ class Worker:
         session = self._session
         if isinstance(request, Measured):
             self.send("measured", frames.measured(session, request))
-        elif isinstance(request, Aim):
+        elif isinstance(request, AimRequest):
             self._show(session.aimed(request), request.id)
         elif isinstance(request, Hold):
             self._show(session.held(request), request.id)

@@ -20,7 +20,7 @@ from reactenna.loads.matching import Ladders
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
 from reactenna.solvers.ladders import through_ladders
-from reactenna.solvers.linearizing import Linearizer
+from reactenna.solvers.linearizing import StructureLinearizer
 from reactenna.solvers.phasing import PhasedSources
 from reactenna.solvers.solver import Outcome, SolvedAntenna, Solver, Trial
 
@@ -52,8 +52,10 @@ class Hardware:
             self._sized[sizes] = replace(self, antenna=self.antenna.resized(sizes, self.frequencies))
         return self._sized[sizes]
 
-    def linearizer(self, build: Callable[[FloatArray], Structure], start: FloatArray, *, is_linear: bool) -> Linearizer:
-        return Linearizer(self.solver, self.loads.band, build, start, is_linear=is_linear)
+    def linearizer(
+        self, build: Callable[[FloatArray], Structure], start: FloatArray, *, is_linear: bool
+    ) -> StructureLinearizer:
+        return StructureLinearizer(self.solver, self.loads.band, build, start, is_linear=is_linear)
 
     def around(self, antenna: Multiport) -> Multiport:
         return antenna

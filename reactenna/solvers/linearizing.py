@@ -68,7 +68,7 @@ def _anchors(frequencies: FloatArray) -> IntArray:
     return np.array(anchors)
 
 
-class Linearizer:
+class StructureLinearizer:
     """For the structures that `build` makes of some variables, of order 1.
 
     Where our own solver takes the model, it gives the network and its exact derivatives. Over real ground it gives

@@ -174,7 +174,7 @@ class GapPort(Shape):
         yield Drawn(placing.key, Gap(sheet), self.driven)
 
 
-class Line(Shape):
+class Microstrip(Shape):
     """A straight microstrip with a port at its end. A `shorted_line` or an `open_line` there is built as more of it."""
 
     kind: Literal["line"] = "line"
@@ -250,6 +250,6 @@ SHAPES: dict[str, type[Shape]] = {
     "circle": Circle,
     "via": Via,
     "port": GapPort,
-    "line": Line,
+    "line": Microstrip,
     "group": Group,
 }

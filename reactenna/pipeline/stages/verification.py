@@ -12,7 +12,7 @@ from reactenna.analysis.cuts import angles_for
 from reactenna.analysis.doubts import design_warnings
 from reactenna.analysis.scanning import active_reflection
 from reactenna.analysis.second_solutions import second_solution_of
-from reactenna.analysis.verification import Status, Verification, drives_for, verify
+from reactenna.analysis.verification import Comparison, Status, drives_for, verify
 from reactenna.basics.arrays import ComplexArray, FloatArray, decibels
 from reactenna.basics.stacking import stacked
 from reactenna.network.directions import Directions, Polarization, gain_of
@@ -153,7 +153,7 @@ def _gain_meaning(scenario: Scenario, feed_count: int) -> str:
     return f"{measure}, worst of {worst}" if worst else measure
 
 
-def _verdict_attributes(verification: Verification) -> dict[str, Any]:
+def _verdict_attributes(verification: Comparison) -> dict[str, Any]:
     return notes("failures", verification.failures) | present(
         status=verification.status,
         source=verification.source,

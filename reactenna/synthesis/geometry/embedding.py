@@ -17,7 +17,7 @@ _TRIAL_REFLECTION = 0.5
 
 
 @dataclass(frozen=True)
-class Waves(Patterns):
+class RadiatedWaves(Patterns):
     """A stand-in for patterns: each port sends these `waves` (frequency, wave, port) away, each of unit power."""
 
     by_frequency = ("waves",)
@@ -69,10 +69,10 @@ class Embedding:
         numbers, driven = map(np.array, zip(*roles, strict=True))
         identity = np.tile(np.eye(len(roles), dtype=complex), (len(frequencies), 1, 1))
         outer, trial = (
-            around(Multiport(frequencies, own * identity, reference, numbers, driven, Waves(identity)))
+            around(Multiport(frequencies, own * identity, reference, numbers, driven, RadiatedWaves(identity)))
             for own in (0, _TRIAL_REFLECTION)
         )
-        assert isinstance(outer.patterns, Waves) and isinstance(trial.patterns, Waves)
+        assert isinstance(outer.patterns, RadiatedWaves) and isinstance(trial.patterns, RadiatedWaves)
         through, changed = outer.patterns.waves, trial.patterns.waves
         returned = (1 - (changed.conj() * through).sum(axis=-1) / squared(changed).sum(axis=-1)) / _TRIAL_REFLECTION
         return cls(np.searchsorted(frequencies, outer.frequencies), outer, through, returned)

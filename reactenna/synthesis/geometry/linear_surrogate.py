@@ -12,7 +12,7 @@ from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.network.directions import Directions
 from reactenna.network.linearized import Linearized, changes_by_shares
 from reactenna.network.multiport import Multiport, adjoint
-from reactenna.synthesis.geometry.embedding import Embedding, Waves
+from reactenna.synthesis.geometry.embedding import Embedding, RadiatedWaves
 from reactenna.synthesis.problem.layout import Layout, as_wanted, wanted_directions
 from reactenna.synthesis.problem.merit import Merit
 from reactenna.synthesis.problem.scenario import Scenario
@@ -58,7 +58,9 @@ class Outlook:
         outer, count = self.embedding.outer, len(self.embedding.outer.ports)
         waves = np.tile(np.eye(radiated, count + radiated, count, dtype=complex), (len(outer.frequencies), 1, 1))
         ports, driven = np.pad(outer.ports, (0, radiated)), np.pad(outer.driven, (0, radiated))
-        return Layout(replace(outer, ports=ports, driven=driven, patterns=Waves(waves)), self.scenarios, components)
+        return Layout(
+            replace(outer, ports=ports, driven=driven, patterns=RadiatedWaves(waves)), self.scenarios, components
+        )
 
 
 class Surrogate:

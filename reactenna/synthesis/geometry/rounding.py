@@ -4,7 +4,7 @@ import numpy as np
 
 from reactenna.basics.arrays import FloatArray
 from reactenna.synthesis.geometry.size_variables import round_step
-from reactenna.synthesis.geometry.space import Solved, Space
+from reactenna.synthesis.geometry.space import SolvedGeometry, Space
 from reactenna.synthesis.geometry.stepping import best_step, costs_of
 
 _GENERATIONS, _MOST_AT_ONCE, _PARENTS = 10, 120, 6
@@ -14,7 +14,7 @@ _MOST_LOST = 0.0046
 _FINER = (1, 0.5, 0.1, 0.01, 1e-3)
 
 
-def _costs(space: Space, solved: Solved, points: FloatArray) -> FloatArray:
+def _costs(space: Space, solved: SolvedGeometry, points: FloatArray) -> FloatArray:
     sizes, own = space.sizes, points[:, : space.sizes.count]
     room, gradients = sizes.moves.room(solved.surrogate.centre[: sizes.moves.size])
     left = np.hstack(
@@ -24,7 +24,7 @@ def _costs(space: Space, solved: Solved, points: FloatArray) -> FloatArray:
 
 
 def _on_grid(
-    space: Space, solved: Solved, point: FloatArray, steps: FloatArray, generator: np.random.Generator
+    space: Space, solved: SolvedGeometry, point: FloatArray, steps: FloatArray, generator: np.random.Generator
 ) -> FloatArray:
     """The best points found whose sizes are multiples of the steps, best first."""
     sizes, size = space.sizes, int(np.clip(3e6 // solved.surrogate.work, 8, _MOST_AT_ONCE))
@@ -43,7 +43,7 @@ def _on_grid(
     return np.asarray(points[order[:_PARENTS]])
 
 
-def rounded(space: Space, solved: Solved, point: FloatArray, seed: int) -> FloatArray:
+def rounded(space: Space, solved: SolvedGeometry, point: FloatArray, seed: int) -> FloatArray:
     """`solved` is at the point's sizes. Loads and weights are retuned for the rounded ones."""
     sizes, generator, merit = space.sizes, np.random.default_rng(seed), solved.surrogate.merit
     found: list[tuple[float, FloatArray]] = []

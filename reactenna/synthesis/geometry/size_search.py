@@ -16,7 +16,7 @@ from reactenna.basics.errors import SolverError
 from reactenna.basics.forking import forked_map
 from reactenna.basics.progress import announce
 from reactenna.basics.threads import usable_cores
-from reactenna.synthesis.geometry.space import Solved, Space
+from reactenna.synthesis.geometry.space import SolvedGeometry, Space
 from reactenna.synthesis.geometry.stepping import Standing, best_step, costs_of
 from reactenna.synthesis.problem.search_record import Budget, StopReason
 
@@ -100,15 +100,15 @@ class SizeSearch:
         return "time_limit" if self.budget.seconds and perf_counter() - self.began > self.budget.seconds else None
 
     def step(
-        self, solved: Solved, point: FloatArray, radius: float, penalty: float, bend: FloatArray | None = None
+        self, solved: SolvedGeometry, point: FloatArray, radius: float, penalty: float, bend: FloatArray | None = None
     ) -> tuple[FloatArray, Standing]:
         point, standing, evaluations = best_step(self.space, solved, point, radius, penalty, bend)
         self.record.evaluations += evaluations
         return point, standing
 
     def visit(
-        self, point: FloatArray, penalty: float, after: Solved | None = None
-    ) -> tuple[Solved, FloatArray, Standing]:
+        self, point: FloatArray, penalty: float, after: SolvedGeometry | None = None
+    ) -> tuple[SolvedGeometry, FloatArray, Standing]:
         """Solve for the point's sizes, and retune all else."""
         space = self.space
         solved = space.solve(point[: space.sizes.count], after)
@@ -123,8 +123,8 @@ class SizeSearch:
         return solved, point, standing
 
     def _tried(
-        self, point: FloatArray, penalty: float, after: Solved | None
-    ) -> tuple[Solved, FloatArray, Standing] | None:
+        self, point: FloatArray, penalty: float, after: SolvedGeometry | None
+    ) -> tuple[SolvedGeometry, FloatArray, Standing] | None:
         try:
             return (
                 self.visit(point, penalty, after) if self.space.sizes.allows(point[: self.space.sizes.count]) else None
@@ -133,7 +133,7 @@ class SizeSearch:
             return None
 
     def descend(
-        self, solved: Solved, point: FloatArray, standing: Standing, penalty: float, to_beat: float = np.inf
+        self, solved: SolvedGeometry, point: FloatArray, standing: Standing, penalty: float, to_beat: float = np.inf
     ) -> None:
         """A step along a curved limit always passes it by a little, which the next step mends. So each is also judged
         by the Lagrangian, which counts that at its true cost."""
@@ -195,7 +195,7 @@ class SizeSearch:
         return point
 
     def _other_valley(
-        self, solved: Solved, best: FloatArray, generator: np.random.Generator, penalty: float
+        self, solved: SolvedGeometry, best: FloatArray, generator: np.random.Generator, penalty: float
     ) -> FloatArray:
         """The best optimum of the surrogate that is not the one at its centre."""
         found, count = [], self.space.sizes.count
@@ -207,7 +207,7 @@ class SizeSearch:
         return min(found, key=lambda entry: entry[0])[1] if found else self._shaken(best, generator, 1.5)
 
     def _screened(
-        self, solved: Solved, point: FloatArray, generator: np.random.Generator, penalty: float
+        self, solved: SolvedGeometry, point: FloatArray, generator: np.random.Generator, penalty: float
     ) -> FloatArray:
         """The best of many points at these places, with other lengths. The surrogate is good for those far and wide."""
         sizes, count = self.space.sizes, int(np.clip(_NUMBERS_SCREENED // solved.surrogate.work, 1, 300))
@@ -219,7 +219,7 @@ class SizeSearch:
         self.record.evaluations += count
         return np.asarray(best if sizes.allows(best[: sizes.count]) else point)
 
-    def _explore(self, bases: list[tuple[Solved, FloatArray]], best: Visit, number: int) -> dict[str, Any]:
+    def _explore(self, bases: list[tuple[SolvedGeometry, FloatArray]], best: Visit, number: int) -> dict[str, Any]:
         """One more descent, with a record of its own. `bases` are the solutions of the start and of the best design.
 
         Under firm limits a descent stays near where it first keeps them, so most begin with soft ones.
@@ -250,7 +250,7 @@ class SizeSearch:
             self.descend(*self.visit(np.array(self.best.point), _FIRST_PENALTY), _FIRST_PENALTY)
         return self.reason_to_stop or reason
 
-    def _rounds(self, start: tuple[Solved, FloatArray]) -> StopReason:
+    def _rounds(self, start: tuple[SolvedGeometry, FloatArray]) -> StopReason:
         agreeing, number = 0, 0
         while not self.reason_to_stop:
             if not self.budget.seconds and number >= round(_DESCENTS_AT_ONCE * _ROUNDS * self.budget.effort):

@@ -25,7 +25,7 @@ _NUMBERS_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True)
-class Solved:
+class SolvedGeometry:
     """A surrogate, with the derivatives of the structure's `wire_sizes` at its centre.
 
     Where its slopes are not exact, `correction` is what has been added to them.
@@ -80,13 +80,13 @@ class Space:
         chosen = getattr(self.problem.variables, "steps", np.zeros(len(self.problem.loads.ports), dtype=bool))
         return np.append(np.ones(self.fed), ~chosen)
 
-    def solve(self, sizes: FloatArray, after: Solved | None = None) -> Solved:
+    def solve(self, sizes: FloatArray, after: SolvedGeometry | None = None) -> SolvedGeometry:
         """Slopes that are not exact learn from the solution before, by Broyden's update."""
         found, wire_slopes = self.linearizer.at(sizes, self.outlook.directions)
-        solved = Solved(Surrogate(self.outlook, found, sizes), wire_slopes)
+        solved = SolvedGeometry(Surrogate(self.outlook, found, sizes), wire_slopes)
         return solved if found.is_exact or after is None else self.learnt(solved, after)
 
-    def learnt(self, solved: Solved, after: Solved) -> Solved:
+    def learnt(self, solved: SolvedGeometry, after: SolvedGeometry) -> SolvedGeometry:
         sizes, wire_slopes = solved.surrogate.centre, solved.wire_slopes
         found = replace(solved.surrogate.found, slopes=solved.surrogate.found.slopes - solved.correction)
         step, before = sizes - after.surrogate.centre, after.surrogate.found
@@ -94,7 +94,7 @@ class Space:
             found.values - before.values - np.tensordot(step, found.slopes + after.correction + before.slopes, 1) / 2
         )
         correction = after.correction + np.multiply.outer(step / (step @ step + 1e-12), surprise) * (step @ step < 1)
-        return Solved(
+        return SolvedGeometry(
             Surrogate(self.outlook, replace(found, slopes=found.slopes + correction), sizes), wire_slopes, correction
         )
 

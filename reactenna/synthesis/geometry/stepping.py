@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from reactenna.basics.arrays import FloatArray
-from reactenna.synthesis.geometry.space import Solved, Space
+from reactenna.synthesis.geometry.space import SolvedGeometry, Space
 
 # In radians. SLSQP starts from unit curvature, which is about right in this unit.
 _UNIT = 0.2
@@ -36,7 +36,7 @@ class Standing:
         return self.error + penalty * self.excess
 
 
-def costs_of(space: Space, solved: Solved, points: FloatArray, penalty: float) -> FloatArray:
+def costs_of(space: Space, solved: SolvedGeometry, points: FloatArray, penalty: float) -> FloatArray:
     """`Standing.cost` of many points at once."""
     merit, powers = solved.surrogate.merit, space.powers(solved.surrogate, points)
     values = np.nan_to_num(merit.as_constraints(powers, powers[..., None][..., :0])[0], nan=1e6)
@@ -45,7 +45,7 @@ def costs_of(space: Space, solved: Solved, points: FloatArray, penalty: float) -
     )
 
 
-def _rules(space: Space, solved: Solved, radius: float) -> tuple[FloatArray, FloatArray]:
+def _rules(space: Space, solved: SolvedGeometry, radius: float) -> tuple[FloatArray, FloatArray]:
     """The limits on positions and the modelling rules that a step could reach: their room, and its gradients."""
     sizes, centre = space.sizes, solved.surrogate.centre
     room, gradients = sizes.moves.room(centre[: sizes.moves.size])
@@ -61,7 +61,12 @@ def _rules(space: Space, solved: Solved, radius: float) -> tuple[FloatArray, Flo
 
 
 def best_step(
-    space: Space, solved: Solved, start: FloatArray, radius: float, penalty: float, bend: FloatArray | None = None
+    space: Space,
+    solved: SolvedGeometry,
+    start: FloatArray,
+    radius: float,
+    penalty: float,
+    bend: FloatArray | None = None,
 ) -> tuple[FloatArray, Standing, int]:
     """The point of least cost whose sizes are within `radius` of the solution's, and the evaluations that it took.
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.goals.limits import VswrLimit
-from reactenna.synthesis.problem.excitations import EachFeed, Excitation, Pairs
+from reactenna.synthesis.problem.excitations import EachFeed, Excitation, FeedPairs
 from reactenna.synthesis.problem.figures import COUPLING, Figure, StandingWaveRatio
 from reactenna.synthesis.problem.probes import Correlation, Incident, Outgoing, Probe
 from reactenna.synthesis.problem.requirements import AtMost, Requirement
@@ -31,7 +31,10 @@ def _requirements(goal: Goal, feeds: Sequence[int], together: Excitation) -> Ite
         )
         yield together, VswrLimit(f"active VSWR at port {feed}", probe, ACTIVE_VSWR, float(level))
     if goal.max_correlation:
-        yield Pairs(), AtMost("correlation", Correlation(), CORRELATION, goal.max_correlation, noise=_NO_CORRELATION)
+        yield (
+            FeedPairs(),
+            AtMost("correlation", Correlation(), CORRELATION, goal.max_correlation, noise=_NO_CORRELATION),
+        )
 
 
 def with_limits_between_feeds(main: Scenario, goal: Goal, feeds: Sequence[int], together: Excitation) -> list[Scenario]:

@@ -14,7 +14,7 @@ from reactenna.synthesis.problem.figures import COST
 from reactenna.synthesis.problem.requirements import Confirmed, Fit, Requirement
 
 
-class Shape(Goal):
+class ShapedBeam(Goal):
     """Every embedded pattern near a target. The cost is the largest |gain - target|, in linear gain."""
 
     kind: Literal["shape"] = "shape"

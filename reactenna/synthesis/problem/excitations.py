@@ -82,7 +82,7 @@ class SomeFeeds(Excitation):
 
 
 @dataclass(frozen=True)
-class Pairs(Excitation):
+class FeedPairs(Excitation):
     """Each feed alone, then each pair in phase, and then in quadrature. Their powers give every cross product."""
 
     name = "pairs of feeds"

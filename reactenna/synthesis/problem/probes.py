@@ -191,7 +191,7 @@ class Probe:
 
 @dataclass(frozen=True)
 class Correlation(Probe):
-    """The envelope correlation of each pair of feeds, |Gij|² / (Gii·Gjj), from the power radiated under `Pairs`."""
+    """The envelope correlation of each pair of feeds, |Gij|² / (Gii·Gjj), from the power radiated under `FeedPairs`."""
 
     power: Power = Radiated()
 

@@ -25,7 +25,7 @@ def _fewest_components(fields: ComplexArray) -> ComplexArray:
 
 
 @dataclass(frozen=True)
-class Response:
+class ReducedSolution:
     """A solved batch. The derivative of outputs[q, n] by the reflection r[m] is influence[q, m]·outgoing[m, n].
 
     Attributes:
@@ -128,9 +128,11 @@ class ReducedNetwork:
         """The layout's powers for reflections (batch, frequency, load)."""
         return self.layout.powers(self.outputs(reflection))
 
-    def respond(self, reflection: ComplexArray) -> Response:
+    def respond(self, reflection: ComplexArray) -> ReducedSolution:
         """The outputs, and all that their derivatives need, from one factorization."""
         inverse = np.linalg.inv(self._system(reflection))
         waves = inverse @ (reflection[..., None] * self.drive)
         outgoing = self.drive + self.scatter @ waves
-        return Response(self.direct + self.coupling @ waves, outgoing, self.coupling @ inverse, self.scatter @ inverse)
+        return ReducedSolution(
+            self.direct + self.coupling @ waves, outgoing, self.coupling @ inverse, self.scatter @ inverse
+        )
