@@ -89,6 +89,10 @@ class WireSizes(Refinement):
         what = "sizes" if self.sizes.vary.has_sizes else "positions"
         return Caveat(f"It is for the {{positions}} {what} only.", f"{{loads}} at these {what}")
 
+    def check(self) -> None:
+        """Raise a `Mistake` under `vary` if a size cannot go to both ends of its range."""
+        self.sizes.check_ranges()
+
     def _warnings(self, variables: FloatArray) -> Iterator[str]:
         sizes = self.sizes
         names = [*(f"the length of element {index + 1}" for index in sizes.elements), *sizes.names]
