@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test mixtures test-windows lint bench papers docs
+.PHONY: demo test test-fast mixtures test-windows lint bench papers docs
 
 demo: .venv/.product
 	@$(BIN)/reactenna run studies/espar-5x5.yaml
@@ -10,11 +10,14 @@ demo: .venv/.product
 test: .venv/.tools
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
+test-fast: .venv/.tools
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal -m "not slow"
+
 mixtures: .venv/.tools
-	REACTENNA_MIXTURES=400 $(BIN)/python -m pytest --numprocesses 2 --dist worksteal tests/test_mixing.py
+	REACTENNA_MIXTURES=400 $(BIN)/python -m pytest --numprocesses 2 --dist worksteal tests/product/test_mixtures.py
 
 test-windows: .venv/.tools
-	tests/under_wine.sh -m pytest tests/test_portability.py
+	tests/under_wine.sh -m pytest tests/product/test_portability.py
 
 lint: .venv/.tools
 	$(BIN)/ruff check .

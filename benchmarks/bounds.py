@@ -8,12 +8,12 @@ import numpy as np
 
 import reactenna as ra
 from benchmarks.measuring import ROOT, STUDIES, NoData, Row, in_a_process, timed
+from benchmarks.oracle import relaxation_by_cvxpy
+from benchmarks.subjects import espar, null_goal, problem_of, sparse_array
 from reactenna.synthesis.bounds.relaxation import Relaxation
 from reactenna.synthesis.bounds.settings import Scope
 from reactenna.synthesis.bounds.solving import solve_relaxation
 from reactenna.synthesis.goals.goal import Goal
-from tests.oracle import relaxation_by_cvxpy
-from tests.subjects import espar, null_goal, problem_of, sparse_array
 
 _RELEASE = "57a0a7d"
 _TWO_NULLS = """

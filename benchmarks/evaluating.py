@@ -6,7 +6,7 @@ import numpy as np
 
 import reactenna as ra
 from benchmarks.measuring import Row, timed
-from tests.subjects import espar
+from benchmarks.subjects import espar
 
 
 def batch() -> Iterator[Row]:

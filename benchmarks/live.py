@@ -9,8 +9,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import reactenna as ra
+from benchmarks.browsing import exploring, on_the_rim, page_at
 from benchmarks.measuring import STUDIES, Row, timed
-from tests.browsing import exploring, on_the_rim, page_at
 
 _ANGLES = range(43, 0, -2)
 # A timer that is set in an animation frame runs once that frame is painted.

@@ -11,10 +11,10 @@ import xarray as xr
 
 import reactenna as ra
 from benchmarks.measuring import STUDIES, NoData, data_folder
+from benchmarks.subjects import bowtie
 from benchmarks.tables import FIELD_PER_GAIN, row, table
 from reactenna.network.dataset import multiport_from_dataset
 from reactenna.synthesis.bounds.bounding import relaxed_bound
-from tests.subjects import bowtie
 
 _ANGLES = np.linspace(-19.5, 19.5, 7)
 

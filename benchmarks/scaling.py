@@ -7,10 +7,10 @@ import numpy as np
 
 import reactenna as ra
 from benchmarks.measuring import STUDIES, Row, timed
+from benchmarks.subjects import problem_of
 from reactenna.synthesis.search.auto import options_of
 from reactenna.synthesis.search.descents import LoadDescents
 from reactenna.synthesis.search.tabu import Walkers, tabu_search
-from tests.subjects import problem_of
 
 
 @cache

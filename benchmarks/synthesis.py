@@ -10,10 +10,10 @@ import reactenna as ra
 from benchmarks.measuring import SEEDS, Row, data_folder, timed
 from benchmarks.racing import race
 from benchmarks.rivals import RIVALS, annealing, restarted_ralm, restarted_slsqp
+from benchmarks.subjects import BEST_WITH_LOSS, beam_goal, bowtie, espar, null_goal, problem_of, sparse_array
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.methods.registry import METHODS
 from reactenna.synthesis.problem.search_record import Budget
-from tests.subjects import BEST_WITH_LOSS, beam_goal, bowtie, espar, null_goal, problem_of, sparse_array
 
 # In dBi, by the number of nulls: the best that any run found.
 BEST_LOSSLESS = {0: 15.806, 1: 15.805, 2: 15.767, 4: 15.507, 8: 14.383}

@@ -1,15 +1,23 @@
+"""The settings of Hypothesis, and the fixtures that several test files share."""
+
 import os
-
-# Two test processes share two cores.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 import reactenna as ra
-from tests.support import STUDIES
+from reactenna.study.problems import extract
+from tests.helpers.exports import ANTENNA
+from tests.helpers.interrupted_runs import undisturbed
+from tests.helpers.projects import finished, project
+from tests.helpers.python_arrays import array
+from tests.helpers.superdirective import pair
+from tests.helpers.wrong_lengths import espar_results
+from tests.support import STUDIES, study_of, trio
+
+# These fixtures are defined beside their studies, and serve several test files.
+__all__ = ["array", "espar_results", "finished", "pair", "project", "undisturbed"]
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=30, database=None, suppress_health_check=list(HealthCheck)
@@ -34,8 +42,4 @@ def yagi():
 @pytest.fixture(scope="session")
 def truth():
     """The antenna that the tests of imports export."""
-    from reactenna.study.problems import extract
-    from tests.support import study_of, trio
-    from tests.test_imports import ANTENNA
-
     return extract(study_of(trio(ANTENNA)))

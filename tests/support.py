@@ -51,14 +51,6 @@ def example(name):
     return yaml.safe_load((STUDIES / f"{name}.yaml").read_text())
 
 
-def bowtie_paths(data, name):
-    """The changes that point a bowtie example at the test data."""
-    patterns = "farfield_source_(f=5)_[{port}].ffs"
-    paths = {"antenna.touchstone": data / "bowtie/MWS-run-0001.s11p", "antenna.patterns": data / "bowtie" / patterns}
-    paths |= {"verify.against": data / "bowtie/terminated-20deg" / patterns} if name == "bowtie-beam" else {}
-    return {key: str(path) for key, path in paths.items()}
-
-
 def study_of(data, folder=None):
     study = read_study(data, folder or Path.cwd())
     check_study(study)

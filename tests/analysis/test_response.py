@@ -1,0 +1,44 @@
+"""Tests of `reactenna.analysis.response`."""
+
+import json
+
+import pytest
+
+from tests.support import example, staged, summary_of, trio
+
+FOUR = {"positions": [-0.22, 0, 0.18, 0.42]}
+# These are half a wavelength longer at one end of the band than at the other, and so wholly wrong in its middle.
+LONG_LINES = {"impedance": "300 ohm", "min_length": 6}
+BEHIND = {"theta": 90, "phi": [160, 180]}
+
+
+def test_a_design_for_one_frequency_is_called_fragile(tmp_path):
+    response = staged(tmp_path, example("yagi"))["response"]
+    assert response["gain_dbi"].sel(frequency=304.5e6, method="nearest") == pytest.approx(-7.3, abs=0.1)
+    assert "fragile" in json.loads(response.attrs["warnings"])[0]
+
+
+def test_a_dip_between_the_given_frequencies_is_found(tmp_path):
+    data = example("yagi") | {"frequency": ["285 MHz", "315 MHz"], "loads": {"min_length": 4, "impedance": "300 ohm"}}
+    assert (
+        "Between the given frequencies the gain at θ = 90°, φ = 0° is worse"
+        in summary_of(tmp_path, data)["warnings"][0]
+    )
+
+
+@pytest.mark.parametrize(
+    ("goal", "name"),
+    [
+        ({"max_vswr": 1.5}, "VSWR misses its limit"),
+        ({"nulls": BEHIND, "null_depth": "14 dB"}, "null depth misses its limit"),
+        ({"mask": BEHIND | {"level": "-14 dB"}}, "mask margin misses its limit"),
+        ({"kind": "sidelobes", "region": BEHIND}, "highest sidelobe at θ = 90°"),
+        ({"kind": "shape", "direction": None, "directions": BEHIND, "target": "-6 dBi"}, "shape at θ = 90°"),
+    ],
+)
+def test_each_requirement_is_read_between_the_points(tmp_path, goal, name):
+    data = trio(FOUR, goal, frequency=["288 MHz", "312 MHz"], loads=LONG_LINES, optimizer={"effort": 0.3})
+    data["goal"] = {key: value for key, value in data["goal"].items() if value}
+    summary = summary_of(tmp_path, data)
+    assert summary["ok"]
+    assert any(line.startswith(f"Between the given frequencies the {name}") for line in summary["warnings"])
