@@ -38,7 +38,7 @@ from reactenna.study.problems import hardware_of, searches_sizes, specification_
 from reactenna.study.schema import Study
 from reactenna.synthesis.problem.as_built import AsBuilt, goal_by_goal
 from reactenna.synthesis.problem.excitations import AllFeeds, EachFeed
-from reactenna.synthesis.problem.figures import GAIN, RCS, worst_of
+from reactenna.synthesis.problem.figures import GAIN, RCS, Figure, worst_of
 from reactenna.synthesis.problem.observation import Observation
 from reactenna.synthesis.problem.problem import Specification
 from reactenna.synthesis.problem.scenario import Scenario, all_figures, by_goal, worst_figures
@@ -218,10 +218,12 @@ def _of_one_goal(study: Study, built: AsBuilt, before: AsBuilt | None, finer: Sp
     return xr.Dataset(variables, coordinates).merge(sphere).assign_attrs(attributes)
 
 
-def _of_all_goals(parts: Mapping[str, "xr.Dataset"], keys: list[str]) -> dict[str, Any]:
+def _of_all_goals(parts: Mapping[str, "xr.Dataset"], figures: list[Figure]) -> dict[str, Any]:
     """The attributes of the whole: each figure and each error at its worst, and every check."""
     own = [part.attrs for part in parts.values()]
-    keys = [*keys, "gain_error_db", "pattern_error", "reflection_error"]
+    errors = [
+        Figure(key, key, higher_is_better=False) for key in ("gain_error_db", "pattern_error", "reflection_error")
+    ]
     checks = [check | {"goal": name} for name, part in parts.items() for check in listed(part.attrs, "checks")]
     measures = " or ".join(
         dict.fromkeys(
@@ -232,7 +234,7 @@ def _of_all_goals(parts: Mapping[str, "xr.Dataset"], keys: list[str]) -> dict[st
     )
     return {
         **{key: own[0][key] for key in ("source", "tolerance_db", "vswr_meaning")},
-        **worst_of({key: part[key] for key in keys if key in part} for part in own),
+        **worst_of([*figures, *errors], own),
         **notes_of_goals("failures", parts),
         **notes_of_goals("warnings", parts),
         "status": max((part["status"] for part in own), key=get_args(Status).index),
@@ -250,4 +252,4 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     parts = {name: _of_one_goal(study, built, earlier.get(name), finer) for name, built in goals.items()}
     if "" in parts:
         return parts[""]
-    return stacked(parts).assign_attrs(_of_all_goals(parts, [figure.key for figure in all_figures(problem.scenarios)]))
+    return stacked(parts).assign_attrs(_of_all_goals(parts, all_figures(problem.scenarios)))

@@ -6,7 +6,7 @@ requirements, and know them only through the methods here. Readings are linear p
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -19,11 +19,19 @@ from reactenna.synthesis.problem.probes import Probe
 Condition = tuple[Literal["aim", "limit"], float, float]
 # A limit counts as kept if it is missed by less than this, in dB.
 LIMIT_SLACK_DB = 1e-3
+# This is added to a power that may be zero, to keep its logarithm finite.
 TINY = 1e-30
-_LAST_THREE = (-3, -2, -1)
+_FREQUENCY_POINT_AND_DRIVE = (-3, -2, -1)
+# A gain under -100 dBi is a solver's rounding.
 _NOTHING_RADIATED = 1e-10
 # Deeper nulls leave a bound's solver no room. Asking for less only loosens the bound, by a negligible amount.
 _DEEPEST_NULL = 1e-10
+# Gains are compared down to this share of the highest. In a deeper dip, decibels magnify an error of no account.
+_LOWEST_COMPARED_POWER = 1e-4
+# A fitted level may always be off by this share of the peak field, which is -80 dB.
+_LEAST_FIELD_MARGIN = 1e-4
+# A miss of this share of the highest target is added in quadrature, to keep the logarithm of a perfect fit smooth.
+_FIT_SMOOTHING = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,15 +39,15 @@ class Requirement:
     """A reading that a second solution must not find worse than predicted. Subclasses ask more of it.
 
     Attributes:
-        name: what messages and the report call it, like "null depth".
-        probe: what is read.
-        figure: how the worst reading is quoted.
-        margin_db: how much worse the second solution may be. None stands for the study's `verify.tolerance`.
-        noise: a reading below this is the solver's rounding, and is not held against a lower prediction.
-        role: how the report marks the probe's directions, if it has any.
+        name: What messages and the report call it, like "null depth".
+        probe: What is read.
+        figure: How the worst reading is quoted. A figure that states no sense gets that of this requirement.
+        margin_db: How much worse the second solution may be. None stands for the study's `verify.tolerance`.
+        noise: A reading below this is the solver's rounding, and is not held against a lower prediction.
+        role: How the report marks the probe's directions, if it has any.
     """
 
-    # 1 if a lower reading is better, and -1 if a higher one is.
+    # This is 1 if a lower reading is better, and -1 if a higher one is.
     side: ClassVar[int] = 1
 
     name: str
@@ -49,9 +57,18 @@ class Requirement:
     noise: float = field(default=0.0, kw_only=True)
     role: str = field(default="aim", kw_only=True)
 
+    def __post_init__(self) -> None:
+        if self.figure.higher_is_better is None:
+            object.__setattr__(self, "figure", replace(self.figure, higher_is_better=self._wants_a_higher_figure))
+
+    @property
+    def _wants_a_higher_figure(self) -> bool:
+        wants_more_power = self.side < 0
+        return wants_more_power == self.figure.rises_with_power
+
     @property
     def figures(self) -> tuple[Figure, ...]:
-        """Every way in which its worst reading is quoted."""
+        """Every figure in which its worst reading is quoted."""
         return (self.figure,)
 
     @property
@@ -61,54 +78,68 @@ class Requirement:
 
     @property
     def levels(self) -> FloatArray | float:
-        """The target or limit of each point, for the report to mark. NaN if there is none."""
+        """The target or the limit of each point, for the report to mark. It is NaN if there is none."""
         return np.nan if self.limit is None else self.limit
 
     @property
     def asked(self) -> str:
+        """What is asked, in the words of the report's table of checks."""
         return "as predicted"
 
     def badness(self, readings: FloatArray) -> FloatArray:
-        """Of each reading: the greatest is the worst."""
+        """Return a number for each reading, of which the greatest marks the worst reading."""
         return self.side * readings
 
     def worst(self, readings: FloatArray) -> FloatArray:
-        """The worst over frequencies, points and drives, as a linear power ratio."""
-        return np.asarray(self.side * self.badness(readings).max(axis=_LAST_THREE))
+        """Return the worst reading over frequencies, points and drives, as a linear power ratio."""
+        return np.asarray(self.side * self.badness(readings).max(axis=_FREQUENCY_POINT_AND_DRIVE))
 
     def miss_db(self, worst: FloatArray | float, wanted: FloatArray | float) -> FloatArray:
-        """By how much a worst reading is worse than `wanted`. One that is not physical misses without end."""
-        return np.asarray(np.nan_to_num(self.side * (decibels(worst) - decibels(wanted)), nan=np.inf))
+        """Return by how many dB a reading is worse than `wanted`. One that is not physical misses by infinity."""
+        miss = self.side * (decibels(worst) - decibels(wanted))
+        return np.asarray(np.nan_to_num(miss, nan=np.inf))
 
     def quoted(self, worst: FloatArray | float) -> str:
+        """Write one reading as its figure, like `12.88 dBi`."""
         return self.figure.text(float(self.figure.of(worst)))
 
     def where(self, readings: FloatArray) -> str:
-        """Like ` at θ = 90°, φ = 180°` for the worst reading; nothing if the points are not directions."""
+        """Name the direction of the worst reading, like ` at θ = 90°, φ = 180°`, if the points are directions."""
         far_field = self.probe.far_field
         if far_field is None or len(far_field.directions) != readings.shape[1]:
             return ""
-        return f" at {far_field.directions.name(int(self.badness(readings).max(axis=(0, 2)).argmax()))}"
+        worst_point = int(self.badness(readings).max(axis=(0, 2)).argmax())
+        return f" at {far_field.directions.name(worst_point)}"
 
     def shortfall(self, readings: FloatArray) -> str | None:
-        """How one design's readings miss what is asked, in words; None if they do not."""
+        """Say how one design's readings miss what is asked, at their worst. Return None if they do not miss it."""
         return None
 
+    def shortfalls(self, readings: FloatArray) -> list[str]:
+        """Return a sentence for each limit that one design's readings miss. Most requirements are a single limit."""
+        shortfall = self.shortfall(readings)
+        return [shortfall] if shortfall else []
+
     def conditions(self, point: int) -> list[Condition]:
-        """What it asks at one point, for a bound. A limit that gives none is left out; an aim then has no bound."""
+        """Return what a bound must ask at one point. A limit with none is left out; an aim with none has no bound."""
         return []
 
+    def _margin_in_db(self, tolerance_db: float) -> float:
+        return tolerance_db if self.margin_db is None else self.margin_db
+
     def margin(self, tolerance_db: float) -> str:
-        return f"{tolerance_db if self.margin_db is None else self.margin_db:g} dB"
+        """Say how far a second solution may fall short, given the study's `verify.tolerance`."""
+        return f"{self._margin_in_db(tolerance_db):g} dB"
 
     def allowed(self, promised: float, tolerance_db: float) -> float:
-        """The worst reading that still passes, where `promised` was to be kept."""
-        margin = tolerance_db if self.margin_db is None else self.margin_db
-        return float(max(promised, self.noise) * 10 ** (self.side * margin / 10))
+        """Return the worst reading of a second solution that still passes, where `promised` was to be kept."""
+        factor = 10 ** (self.side * self._margin_in_db(tolerance_db) / 10)
+        return float(max(promised, self.noise) * factor)
 
     def failure(self, predicted: FloatArray, simulated: FloatArray, tolerance_db: float) -> str | None:
-        """How a second solution's readings fall short of the prediction, in words; None if they do not."""
-        promised, found = float(self.worst(predicted)), float(self.worst(simulated))
+        """Say how a second solution's readings fall short of the prediction. Return None if they do not."""
+        promised = float(self.worst(predicted))
+        found = float(self.worst(simulated))
         # A design may use all the room that its limit gives.
         if self.limit is not None and self.miss_db(promised, self.limit) < 0:
             promised = self.limit
@@ -119,15 +150,21 @@ class Requirement:
 
 
 def is_nothing(gains: FloatArray) -> bool:
-    """Whether, at some frequency or for some drive, the gain at every point is only a solver's rounding."""
+    """Tell whether, at some frequency or for some drive, the gain at every point is only a solver's rounding."""
     return bool(gains.max(axis=1).min() < _NOTHING_RADIATED)
 
 
 def difference_db(predicted: FloatArray, simulated: FloatArray) -> float:
-    """The largest difference between two sets of readings."""
-    # In a dip of a shaped pattern, decibels magnify an error that is of no account.
-    floor = 1e-4 * predicted.max()
-    return float(np.abs(decibels(np.maximum(simulated, floor)) - decibels(np.maximum(predicted, floor))).max())
+    """Return the largest difference in dB between two sets of readings, leaving out their deepest dips."""
+    floor = _LOWEST_COMPARED_POWER * predicted.max()
+    predicted_db = decibels(np.maximum(predicted, floor))
+    simulated_db = decibels(np.maximum(simulated, floor))
+    return float(np.abs(simulated_db - predicted_db).max())
+
+
+def field_tolerance(tolerance_db: float) -> float:
+    """Return the share by which a field's strength grows when its power grows by this many dB."""
+    return float(10 ** (tolerance_db / 20) - 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,17 +175,17 @@ class Confirmed(Requirement):
     margin_db: float | None = field(default=None, kw_only=True)
 
     def shortfall(self, readings: FloatArray) -> str | None:
-        if is_nothing(readings):
-            return (
-                f"The antenna radiates nothing{' toward the beam in this polarization' * bool(self.probe.far_field)}."
-            )
-        return None
+        if not is_nothing(readings):
+            return None
+        if self.probe.far_field:
+            return "The antenna radiates nothing toward the beam in this polarization."
+        return "The antenna radiates nothing."
 
     def failure(self, predicted: FloatArray, simulated: FloatArray, tolerance_db: float) -> str | None:
         error = difference_db(predicted, simulated)
         if np.isnan(error):
             return f"The {self.name} is not physical: the antenna accepts no power."
-        if error <= (tolerance_db if self.margin_db is None else self.margin_db):
+        if error <= self._margin_in_db(tolerance_db):
             return None
         margin = self.margin(tolerance_db)
         return f"The {self.name} differs from the prediction by {error:.3f} dB; the tolerance is {margin}."
@@ -159,27 +196,30 @@ class Aim(Requirement, ABC):
 
     @abstractmethod
     def log_errors(self, readings: FloatArray) -> FloatArray:
-        """The natural logarithm of each reading's error, which is minimized."""
+        """Return the natural logarithm of each reading's error, which the search minimizes."""
 
     @abstractmethod
     def log_error_slopes(self, readings: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The first and second derivatives of `log_errors` by the readings."""
+        """Return the first and the second derivative of each of the `log_errors` with respect to its reading."""
 
 
 class _Extreme(Aim):
+    """An aim whose error is the reading itself if that is to be lowered, and its reciprocal if it is to be raised."""
+
     def log_errors(self, readings: FloatArray) -> FloatArray:
         return np.asarray(self.side * np.log(readings + TINY))
 
     def log_error_slopes(self, readings: FloatArray) -> tuple[FloatArray, FloatArray]:
         first = self.side / (readings + TINY)
-        return first, -self.side * first**2
+        second = -self.side * first**2
+        return first, second
 
     def conditions(self, point: int) -> list[Condition]:
         return [("aim", self.side, 0)]
 
 
 class Raise(Confirmed, _Extreme):
-    """Make the lowest reading as high as it can be."""
+    """The aim of making the lowest reading as high as it can be."""
 
     @property
     def asked(self) -> str:
@@ -187,11 +227,11 @@ class Raise(Confirmed, _Extreme):
 
 
 class Lower(_Extreme):
-    """Make the highest reading as low as it can be. That reading is the design's cost."""
+    """The aim of making the highest reading as low as it can be. That reading is the design's cost."""
 
     @property
     def figures(self) -> tuple[Figure, ...]:
-        return tuple(dict.fromkeys((self.figure, COST)))
+        return (COST,) if self.figure == COST else (self.figure, COST)
 
     @property
     def asked(self) -> str:
@@ -200,7 +240,7 @@ class Lower(_Extreme):
 
 @dataclass(frozen=True, eq=False)
 class Fit(Aim):
-    """Bring each point to its target. The cost is the largest |reading - target|, in linear power."""
+    """The aim of bringing each point to one of the `targets`. The cost is the largest |reading - target|."""
 
     targets: FloatArray
 
@@ -212,47 +252,60 @@ class Fit(Aim):
     def asked(self) -> str:
         return "the least error"
 
-    def badness(self, readings: FloatArray) -> FloatArray:
-        return np.abs(readings - self.targets[:, None])
+    def _misses(self, readings: FloatArray) -> FloatArray:
+        return readings - self.targets[:, None]
 
-    def _misses(self, readings: FloatArray) -> tuple[FloatArray, float]:
-        """Each miss, and the square of one so small that it only keeps the logarithm smooth."""
-        return readings - self.targets[:, None], (1e-6 * float(self.targets.max())) ** 2
+    @property
+    def _smoothing(self) -> float:
+        return (_FIT_SMOOTHING * float(self.targets.max())) ** 2
+
+    def badness(self, readings: FloatArray) -> FloatArray:
+        return np.abs(self._misses(readings))
 
     def log_errors(self, readings: FloatArray) -> FloatArray:
-        miss, floor = self._misses(readings)
-        return np.asarray(np.log(miss**2 + floor) / 2)
+        return np.asarray(np.log(self._misses(readings) ** 2 + self._smoothing) / 2)
 
     def log_error_slopes(self, readings: FloatArray) -> tuple[FloatArray, FloatArray]:
-        miss, floor = self._misses(readings)
-        square = miss**2 + floor
-        return miss / square, (floor - miss**2) / square**2
+        miss = self._misses(readings)
+        smoothing = self._smoothing
+        square = miss**2 + smoothing
+        return miss / square, (smoothing - miss**2) / square**2
 
     def conditions(self, point: int) -> list[Condition]:
-        return [("aim", sign, -sign * float(self.targets[point])) for sign in (1, -1)]
+        target = float(self.targets[point])
+        return [("aim", 1, -target), ("aim", -1, target)]
 
     def margin(self, tolerance_db: float) -> str:
-        return f"{10 ** (tolerance_db / 20) - 1:.2%} of the peak field, {super().margin(tolerance_db)} of each level"
+        return f"{field_tolerance(tolerance_db):.2%} of the peak field, {super().margin(tolerance_db)} of each level"
+
+    def _allowed_field_errors(self, fields: FloatArray, tolerance_db: float) -> FloatArray:
+        """Return how far a second solution may be from each predicted field strength."""
+        peak = float(fields.max())
+        if self.probe.is_relative:
+            # The peak of levels that are relative to a beam is that beam, at 1.
+            peak = max(peak, 1.0)
+        by_level = field_tolerance(self.margin_db or tolerance_db) * fields
+        by_level = np.maximum(by_level, _LEAST_FIELD_MARGIN * peak)
+        allowed = np.minimum(by_level, field_tolerance(tolerance_db) * peak)
+        return np.asarray(np.maximum(allowed, _NOTHING_RADIATED**0.5))
 
     def failure(self, predicted: FloatArray, simulated: FloatArray, tolerance_db: float) -> str | None:
-        """Each level is held against its own prediction, since the cost hardly feels the low ones."""
-        expected, found = np.sqrt(predicted), np.sqrt(simulated)
-        # Levels relative to a beam have that beam, at 1, for their peak.
-        peak = max(float(expected.max()), 1.0 if self.probe.is_relative else 0.0)
-        of_level = (10 ** ((self.margin_db or tolerance_db) / 20) - 1) * expected
-        allowed = np.minimum(np.maximum(of_level, 1e-4 * peak), (10 ** (tolerance_db / 20) - 1) * peak)
-        excess = np.abs(found - expected) / np.maximum(allowed, _NOTHING_RADIATED**0.5)
+        """Hold each level against its own prediction, since the cost hardly depends on the low ones."""
+        predicted_fields = np.sqrt(predicted)
+        errors = np.abs(np.sqrt(simulated) - predicted_fields)
+        excess = errors / self._allowed_field_errors(predicted_fields, tolerance_db)
         if excess.max() <= 1:
             return None
         worst = np.unravel_index(excess.argmax(), excess.shape)
-        place = f" at {self.probe.far_field.directions.name(int(worst[1]))}" if self.probe.far_field else ""
+        far_field = self.probe.far_field
+        place = f" at {far_field.directions.name(int(worst[1]))}" if far_field else ""
         found_db, expected_db = decibels([simulated[worst], predicted[worst]])
         return f"The {self.name}{place} has a level of {found_db:.2f} dB, not {expected_db:.2f} dB."
 
 
 @dataclass(frozen=True, eq=False)
 class Limit(Requirement):
-    """A level, as a linear power ratio, that every reading must keep. Limits come before aims."""
+    """A `level`, as a linear power ratio, that every reading must keep. Limits come before aims."""
 
     level: float
     role: str = field(default="mask", kw_only=True)
@@ -263,14 +316,16 @@ class Limit(Requirement):
 
     @property
     def asked(self) -> str:
-        figure_falls = self.figure.of(self.level / 2) > self.figure.of(self.level)
-        return f"{'at least' if figure_falls == (self.side > 0) else 'at most'} {self.quoted(self.level)}"
+        relation = "at least" if self._wants_a_higher_figure else "at most"
+        return f"{relation} {self.quoted(self.level)}"
 
     def shortfall(self, readings: FloatArray) -> str | None:
-        worst = self.worst(readings)
-        return None if self.miss_db(worst, self.level) <= LIMIT_SLACK_DB else self.missed(readings)
+        if self.miss_db(self.worst(readings), self.level) <= LIMIT_SLACK_DB:
+            return None
+        return self.missed(readings)
 
     def missed(self, readings: FloatArray) -> str:
+        """Write the sentence for readings that are known to miss the limit."""
         return f"The {self.name}{self.where(readings)} is {self.quoted(self.worst(readings))}, not {self.asked}."
 
 
