@@ -12,7 +12,7 @@ from reactenna.network.multiport import Multiport
 from reactenna.pipeline.files import Content, json_text
 from reactenna.pipeline.outputs.deck import terminated_deck
 from reactenna.pipeline.outputs.dxf import dxf_text
-from reactenna.pipeline.outputs.names import touchstone_name
+from reactenna.pipeline.outputs.output_files import touchstone_name
 from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.outputs.tables import csv_text, load_rows, matching_rows, mode_rows, size_rows, wire_rows
 from reactenna.pipeline.stages.built import final_geometry

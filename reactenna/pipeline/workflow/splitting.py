@@ -8,7 +8,7 @@ from pathlib import Path
 from reactenna.basics.spec import WITHOUT_PATHS
 from reactenna.basics.threads import usable_cores
 from reactenna.pipeline.files import digest
-from reactenna.pipeline.outputs.names import SWEEP_FILES, case_file_names
+from reactenna.pipeline.outputs.output_files import SWEEP_FILES, case_file_names
 from reactenna.pipeline.publishing import refuse_to_overwrite
 from reactenna.pipeline.stages.graph import SHARED_STAGES, KeyedStage, keyed_stages
 from reactenna.pipeline.store import Store
