@@ -15,7 +15,8 @@ from reactenna.basics.threads import one_thread
 from reactenna.pipeline.datasets import dataset_bytes, stamped_stage
 from reactenna.pipeline.files import Content, as_bytes, digest
 from reactenna.pipeline.locking import locked
-from reactenna.pipeline.publishing import Shown, Top, refuse_to_overwrite
+from reactenna.pipeline.publishing import FileToPublish, ResultsFolder
+from reactenna.pipeline.recognizing import refuse_to_overwrite
 from reactenna.pipeline.stages.bound import bound_to_dataset
 from reactenna.pipeline.stages.graph import keyed_stages
 from reactenna.pipeline.stages.network import with_input_impedance
@@ -60,10 +61,10 @@ def save(
     files: dict[str, Content] = {f"{name}.nc": dataset_bytes(dataset) for name, dataset in datasets.items()}
     with one_thread():
         files |= case_files(study, datasets)
-    shown = {name: Shown.of(content) for name, content in files.items()}
+    shown = {name: FileToPublish.of(content) for name, content in files.items()}
     with locked(store):
-        top = Top(store.folder)
+        top = ResultsFolder(store.folder)
         top.take_for(None)
-        top.show(shown, digest([file.digest for file in shown.values()]))
+        top.publish(shown, digest([file.digest for file in shown.values()]))
     warn_of(top.notices)
     return dict(json.loads(bytes(as_bytes(files["summary.json"]))))

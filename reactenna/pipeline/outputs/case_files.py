@@ -1,70 +1,88 @@
-"""One case's files besides its datasets: the report, the summary, the tables, the Touchstone file, decks and DXF."""
+"""Writing the files of one case: what they are made from, and the loop over them."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import xarray as xr
 
-from reactenna.geometry.antenna import Sizes
 from reactenna.geometry.deck.antenna import NecDeck
 from reactenna.network.dataset import multiport_from_dataset
 from reactenna.network.multiport import Multiport
-from reactenna.pipeline.files import Content, json_text
-from reactenna.pipeline.outputs.deck import terminated_deck
-from reactenna.pipeline.outputs.dxf import dxf_text
-from reactenna.pipeline.outputs.output_files import touchstone_name
+from reactenna.pipeline.files import Content
+from reactenna.pipeline.outputs.output_files import WiresTable, output_files_of
 from reactenna.pipeline.outputs.summary import summarize
-from reactenna.pipeline.outputs.tables import csv_text, load_rows, matching_rows, mode_rows, size_rows, wire_rows
+from reactenna.pipeline.outputs.tables import load_rows, matching_rows, size_rows, wire_rows
 from reactenna.pipeline.stages.built import final_geometry
 from reactenna.pipeline.stages.design import design_from_dataset
 from reactenna.pipeline.stages.verification import matched_sphere
 from reactenna.report.html import Draw, draw_in_turn
-from reactenna.report.page import case_page
 from reactenna.report.parts import PartLists
 from reactenna.study.problems import hardware_of
 from reactenna.study.schema import Study
 
 
-def touchstone_text(multiport: Multiport) -> str:
-    text: str = multiport.network.write_touchstone("network", return_string=True, skrf_comment=False)
-    return text
+@dataclass(frozen=True)
+class FinishedCase:
+    """A study with the dataset of each of its stages. What several files need is worked out here, once.
+
+    Attributes:
+        draw: Turns the report's pictures into markup, perhaps on several cores.
+    """
+
+    study: Study
+    results: Mapping[str, xr.Dataset]
+    draw: Draw = draw_in_turn
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The verdict and the key figures, as summary.json has them."""
+        return summarize(self.study.name, self.results)
+
+    @cached_property
+    def multiport(self) -> Multiport:
+        """The network of the antenna as the study draws it, with no loads."""
+        return multiport_from_dataset(self.results["network"])
+
+    @cached_property
+    def datasets_to_show(self) -> dict[str, xr.Dataset]:
+        """The datasets with the geometry as built. With no goal, they have the pattern with every port matched."""
+        datasets = dict(self.results)
+        if self.study.has_goal:
+            datasets["geometry"] = final_geometry(self.study, self.results)
+        else:
+            datasets["matched"] = matched_sphere(self.multiport)
+        return datasets
+
+    @cached_property
+    def resized_deck(self) -> NecDeck:
+        """The study's deck with the values that the design gives its symbols."""
+        design = design_from_dataset(self.results["design"])
+        antenna = hardware_of(self.study).sized(design.sizes).antenna
+        assert isinstance(antenna, NecDeck)
+        return antenna
+
+    @cached_property
+    def parts(self) -> PartLists:
+        """The rows of what to build. The CSV files and the report both print these, so they cannot disagree."""
+        study = self.study
+        if not study.has_goal:
+            return PartLists()
+        unit = study.antenna.unit
+        wires = []
+        if WiresTable().belongs_to(study):
+            # The wires are listed as the deck writes them, since a stepped element is solved as a uniform one.
+            wires = wire_rows(self.resized_deck.deck_for(study.frequency).structure.wires, unit)
+        return PartLists(
+            loads=load_rows(self.results["loads"], self.results["geometry"], unit),
+            matching=matching_rows(self.results["loads"], unit),
+            sizes=size_rows(self.results["design"], study.antenna.sizes(), unit),
+            wires=wires,
+        )
 
 
 def case_files(study: Study, results: Mapping[str, xr.Dataset], draw: Draw = draw_in_turn) -> dict[str, Content]:
-    """The content of each of a case's files that is no dataset, by its name."""
-    summary, multiport, shown = (
-        summarize(study.name, results),
-        multiport_from_dataset(results["network"]),
-        dict(results),
-    )
-    files: dict[str, Content] = {touchstone_name(study): touchstone_text(multiport)} if study.network_ports else {}
-    parts = PartLists()
-    if not study.has_goal:
-        shown["matched"] = matched_sphere(multiport)
-    else:
-        shown["geometry"] = final_geometry(study, results)
-        loads, unit = results["loads"], study.antenna.unit
-        first = study.antenna.sizes() if study.vary.has_sizes else Sizes()
-        parts = PartLists(
-            load_rows(loads, results["geometry"], unit),
-            matching_rows(loads, unit),
-            size_rows(results["design"], first, unit),
-        )
-        files["loads.csv"] = csv_text([*parts.loads, *parts.matching])
-        if parts.sizes:
-            files["sizes.csv"] = csv_text(parts.sizes)
-        resized = hardware_of(study).sized(design_from_dataset(results["design"]).sizes).antenna
-        if isinstance(resized, NecDeck) and study.vary.symbols:
-            # As written, since a stepped element is solved as another one than is cut.
-            parts = replace(parts, wires=wire_rows(resized.deck_for(study.frequency).structure.wires, unit))
-            files |= {"resized.nec": resized.edited_file(), "wires.csv": csv_text(parts.wires)}
-        if modes := mode_rows(loads):
-            files["modes.csv"] = csv_text(modes)
-        if deck := terminated_deck(study, results):
-            files["terminated.nec"] = deck
-    if "corner" in shown["geometry"]:
-        files["board.dxf"] = dxf_text(shown["geometry"])
-    return files | {
-        "report.html": case_page(summary, shown, parts, study.settings(), study.antenna.unit, draw),
-        "summary.json": json_text(summary),
-    }
+    """Return the content of each file of a case that is not a dataset, by the file's name."""
+    case = FinishedCase(study, results, draw)
+    return {name: file.content(case) for name, file in output_files_of(study).items()}

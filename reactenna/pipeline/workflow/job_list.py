@@ -9,7 +9,7 @@ from typing import Any
 
 from reactenna.basics.errors import ReactennaError
 from reactenna.pipeline.files import file_digest, read_mapping
-from reactenna.pipeline.publishing import Shown
+from reactenna.pipeline.publishing import FileToPublish
 from reactenna.pipeline.store import Store
 
 BATCH_RULES = ("networks", "cases")
@@ -109,10 +109,11 @@ class Plan:
                 to_be_made.update(job.outputs)
         return pending
 
-    def finished_files(self, store: Store) -> dict[str, Shown]:
+    def finished_files(self, store: Store) -> dict[str, FileToPublish]:
         """What the top of the folder is to show."""
         unfinished = {path for job in self.pending(store) for path in job.outputs}
         paths = {name: store.folder / path for name, path in self.shown.items() if path not in unfinished}
         return {
-            name: Shown(file_digest(path) or "", partial(_whole_content, store, path)) for name, path in paths.items()
+            name: FileToPublish(file_digest(path) or "", partial(_whole_content, store, path))
+            for name, path in paths.items()
         }

@@ -8,7 +8,7 @@ from typing import Any
 from reactenna.basics.errors import InputError, quoted
 from reactenna.pipeline.files import read_json
 from reactenna.pipeline.locking import locked
-from reactenna.pipeline.publishing import Top
+from reactenna.pipeline.publishing import ResultsFolder
 from reactenna.pipeline.stages.graph import keyed_stages
 from reactenna.pipeline.store import Store
 from reactenna.pipeline.versions import code_digest
@@ -93,12 +93,11 @@ def open_case(store: Store, which: str) -> tuple[Path, dict[str, Any], list[str]
         sweep = Plan.saved_in(store)
         if sweep is None or not sweep.axes or not (store.report(sweep.report_key) / "summary.json").exists():
             raise no_sweep
-        number, top = _number_of(which, sweep), Top(store.folder)
+        number, top = _number_of(which, sweep), ResultsFolder(store.folder)
         case = sweep.cases[number - 1]
         plan = plan_study(Case(case.labels, _study_of(case, sweep, store.folder), []), store)
         catch_up(store, plan)
-        top.show({f"cases/{number}/{name}": shown for name, shown in plan.finished_files(store).items()}, None)
-    folder = store.folder / "cases" / str(number)
+        folder = top.publish_case(number, plan.finished_files(store))
     return (
         folder,
         read_json(folder / "summary.json"),

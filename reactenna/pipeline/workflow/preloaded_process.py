@@ -29,6 +29,8 @@ _MODULES = (
     "scipy.sparse.csgraph",
     "scipy.optimize",
     "reactenna.pipeline.outputs.case_files",
+    "reactenna.pipeline.outputs.deck",
+    "reactenna.report.page",
     "matplotlib.backends.backend_svg",
     "skrf",
 )

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from reactenna.pipeline.files import read_json, write_atomically
-from reactenna.pipeline.publishing import Top
+from reactenna.pipeline.publishing import ResultsFolder
 from reactenna.pipeline.store import Store
 from reactenna.pipeline.workflow.job_list import Plan
 
@@ -35,7 +35,7 @@ class Request:
         pending, saved = [job.outputs[0] for job in plan.pending(store)], Plan.saved_in(store)
         if not pending and saved and (saved.report_key, saved.cases) == (plan.report_key, plan.cases):
             # The saved plan has the batches of its run, and Snakemake would take their loss for a change.
-            is_shown = Top(store.folder).shows(plan.finished_files(store), plan.report_key)
+            is_shown = ResultsFolder(store.folder).is_current(plan.finished_files(store), plan.report_key)
             return cls(saved if is_shown else plan, str(study.absolute()), pending, is_shown)
         return cls(plan, str(study.absolute()), pending, is_current=False)
 
@@ -51,14 +51,14 @@ class Request:
 
 def publish(plan: Plan, store: Store) -> list[str]:
     """Show what of this plan is finished, and take away what belongs to any other. Returns notices for the user."""
-    top = Top(store.folder)
-    top.show(plan.finished_files(store), plan.report_key)
+    top = ResultsFolder(store.folder)
+    top.publish(plan.finished_files(store), plan.report_key)
     return top.notices
 
 
 def begin(request: Request, store: Store) -> list[str]:
     """Make the plan the folder's own. The lock must be held. Returns notices for the user."""
-    top, plan = Top(store.folder), request.plan
+    top, plan = ResultsFolder(store.folder), request.plan
     top.take_for(Path(request.study))
     if request.is_current and Plan.saved_in(store) == plan:
         return top.notices

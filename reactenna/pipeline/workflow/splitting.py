@@ -8,8 +8,8 @@ from pathlib import Path
 from reactenna.basics.spec import WITHOUT_PATHS
 from reactenna.basics.threads import usable_cores
 from reactenna.pipeline.files import digest
-from reactenna.pipeline.outputs.output_files import SWEEP_FILES, case_file_names
-from reactenna.pipeline.publishing import refuse_to_overwrite
+from reactenna.pipeline.outputs.output_files import SWEEP_FILES, output_files_of
+from reactenna.pipeline.recognizing import refuse_to_overwrite
 from reactenna.pipeline.stages.graph import SHARED_STAGES, KeyedStage, keyed_stages
 from reactenna.pipeline.store import Store
 from reactenna.pipeline.versions import code_digest
@@ -61,7 +61,7 @@ def plan_study(case: Case, store: Store) -> Plan:
         for name, step in steps.items()
     ]
     key = digest([planned.key, _as_reported(study)])
-    files = _report_paths(key, case_file_names(study))
+    files = _report_paths(key, output_files_of(study))
     jobs.append(Job("report", list(paths.values()), list(files.values()), costs["report"].memory, 10, [0]))
     shown = {f"{name}.nc": path for name, path in paths.items() if steps[name].stage.shown}
     return Plan(study.name, {}, study.antenna.unit, [planned], key, jobs, shown | files, code_digest())
