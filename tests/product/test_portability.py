@@ -35,7 +35,7 @@ def test_a_sweep_runs_with_no_fork(tmp_path, monkeypatch):
     assert (tmp_path / "out/cases/2/loads.csv").exists()
 
 
-@pytest.mark.skipif("sys.platform == 'linux'", reason="test_sweep.py does this on Linux")
+@pytest.mark.skipif("sys.platform == 'linux'", reason="the tests of sweeps do this on Linux")
 def test_a_sweep_runs_from_the_command(tmp_path):
     study = write_study(tmp_path, STUDY | {"sweep": {"antenna.length": [0.46, 0.47]}})
     assert cli("run", study, cwd=tmp_path, errors="replace").returncode == 0
