@@ -172,6 +172,7 @@ def test_what_a_solution_does_not_give_is_not_checked(designs):
     assert verification.warnings[0].startswith("Not checked: the VSWR.")
 
 
+@pytest.mark.slow
 def test_a_match_that_another_model_does_not_confirm_fails_the_run(tmp_path):
     data = trio(
         {"radius": 0.004, "length": 0.47},
@@ -189,6 +190,7 @@ def test_a_match_that_another_model_does_not_confirm_fails_the_run(tmp_path):
     assert f"{match['simulated']:.4g}" in (tmp_path / "results/study/report.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_polarization_that_the_second_solver_cannot_read_is_partial(tmp_path):
     pytest.importorskip("necpp")
     goal = {"polarization": "theta", "nulls": {"theta": 90, "phi": 180}, "null_depth": "12 dB"}

@@ -8,6 +8,7 @@ from tests.support import SOIL, example, needs_nec2c, staged, summary_of, trio
 UPWARD = {"direction": {"theta": 65, "phi": 0}}
 
 
+@pytest.mark.slow
 def test_the_espar_example_is_confirmed(espar_results):
     found = espar_results["verification"].attrs
     assert (found["status"], found["source"]) == ("passed", "pynec")
@@ -15,6 +16,7 @@ def test_the_espar_example_is_confirmed(espar_results):
     assert found["gain_dbi"] >= 12.86 and found["null_depth_db"] >= 60
 
 
+@pytest.mark.slow
 def test_one_wrong_millimetre_loses_the_nulls(espar_results):
     found = with_length_changed(espar_results, 7, 1e-3)
     assert found["status"] == "failed"

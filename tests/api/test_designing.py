@@ -8,6 +8,7 @@ from tests.helpers.python_arrays import EAST
 from tests.support import trio
 
 
+@pytest.mark.slow
 def test_a_proof_for_a_list_of_goals_is_for_those_alone(array):
     proof = ra.bound(array, [EAST | {"direction": {"theta": 90, "phi": 180}}], kind="prove", time_limit=0.1)
     assert proof.gap_db(proof.design) is not None

@@ -9,6 +9,7 @@ from tests.helpers.python_arrays import QUICK
 from tests.support import STUDIES, example, staged
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*The design is fragile", "ignore:The nulls are fragile")
 @pytest.mark.parametrize(
     "name",

@@ -9,6 +9,7 @@ from tests.helpers.python_arrays import ERRORS, QUICK
 from tests.support import opened, run_in_process, trio, write_study
 
 
+@pytest.mark.slow
 def test_save_writes_the_files_of_a_run_and_keeps_the_users(tmp_path):
     path = write_study(tmp_path, trio(tolerances=ERRORS, **QUICK))
     run_in_process(path, tmp_path / "run")

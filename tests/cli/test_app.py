@@ -8,6 +8,7 @@ import pytest
 from tests.support import STUDIES
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arguments", [["--help"], ["check", STUDIES / "espar-sweep.yaml"]])
 def test_help_and_check_load_neither_snakemake_nor_matplotlib(arguments):
     done = subprocess.run(

@@ -44,6 +44,7 @@ class IsolatedBeam(Beam):
         return [*super().requirements(excitation, finest_step), leak]
 
 
+@pytest.mark.slow
 def test_a_requirement_from_outside_is_optimized_bounded_verified_and_reported(tmp_path, monkeypatch):
     monkeypatch.setitem(GOALS, "isolated_beam", IsolatedBeam)
     goal = BROADSIDE | {"kind": "isolated_beam", "isolation": 30}

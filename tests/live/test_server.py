@@ -78,6 +78,7 @@ def status_of(address, path="/", **headers):
         return link.getresponse().status
 
 
+@pytest.mark.slow
 @needs_chromium
 def test_an_engineer_drags_locks_and_saves(tmp_path):
     study = write_study(tmp_path, trio(RING, {"null_depth": "30 dB"}, name=MARKUP, **QUICK))
@@ -165,6 +166,7 @@ def test_an_engineer_drags_locks_and_saves(tmp_path):
         assert level == pytest.approx(array.far_field(design, 90, phi)["gain_dbi"].item(), abs=0.02)
 
 
+@pytest.mark.slow
 def test_the_server_keeps_strangers_out_and_outlives_bad_requests(tmp_path):
     study = write_study(tmp_path, trio(RING, **QUICK))
     with exploring(study) as address:
@@ -197,6 +199,7 @@ def test_the_server_keeps_strangers_out_and_outlives_bad_requests(tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["results", "study.yaml"]
 
 
+@pytest.mark.slow
 def test_a_port_that_is_taken_and_a_wrong_study_are_refused(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         done = cli("explore", write_study(tmp_path, trio()), "--port", str(taken.getsockname()[1]), cwd=tmp_path)

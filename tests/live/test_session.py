@@ -36,6 +36,7 @@ KINDS = {
 }
 
 
+@pytest.mark.slow
 def test_a_measured_match_is_put_on_the_studys_impedance(tmp_path):
     session = session_of(write_study(tmp_path, trio(**QUICK)))[2]
     file = Measured(do="measured", name="a.s1p", content=base64.b64encode(S1P.encode()))
@@ -44,6 +45,7 @@ def test_a_measured_match_is_put_on_the_studys_impedance(tmp_path):
         frames.measured(session, file.model_copy(update={"content": S1P.replace("MHz", "GHz").encode()}))
 
 
+@pytest.mark.slow
 def test_a_load_is_set_in_one_mode_and_nothing_else_moves(tmp_path):
     session = session_of(write_study(tmp_path, with_modes(loads=VARACTOR, **QUICK)))[2]
     after_it = session.viewing(View(do="view", goal=1)).held(Hold(do="hold", port=3, value="2 pF", others_adapt=False))
@@ -53,6 +55,7 @@ def test_a_load_is_set_in_one_mode_and_nothing_else_moves(tmp_path):
     assert after_it.released(3).design.gain_dbi > after_it.design.gain_dbi
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_of_study_is_steered_shown_and_saved_as_it_is(tmp_path, request, kind):

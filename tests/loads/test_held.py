@@ -40,6 +40,7 @@ def test_a_tunable_load_is_held_mode_by_mode():
     assert ra.verify(array, design).status == "passed"
 
 
+@pytest.mark.slow
 def test_a_held_stub_keeps_its_length_while_the_other_is_retuned(tmp_path):
     data = trio(loads={"kind": "wire_stub", "axis": "y"}, vary={"hold": {1: "40 mm"}}, **QUICK)
     done = cli("run", write_study(tmp_path, data), "--out", "out", cwd=tmp_path)

@@ -20,6 +20,7 @@ def test_an_input_is_never_overwritten_by_a_result(tmp_path):
         make_plan(study, Store(tmp_path), 1)
 
 
+@pytest.mark.slow
 def test_a_run_into_ones_own_folder_keeps_every_file(tmp_path):
     # Either of the modules would end the run, if it were imported in place of Python's own.
     mine = {"signal.py": "raise SystemExit(7)", "json.py": "raise SystemExit(7)", "network.s2p": "measured"}
@@ -32,6 +33,7 @@ def test_a_run_into_ones_own_folder_keeps_every_file(tmp_path):
     assert (tmp_path / "loads.csv").read_text().startswith("port,")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("next_study", [STUDY, TURNED, STUDY | {"goal": None}], ids=["same", "other", "no cut list"])
 def test_a_note_in_the_cut_list_is_kept(project, next_study):
     noted = (project / "out/loads.csv").read_text() + "cut on Monday\n"
@@ -43,6 +45,7 @@ def test_a_note_in_the_cut_list_is_kept(project, next_study):
     assert (project / "out/store/work/mine.json").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("deleted", [["store"], ["store", ".reactenna.json"], [".reactenna.json"]])
 def test_no_old_cut_list_stays_beside_a_new_report(project, deleted):
     for path in (project / "out" / name for name in deleted):
@@ -55,6 +58,7 @@ def test_no_old_cut_list_stays_beside_a_new_report(project, deleted):
     assert (project / "out/kept").exists() == (len(deleted) == 2)
 
 
+@pytest.mark.slow
 def test_another_study_of_the_same_name_says_that_it_takes_over(project):
     assert run_in_process(project / "study.yaml", project / "out") == []
     (project / "other").mkdir()
@@ -62,6 +66,7 @@ def test_another_study_of_the_same_name_says_that_it_takes_over(project):
     assert "held the results of" in notice and str(project / "other/study.yaml") in notice
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["terminated.nec", "cases/2/terminated.nec"])
 def test_an_input_that_results_would_replace_is_refused(tmp_path, name):
     write(tmp_path, {f"out/{name}": DECK})
@@ -71,6 +76,7 @@ def test_an_input_that_results_would_replace_is_refused(tmp_path, name):
     assert (tmp_path / "out" / name).read_text() == DECK
 
 
+@pytest.mark.slow
 def test_the_cut_list_follows_the_unit_of_the_study(tmp_path):
     antenna = {"positions": ["-0.2 m", "0 m", "0.2 m"], "length": "0.47 m", "radius": "1 mm"}
     for unit in ("m", "in"):
@@ -79,6 +85,7 @@ def test_the_cut_list_follows_the_unit_of_the_study(tmp_path):
     assert 25.4 * float(row["length_in"]) == pytest.approx(float(row["length_mm"]))
 
 
+@pytest.mark.slow
 def test_a_run_into_a_folder_of_format_1_succeeds(tmp_path):
     out = shutil.copytree(ROOT / "tests/fixtures/format-1/sweep", tmp_path / "out")
     assert run_in_process(write_study(tmp_path, STUDY), out) == []

@@ -8,6 +8,7 @@ from tests.helpers.projects import STUDY, TURNED, write
 from tests.support import cli, run_in_process, stamps, write_study
 
 
+@pytest.mark.slow
 def test_a_store_that_is_not_ours_is_refused(tmp_path):
     write(tmp_path, {"store/work/events": "mine", "store/plan.json": "{}"})
     before = stamps(tmp_path)
@@ -16,6 +17,7 @@ def test_a_store_that_is_not_ours_is_refused(tmp_path):
     assert before.items() <= stamps(tmp_path).items()
 
 
+@pytest.mark.slow
 def test_damaged_results_are_computed_again_by_the_command(project):
     out, sound = project / "out", (project / "out/loads.csv").read_text()
     next(out.glob("store/report/*/loads.csv")).write_text(sound[:-30])
@@ -27,6 +29,7 @@ def test_damaged_results_are_computed_again_by_the_command(project):
     assert (out / "loads.csv").read_text() == sound and (out / "report.html").exists()
 
 
+@pytest.mark.slow
 def test_what_was_made_from_a_result_that_came_out_differently_is_made_again(project):
     """As happens when a search with a time limit is repeated."""
     store, other = Store(project / "out"), project / "other"

@@ -11,6 +11,7 @@ from tests.support import cli, opened, summary_of, write_study
 pytest.importorskip("ngsolve", reason="install the `boards` extra")
 
 
+@pytest.mark.slow
 def test_a_board_from_the_command_to_its_copper(tmp_path):
     import ezdxf
 

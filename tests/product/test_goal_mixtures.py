@@ -79,6 +79,7 @@ def figures_by_hand(structure, goal, frequency, impedances, matching):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_every_goals_figures_are_those_of_its_parts_list(tmp_path, seed):
     results = staged(tmp_path, random_job(seed))
@@ -111,6 +112,7 @@ def test_every_goals_figures_are_those_of_its_parts_list(tmp_path, seed):
             assert reported["verification"][key] == pytest.approx(worst, rel=5e-3, abs=0.02), key
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20, 26))
 def test_the_gradient_is_that_of_finite_differences(seed):
     array = ra.extract(ra.load_study(random_job(seed) | {"tolerances": None}))

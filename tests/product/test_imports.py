@@ -3,7 +3,10 @@
 import subprocess
 import sys
 
+import pytest
 
+
+@pytest.mark.slow
 def test_importing_is_light():
     code = "import sys, reactenna; print(*sys.modules); reactenna.optimize, reactenna.evaluate; print(*sys.modules)"
     first, later = (

@@ -54,6 +54,7 @@ def test_a_wrong_figure_in_the_manual_would_be_noticed():
     assert not is_printed("3,lumped,820,", "3,lumped,680,")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     ["tutorials/yagi-to-cut", "tutorials/switchable-yagi", "tutorials/varactor-ring", "tutorials/python", "python"],
@@ -62,6 +63,7 @@ def test_a_page_can_be_followed(tmp_path, name):
     assert follow(DOCS / f"{name}.md", tmp_path) > 2
 
 
+@pytest.mark.slow
 def test_the_tutorial_on_an_export_can_be_followed(tmp_path, data):
     (tmp_path / "bowtie").symlink_to(data / "bowtie")
     assert follow(DOCS / "tutorials/flat-top.md", tmp_path) > 2

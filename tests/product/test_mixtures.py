@@ -31,6 +31,7 @@ def accepted(folder, seed):
     raise AssertionError(refusals)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(MANY or 20))
 def test_prediction_re_simulation_and_bound_hold_each_other(tmp_path, seed):
     data, study, refusals = accepted(tmp_path, seed)
@@ -61,6 +62,7 @@ def test_prediction_re_simulation_and_bound_hold_each_other(tmp_path, seed):
             assert summary[strength] <= summary["bound"] + 1e-4
 
 
+@pytest.mark.slow
 def test_a_mixed_study_gives_the_same_figures_in_a_sweep(tmp_path):
     data, study, _ = accepted(tmp_path, 100)
     alone = ra.optimize(ra.extract(study))

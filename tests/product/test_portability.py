@@ -12,6 +12,7 @@ from tests.support import cli, opened, run_in_process, trio, write_study
 STUDY = trio(optimizer={"effort": 0.05})
 
 
+@pytest.mark.slow
 def test_a_study_runs_and_agrees_with_the_python_functions(tmp_path):
     study, out = write_study(tmp_path, STUDY), tmp_path / "r & é %PATH% ^"
     done = cli("run", study, "--out", out, errors="replace")
@@ -28,6 +29,7 @@ def test_a_study_runs_and_agrees_with_the_python_functions(tmp_path):
         assert "in use by another run" in cli("run", study, "--out", out, errors="replace").stderr
 
 
+@pytest.mark.slow
 def test_a_sweep_runs_with_no_fork(tmp_path, monkeypatch):
     monkeypatch.setattr("reactenna.pipeline.workflow.case_batches.CAN_FORK", False)
     run_in_process(write_study(tmp_path, STUDY | {"sweep": {"goal.direction.phi": [0, 90]}}), tmp_path / "out")
@@ -35,6 +37,7 @@ def test_a_sweep_runs_with_no_fork(tmp_path, monkeypatch):
     assert (tmp_path / "out/cases/2/loads.csv").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif("sys.platform == 'linux'", reason="the tests of sweeps do this on Linux")
 def test_a_sweep_runs_from_the_command(tmp_path):
     study = write_study(tmp_path, STUDY | {"sweep": {"antenna.length": [0.46, 0.47]}})

@@ -119,6 +119,7 @@ def test_a_network_and_a_certificate_of_format_1_still_serve(tmp_path):
     assert checked_value(problem, certificate_from(stored["bound"])) == pytest.approx(stored["bound"]["value"].item())
 
 
+@pytest.mark.slow
 def test_a_sweep_of_format_1_opens_and_gives_up_its_cases(tmp_path):
     folder = shutil.copytree(FORMAT_1 / "sweep", tmp_path / "sweep")
     gain = opened(folder / "sweep.nc")["gain_dbi"].sel({"goal.direction.phi": 180}).item()

@@ -10,6 +10,7 @@ from reactenna.pipeline.outputs.summary import summarize
 from tests.support import STUDIES, example, staged
 
 
+@pytest.mark.slow
 def test_the_espar_example():
     espar = subjects.espar()
     design = ra.optimize(espar, espar.study.goal)

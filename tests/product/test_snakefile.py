@@ -35,6 +35,7 @@ def own_workflow(tmp_path):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_the_snakefile_builds_a_file_that_is_asked_for_and_looking_changes_nothing(tmp_path):
     study, out = write_study(tmp_path, trio(**QUICK)), tmp_path / "results/study"
     assert "rule design" in of_checkout(tmp_path, "-n") and not out.exists()
@@ -58,6 +59,7 @@ def test_the_snakefile_builds_a_file_that_is_asked_for_and_looking_changes_nothi
     assert "antenna.radius" in of_checkout(tmp_path, status=2)
 
 
+@pytest.mark.slow
 def test_a_sweep_that_misses_its_goal_is_published_and_fails_the_snakefile(tmp_path):
     goal = {"nulls": {"theta": 90, "phi": [100, 180]}}
     write_study(tmp_path, trio(goal=goal, sweep={"goal.null_depth": ["1 dB", "60 dB"]}, **QUICK))
@@ -65,6 +67,7 @@ def test_a_sweep_that_misses_its_goal_is_published_and_fails_the_snakefile(tmp_p
     assert (tmp_path / "a {b}/codebook.csv").exists()
 
 
+@pytest.mark.slow
 def test_another_workflow_takes_ours_as_a_module(own_workflow):
     order, cut_list = own_workflow / "order.txt", own_workflow / "results/yagi/loads.csv"
     snakemake(own_workflow)

@@ -45,6 +45,7 @@ JOBS = {
 }
 
 
+@pytest.mark.slow
 @needs_nec2c
 def test_the_example_from_the_command(tmp_path):
     done = cli("run", STUDIES / "surface.yaml", "--out", tmp_path)
@@ -90,6 +91,7 @@ def test_sixteen_cells_are_enumerated_with_their_limits():
     assert design.rcs_dbsm < every.rcs_dbsm.max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", JOBS)
 def test_under_a_wave_one_can_have(tmp_path, name):
     run_in_process(write_study(tmp_path, {"optimizer": {"effort": 0.1}} | JOBS[name]), tmp_path / "out")
@@ -101,6 +103,7 @@ def test_under_a_wave_one_can_have(tmp_path, name):
     assert 0 < summary["yield"] <= 1 if name == "varactors" else "dBi" not in " ".join(summary["warnings"])
 
 
+@pytest.mark.slow
 def test_a_sweep_over_the_waves_direction(tmp_path):
     swept = run_here(tmp_path, surface(sweep={"illumination.theta": [0, 30]}))
     alone = ra.optimize(array_of(surface(illumination=OVERHEAD | {"theta": 30})))

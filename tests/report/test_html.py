@@ -40,6 +40,7 @@ def in_chromium(folder, width):
     return json.loads(unescape(re.search(r'<pre id="found">(.*?)</pre>', done.stdout, re.DOTALL)[1]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("swept", [False, True])
 def test_markup_is_shown_as_text_and_the_page_fits_a_desktop_and_a_phone(tmp_path, swept):
     loads = {"kind": "states", "impedances": ["60j ohm", "-90j ohm"], "names": [f"{MARKUP[-12:]} {n}" for n in "ab"]}

@@ -15,6 +15,7 @@ from tests.support import cli, needs_nec2c, opened, run_nec2c, staged, study_of,
 THREE = "".join(f"GW {tag} 11 {x} 0 -.24 {x} 0 .24 .001\n" for tag, x in ((1, 0), (2, 0.25), (3, -0.22))) + "GE\n"
 
 
+@pytest.mark.slow
 @needs_nec2c
 @pytest.mark.parametrize(("kind", "verifier"), [(0, "nec2c"), (6, "pynec")])
 def test_sources_keep_their_phasing_under_a_goal(tmp_path, kind, verifier):

@@ -11,6 +11,7 @@ from tests.helpers.sweeps import QUICK, run_here
 from tests.support import trio, write_study
 
 
+@pytest.mark.slow
 def test_named_cases_cross_with_a_sweep_and_stay_text(tmp_path):
     cases = [{"name": "=SUM(1)<b>$x$", "antenna.port_loss": "5 ohm"}, {"name": "short", "antenna.passive": [3]}]
     sweep = run_here(tmp_path, trio(cases=cases, sweep={"frequency": ["0.29 GHz", "300 MHz"]}, **QUICK))
@@ -21,6 +22,7 @@ def test_named_cases_cross_with_a_sweep_and_stay_text(tmp_path):
     assert "&lt;b&gt;$x$" in (tmp_path / "out/report.html").read_text()
 
 
+@pytest.mark.slow
 def test_any_key_can_be_swept(tmp_path):
     sweep = {
         "antenna.positions.1": [-0.2, -0.3],

@@ -24,6 +24,7 @@ def test_a_frequency_that_an_import_lacks_is_refused_at_its_goal(tmp_path, truth
         ra.load_study(path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("data", "words"),
     [

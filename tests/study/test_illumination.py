@@ -38,6 +38,7 @@ def test_a_decks_wave_is_the_illumination(tmp_path, card, solver):
     assert ra.optimize(array).rcs_dbsm - 20 * np.log10(WAVELENGTH) == pytest.approx(printed, abs=0.015)
 
 
+@pytest.mark.slow
 def test_a_deck_with_a_wave_and_no_port_gives_its_scattering(tmp_path):
     run_in_process(write_study(tmp_path, deck(tmp_path, "EX 1 1 1 0 90 0 0\n")), tmp_path / "out")
     assert np.abs(opened(tmp_path / "out/network.nc")["wave_pattern"]).max() > 0.5

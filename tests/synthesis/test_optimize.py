@@ -83,6 +83,7 @@ def test_variables_combine_and_do_better_together(tmp_path, sections):
     assert together["gain_dbi"] > alone + 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "sections",
     [

@@ -2,10 +2,13 @@
 
 import json
 
+import pytest
+
 from tests.helpers.mmana_files import DIPOLE, maa, mmana_study
 from tests.support import cli, write_study
 
 
+@pytest.mark.slow
 def test_a_design_from_the_command(tmp_path):
     text = maa([*DIPOLE, "-3, -5.1, 0, -3, 5.1, 0, 0.001, -1"], setting="2, 12, 1")
     goal = {"kind": "beam", "direction": {"theta": 66, "phi": 0}}

@@ -12,6 +12,7 @@ from tests.helpers.several_goals import SWITCH, toward, with_goals
 from tests.support import cli, opened, run_in_process, trio, write_study
 
 
+@pytest.mark.slow
 def test_a_sweep_keeps_modes_and_matching_in_its_codebook(tmp_path):
     data = with_goals(toward(0, mode="a"), toward(180, mode="b"), loads=SWITCH, matching={"parts": 1})
     run_in_process(write_study(tmp_path, data | {"sweep": {"goals.2.direction.phi": [150, 180]}}), tmp_path / "out")
@@ -21,6 +22,7 @@ def test_a_sweep_keeps_modes_and_matching_in_its_codebook(tmp_path):
     assert all(row["M1_description"] for row in rows)
 
 
+@pytest.mark.slow
 def test_a_codebook_holds_all_that_a_case_needs(tmp_path):
     cases = [{"name": "parts", "loads": "lumped"}, {"name": "moved", "vary": {"positions": {"fixed": [2]}}}]
     assert cli("run", write_study(tmp_path, trio(cases=cases)), "--out", tmp_path / "out").returncode == 0
@@ -32,6 +34,7 @@ def test_a_codebook_holds_all_that_a_case_needs(tmp_path):
     assert float(moved["element_3_x_mm"]) == pytest.approx(1e3 * position[1].item())
 
 
+@pytest.mark.slow
 def test_a_codebook_shows_its_designs_and_says_what_is_wrong_with_it(tmp_path):
     switch = {"kind": "states", "ports": [1], "impedances": ["1+0j ohm", "1-400j ohm"], "names": ["on", "off"]}
     data = trio(loads=[switch, {"kind": "lumped"}], reference_impedance="900 ohm", optimizer={"effort": 0.2})

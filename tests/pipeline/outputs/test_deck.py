@@ -25,6 +25,7 @@ def test_the_deck_has_a_run_for_each_mode(tmp_path):
     assert rows[:: len(rows) // 2, 2] + mismatch == pytest.approx(promised, abs=0.03)
 
 
+@pytest.mark.slow
 @needs_nec2c
 def test_nec2c_gives_our_figures_for_the_exported_deck(tmp_path, espar_results):
     ((impedance,),), rows = run_nec2c(tmp_path, terminated_deck(espar_results.study, espar_results))

@@ -23,6 +23,7 @@ def files_of(folder, data):
         return list(csv.DictReader(file)), (folder / "report.html").read_text()
 
 
+@pytest.mark.slow
 def test_the_cut_list_of_a_deck_says_where_and_in_the_studys_unit(tmp_path):
     data = on_deck(tmp_path, SECOND, [{"tag": 2, "position": "25%"}])
     data["antenna"]["unit"] = "ft"

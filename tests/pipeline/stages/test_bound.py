@@ -26,12 +26,14 @@ def test_the_stored_dual_point_gives_the_bound_and_a_forged_one_does_not(tmp_pat
     assert (checked_value(problem, certificate) or np.inf) > 12.179
 
 
+@pytest.mark.slow
 def test_the_summary_says_how_near_the_best_a_design_is(tmp_path):
     summary = summary_of(tmp_path, example("espar-5x5") | {"verify": "none"})
     assert summary["bound_note"] == "within 0.13 dB of the best that any lossless loads can do"
     assert summary["proven_optimal"] is False
 
 
+@pytest.mark.slow
 def test_a_lifted_proof_is_stored_and_checked(tmp_path):
     data = example("espar-5x5") | {"bound": "prove", "verify": "none", "optimizer": {"effort": 0.3}}
     results = staged(tmp_path, data | {"goal": data["goal"] | {"nulls": {"theta": 90, "phi": [100, 130]}}})
@@ -42,6 +44,7 @@ def test_a_lifted_proof_is_stored_and_checked(tmp_path):
     assert checked_value(problem, replace(certificate, lift=None)) == pytest.approx(13.248, abs=0.002)
 
 
+@pytest.mark.slow
 def test_a_better_design_that_the_proof_finds_becomes_the_result(tmp_path):
     results = staged(tmp_path, example("yagi") | {"optimizer": "direct", "bound": "prove"})
     summary = summarize("", results)

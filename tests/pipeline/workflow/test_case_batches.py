@@ -12,6 +12,7 @@ from tests.helpers.sweeps import QUICK, SWEEP, run_here
 from tests.support import trio
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stage", "fault", "cause"),
     [(network, "error", "no good"), (design, "error", "no good"), (design, "crash", "crashed or was killed")],

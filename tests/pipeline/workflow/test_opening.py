@@ -14,6 +14,7 @@ from tests.helpers.sweeps import SWEEP
 from tests.support import cli, example, opened, run_in_process, stamps, study_of, trio, write_study
 
 
+@pytest.mark.slow
 def test_a_moved_project_opens_its_cases_and_every_case_has_its_warnings(tmp_path):
     write(tmp_path, {"first/models/pair.nec": DECK})
     run_in_process(write_study(tmp_path / "first", OF_DECK), tmp_path / "first/results/study")
@@ -27,6 +28,7 @@ def test_a_moved_project_opens_its_cases_and_every_case_has_its_warnings(tmp_pat
         open_case(Store(out), "1")
 
 
+@pytest.mark.slow
 def test_a_case_of_a_sweep_is_warned_of_as_a_single_run_is(tmp_path):
     fragile = example("yagi") | QUICK
     run_in_process(write_study(tmp_path, fragile), tmp_path / "one")
@@ -38,6 +40,7 @@ def test_a_case_of_a_sweep_is_warned_of_as_a_single_run_is(tmp_path):
     assert opened(tmp_path / "many/sweep.nc")["warnings"].values[0] == warning
 
 
+@pytest.mark.slow
 def test_a_sweep_from_start_to_an_opened_case(tmp_path):
     study, out = write_study(tmp_path, trio(sweep=SWEEP, **QUICK)), tmp_path / "results/study"
     assert cli("run", study, cwd=tmp_path).returncode == 0

@@ -59,6 +59,7 @@ def damage(path, generator):
             )
 
 
+@pytest.mark.slow
 def test_kills_at_many_points_of_one_run(tmp_path, undisturbed):
     write_study(tmp_path, STUDY)
     moments = [
@@ -89,6 +90,7 @@ def test_kills_at_many_points_of_one_run(tmp_path, undisturbed):
     assert_finishes(tmp_path, undisturbed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "data", [trio(**QUICK), trio(sweep={"goal.direction.phi": [0, 40]}, **QUICK)], ids=["study", "sweep"]
 )
@@ -112,6 +114,7 @@ def test_kills_and_damage_at_random_end_in_the_files_of_an_undisturbed_run(tmp_p
     assert kills > 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("room", [100, 150_000])
 def test_a_full_disk(tmp_path, undisturbed, room):
     """A limit on the size of files fails writes part of the way, as a full disk does."""
@@ -128,6 +131,7 @@ def test_a_full_disk(tmp_path, undisturbed, room):
     assert_finishes(tmp_path, undisturbed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [["-np"], ["--summary"], ["--unlock"], ["--rulegraph"]])
 def test_looking_changes_nothing(project, options):
     write_study(project, TURNED)
@@ -139,6 +143,7 @@ def test_looking_changes_nothing(project, options):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems do not allow these names")
 @pytest.mark.parametrize("name", ["-a {b}\n#c?%20*", os.fsdecode(b"caf\xe9")])
 def test_odd_names_work(tmp_path, name):
@@ -149,6 +154,7 @@ def test_odd_names_work(tmp_path, name):
     assert (tmp_path / name / "results" / name / "loads.csv").exists()
 
 
+@pytest.mark.slow
 def test_the_life_of_a_results_folder(tmp_path):
     # Every character here means something to a shell, to Snakemake or to Rich.
     out = tmp_path / "a {b} [red] $(c) 'd' é"
@@ -205,6 +211,7 @@ def test_the_life_of_a_results_folder(tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_further_options_go_to_snakemake(tmp_path):
     study = write_study(tmp_path, trio())
     dry = cli("run", study, "--dry-run", cwd=tmp_path)

@@ -6,6 +6,7 @@ from tests.helpers.interrupted_runs import STUDY, assert_finishes
 from tests.support import write_study
 
 
+@pytest.mark.slow
 def test_a_sweep_through_the_cluster_generic_executor(tmp_path, undisturbed):
     pytest.importorskip("snakemake_executor_plugin_cluster_generic")
     write_study(tmp_path, STUDY)

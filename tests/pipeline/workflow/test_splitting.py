@@ -16,6 +16,7 @@ def test_the_example_has_108_cases_and_three_extractions(tmp_path):
     assert len(plan.jobs) <= 12
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_cores_batches_or_order(tmp_path, monkeypatch):
     data = trio(sweep=SWEEP)
     (tmp_path / "a").mkdir(), (tmp_path / "b").mkdir()

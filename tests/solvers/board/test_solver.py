@@ -19,6 +19,7 @@ def network_of(data):
     return ra.extract(study_of(data))._multiport
 
 
+@pytest.mark.slow
 def test_a_microstrip_has_the_impedance_and_the_phase_of_scikit_rf():
     def chain(length):
         shapes = [rectangle((-14, 14), (-8, 8), 0), line([0, 0], [length / 2, 0], 1.6, 0.8, driven=True)]
@@ -34,6 +35,7 @@ def test_a_microstrip_has_the_impedance_and_the_phase_of_scikit_rf():
     assert np.abs(vectors[0] / vectors[1]) == pytest.approx(theirs.z0[0].real, rel=0.06)
 
 
+@pytest.mark.slow
 def test_a_strip_dipole_is_a_wire_of_a_quarter_of_its_width():
     shapes = [rectangle((-46, 46), (-1, 1), 0), rectangle((-1, 1), (-2, 2), 0, cut=True)]
     shapes.append(gap([-1, 0, 0], [1, 0, 0], 2, driven=True))
@@ -47,6 +49,7 @@ def test_a_strip_dipole_is_a_wire_of_a_quarter_of_its_width():
     assert health.balance == pytest.approx(1, abs=0.02) and health.passivity < 1
 
 
+@pytest.mark.slow
 def test_a_patch_resonates_where_the_cavity_model_says():
     length, width, height, permittivity = 19.0, 24.0, 1.0, 2.2
     effective = (permittivity + 1) / 2 + (permittivity - 1) / 2 / np.sqrt(1 + 12 * height / width)
@@ -63,6 +66,7 @@ def test_a_patch_resonates_where_the_cavity_model_says():
     assert -curve[1] / (2 * curve[0]) == pytest.approx(1, abs=0.025)
 
 
+@pytest.mark.slow
 def test_a_turned_antenna_is_the_same_antenna():
     def reflection(angle):
         parts = [rectangle((-4, 4), (-2, 6), 1), line([0, -2], [0, -8], 2, 1, driven=True)]

@@ -44,6 +44,7 @@ def test_the_metadata_of_another_export_is_not_taken(tmp_path, truth):
     assert_same(imported(folder, at_origin), truth)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 def test_neighbours_that_disagree_stop_the_run(tmp_path, truth):
     data = exported(tmp_path, truth, writers.ffd, ".ffd")

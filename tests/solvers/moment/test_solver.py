@@ -73,6 +73,7 @@ def test_a_lossless_array_stays_passive(solver):
     assert np.linalg.norm(SOLVERS[solver].extract(as_nec_would, AT, 50).s[0], 2) > 1 + 2e-5
 
 
+@pytest.mark.slow
 def test_a_decks_own_range_is_kept_and_exported(tmp_path):
     (tmp_path / "a.nec").write_text(CROSS + "KH 0 0 0 0 0.25\nEX 0 1 3 0 1\nFR 0 1 0 0 300\n")
     goal = {"kind": "beam", "direction": {"theta": 90, "phi": 0}}
@@ -85,6 +86,7 @@ def test_a_decks_own_range_is_kept_and_exported(tmp_path):
     assert "\nKH 0 0 0 0 0.25\n" in (tmp_path / "out/terminated.nec").read_text()
 
 
+@pytest.mark.slow
 def test_the_demo_is_the_same_with_either_solver(tmp_path):
     summary = summary_of(tmp_path, example("espar-5x5") | {"solver": "moment", "bound": "none"})
     assert (summary["gain_dbi"], summary["verification"]["status"]) == (pytest.approx(12.88, abs=0.02), "passed")
@@ -107,6 +109,7 @@ def test_real_ground_and_too_large_a_model_are_refused(tmp_path, monkeypatch):
         MOMENT.extract(Structure((wire,), (Port(1, 5, True),)), AT, 50)
 
 
+@pytest.mark.slow
 def test_check_suggests_it_for_a_large_array_only(tmp_path):
     large = laid_out(GRID | {"rows": 20, "columns": 20})
     assert "solver: moment" in cli("check", write_study(tmp_path, large)).stdout

@@ -20,6 +20,7 @@ from tests.helpers.surfaces import array_of, surface
 from tests.support import random_multiport, study_of, trio
 
 
+@pytest.mark.slow
 def test_all_ports_driven_as_rehman_and_wallace_have_it():
     bound, z = ra.bound(espar(), exact(4)), espar().network.z[0]
     assert bound.all_driven_dbi == pytest.approx(14.66, abs=0.005)
@@ -60,6 +61,7 @@ def test_feeds_cannot_share_more_than_the_gain_with_every_port_driven(monkeypatc
     assert design.gain_dbi <= bound.value if goal is BEAM else design.cost >= bound.value
 
 
+@pytest.mark.slow
 def test_a_beam_from_five_feeds_is_bounded_by_their_share():
     array, beam = sparse_array(), {"kind": "beam", "direction": {"theta": 90, "phi": 90}}
     bound, design = ra.bound(array, beam), ra.optimize(array, beam, effort=0.05)

@@ -18,6 +18,7 @@ from tests.helpers.problems import BEAM, SHAPE, problem_of
 from tests.support import random_multiport
 
 
+@pytest.mark.slow
 def test_a_certificate_that_is_wrong_in_any_way_proves_nothing():
     problem = subjects.problem_of(espar(), null_goal(4))
     tree = Tree(Relaxation(problem, scope := scopes.scopes_of(problem)[0]))

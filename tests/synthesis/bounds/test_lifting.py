@@ -13,6 +13,7 @@ from reactenna.synthesis.bounds.lifting import lifted_value
 from reactenna.synthesis.bounds.relaxation import Relaxation
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("nulls", [0, 2])
 def test_lifting_proves_a_true_level_and_never_a_false_one(nulls):
     problem = subjects.problem_of(espar(), null_goal(nulls))
@@ -24,6 +25,7 @@ def test_lifting_proves_a_true_level_and_never_a_false_one(nulls):
         assert (rungs.value >= level) == (offset > 0) and 10 * np.log10(-rungs.value) > best
 
 
+@pytest.mark.slow
 def test_a_lift_that_is_wrong_in_any_way_proves_nothing():
     problem = subjects.problem_of(espar(), null_goal(0))
     bound = ra.bound(espar(), null_goal(0), kind="prove")

@@ -30,12 +30,14 @@ def test_a_proof_from_a_poor_design_agrees_with_a_dense_grid(loads, seed, goal):
     assert checked_value(problem, bound.certificate) == pytest.approx(bound.value)
 
 
+@pytest.mark.slow
 def test_a_proof_that_runs_out_of_time_reports_its_gap():
     start = ra.optimize(espar(), null_goal(8), effort=0.2)
     bound = ra.bound(espar(), null_goal(8), kind="prove", time_limit=0.2, start=start)
     assert not bound.proven_optimal and 12.3 < bound.value <= ra.bound(espar(), null_goal(8)).value + 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("theta", "gain"), [(0, 8.620), (20, 8.496)])
 def test_the_proof_closes_the_bowtie(data, theta, gain):
     bound = ra.bound(bowtie(data, theta=theta), kind="prove", time_limit=600)
@@ -53,12 +55,14 @@ def test_a_proof_over_a_band_agrees_with_a_dense_grid(load):
     assert checked_value(problem, bound.certificate) == pytest.approx(bound.value)
 
 
+@pytest.mark.slow
 def test_a_proof_keeps_the_frequencies_that_hold_a_design_back():
     array = ra.extract(study_of(trio(frequency={"start": "290 MHz", "stop": "310 MHz", "points": 12})))
     bound = ra.bound(array, kind="prove", start=ra.optimize(array, effort=0.1))
     assert bound.proven_optimal and "7 of the 12 frequencies" in bound.problem
 
 
+@pytest.mark.slow
 def test_a_study_proves_more_switches_than_can_be_tried(tmp_path):
     loads = {"kind": "states", "impedances": ["1+10j ohm", "3-300j ohm"]}
     data = example("espar-5x5") | {"loads": loads, "bound": "prove", "verify": "none"}
@@ -72,6 +76,7 @@ def test_a_study_proves_more_switches_than_can_be_tried(tmp_path):
     assert summary["proven_optimal"] and summary["gain_dbi"] == pytest.approx(11.051, abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_proof_starts_from_lines_that_are_given(tmp_path):
     results = staged(
         tmp_path, trio(bound="prove", optimizer={"method": "none", "start": {"loads": {1: "10 mm", 3: "10 mm"}}})

@@ -16,6 +16,7 @@ from tests.helpers.problems import BEAM, SHAPE, problem_of
 from tests.support import random_multiport
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("nulls", "lossy", "lossless"),
     [(0, 13.378, 15.983), (1, 13.351, 15.961), (2, 13.247, 15.947), (4, 13.006, 15.833), (8, 12.585, 15.117)],
@@ -26,6 +27,7 @@ def test_the_relaxation_of_the_5x5_array(nulls, lossy, lossless):
     assert lossless - 0.015 < ra.bound(espar(0), exact(nulls)).value < lossless
 
 
+@pytest.mark.slow
 def test_the_published_bounds_of_the_bowtie(data):
     broadside, tilted = (ra.bound(bowtie(data, theta=theta)).value for theta in (0, 20))
     flat = ra.bound(bowtie(data, "bowtie-flat-top")).value
@@ -37,6 +39,7 @@ def test_the_published_bounds_of_the_bowtie(data):
     ]
 
 
+@pytest.mark.slow
 def test_the_relaxations_of_the_sparse_array():
     problem = subjects.problem_of(sparse_array())
     papers = Relaxation(problem, Scope(0, tuple(range(5)), np.arange(7), "to the first"))

@@ -10,12 +10,14 @@ from reactenna.synthesis.problem.figures import Figures
 from tests.support import study_of, trio
 
 
+@pytest.mark.slow
 def test_a_design_past_its_bound_is_not_proven(yagi):
     proof = ra.bound(yagi, kind="prove")
     assert proof.proven_optimal
     assert not replace(proof, value=proof.value - 1).proven_optimal
 
 
+@pytest.mark.slow
 def test_an_exact_fit_is_optimal_at_once():
     goal = {"kind": "shape", "directions": {"theta": 90, "phi": 0}, "target": "3 dBi"}
     proof = ra.bound(ra.extract(study_of(trio() | {"goal": goal})), kind="prove")

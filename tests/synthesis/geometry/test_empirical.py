@@ -53,6 +53,7 @@ def test_blank_and_hutts_examples(tmp_path, name, start, reached):
     assert levels[1:].max() - levels[0] == pytest.approx(summary["sidelobe_db"], abs=0.1)
 
 
+@pytest.mark.slow
 def test_the_papers_starting_values():
     assert designed(
         example("scatterer-excitations") | {"vary": {"excitations": {"start": "chebyshev"}}}
@@ -60,6 +61,7 @@ def test_the_papers_starting_values():
     assert ra.extract(study_of(example("yagi-spacing"))).network.z.item() == pytest.approx(32.0 - 3.9j, abs=0.06)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("solver", "version"), [("pynec", 1), ("emf", 2), ("emf", 1)])
 def test_an_adopted_step_is_never_worse_and_every_solution_is_recorded(monkeypatch, solver, version):
     solved, solve = [], SOLVERS[solver].extract

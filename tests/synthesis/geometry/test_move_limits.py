@@ -1,11 +1,13 @@
 """Tests of `reactenna.synthesis.geometry.move_limits`."""
 
 import numpy as np
+import pytest
 
 from tests.helpers.linear_arrays import QUICK, designed
 from tests.support import WAVELENGTH, trio
 
 
+@pytest.mark.slow
 def test_moves_in_a_plane_keep_their_distance():
     data = trio(
         {"passive": [1, 3], "length": [0.5, 0.47, 0.44]},

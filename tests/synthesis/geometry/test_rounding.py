@@ -9,6 +9,7 @@ from tests.helpers.sized_antennas import FIRST_DESCENT, IN_METRES, IN_MM, design
 from tests.support import example, run_in_process
 
 
+@pytest.mark.slow
 def test_a_coarse_step_is_kept_and_so_are_the_limits():
     design = designed(example("yagi-cut") | FIRST_DESCENT, **{"vary.cutting_step": "5 mm"})[1]
     sizes = np.append(design.element_lengths, design.positions[:, 0]) / 5e-3
@@ -16,6 +17,7 @@ def test_a_coarse_step_is_kept_and_so_are_the_limits():
     assert design.goal_met and 11.5 < design.gain_dbi < 11.96
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("deck", "symbol", "step", "unit"),
     [

@@ -56,6 +56,7 @@ def plain_yagi(data, frequency):
     return *gains, (1 + reflection) / (1 - reflection)
 
 
+@pytest.mark.slow
 def test_the_cut_list_of_a_yagi_gives_what_is_promised(tmp_path):
     data = example("yagi-cut") | FIRST_DESCENT
     done = cli("run", write_study(tmp_path, data), "--out", tmp_path / "out")
@@ -77,6 +78,7 @@ def test_the_cut_list_of_a_yagi_gives_what_is_promised(tmp_path):
     assert [part for part in ("Drawing, x across", "average-gain test", "Length before") if part not in page] == []
 
 
+@pytest.mark.slow
 @needs_nec2c
 def test_the_moxons_own_deck_comes_back_with_only_its_symbols_changed(tmp_path):
     assert cli("example", "moxon", cwd=tmp_path).returncode == 0
@@ -93,6 +95,7 @@ def test_the_moxons_own_deck_comes_back_with_only_its_symbols_changed(tmp_path):
     assert np.abs(again.network.z[:, 0, 0] - impedance).min() < 0.2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_symbols_set_loads_and_lines_too(tmp_path, encoding):
     text = LOADED_DIPOLE.replace("\n", "\r\n").replace("SY arm", "sy\tARM")
@@ -106,6 +109,7 @@ def test_symbols_set_loads_and_lines_too(tmp_path, encoding):
     assert (tmp_path / "out/resized.nec").read_bytes() == text.encode(encoding)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MIXTURES)
 def test_lengths_compose_with(tmp_path, name):
     data = {"vary": {"lengths": True}} | MIXTURES[name] | {"optimizer": {"effort": 0.05}, "bound": "none"}

@@ -13,12 +13,14 @@ from tests.helpers.sized_antennas import BEAM, FIRST_DESCENT, PASSIVE, deck_stud
 from tests.support import command, example, trio, write_study
 
 
+@pytest.mark.slow
 def test_a_long_yagi():
     design = designed(example("yagi-long") | {"optimizer": {"stop_at": "16.578 dB"}})[1]
     assert design.goal_met and design.gain_dbi >= 16.55
     assert len(design.solutions) < 100
 
 
+@pytest.mark.slow
 def test_the_example_of_xnec2c_optimize():
     antenna = {
         "kind": "yagi",
@@ -38,6 +40,7 @@ def test_the_example_of_xnec2c_optimize():
     assert design.goal_met and design.gain_dbi >= 10.9
 
 
+@pytest.mark.slow
 def test_a_start_that_faces_the_wrong_way_does_not_trap_the_search():
     def from_lengths(lengths, **sections):
         vary = {"lengths": {"min": 0.35, "max": 0.65}}
@@ -48,6 +51,7 @@ def test_a_start_that_faces_the_wrong_way_does_not_trap_the_search():
     assert from_lengths([0.4, 0.47, 0.56]) == pytest.approx(best, abs=0.03)
 
 
+@pytest.mark.slow
 def test_one_length_is_that_of_a_scan():
     data = trio({"positions": [0], "driven": [1], "length": 0.42})
     scan = [
@@ -57,6 +61,7 @@ def test_one_length_is_that_of_a_scan():
     assert designed(data | {"vary": "lengths"} | FIRST_DESCENT)[1].gain_dbi == pytest.approx(max(scan), abs=0.003)
 
 
+@pytest.mark.slow
 def test_a_modelling_rule_holds_the_search_back(tmp_path):
     # A thicker wire is ever better over a band, and NEC ever worse.
     text = "SY thick=0.002\nGW 1 21 0 0 -0.23 0 0 0.23 thick\nGE 0\nEX 0 1 11 0 1 0\nFR 0 2 0 0 260 80\nEN\n"
@@ -65,6 +70,7 @@ def test_a_modelling_rule_holds_the_search_back(tmp_path):
     assert "A modelling rule holds the design back" in " ".join(design.warnings)
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_best_design_so_far(tmp_path):
     write_study(tmp_path, example("yagi-cut") | {"optimizer": {"time_limit": "200 s"}})
     with subprocess.Popen(

@@ -23,6 +23,7 @@ def test_a_wrong_symbol_is_named(tmp_path, symbols, words):
         ra.load_study(write_study(tmp_path, deck_study(tmp_path, symbols)))
 
 
+@pytest.mark.slow
 def test_sizes_that_make_wires_touch_are_refused(tmp_path):
     path = write_study(tmp_path, trio({"positions": [0, [0, 0, 0.55]], "driven": [1]}, vary={"lengths": {"max": 0.7}}))
     done = cli("check", path)

@@ -26,6 +26,7 @@ def test_a_decoupled_pair_from_python():
         ra.bound(array)
 
 
+@pytest.mark.slow
 def test_a_limit_out_of_reach_fails_the_run_and_says_by_how_much(tmp_path):
     goals = toward(0, name="front"), toward(90, name="<side>", max_coupling="-70 dB")
     done = cli("run", write_study(tmp_path, with_goals(*goals, antenna={"driven": [1, 2]})), cwd=tmp_path)

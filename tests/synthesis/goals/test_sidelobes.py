@@ -17,6 +17,7 @@ def line_array(count, vary, goal=None, spacing=0.5):
     return {"frequency": "300 MHz", "antenna": antenna, "goal": lobes | (goal or {}), "vary": vary}
 
 
+@pytest.mark.slow
 def test_the_optimal_excitation_of_a_half_wave_line_is_dolphs():
     # For 30 dB, the Chebyshev pattern of ten elements falls to its sidelobe level at this angle.
     edge = np.degrees(np.arccos(2 / np.pi * np.arccos(1 / np.cosh(np.arccosh(10**1.5) / 9))))
@@ -32,6 +33,7 @@ def test_the_optimal_excitation_of_a_half_wave_line_is_dolphs():
         assert design.excitation == pytest.approx(taper / np.linalg.norm(taper), abs=2e-3)
 
 
+@pytest.mark.slow
 def test_the_least_sidelobe_power_has_its_closed_form():
     data = line_array(7, "excitations", {"criterion": "power"})
     phi = specification_of(study_of(data)).scenarios[0].directions.phi
@@ -42,6 +44,7 @@ def test_the_least_sidelobe_power_has_its_closed_form():
     )
 
 
+@pytest.mark.slow
 def test_phase_only_keeps_the_amplitudes_and_a_floor_keeps_the_gain():
     phased = designed(line_array(12, {"excitations": "phase_only"}, spacing=0.7) | {"optimizer": {"effort": 0.2}})
     assert np.abs(phased.excitation) == pytest.approx(np.full(12, 12**-0.5))
@@ -51,6 +54,7 @@ def test_phase_only_keeps_the_amplitudes_and_a_floor_keeps_the_gain():
     assert free.figures.sidelobe_db < floored.figures.sidelobe_db < floored.before.figures.sidelobe_db
 
 
+@pytest.mark.slow
 def test_a_cosecant_squared_beam(tmp_path):
     elevations = np.arange(8.0, 41)
     shaped = {"directions": {"theta": (90 - elevations).tolist(), "phi": 0}, "law": "cosecant_squared"}
@@ -72,6 +76,7 @@ def test_a_cosecant_squared_beam(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_excitations_of_an_imported_network_and_of_a_beam_with_nulls(tmp_path):
     first = staged(tmp_path, example("scatterer-excitations"))
     first["network"]
@@ -87,6 +92,7 @@ def test_excitations_of_an_imported_network_and_of_a_beam_with_nulls(tmp_path):
     assert summary["null_depth_db"] >= 60 and summary["proven_optimal"]
 
 
+@pytest.mark.slow
 def test_levels_hold_between_coarse_samples():
     region = [{"theta": 90, "phi": {"start": start, "stop": start + 80, "step": 10}} for start in (0, 100)]
     design = designed(line_array(16, "excitations", {"region": region}))

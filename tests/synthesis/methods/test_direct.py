@@ -18,6 +18,7 @@ def test_the_direct_null_cancels_to_within_its_weakest_load(seed):
     assert abs(alpha + beta @ np.exp(1j * null_phases(alpha, beta))) <= 0.19
 
 
+@pytest.mark.slow
 def test_direct_beats_the_best_of_1000_random_candidates():
     direct, random = (ra.optimize(espar(0, 72), null_goal(0), method=name).gain_dbi for name in ("direct", "random"))
     assert direct == pytest.approx(11.45, abs=0.01) and 8 < random < direct

@@ -37,6 +37,7 @@ def test_a_superdirective_design_has_the_gain_that_its_pattern_confirms(monkeypa
     assert not unguarded.goal_met and "cannot be trusted" in unguarded.shortfalls[0]
 
 
+@pytest.mark.slow
 def test_a_method_that_cannot_keep_the_balance_fails_with_no_number_made_up(tmp_path):
     data = SUPERDIRECTIVE["loads"] | {"optimizer": "mp_sdr"}
     done = cli("run", write_study(tmp_path, data), cwd=tmp_path)
@@ -47,6 +48,7 @@ def test_a_method_that_cannot_keep_the_balance_fails_with_no_number_made_up(tmp_
     assert summary["power_balance"] is None or abs(summary["power_balance"] - 1) > 0.02
 
 
+@pytest.mark.slow
 def test_a_proof_from_a_design_that_does_not_balance_ends_with_one_that_does():
     array = ra.extract(study_of(SUPERDIRECTIVE["loads"]))
     start = ra.optimize(array, method="mp_sdr")

@@ -8,31 +8,37 @@ from benchmarks.subjects import BEST_WITH_LOSS, beam_goal, bowtie, espar, null_g
 from tests.support import example, study_of, trio
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("nulls", "best"), BEST_WITH_LOSS.items())
 def test_auto_reaches_the_best_known_with_loss(nulls, best):
     design = ra.optimize(espar(), null_goal(nulls))
     assert design.goal_met and design.gain_dbi >= best - 0.002
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("nulls", "best"), [(0, 15.796), (8, 14.383)])
 def test_auto_reaches_the_best_known_lossless(nulls, best):
     assert ra.optimize(espar(0), null_goal(nulls), effort=2).gain_dbi >= best - 0.002
 
 
+@pytest.mark.slow
 def test_auto_makes_a_null_as_deep_as_asked():
     design = ra.optimize(espar(), null_goal(4).model_copy(update={"null_depth": 160.0}))
     assert design.null_depth_db >= 160 and design.gain_dbi == pytest.approx(12.880, abs=0.002)
 
 
+@pytest.mark.slow
 def test_auto_on_the_sparse_array():
     assert ra.optimize(sparse_array(), effort=0.15).cost <= 9.135
 
 
+@pytest.mark.slow
 def test_auto_on_the_bowtie(data):
     assert ra.optimize(bowtie(data, theta=0)).gain_dbi == pytest.approx(8.620, abs=0.001)
     assert ra.optimize(bowtie(data, "bowtie-flat-top")).cost <= 1.159
 
 
+@pytest.mark.slow
 def test_steering_in_place_is_as_good_as_a_new_search():
     first, moved = ra.optimize(espar(), beam_goal(45, [130])), beam_goal(47, [132])
     warm, cold = ra.optimize(espar(), moved, start=first), ra.optimize(espar(), moved)
@@ -44,6 +50,7 @@ def test_a_time_limit_ends_a_search_of_any_effort(yagi):
     assert ra.optimize(yagi, effort=10_000, time_limit=0.01).gain_dbi > 11
 
 
+@pytest.mark.slow
 def test_a_sector_a_mask_and_a_match_all_hold():
     changes = {
         "nulls": {"theta": 90, "phi": {"start": 150, "stop": 170}},

@@ -12,6 +12,7 @@ from tests.helpers.several_goals import SWITCH, toward, with_goals
 from tests.support import STUDIES, cli, opened
 
 
+@pytest.mark.slow
 def test_a_switched_ring_has_one_parts_list_and_a_table_of_states(tmp_path):
     assert cli("run", STUDIES / "switched-ring.yaml", "--out", tmp_path).returncode == 0
     summary, loads = json.loads((tmp_path / "summary.json").read_bytes()), opened(tmp_path / "loads.nc")
