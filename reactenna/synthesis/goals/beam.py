@@ -17,20 +17,34 @@ from reactenna.network.directions import (
     within_limit,
 )
 from reactenna.synthesis.goals.goal import Goal, OneDirection
-from reactenna.synthesis.goals.limits import Ceiling
+from reactenna.synthesis.goals.limits import Ceiling, Nulls
 from reactenna.synthesis.problem.excitations import Excitation
 from reactenna.synthesis.problem.figures import MASK_MARGIN, NULL_DEPTH
-from reactenna.synthesis.problem.probes import Probe
+from reactenna.synthesis.problem.probes import FarField, Probe
 from reactenna.synthesis.problem.requirements import Raise, Requirement
+
+# No level of a real pattern is further than this many dB from 0.
+_WILDEST_LEVEL_DB = 300
 
 
 def _read_ceiling(value: Any) -> tuple[float, bool]:
-    number, unit = split_quantity(value) or (1j, "")
-    if number.imag or unit.lower() not in ("db", "dbi", "dbsm") or abs(number) > 300:
-        raise Mistake(f"{quoted(value)} is not a level. Write -20 dB, relative to the beam, or -5 dBi.")
-    if unit.lower() == "db" and number.real > 0:
+    """Read a mask's level as a number in dB, and whether that is relative to the beam."""
+    not_a_level = Mistake(f"{quoted(value)} is not a level. Write -20 dB, relative to the beam, or -5 dBi.")
+    quantity = split_quantity(value)
+    if quantity is None:
+        raise not_a_level
+    number, unit = quantity
+    if number.imag or unit.lower() not in ("db", "dbi", "dbsm") or abs(number) > _WILDEST_LEVEL_DB:
+        raise not_a_level
+    is_relative = unit.lower() == "db"
+    if is_relative and number.real > 0:
         raise Mistake(f"{quoted(value)} is above the beam. For lobes below it, write {-number.real:g} dB.")
-    return number.real, unit.lower() == "db"
+    return number.real, is_relative
+
+
+def _write_ceiling(level: tuple[float, bool]) -> str:
+    level_db, is_relative = level
+    return f"{level_db!r} {'dB' if is_relative else 'dBi'}"
 
 
 class MaskRegion(DirectionGrid):
@@ -39,8 +53,14 @@ class MaskRegion(DirectionGrid):
     level: Annotated[
         tuple[float, bool],
         BeforeValidator(_read_ceiling),
-        PlainSerializer(lambda level: f"{level[0]!r} {'dB' if level[1] else 'dBi'}", return_type=str),
+        PlainSerializer(_write_ceiling, return_type=str),
     ] = Field(description="Like `-20 dB`, relative to the beam, or `-5 dBi`.")
+
+    @property
+    def is_below_the_beam(self) -> bool:
+        """Whether the level is relative to the beam and under it, so that the beam itself cannot keep it."""
+        level_db, is_relative = self.level
+        return is_relative and level_db < 0
 
 
 class Beam(Goal):
@@ -57,7 +77,7 @@ class Beam(Goal):
     @model_validator(mode="after")
     def _beam_is_not_suppressed(self) -> Self:
         self.check_size()
-        suppressed = {"nulls": self.nulls, "mask": [part for part in self.mask if part.level[1] and part.level[0] < 0]}
+        suppressed = {"nulls": self.nulls, "mask": [region for region in self.mask if region.is_below_the_beam]}
         for key, grids in suppressed.items():
             if includes(grids, self.direction):
                 remedy = "Leave that out; where the beam turns, turn this too."
@@ -78,11 +98,16 @@ class Beam(Goal):
         name = "directivity" if self.measure == "directivity" else excitation.strength.title.lower()
         requirements: list[Requirement] = [Raise(name, self.gain(beam), excitation.strength)]
         if self.nulls:
-            nulls, level = Probe(self.field(all_directions(self.nulls)), beam), 10 ** (-self.null_depth / 10)
-            requirements.append(Ceiling("null depth", nulls, NULL_DEPTH, level, role="null"))
+            probe = Probe(self.field(all_directions(self.nulls)), beam)
+            requirements.append(Nulls("null depth", probe, NULL_DEPTH, 10 ** (-self.null_depth / 10), role="null"))
         for number, region in enumerate(self.mask, start=1):
-            (level_db, is_relative), field = region.level, self.field(region.directions)
             name = "mask margin" if len(self.mask) == 1 else f"margin of mask {number}"
-            probe = Probe(field, beam) if is_relative else self.gain(field)
-            requirements.append(Ceiling(name, probe, replace(MASK_MARGIN, zero_db=level_db), 10 ** (level_db / 10)))
+            requirements.append(self._ceiling(name, region, beam))
         return requirements
+
+    def _ceiling(self, name: str, region: MaskRegion, beam: FarField) -> Ceiling:
+        level_db, is_relative = region.level
+        field = self.field(region.directions)
+        probe = Probe(field, beam) if is_relative else self.gain(field)
+        margin = replace(MASK_MARGIN, zero_db=level_db)
+        return Ceiling(name, probe, margin, 10 ** (level_db / 10))

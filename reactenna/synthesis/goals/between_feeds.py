@@ -11,37 +11,54 @@ from reactenna.synthesis.problem.probes import Correlation, Incident, Outgoing, 
 from reactenna.synthesis.problem.requirements import AtMost, Requirement
 from reactenna.synthesis.problem.scenario import Scenario
 
-CORRELATION = Figure("correlation", "Envelope correlation", style=".3g")
-ACTIVE_VSWR = StandingWaveRatio("active_vswr", "Active VSWR")
-# Under these, a coupling and a correlation are a solver's rounding.
-_NO_COUPLING, _NO_CORRELATION = 1e-7, 1e-6
+CORRELATION = Figure("correlation", "Envelope correlation", style=".3g", higher_is_better=False)
+ACTIVE_VSWR = StandingWaveRatio("active_vswr", "Active VSWR", higher_is_better=False)
+# Under these levels, a coupling and a correlation are a solver's rounding.
+_NO_COUPLING = 1e-7
+_NO_CORRELATION = 1e-6
 
 
-def _requirements(goal: Goal, feeds: Sequence[int], together: Excitation) -> Iterator[tuple[Excitation, Requirement]]:
+def _couplings(goal: Goal, feeds: Sequence[int]) -> Iterator[Requirement]:
+    """Yield a limit on the power that reaches each feed from the others, or only its reading if the goal quotes it."""
     for index, feed in enumerate(feeds):
-        name, leak = f"coupling into port {feed}", Probe(Outgoing(index, is_driven=False))
+        name = f"coupling into port {feed}"
+        probe = Probe(Outgoing(index, is_driven=False))
         if goal.max_coupling is not None:
-            yield EachFeed(), AtMost(name, leak, COUPLING, 10 ** (goal.max_coupling / 10), noise=_NO_COUPLING)
+            yield AtMost(name, probe, COUPLING, 10 ** (goal.max_coupling / 10), noise=_NO_COUPLING)
         elif goal.quotes_coupling:
-            yield EachFeed(), Requirement(name, leak, COUPLING, noise=_NO_COUPLING)
-    for index, feed in enumerate(feeds if goal.max_active_vswr else ()):
-        probe, level = (
-            Probe(Outgoing(index, is_driven=True), Incident(index)),
-            ACTIVE_VSWR.power(goal.max_active_vswr or 1),
-        )
-        yield together, VswrLimit(f"active VSWR at port {feed}", probe, ACTIVE_VSWR, float(level))
-    if goal.max_correlation:
-        yield (
-            FeedPairs(),
-            AtMost("correlation", Correlation(), CORRELATION, goal.max_correlation, noise=_NO_CORRELATION),
-        )
+            yield Requirement(name, probe, COUPLING, noise=_NO_COUPLING)
+
+
+def _active_vswrs(goal: Goal, feeds: Sequence[int]) -> Iterator[Requirement]:
+    """Yield a limit on each feed's own reflection while all are driven."""
+    if goal.max_active_vswr is None:
+        return
+    level = float(ACTIVE_VSWR.power(goal.max_active_vswr))
+    for index, feed in enumerate(feeds):
+        probe = Probe(Outgoing(index, is_driven=True), Incident(index))
+        yield VswrLimit(f"active VSWR at port {feed}", probe, ACTIVE_VSWR, level)
+
+
+def _correlations(goal: Goal) -> Iterator[Requirement]:
+    if goal.max_correlation is not None:
+        yield AtMost("correlation", Correlation(), CORRELATION, goal.max_correlation, noise=_NO_CORRELATION)
 
 
 def with_limits_between_feeds(main: Scenario, goal: Goal, feeds: Sequence[int], together: Excitation) -> list[Scenario]:
-    """A goal's scenarios, of which `main` comes first. `together` drives all the `feeds`, which are port numbers."""
+    """Return all of a goal's scenarios, with `main` first. `together` drives all the `feeds`, which are port numbers.
+
+    A limit joins the main scenario if it needs the same excitation, and otherwise gets a scenario beside it.
+    """
+    if len(feeds) < 2:
+        return [main]
     scenarios = {main.excitation: main}
-    for excitation, requirement in _requirements(goal, feeds, together) if len(feeds) > 1 else ():
-        empty = replace(main, excitation=excitation, requirements=(), also_quoted=(), view=main.centre)
-        scenario = scenarios.setdefault(excitation, empty)
-        scenarios[excitation] = replace(scenario, requirements=(*scenario.requirements, requirement))
+    for excitation, requirements in (
+        (EachFeed(), tuple(_couplings(goal, feeds))),
+        (together, tuple(_active_vswrs(goal, feeds))),
+        (FeedPairs(), tuple(_correlations(goal))),
+    ):
+        if requirements:
+            empty = replace(main, excitation=excitation, requirements=(), also_quoted=(), view=main.centre)
+            scenario = scenarios.get(excitation, empty)
+            scenarios[excitation] = replace(scenario, requirements=(*scenario.requirements, *requirements))
     return list(scenarios.values())

@@ -21,9 +21,9 @@ class Efficiency(Goal):
     kind: Literal["efficiency"] = "efficiency"
 
     @model_validator(mode="after")
-    def _is_of_all_power(self) -> Self:
-        for key, usual in (("polarization", "total"), ("measure", "realized_gain")):
-            if getattr(self, key) != usual:
+    def _counts_all_power(self) -> Self:
+        for key, default in (("polarization", "total"), ("measure", "realized_gain")):
+            if getattr(self, key) != default:
                 raise Mistake("total efficiency counts all radiated power, and all loss. Remove this key.", key)
         return self
 

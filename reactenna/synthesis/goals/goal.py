@@ -8,7 +8,7 @@ from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import Frequencies, Level, Numbers, Spec
 from reactenna.network.directions import MOST_DIRECTIONS, DirectionGrid, Directions, Polarization
 from reactenna.synthesis.goals.limits import VswrLimit
-from reactenna.synthesis.problem.excitations import AllFeeds, EachFeed, Excitation
+from reactenna.synthesis.problem.excitations import EachFeed, Excitation
 from reactenna.synthesis.problem.figures import VSWR
 from reactenna.synthesis.problem.probes import Accepted, FarField, Probe, Radiated, Reflected
 from reactenna.synthesis.problem.requirements import Requirement
@@ -26,10 +26,11 @@ OneDirection = Annotated[DirectionGrid, AfterValidator(_is_single)]
 
 
 class Goal(Spec):
-    """A kind of goal. It needs only `directions_by_key` and `requirements`; all else follows from those."""
+    """A kind of goal. A subclass gives only `directions_by_key` and `requirements`, and all else follows from those."""
 
-    # Whether it is on the pattern of the whole array, even where the feeds' weights do not vary.
+    # Whether the goal is on the pattern of the whole array, even where the feeds' weights do not vary.
     drives_all_feeds: ClassVar[bool] = False
+    # Whether the coupling between feeds is among its figures, even where it has no limit.
     quotes_coupling: ClassVar[bool] = False
 
     kind: str
@@ -65,44 +66,59 @@ class Goal(Spec):
     )
 
     def directions_by_key(self) -> dict[str, Directions]:
-        """Every direction that the goal names, under the key that names it."""
+        """Return every direction that the goal names, under the key that names it."""
         raise NotImplementedError
 
     def requirements(self, excitation: Excitation, finest_step: float) -> list[Requirement]:
-        """What it asks. At least one must be an aim. The headline is the one that is quoted as the
-        excitation's `strength`, or else the first.
+        """Return what the goal asks. At least one of the requirements must be an aim.
 
+        The headline is the one that is quoted as the excitation's `strength`, or else the first.
         `finest_step` is how closely, in degrees, the antenna's pattern must be sampled to miss no lobe.
         """
         raise NotImplementedError
 
     @property
     def key_on_all_power(self) -> str | None:
-        """A key that needs the pattern in every direction, if there is one."""
-        return "measure" if self.measure == "directivity" else "max_correlation" if self.max_correlation else None
+        """A key of the goal that needs the pattern in every direction, if there is one."""
+        if self.measure == "directivity":
+            return "measure"
+        if self.max_correlation:
+            return "max_correlation"
+        return None
 
     def field(self, directions: Directions) -> FarField:
+        """Return the far field in these directions, in the goal's polarization."""
         return FarField(directions, self.polarization)
 
     def gain(self, field: FarField) -> Probe:
-        """The gain in the goal's measure."""
-        return Probe(field, {"gain": Accepted(), "directivity": Radiated()}.get(self.measure))
+        """Return the probe that reads a far field as a gain, in the goal's measure."""
+        references = {"realized_gain": None, "gain": Accepted(), "directivity": Radiated()}
+        return Probe(field, references[self.measure])
 
     def scenario(
         self, frequencies: tuple[float, ...], excitation: Excitation | None = None, finest_step: float = 360.0
     ) -> Scenario:
-        """The goal at these frequencies in Hz, by default on each feed in turn. A feed's VSWR is always quoted."""
+        """State the goal at these frequencies in Hz, by default on each feed in turn. Any VSWR is quoted too."""
         excitation = excitation or EachFeed()
-        requirements = tuple(self.requirements(excitation, finest_step))
-        quoted: tuple[Requirement, ...] = (Requirement("VSWR", Probe(Reflected()), VSWR),) * excitation.has_match
+        requirements = list(self.requirements(excitation, finest_step))
+        also_quoted = []
+        match = Probe(Reflected())
         if self.max_vswr:
-            name = f"VSWR {excitation.vswr_meaning}" if isinstance(excitation, AllFeeds) else "VSWR"
-            requirements += (VswrLimit(name, Probe(Reflected()), VSWR, float(VSWR.power(self.max_vswr))),)
-            quoted = ()
+            requirements.append(VswrLimit(excitation.vswr_name, match, VSWR, float(VSWR.power(self.max_vswr))))
+        elif excitation.has_match:
+            also_quoted.append(Requirement("VSWR", match, VSWR))
         return Scenario(
-            frequencies, excitation, requirements, quoted, self.name or "", self.mode or "", self.offset or 0
+            frequencies,
+            excitation,
+            tuple(requirements),
+            tuple(also_quoted),
+            goal=self.name or "",
+            mode=self.mode or "",
+            offset_db=self.offset or 0,
         )
 
     def check_size(self) -> None:
-        if (count := sum(map(len, self.directions_by_key().values()))) > MOST_DIRECTIONS:
+        """Raise a `Mistake` if the goal names more directions than a search can take."""
+        count = sum(map(len, self.directions_by_key().values()))
+        if count > MOST_DIRECTIONS:
             raise Mistake(f"{count:,} directions are over the limit of {MOST_DIRECTIONS:,}. Use larger steps.")

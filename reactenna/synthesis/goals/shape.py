@@ -34,7 +34,8 @@ class ShapedBeam(Goal):
 
     def requirements(self, excitation: Excitation, finest_step: float) -> list[Requirement]:
         directions = all_directions(self.directions)
-        gain, targets = self.gain(self.field(directions)), 10 ** (np.broadcast_to(self.target, len(directions)) / 10)
+        gain = self.gain(self.field(directions))
+        targets = 10 ** (np.broadcast_to(self.target, len(directions)) / 10)
         return [
             Fit("shape", gain, COST, targets),
             Confirmed(excitation.strength.title.lower(), gain, excitation.strength),

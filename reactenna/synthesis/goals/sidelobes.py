@@ -27,22 +27,29 @@ from reactenna.synthesis.problem.requirements import Confirmed, Fit, Lower, Requ
 _WIDEST_SAMPLING = 30.0
 # Below -80 dB, a sidelobe's level is the solver's rounding.
 _NO_LOBE = 1e-8
+# A region with too many samples is tried again with steps that are this much larger.
+_COARSENING = 1.3
+# Within about 0.06° of the horizon, the square of the sine is under this, and the cosecant is taken as infinite.
+_LEAST_SQUARED_SINE = 1e-6
 
 
 def _subdivided(angles: tuple[float, ...], finest: float) -> FloatArray:
+    """Return evenly spaced angles with more between them, at most `finest` degrees apart. Others stay as they are."""
     steps = np.diff(angles)
-    if len(angles) < 3 or np.ptp(steps) > 1e-6 or abs(steps[0]) > _WIDEST_SAMPLING:
+    is_sector = len(angles) >= 3 and np.ptp(steps) <= 1e-6 and abs(steps[0]) <= _WIDEST_SAMPLING
+    if not is_sector:
         return np.array(angles)
-    return np.linspace(angles[0], angles[-1], len(steps) * max(int(np.ceil(abs(steps[0]) / finest - 1e-9)), 1) + 1)
+    parts_per_step = max(int(np.ceil(abs(steps[0]) / finest - 1e-9)), 1)
+    return np.linspace(angles[0], angles[-1], len(steps) * parts_per_step + 1)
 
 
 def filled_in(region: tuple[DirectionGrid, ...], finest: float) -> Directions:
-    """The region with its evenly spaced angles at most `finest` degrees apart, if that is not too many."""
+    """Return a region's directions with its sectors sampled every `finest` degrees, or as closely as is allowed."""
     while True:
         axes = [(_subdivided(grid.theta, finest), _subdivided(grid.phi, finest)) for grid in region]
         if sum(len(theta) * len(phi) for theta, phi in axes) <= MOST_DIRECTIONS:
             return Directions.joined(Directions.grid(theta, phi) for theta, phi in axes)
-        finest *= 1.3
+        finest *= _COARSENING
 
 
 class ShapedBeam(Spec):
@@ -67,16 +74,19 @@ class ShapedBeam(Spec):
         return self
 
     def targets(self, beam: Directions) -> FloatArray:
+        """Return the power wanted in each direction, relative to that toward the `beam`."""
         directions = all_directions(self.directions)
         if self.levels is not None:
             return np.asarray(10 ** (np.broadcast_to(self.levels, len(directions)) / 10))
-        horizon = (self.horizon.directions if self.horizon else Directions.of(90, beam.phi)).basis()[0][0]
-        sines = 1 - (Directions.joined([beam, directions]).basis()[0] @ horizon) ** 2
-        if sines.min() < 1e-6:
+        horizon = self.horizon.directions if self.horizon else Directions.of(90, beam.phi)
+        toward_horizon = horizon.basis()[0][0]
+        cosines = Directions.joined([beam, directions]).basis()[0] @ toward_horizon
+        squared_sines = 1 - cosines**2
+        if squared_sines.min() < _LEAST_SQUARED_SINE:
             raise Mistake(
                 "the cosecant is infinite at the horizon. Keep the beam off it, or set `horizon`.", "shaped", "law"
             )
-        return np.asarray(sines[0] / sines[1:])
+        return np.asarray(squared_sines[0] / squared_sines[1:])
 
 
 class Sidelobes(Goal):
@@ -113,19 +123,21 @@ class Sidelobes(Goal):
         return {"direction": self.direction.directions, "region": all_directions(self.region), "shaped": shaped}
 
     def requirements(self, excitation: Excitation, finest_step: float) -> list[Requirement]:
-        beam, region = self.field(self.direction.directions), self.field(filled_in(self.region, finest_step))
-        figure, name = excitation.strength, excitation.strength.title.lower()
+        beam = self.field(self.direction.directions)
+        region = self.field(filled_in(self.region, finest_step))
+        figure = excitation.strength
+        name = figure.title.lower()
         requirements: list[Requirement] = [Confirmed(name, self.gain(beam), figure, role="reference")]
         if self.region:
-            of_peak = Lower if self.criterion == "peak" else Requirement
-            requirements.append(of_peak("highest sidelobe", Probe(region, beam), SIDELOBE, noise=_NO_LOBE))
+            # Where the mean power is the aim, the highest sidelobe is still quoted and verified.
+            kind = Lower if self.criterion == "peak" else Requirement
+            requirements.append(kind("highest sidelobe", Probe(region, beam), SIDELOBE, noise=_NO_LOBE))
         if self.shaped:
             levels = Probe(self.field(all_directions(self.shaped.directions)), beam)
             requirements.append(Fit("shaped beam", levels, COST, self.shaped.targets(beam.directions)))
         if self.min_gain is not None:
-            requirements.append(
-                GainFloor(f"{name} floor", self.gain(beam), figure, 10 ** (self.min_gain / 10), margin_db=None)
-            )
+            floor = 10 ** (self.min_gain / 10)
+            requirements.append(GainFloor(f"{name} floor", self.gain(beam), figure, floor, margin_db=None))
         if self.criterion == "power":
             requirements.append(Lower("mean sidelobe power", Probe(MeanFarField(region), beam), COST, noise=_NO_LOBE))
         return requirements

@@ -15,29 +15,39 @@ from reactenna.synthesis.problem.figures import GAIN, RCS, Figure
 
 
 class Excitation(ABC):
-    """One or more drives, each of unit incident power. A requirement must hold under every one of them."""
+    """One or more drives, each of unit incident power. A requirement must hold under every one of them.
 
-    # What is driven, and what the VSWR then stands for if there are several feeds.
+    Attributes:
+        name: What is driven, in words.
+        vswr_meaning: What the VSWR stands for if there are several feeds.
+        vswr_name: What messages call a limit on that VSWR.
+        strength: The figure in which the strength of the far field is quoted.
+        has_match: Whether there is a feed whose match can be quoted.
+    """
+
     name: ClassVar[str]
     vswr_meaning: ClassVar[str]
-    # How the strength of its far field is quoted, and whether there is a match to quote.
+    vswr_name: ClassVar[str] = "VSWR"
     strength: ClassVar[Figure] = GAIN
     has_match: ClassVar[bool] = True
 
     @abstractmethod
     def drives(self, feed_count: int) -> ComplexArray:
-        """The waves incident on the feeds, (feed, drive)."""
+        """Return the waves incident on the feeds, shaped (feed, drive)."""
 
     @abstractmethod
     def driven_feeds(self, feed_count: int) -> FloatArray:
-        """1 where a feed has a source in a drive, so that a wave out of it is a reflection; else 0. (feed, drive)."""
+        """Return 1 where a feed has a source in a drive and 0 elsewhere, shaped (feed, drive).
+
+        A wave out of a feed that has a source is a reflection, and one out of any other feed is a coupling.
+        """
 
     def with_weights(self, weights: ComplexArray) -> "Excitation":
-        """The same excitation for a design whose feeds have these weights."""
+        """Return the same excitation for a design whose feeds have these weights."""
         return self
 
     def on(self, network: Multiport, beam: Directions, polarization: Polarization) -> "Excitation":
-        """The excitation to start from, once the antenna is solved. `beam` is the one direction that it aims at."""
+        """Return the excitation to start from once the antenna is solved. `beam` is the one direction to aim at."""
         return self
 
 
@@ -57,7 +67,7 @@ class EachFeed(Excitation):
 
 @dataclass(frozen=True)
 class Illuminated(EachFeed):
-    """A plane wave, which is the network's one driven port. Its incident power is that in a square metre."""
+    """A plane wave, which is the network's only source. Its incident power is that in one square metre."""
 
     name = "a plane wave"
     vswr_meaning = ""
@@ -67,7 +77,7 @@ class Illuminated(EachFeed):
 
 @dataclass(frozen=True)
 class SomeFeeds(Excitation):
-    """Those of the feeds with these indices, in turn."""
+    """The feeds with these indices, each in turn."""
 
     name = "some feeds"
     vswr_meaning = "worst of the goal's feeds, with the others matched"
@@ -89,8 +99,11 @@ class FeedPairs(Excitation):
     vswr_meaning = "of the worst pair"
 
     def drives(self, feed_count: int) -> ComplexArray:
-        alone, (first, second) = np.eye(feed_count, dtype=complex), np.triu_indices(feed_count, 1)
-        return np.hstack([alone, *((alone[:, first] + turn * alone[:, second]) / np.sqrt(2) for turn in (1, 1j))])
+        alone = np.eye(feed_count, dtype=complex)
+        first, second = np.triu_indices(feed_count, 1)
+        in_phase = (alone[:, first] + alone[:, second]) / np.sqrt(2)
+        in_quadrature = (alone[:, first] + 1j * alone[:, second]) / np.sqrt(2)
+        return np.hstack([alone, in_phase, in_quadrature])
 
     def driven_feeds(self, feed_count: int) -> FloatArray:
         return np.asarray(self.drives(feed_count) != 0, dtype=float)
@@ -98,15 +111,16 @@ class FeedPairs(Excitation):
 
 @dataclass(frozen=True)
 class AllFeeds(Excitation):
-    """The array as a whole.
+    """The array as a whole, with all of its feeds driven at once.
 
     Attributes:
-        weights: the incident waves, at any scale; by default they are equal.
-        is_free: whether a design may change them.
+        weights: The incident waves, at any scale. By default they are equal.
+        is_free: Whether a design may change them.
     """
 
     name = "all feeds"
     vswr_meaning = "of the total reflected power"
+    vswr_name = f"VSWR {vswr_meaning}"
 
     weights: tuple[complex, ...] | None = None
     is_free: bool = False
@@ -124,25 +138,42 @@ class AllFeeds(Excitation):
 
 @dataclass(frozen=True)
 class Steered(AllFeeds):
-    """A `taper` of amplitudes, phased toward the beam: by the feeds' `places` in metres, or else by their patterns."""
+    """All feeds with a taper of amplitudes, and phased toward the beam.
+
+    Attributes:
+        taper: Gives the amplitudes for a number of feeds.
+        places: Where the feeds are, in metres. If that is not known, their embedded patterns give the phases.
+    """
 
     taper: Callable[[int], FloatArray] = np.ones
     places: tuple[Point, ...] | None = None
 
-    def on(self, network: Multiport, beam: Directions, polarization: Polarization) -> AllFeeds:
+    def _phases(self, network: Multiport, beam: Directions, polarization: Polarization) -> FloatArray:
+        """Return the phases in radians with which the feeds' fields add up toward the beam, in mid-band."""
         if self.places is None:
             fields = polarized(network.patterns.fields(network.middle, beam), beam, polarization)
-            phases = np.angle(best_weights(fields[network.driven, 0]))
-        else:
-            wavenumber = 2 * np.pi * network.frequencies[network.middle] / LIGHT_SPEED
-            phases = -wavenumber * np.array(self.places) @ beam.basis()[0][0]
-        return self.with_weights(with_strongest_at_zero_phase(self.taper(len(phases)) * np.exp(1j * phases)))
+            return np.asarray(np.angle(best_weights(fields[network.driven, 0])))
+        wavenumber = 2 * np.pi * network.frequencies[network.middle] / LIGHT_SPEED
+        radial, _, _ = beam.basis()
+        return np.asarray(-wavenumber * np.array(self.places) @ radial[0])
+
+    def on(self, network: Multiport, beam: Directions, polarization: Polarization) -> AllFeeds:
+        phases = self._phases(network, beam, polarization)
+        weights = self.taper(len(phases)) * np.exp(1j * phases)
+        return self.with_weights(with_strongest_at_zero_phase(weights))
 
 
 def with_strongest_at_zero_phase(waves: ComplexArray) -> ComplexArray:
-    return np.asarray(waves * np.exp(-1j * np.angle(waves[np.abs(waves).round(9).argmax()])))
+    """Turn all waves by one angle, so that the strongest has a phase of zero."""
+    # Rounding makes the first of several equal waves the strongest on every machine.
+    strongest = np.abs(waves).round(9).argmax()
+    return np.asarray(waves * np.exp(-1j * np.angle(waves[strongest])))
 
 
 def best_weights(fields: ComplexArray) -> ComplexArray:
-    """The waves of unit total power that give the most realized gain, from each feed's field (feed, component)."""
-    return with_strongest_at_zero_phase(np.linalg.svd(fields, full_matrices=False)[0][:, 0].conj())
+    """Return the waves of unit total power that give the most realized gain, from the fields (feed, component).
+
+    They are the conjugate of the first left singular vector. With one component, that is the conjugate field.
+    """
+    left_vectors, _, _ = np.linalg.svd(fields, full_matrices=False)
+    return with_strongest_at_zero_phase(left_vectors[:, 0].conj())
