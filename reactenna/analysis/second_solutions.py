@@ -11,14 +11,51 @@ from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.progress import announce
 from reactenna.geometry.wires.structure import Structure
 from reactenna.network.directions import Directions
+from reactenna.network.multiport import Multiport
 from reactenna.network.patterns import Patterns
 from reactenna.solvers.hardware import Hardware
 from reactenna.solvers.registry import SOLVERS
-from reactenna.solvers.solver import SolvedAntenna
+from reactenna.solvers.solver import Outcome, SolvedAntenna
 from reactenna.study.problems import hardware_of, users_own_patterns
 from reactenna.study.schema import Study
 from reactenna.synthesis.problem.as_built import AsBuilt
-from reactenna.synthesis.problem.observation import Observation
+from reactenna.synthesis.problem.observation import Observation, PortWaves
+
+
+def predict(built: AsBuilt, drives: ComplexArray, directions: Sequence[Directions]) -> Observation:
+    """Return the first solution of a design under the `drives` (feed, drive), which is by network algebra."""
+    network = built.problem.network
+    return Observation.predicted(network, built.reflection, drives, directions, all_round=built.looks_all_round)
+
+
+def _fields_of(outcome: Outcome) -> ComplexArray:
+    """Return the far field (drive, direction, θφ), which is NaN if the solver gives only the gain."""
+    if outcome.fields is None:
+        return np.full((*outcome.total_gain.shape, 2), np.nan, dtype=complex)
+    return outcome.fields
+
+
+def _overlap(gain: FloatArray, fields: ComplexArray, weights: FloatArray) -> ComplexArray:
+    """Integrate the products of the drives' fields over the sphere, to give (frequency, drive, drive).
+
+    `gain` and `fields` are at the points of a quadrature with these `weights`. With no points, the result is NaN.
+    """
+    overlap = np.einsum("fmdc,fndc,d->fmn", fields.conj(), fields, weights)
+    # The radiated powers need no phase, so a solver that gives only the gain still tells those.
+    drives = np.arange(gain.shape[1])
+    overlap[:, drives, drives] = gain @ weights
+    return np.asarray(overlap if len(weights) else np.nan * overlap)
+
+
+def _waves_of(outcomes: Sequence[Outcome], drives: ComplexArray, network: Multiport) -> PortWaves:
+    """Gather the waves at every port. The `network` gives only the ports' numbers and their reference impedance."""
+    shape = (len(outcomes), len(network.ports), drives.shape[1])
+    incident = np.full(shape, np.nan, dtype=complex)
+    outgoing = np.full(shape, np.nan, dtype=complex)
+    for index, outcome in enumerate(outcomes):
+        incident[index, network.driven] = drives
+        outgoing[index, network.driven] = outcome.reflected
+    return PortWaves(network.ports, network.reference_impedance, incident, outgoing)
 
 
 def simulate(
@@ -29,46 +66,60 @@ def simulate(
     directions: Sequence[Directions],
     remodel: Callable[[Structure], Structure] = lambda structure: structure,
 ) -> Observation:
-    """Solve the antenna anew at these frequencies in Hz, from its sizes and its cut list alone."""
+    """Solve the antenna anew at these frequencies in Hz, from its sizes and its cut list alone.
+
+    `drives` is (feed, drive). `remodel` may change the model before it is solved, such as to give it finer segments.
+    """
     hardware = hardware.sized(built.design.sizes)
-    joined, sphere, weights = Directions.joined(directions), Directions.joined(()), np.zeros(0)
+    network = built.problem.network
+    asked = Directions.joined(directions)
+    sphere = Directions.joined(())
+    weights = np.zeros(0)
     if built.looks_all_round:
-        sphere, weights = built.problem.network.patterns.quadrature(-1)
-    everywhere, outcomes = Directions.joined([joined, sphere]), []
+        sphere, weights = network.patterns.quadrature(-1)
+    everywhere = Directions.joined([asked, sphere])
+
+    outcomes = []
     for index, frequency in enumerate(frequencies.tolist()):
         announce(index / len(frequencies))
         trial = hardware.trial(built.design.positions, built.settings, built.ladders, frequency, drives, everywhere)
         outcomes.append(hardware.solve(replace(trial, structure=remodel(trial.structure))))
-    gain, count = np.array([part.total_gain for part in outcomes]), len(joined)
-    unknown = np.full((*gain.shape[1:], 2), np.nan + 0j)
-    fields = np.array([unknown if part.fields is None else part.fields for part in outcomes])
-    all_round, each = fields[:, :, count:], np.arange(drives.shape[1])
-    overlap = np.einsum("fmdc,fndc,d->fmn", all_round.conj(), all_round, weights)
-    overlap[:, each, each] = gain[:, :, count:] @ weights
+
+    gain, gain_all_round = np.split(np.array([outcome.total_gain for outcome in outcomes]), [len(asked)], axis=2)
+    fields, fields_all_round = np.split(np.array([_fields_of(outcome) for outcome in outcomes]), [len(asked)], axis=2)
     return Observation(
-        drives,
-        tuple(directions),
-        gain[:, :, :count],
-        fields[:, :, :count],
-        np.array([part.reflected for part in outcomes]),
-        overlap if len(sphere) else np.nan * overlap,
+        drives=drives,
+        directions=tuple(directions),
+        total_gain=gain,
+        fields=fields,
+        outgoing=np.array([outcome.reflected for outcome in outcomes]),
+        overlap=_overlap(gain_all_round, fields_all_round, weights),
+        waves=_waves_of(outcomes, drives, network),
+        wire_currents=np.zeros((len(outcomes), 0, drives.shape[1]), dtype=complex),
     )
 
 
 @dataclass(frozen=True)
 class SecondSolution(ABC):
-    """`source` says whose it is. One of the `same_model` must agree with the prediction in every respect."""
+    """A way to solve a design again.
+
+    Attributes:
+        source: Whose solution it is.
+        same_model: Whether it solves the prediction's model, and so must agree with it in every respect.
+    """
 
     source: str
     same_model: bool
 
     @abstractmethod
     def observe(self, built: AsBuilt, drives: ComplexArray, directions: Sequence[Directions]) -> Observation | None:
-        """The answer to the `drives` (feed, drive), at the problem's frequencies."""
+        """Return the answer to the `drives` (feed, drive) at the problem's frequencies, or None if there is none."""
 
 
 @dataclass(frozen=True)
 class Resimulation(SecondSolution):
+    """A solver's solution of the structure with its loads in place."""
+
     hardware: Hardware
 
     def observe(self, built: AsBuilt, drives: ComplexArray, directions: Sequence[Directions]) -> Observation:
@@ -76,27 +127,32 @@ class Resimulation(SecondSolution):
 
 
 @dataclass(frozen=True)
-class OwnPatterns(SecondSolution):
-    """A user's own patterns, which tell nothing of the match. `read` takes the frequencies, and the feeds' S."""
+class UsersPatterns(SecondSolution):
+    """Patterns from a user's own solver, which tell nothing of the match or the loads.
+
+    `read` gives them from the frequencies and the feeds' S-matrix.
+    """
 
     read: Callable[[FloatArray, ComplexArray], Patterns]
 
     def observe(self, built: AsBuilt, drives: ComplexArray, directions: Sequence[Directions]) -> Observation:
         antenna = built.antenna
-        theirs = replace(antenna, s=np.full_like(antenna.s, np.nan), patterns=self.read(antenna.frequencies, antenna.s))
+        patterns = self.read(antenna.frequencies, antenna.s)
+        theirs = replace(antenna, s=np.full_like(antenna.s, np.nan), patterns=patterns)
         return Observation.of(theirs, drives, directions, all_round=built.looks_all_round)
 
 
 class NoSolution(SecondSolution):
-    """`source` says why there is none."""
+    """The lack of a second solution. `source` says why there is none."""
 
     def observe(self, built: AsBuilt, drives: ComplexArray, directions: Sequence[Directions]) -> None:
         return None
 
 
 def second_solution_of(study: Study) -> SecondSolution:
+    """Return the second solution that a study asks for."""
     if study.verify.against:
-        return OwnPatterns("your own solution", False, partial(users_own_patterns, study))
+        return UsersPatterns("your own solution", False, partial(users_own_patterns, study))
     if isinstance(study.antenna, SolvedAntenna):
         return NoSolution("no solver to ask; give `verify.against` to compare with your own", False)
     if study.verifier is None:
