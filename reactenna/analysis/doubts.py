@@ -9,47 +9,65 @@ from reactenna.synthesis.problem.balance import balance_warning
 from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.figures import SIDELOBE, VSWR
 from reactenna.synthesis.problem.problem import Specification
-from reactenna.synthesis.problem.scenario import by_goal
+from reactenna.synthesis.problem.scenario import by_goal, worst_figures
 
+# A sidelobe between the samples of its region may be this much higher than at them.
 _LOBE_TOLERANCE_DB = 0.1
-_HARD_TO_MATCH, _POORLY_MATCHED = 10.0, 4.0
+# Above this VSWR, a matching network is lossy and narrow.
+_HARD_TO_MATCH = 10.0
+# Above this VSWR, over a third of the power returns to the transmitter.
+_POORLY_MATCHED = 4.0
 
 
-def design_warnings(built: AsBuilt, finer: Specification) -> Iterator[str]:
-    """`finer` is the design's problem with its regions of sidelobes sampled more closely."""
-    design, network = built.design, built.problem.network
-    if design.power_balance is not None and (warning := balance_warning(network, design.power_balance)):
-        yield warning
-    if design.sidelobe_db is not None:
-        scenarios = tuple(by_goal(finer.scenarios)[built.problem.scenarios[0].goal])
-        finer_problem = replace(built.problem, scenarios=scenarios).driven_with(design.excitation)
-        readings = replace(built, problem=finer_problem).readings
-        between = max(float(SIDELOBE.of(part.worst(own))) for part, own in readings.items() if part.figure == SIDELOBE)
-        if between > design.sidelobe_db + _LOBE_TOLERANCE_DB:
-            yield f"Between the samples of the region, a sidelobe reaches {between:.2f} dB. Give it smaller steps."
-    limits = [limit for scenario in built.problem.scenarios for limit in scenario.limits]
-    if design.vswr > _HARD_TO_MATCH and any(part.measure != "realized_gain" for part in built.problem.scenarios):
-        yield (
-            f"The VSWR is {design.vswr:,.0f}, and a network that matches it will be lossy and narrow. "
+def _balance_warning(built: AsBuilt) -> str | None:
+    balance = built.design.power_balance
+    return None if balance is None else balance_warning(built.problem.network, balance)
+
+
+def _hidden_lobe_warning(built: AsBuilt, finer: Specification) -> str | None:
+    design = built.design
+    if design.sidelobe_db is None:
+        return None
+    goal = built.problem.scenarios[0].goal
+    scenarios = tuple(by_goal(finer.scenarios)[goal])
+    finer_problem = replace(built.problem, scenarios=scenarios).driven_with(design.excitation)
+    highest = float(worst_figures(replace(built, problem=finer_problem).readings)[SIDELOBE.key])
+    if highest > design.sidelobe_db + _LOBE_TOLERANCE_DB:
+        return f"Between the samples of the region, a sidelobe reaches {highest:.2f} dB. Give it smaller steps."
+    return None
+
+
+def _match_warning(built: AsBuilt) -> str | None:
+    vswr = built.design.vswr
+    scenarios = built.problem.scenarios
+    ignores_mismatch = any(scenario.measure != "realized_gain" for scenario in scenarios)
+    if vswr > _HARD_TO_MATCH and ignores_mismatch:
+        return (
+            f"The VSWR is {vswr:,.0f}, and a network that matches it will be lossy and narrow. "
             "Limit it with the goal's `max_vswr`, or ask for realized gain."
         )
-    elif (
-        design.vswr > _POORLY_MATCHED
-        and not any(part.figure == VSWR for part in limits)
-        and network.patterns.conserve_power
-    ):
-        yield (
-            f"The VSWR is {design.vswr:.3g}: {VSWR.power(design.vswr):.0%} of the power comes back, which few "
+    is_limited = any(limit.figure == VSWR for scenario in scenarios for limit in scenario.limits)
+    if vswr > _POORLY_MATCHED and not is_limited and built.problem.network.patterns.conserve_power:
+        return (
+            f"The VSWR is {vswr:.3g}: {VSWR.power(vswr):.0%} of the power comes back, which few "
             "transmitters bear. Limit it with the goal's `max_vswr`."
         )
+    return None
+
+
+def design_warnings(built: AsBuilt, finer: Specification) -> list[str]:
+    """Return the doubts about one goal's design. `finer` is its problem with the sidelobes sampled more closely."""
+    warnings = (_balance_warning(built), _hidden_lobe_warning(built, finer), _match_warning(built))
+    return [warning for warning in warnings if warning]
 
 
 def mode_warnings(design: Design) -> Iterator[str]:
-    alike: dict[bytes, list[str]] = {}
-    for mode, reflection in zip(
-        design.modes, () if design.mode_reflection is None else design.mode_reflection, strict=True
-    ):
-        alike.setdefault((reflection.round(3) + 0).tobytes(), []).append(quoted(mode))
-    for *first, last in alike.values():
-        if first:
-            yield f"The modes {', '.join(first)} and {last} get the same setting, so the switch does nothing."
+    """Yield a sentence for each set of modes that have the same loads."""
+    modes_by_loads: dict[bytes, list[str]] = {}
+    for mode in design.modes:
+        # Adding zero turns -0.0 into 0.0, which has other bytes.
+        reflection = design.in_mode(mode).band_reflection.round(3) + 0
+        modes_by_loads.setdefault(reflection.tobytes(), []).append(quoted(mode))
+    for *others, last in modes_by_loads.values():
+        if others:
+            yield f"The modes {', '.join(others)} and {last} get the same setting, so the switch does nothing."

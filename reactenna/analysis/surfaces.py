@@ -14,19 +14,38 @@ from reactenna.synthesis.optimize import optimize
 from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.problem import Problem
 
-# Points lie in a line if they are this much less spread across it.
+# Points lie in a line if their spread across it is under this share of their spread along it.
 _THIN = 1e-3
 
 
-def _area_with_margins(points: FloatArray) -> float:
-    """That of cells in a plane: of the hull of their centres, and half a cell beyond it."""
+def _area_of_cells(centres: FloatArray) -> float:
+    """Return the area of cells in a plane from their centres (cell, 2): that of their hull, and half a cell beyond."""
     from scipy.spatial import ConvexHull, KDTree
 
-    counts = np.array([len(np.unique((own / np.ptp(own)).round(6))) for own in points.T])
-    if counts.prod() == len(points):
-        return float(np.prod(np.ptp(points, axis=0) * counts / (counts - 1)))
-    hull, pitch = ConvexHull(points), np.median(np.asarray(KDTree(points).query(points, 2)[0])[:, 1])
+    extents = np.ptp(centres, axis=0)
+    counts = np.array([len(np.unique(coordinates.round(6))) for coordinates in (centres / extents).T])
+    is_a_full_grid = counts.prod() == len(centres)
+    if is_a_full_grid:
+        return float(np.prod(extents * counts / (counts - 1)))
+    distances, _ = KDTree(centres).query(centres, 2)
+    pitch = np.median(np.asarray(distances)[:, 1])
+    # In two dimensions, a hull's `volume` is its area and its `area` is its perimeter.
+    hull = ConvexHull(centres)
     return float(hull.volume + hull.area * pitch / 2 + pitch**2)
+
+
+def _nearest_plane(points: FloatArray) -> FloatArray | None:
+    """Return two axes of the plane that points lie nearest to, and then its normal. Points in a line have none."""
+    if len(points) < 3:
+        return None
+    _, spreads, axes = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
+    if spreads[1] <= _THIN * spreads[0]:
+        return None
+    normal = np.abs(axes[2])
+    if normal.max() > 1 - 1e-9:
+        # The principal axes of a square are any two, so those of the coordinates are preferred.
+        axes[:2] = np.delete(np.eye(3), normal.argmax(), axis=0)
+    return np.asarray(axes)
 
 
 @dataclass(frozen=True)
@@ -38,33 +57,35 @@ class Plate:
 
     @classmethod
     def like(cls, structure: Structure) -> "Plate | None":
-        """As large as the cells, in the plane that they lie nearest to. None if the wires are all in one line."""
+        """Return a plate as large as the cells or, if those are in a line, as the wires. If they are too, None."""
         from scipy.spatial import ConvexHull
 
         cells = structure.segments.centres[[port.segment for port in structure.ports]]
+        if (axes := _nearest_plane(cells)) is not None:
+            return cls(_area_of_cells(cells @ axes[:2].T), axes[2])
         ends = np.array([point for wire in structure.wires for point in (wire.start, wire.end)], dtype=float)
-        for points in (cells, ends):
-            if len(points) < 3:
-                continue
-            _, spreads, axes = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
-            if spreads[1] > _THIN * spreads[0]:
-                # The principal axes of a square are any two, so those of the coordinates come first.
-                if np.abs(axes[2]).max() > 1 - 1e-9:
-                    axes[:2] = np.delete(np.eye(3), np.abs(axes[2]).argmax(), axis=0)
-                flat = points @ axes[:2].T
-                return cls(_area_with_margins(flat) if points is cells else float(ConvexHull(flat).volume), axes[2])
+        if (axes := _nearest_plane(ends)) is not None:
+            return cls(float(ConvexHull(ends @ axes[:2].T).volume), axes[2])
         return None
 
+    def _cosine_to(self, direction: Directions) -> float:
+        radial, _, _ = direction.basis()
+        return float(abs(radial[0] @ self.normal))
+
     def cross_section(self, wave: PlaneWave, wavelength: float, toward: Directions | None = None) -> float:
-        """In m²: in its mirror direction, or if it could send all that it catches `toward` one direction."""
+        """Return the cross section 4πA²·cos θ·cos θ′/λ² in m², in the plate's mirror direction.
+
+        With `toward`, it is that of an ideal reflector which sends all that it catches in this one direction.
+        """
         source = Directions.of(*wave.angles)
-        caught, sent = (abs(own.basis()[0][0] @ self.normal) for own in (source, toward or source))
-        return float(4 * np.pi * self.area**2 * caught * sent / wavelength**2)
+        cosines = self._cosine_to(source) * self._cosine_to(toward or source)
+        return float(4 * np.pi * self.area**2 * cosines / wavelength**2)
 
 
 def without_coupling(problem: Problem, optimizer: Optimizer) -> Design:
-    """The design for cells whose loads do not feel each other, with the figures that it would promise."""
+    """Design for cells whose loads do not feel each other. The result has the figures that this would promise."""
     network = problem.network
+    # Each load keeps its own reflection, and what the source sends it.
     is_kept = np.eye(len(network.ports), dtype=bool) | network.driven
     # Such a network keeps no account of power.
     alone = replace(problem, network=replace(network, s=network.s * is_kept), refinements=(), checks_balance=False)
