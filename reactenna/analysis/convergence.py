@@ -25,7 +25,7 @@ _AVERAGE_GAIN_TOLERANCE = 0.05
 def _wires_of(built: AsBuilt) -> Structure:
     design, wires = built.design, built.problem.wires
     assert wires is not None
-    return wires.sized(design.sizes).wires(design.positions, design.stubs)
+    return design.applied_to(wires).wires()
 
 
 def average_gain(hardware: Hardware, built: AsBuilt) -> float:

@@ -70,7 +70,7 @@ def simulate(
 
     `drives` is (feed, drive). `remodel` may change the model before it is solved, such as to give it finer segments.
     """
-    hardware = hardware.sized(built.design.sizes)
+    hardware = built.design.applied_to(hardware)
     network = built.problem.network
     asked = Directions.joined(directions)
     sphere = Directions.joined(())

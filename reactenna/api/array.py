@@ -111,8 +111,7 @@ class Array(ShownAsTable):
         if any(not low <= frequency <= high for low, high in (load.frequency_range() for load in study.loads)):
             raise InputError(f"The loads are not known at {engineering(frequency, 'Hz')}. Stay within their data.")
         if design is not None and design.changes_the_wires:
-            hardware = problems.hardware_of(study).sized(design.sizes)
-            return hardware.network_at(frequency, design.positions, design.stubs)
+            return design.applied_to(problems.hardware_of(study)).network_at(frequency)
         if is_own.any():
             return self._multiport.at(np.flatnonzero(is_own))
         if self._solved.get("latest", (None,))[0] != frequency:
@@ -125,7 +124,7 @@ class Array(ShownAsTable):
         if frequency is not None:
             network = self._network_at(frequency, study, design)
         elif design is not None and design.changes_the_wires:
-            network = problems.hardware_of(study).sized(design.sizes).network(design.positions, design.stubs)
+            network = design.applied_to(problems.hardware_of(study)).network()
         if design is None:
             return network.without_wave
         if design.modes:

@@ -1,4 +1,4 @@
-"""The study's `matching` section: a ladder at each feed, whose parts are designed like any other loads."""
+"""The study's `matching` section: a ladder network at each feed, whose parts are designed like any other loads."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -18,10 +18,13 @@ from reactenna.loads.lumped import LadderPart, Lumped
 from reactenna.network.junctions import Placement, with_junction
 from reactenna.network.multiport import Multiport
 
+_MOST_FEEDS_NAMED = 30
 
-def _keys_of(load: type[Load]) -> dict[str, Any]:
-    """Those that a kind of load adds to every load's, for a matching network of the same parts."""
-    return {name: (own.annotation, own) for name, own in load.model_fields.items() if name not in Load.model_fields}
+
+def _keys_of(kind: type[Load]) -> dict[str, Any]:
+    """Return the keys that a kind of load has beyond every load's, which a network of such parts has too."""
+    added = {name: entry for name, entry in kind.model_fields.items() if name not in Load.model_fields}
+    return {name: (entry.annotation, entry) for name, entry in added.items()}
 
 
 class Matching(Spec):
@@ -31,24 +34,28 @@ class Matching(Spec):
     ports: Numbers | None = Field(None, description="The feeds that get one. By default all do.")
 
     def feeds_among(self, feeds: Sequence[int]) -> tuple[int, ...]:
+        """Return the port numbers of those of the antenna's feeds that get a network."""
         for port in self.ports or ():
             if port not in feeds:
-                raise Mistake(f"port {port} is no feed. Use any of: {', '.join(map(str, feeds[:30]))}.", "ports")
+                known = ", ".join(map(str, feeds[:_MOST_FEEDS_NAMED]))
+                raise Mistake(f"port {port} is no feed. Use any of: {known}.", "ports")
         return tuple(feed for feed in feeds if self.ports is None or feed in self.ports)
 
     def topologies(self, count: int) -> list[tuple[str, ...]]:
-        """The arrangements to try, each with a topology for every one of `count` feeds."""
+        """Return the arrangements to try. Each has a topology for every one of `count` feeds."""
         raise NotImplementedError
 
     def load_for(self, placement: Placement) -> Load:
+        """Return the kind of part that stands at a place of the ladder."""
         raise NotImplementedError
 
-    def _as(self, load: type[Load], **more: Any) -> Load:
-        written = self.model_dump(include=set(_keys_of(load)) - set(more), exclude_defaults=True)
-        return load.model_validate(written | more)
+    def _as_load(self, kind: type[Load], **more: Any) -> Load:
+        """Return a load of this kind, with the keys that the study gives the matching network."""
+        written = self.model_dump(include=set(_keys_of(kind)) - set(more), exclude_defaults=True)
+        return kind.model_validate(written | more)
 
 
-def _read_firsts(value: Any) -> list[str]:
+def _read_placements(value: Any) -> list[str]:
     return [plain_word(word) for word in as_list(value)]
 
 
@@ -61,21 +68,28 @@ class LumpedMatching(_OfLumpedParts):
 
     kind: Literal["lumped"] = "lumped"
     parts: Annotated[int, Field(ge=1, le=3)] = Field(2, description="At each feed.")
-    first: Annotated[tuple[Literal["series", "shunt"], ...], BeforeValidator(_read_firsts)] | None = Field(
+    first: Annotated[tuple[Literal["series", "shunt"], ...], BeforeValidator(_read_placements)] | None = Field(
         None,
         description="How the part next to the antenna is placed, for all feeds or for each. By default both are tried.",
     )
 
     def topologies(self, count: int) -> list[tuple[str, ...]]:
+        """Return the arrangement that `first` names or, without it, one that starts in series and one in shunt."""
         if self.first is not None and len(self.first) not in (1, count):
             raise Mistake(f"{len(self.first)} values for {count} feeds. Give one, or one for each.", "first")
-        turns = ["series", "shunt"] * 2
-        ladders = {first: " ".join(turns[start : start + self.parts]) for start, first in enumerate(turns[:2])}
-        choices = [self.first] if self.first else [("series",), ("shunt",)]
-        return [tuple(ladders[first] for first in firsts) * (count // len(firsts)) for firsts in choices]
+        starting_with = {
+            "series": " ".join(["series", "shunt", "series"][: self.parts]),
+            "shunt": " ".join(["shunt", "series", "shunt"][: self.parts]),
+        }
+        arrangements = []
+        for firsts in [self.first] if self.first else [("series",), ("shunt",)]:
+            topologies = tuple(starting_with[first] for first in firsts)
+            arrangements.append(topologies * (count // len(firsts)))
+        return arrangements
 
     def load_for(self, placement: Placement) -> Load:
-        load: Load = self._as(LadderPart, is_shunt=placement == "shunt")
+        """Return a standard part that may also be left out."""
+        load: Load = self._as_load(LadderPart, is_shunt=placement == "shunt")
         return load
 
 
@@ -86,17 +100,24 @@ class LineMatching(_OfLines):
     stub: Literal["shorted", "open"] = Field("shorted", description="The stub's far end.")
 
     def topologies(self, count: int) -> list[tuple[str, ...]]:
+        """Return the one arrangement that there is."""
         if dict(self)["min_length"] < 0:
             raise Mistake("a matching line cannot have a negative length. Use 0 or more.", "min_length")
         return [("line shunt",) * count]
 
     def load_for(self, placement: Placement) -> Load:
-        load: Load = self._as(_OpenHalf if placement == "line" else ShortedLine if self.stub == "shorted" else OpenLine)
+        """Return the line in series, or the stub."""
+        stub = ShortedLine if self.stub == "shorted" else OpenLine
+        load: Load = self._as_load(_OpenHalf if placement == "line" else stub)
         return load
 
 
 class _OpenHalf(OpenLine):
-    """A line in series, as its half that is open in the middle. The setting is its whole length."""
+    """The even mode of a line in series: its half, left open in the middle. The setting is the line's whole length.
+
+    A line has two ports, and a load only one. By Bartlett's bisection theorem the line equals two one-ports, its open
+    half and its shorted half, behind a lattice junction.
+    """
 
     def reaches_every_phase(self, band: Band) -> bool:
         return False
@@ -105,9 +126,11 @@ class _OpenHalf(OpenLine):
         return super().reflection(settings / 2, band)
 
     def cable(self, setting: float, band: Band) -> Cable:
-        impedance, propagation = (complex(part[0]) for part in self.constants(band))
-        in_air = propagation.imag * band.wavelength * band.centre / (2 * np.pi * float(band.frequencies[0]))
-        return Cable(impedance.real, setting * in_air, setting * propagation.real)
+        """Return the whole line as a solver is given it, at the band's one frequency."""
+        impedance, propagation = (complex(constant[0]) for constant in self.constants(band))
+        wavenumber_in_air = 2 * np.pi * float(band.frequencies[0]) / (band.wavelength * band.centre)
+        length_in_air = setting * propagation.imag / wavenumber_in_air
+        return Cable(impedance.real, length_in_air, setting * propagation.real)
 
     def part(self, setting: float, band: Band) -> Part:
         part = super().part(setting, band)
@@ -116,10 +139,19 @@ class _OpenHalf(OpenLine):
 
 
 class _ShortedHalf(_OpenHalf):
+    """The odd mode of the same line: its half, shorted in the middle."""
+
     far_reflection = -1
 
 
 MATCHINGS: dict[str, type[Matching]] = {"lumped": LumpedMatching, "lines": LineMatching}
+
+
+def arrangements_of(matching: Matching | None, feeds: Sequence[int]) -> list[tuple[str, ...]]:
+    """Return the arrangements of the matching networks to try. With no matching there is one, which is empty."""
+    if matching is None:
+        return [()]
+    return matching.topologies(len(matching.feeds_among(feeds)))
 
 
 @dataclass(frozen=True)
@@ -135,67 +167,84 @@ class Rung:
 
 @dataclass(frozen=True)
 class Ladders:
-    """The matching networks of all feeds. As loads they are the `rungs`, and then the other half of each line."""
+    """The matching networks of all feeds. An antenna with no matching has ladders with no rungs.
 
-    rungs: tuple[Rung, ...]
+    As loads they are the `rungs`, and then the shorted half of each line in series, at the negative of its port number.
+    """
+
+    rungs: tuple[Rung, ...] = ()
 
     @classmethod
-    def of(cls, matching: Matching, feeds: Sequence[int], topologies: Sequence[str], last_port: int) -> "Ladders":
-        places: list[tuple[int, int, Any]] = [
-            (feed, step, placement)
-            for feed, topology in zip(matching.feeds_among(feeds), topologies, strict=True)
-            for step, placement in enumerate(topology.split(), start=1)
-        ]
-        return cls(
-            tuple(
-                Rung(feed, step, placement, port, matching.load_for(placement))
-                for port, (feed, step, placement) in enumerate(places, start=last_port + 1)
-            )
-        )
+    def of(
+        cls, matching: Matching | None, feeds: Sequence[int], topologies: Sequence[str], last_port: int
+    ) -> "Ladders":
+        """Return the networks that have these topologies. Their ports are numbered on from `last_port`."""
+        if matching is None:
+            return cls()
+        rungs: list[Rung] = []
+        for feed, topology in zip(matching.feeds_among(feeds), topologies, strict=True):
+            placements: list[Any] = topology.split()
+            for step, placement in enumerate(placements, start=1):
+                rungs.append(Rung(feed, step, placement, last_port + len(rungs) + 1, matching.load_for(placement)))
+        return cls(tuple(rungs))
+
+    def __len__(self) -> int:
+        return len(self.rungs)
 
     @property
     def labels(self) -> list[str]:
+        """What the cut list calls the parts: M1, M2 and so on."""
         return [f"M{number}" for number in range(1, len(self.rungs) + 1)]
 
     @property
-    def _lines(self) -> list[int]:
+    def _series_lines(self) -> list[int]:
+        """The indices of the rungs that are lines in series."""
         return [index for index, rung in enumerate(self.rungs) if rung.placement == "line"]
 
+    def as_loads(self, band: Band) -> LoadSet:
+        """Return one load for each rung, which is one for each part that a builder needs."""
+        return LoadSet(tuple(rung.port for rung in self.rungs), tuple(rung.load for rung in self.rungs), band)
+
     def after(self, loads: LoadSet) -> LoadSet:
-        """The antenna's loads, and then these."""
-        halves, count = [self.rungs[index] for index in self._lines], len(loads.ports)
-        ties = (*range(count + len(self.rungs)), *(count + index for index in self._lines)) if halves else None
+        """Return the antenna's loads, and then those of the ladders. The halves of a line share length and error."""
+        if not self.rungs:
+            return loads
+        lines = [self.rungs[index] for index in self._series_lines]
+        first_rung = len(loads.ports)
+        ties = (*range(first_rung + len(self.rungs)), *(first_rung + index for index in self._series_lines))
         return LoadSet(
-            (*loads.ports, *(rung.port for rung in self.rungs), *(-rung.port for rung in halves)),
-            (
+            ports=(*loads.ports, *(rung.port for rung in self.rungs), *(-line.port for line in lines)),
+            kinds=(
                 *loads.kinds,
                 *(rung.load for rung in self.rungs),
-                *(_ShortedHalf.model_construct(**dict(rung.load)) for rung in halves),
+                *(_ShortedHalf.model_construct(**dict(line.load)) for line in lines),
             ),
-            loads.band,
-            ties,
-            ties,
-            {rung.port: f"matching part {label}" for rung, label in zip(self.rungs, self.labels, strict=True)},
+            band=loads.band,
+            same_part=ties if lines else None,
+            leaders=ties if lines else None,
+            names={rung.port: f"matching part {label}" for rung, label in zip(self.rungs, self.labels, strict=True)},
         )
 
     def with_halves(self, settings: FloatArray) -> FloatArray:
-        """The settings of all its loads, from those of the rungs."""
-        return np.append(settings, settings[self._lines])
+        """Return the settings of all its loads, from those of the rungs."""
+        return np.append(settings, settings[self._series_lines])
 
     def around(self, antenna: Multiport) -> Multiport:
-        """The antenna with a port for each of these loads."""
+        """Return the antenna behind the ladders' junctions, with a port for each of their loads."""
+        if not self.rungs:
+            return antenna
         network = antenna
         for rung in self.rungs:
             numbers = [rung.port, -rung.port] if rung.placement == "line" else [rung.port]
             network = with_junction(network, rung.feed, rung.placement, numbers)
+        # The shorted halves go last, as they do among the loads.
         order = np.argsort(network.ports < 0, kind="stable")
         waves = np.broadcast_to(np.eye(len(order), dtype=complex)[:, order], network.s.shape)
-        return network.within_circuit(
-            network.s[:, order][:, :, order], waves, network.ports[order], network.driven[order]
-        )
+        reordered = network.s[:, order][:, :, order]
+        return network.within_circuit(reordered, waves, network.ports[order], network.driven[order])
 
     def each_element(self, settings: FloatArray, band: Band) -> Iterator[Element]:
-        """As a solver is given them, at the band's one frequency."""
+        """Yield each rung as a solver is given it, at the band's one frequency."""
         for rung, setting in zip(self.rungs, settings.tolist(), strict=False):
             if isinstance(rung.load, _OpenHalf):
                 yield rung.load.cable(setting, band)
@@ -207,7 +256,7 @@ class Ladders:
                 yield InSeries(part)
 
     def elements(self, settings: FloatArray, band: Band) -> dict[int, list[Element]]:
-        """The same by feed, from the antenna on."""
+        """Return the same by feed, from the antenna on."""
         by_feed: dict[int, list[Element]] = {}
         for rung, element in zip(self.rungs, self.each_element(settings, band), strict=True):
             by_feed.setdefault(rung.feed, []).append(element)

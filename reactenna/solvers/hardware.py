@@ -1,7 +1,9 @@
 """An antenna with its loads and its solver: the wires of any design, their network, and their solution as built."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,11 +41,40 @@ class Hardware:
     solver: Solver
     loads: LoadSet
     wave: PlaneWave | None = None
+    places: FloatArray | None = None
+    stubs: FloatArray | None = None
     _networks: dict[object, Multiport] = field(default_factory=dict, init=False, repr=False, compare=False)
 
-    _sized: dict[Sizes, "Hardware"] = field(default_factory=dict, init=False, repr=False, compare=False)
+    _sized: dict[Sizes, Self] = field(default_factory=dict, init=False, repr=False, compare=False)
 
-    def sized(self, sizes: Sizes | None) -> "Hardware":
+    def _with(self, **applied: FloatArray) -> Self:
+        """Return a copy with these places or stubs, which shares the networks that have been solved."""
+        changed = copy(self)
+        vars(changed).update(applied, _sized={})
+        return changed
+
+    def placed(self, places: FloatArray) -> Self:
+        """Return the hardware with its elements at these places, unless a method is given others."""
+        return self._with(places=places)
+
+    def with_stubs(self, settings: FloatArray) -> Self:
+        """Return the hardware with stubs built for these settings, unless a method is given others."""
+        return self._with(stubs=settings)
+
+    def with_antenna(self, antenna: Antenna) -> Self:
+        """Return the same solver and loads on another antenna, which has the same ports."""
+        return replace(self, antenna=antenna)
+
+    def at_frequencies(self, frequencies: FloatArray) -> Self:
+        """Return the same hardware, to be solved at these frequencies in Hz."""
+        return replace(self, loads=self.loads.at(*frequencies))
+
+    def _or_applied(
+        self, places: FloatArray | None, stubs: FloatArray | None
+    ) -> tuple[FloatArray | None, FloatArray | None]:
+        return self.places if places is None else places, self.stubs if stubs is None else stubs
+
+    def sized(self, sizes: Sizes | None) -> Self:
         """With other lengths, or other values for a deck's symbols."""
         if sizes is None:
             return self
@@ -66,6 +97,7 @@ class Hardware:
 
     def wires(self, places: FloatArray | None = None, stubs: FloatArray | None = None) -> Structure:
         """The port of a stub is at its far end."""
+        places, stubs = self._or_applied(places, stubs)
         if isinstance(self.antenna, MovableAntenna):
             structure: Structure | None = self.antenna.structure(self.frequencies, places)
         else:
@@ -82,11 +114,11 @@ class Hardware:
 
     def _check_clear(self, places: FloatArray | None, stubs: FloatArray | None) -> None:
         if places is not None and not self.antenna.own_solver:
-            bare = self.wires(places)
+            bare = replace(self, stubs=None).wires(places)
             for finding in check_clearance(bare, self.frequencies, grounded=bare.joins_ground):
                 if finding.fatal:
                     raise Unbuildable(finding.message)
-        if stubs is not None and (drawn := self.wires(places).board):
+        if stubs is not None and (drawn := replace(self, stubs=None).wires(places).board):
             if fault := line_fault(drawn, built_board(self.loads, drawn, stubs)):
                 raise Unbuildable(f"The lines cannot be built: {fault} Narrow their range of lengths.")
         elif stubs is not None and (found := collision(self.wires(places, stubs), self.frequencies)):
@@ -104,6 +136,7 @@ class Hardware:
             if self.wave:
                 return self.antenna.under(self.wave, self.frequencies, band.reference_impedance)
             return self.antenna.multiport(self.frequencies, band.reference_impedance)
+        places, stubs = self._or_applied(places, stubs)
         key = (port_on_every_wire, *(None if part is None else part.tobytes() for part in (places, stubs)))
         if key not in self._networks:
             self._check_clear(places, stubs)

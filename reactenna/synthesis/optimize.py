@@ -14,6 +14,7 @@ from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.search_record import Budget, History, SearchResult
 from reactenna.synthesis.search.method import Method
 from reactenna.synthesis.search.modes import for_modes
+from reactenna.synthesis.variables.loads import BuiltStubs
 
 
 def _designed(problem: Problem, method: Method, budget: Budget) -> Design:
@@ -62,7 +63,7 @@ def optimize(problem: Problem, optimizer: Optimizer, start: Design | None = None
         plain = circuit.problem
         if start and circuit.topologies == start.topologies and start.modes in ((), problem.modes):
             resumed = circuit.plain_design(start)
-            plain = replace(plain, start=resumed.reflection, resumed=replace(resumed, stubs=None, before=None))
+            plain = replace(plain, start=resumed.reflection, resumed=replace(resumed.without(BuiltStubs), before=None))
         with keeping(keep and (lambda design, circuit=circuit: keep(circuit.design(design)))):  # type: ignore[misc]
             found.append((circuit, _balanced(plain, for_modes(circuit, method), budget)))
         reason = found[-1][1].stop_reason

@@ -59,7 +59,7 @@ class FinishedCase:
     def resized_deck(self) -> NecDeck:
         """The study's deck with the values that the design gives its symbols."""
         design = design_from_dataset(self.results["design"])
-        antenna = hardware_of(self.study).sized(design.sizes).antenna
+        antenna = design.applied_to(hardware_of(self.study)).antenna
         assert isinstance(antenna, NecDeck)
         return antenna
 

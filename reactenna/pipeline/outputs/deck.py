@@ -50,7 +50,7 @@ def terminated_deck(study: Study, results: Mapping[str, xr.Dataset]) -> str | No
     if not study.antenna.size(study.frequency).segments:
         return None
     goals = built_from(study, results)
-    hardware = hardware_of(study).sized(next(iter(goals.values())).design.sizes)
+    hardware = next(iter(goals.values())).design.applied_to(hardware_of(study))
     runs = [run for built in goals.values() for run in _runs(hardware, built)]
     comments = [
         f"reactenna: {study.name}, with its loads. Lengths are in metres.",

@@ -14,6 +14,7 @@ from reactenna.synthesis.bounds.lifting import Lift
 from reactenna.synthesis.bounds.result import Bound, Certificate, Leaf
 from reactenna.synthesis.bounds.settings import Scope, Ties
 from reactenna.synthesis.problem.problem import Problem
+from reactenna.synthesis.variables.loads import BuiltStubs, LoadSettings
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -92,7 +93,7 @@ def _problem_at_final_positions(study: Study, inputs: Inputs) -> Problem:
     if design.stubs is None:
         return specification.on(multiport_from_dataset(inputs["built"]))
     assert specification.wires is not None
-    return specification.on(specification.wires.sized(design.sizes).network(design.positions))
+    return specification.on(design.without(BuiltStubs).applied_to(specification.wires).network())
 
 
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
@@ -117,8 +118,8 @@ def design_after_proof(study: Study, inputs: Inputs) -> "xr.Dataset":
     from reactenna.synthesis.bounds.bounding import improved_design, values_of
 
     searched, bound, problem = design_from_dataset(inputs["search"]), inputs["bound"], problem_from(study, inputs)
-    settings = bound["setting"].values if "setting" in bound else None
-    values = values_of(problem, replace(searched, reflection=bound["reflection"].values, settings=settings))
+    settings = [LoadSettings(bound["setting"].values)] if "setting" in bound else []
+    values = values_of(problem, replace(searched.with_variables(*settings), reflection=bound["reflection"].values))
     if np.array_equal(values, values_of(problem, searched)):
         return design_to_dataset(study, problem.scenarios, searched)
     improved = improved_design(problem, searched, values)

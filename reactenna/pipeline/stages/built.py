@@ -14,6 +14,7 @@ from reactenna.study.problems import hardware_of
 from reactenna.study.schema import Study
 from reactenna.synthesis.problem.as_built import AsBuilt, goal_by_goal
 from reactenna.synthesis.problem.problem import Problem
+from reactenna.synthesis.variables.loads import BuiltStubs
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -47,9 +48,7 @@ def final_geometry(study: Study, inputs: Inputs) -> "xr.Dataset":
     design, hardware = design_from_dataset(inputs["design"]), hardware_of(study)
     if "corner" in inputs["geometry"]:
         return model_dataset(hardware.wires(None, design.stubs)).assign(is_driven=inputs["geometry"]["is_driven"])
-    bare, wires = (
-        wires_dataset(hardware.sized(design.sizes).wires(design.positions, stubs)) for stubs in (None, design.stubs)
-    )
+    bare, wires = (wires_dataset(shown.applied_to(hardware).wires()) for shown in (design.without(BuiltStubs), design))
     moved = inputs["geometry"].drop_dims("wire").assign(port_position=bare["port_position"])
     first = {f"first_{name}": (("first_wire", "axis"), inputs["geometry"][name].values) for name in ("start", "end")}
     return moved.assign(start=wires["start"], end=wires["end"]).assign(first)
@@ -57,6 +56,6 @@ def final_geometry(study: Study, inputs: Inputs) -> "xr.Dataset":
 
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     design = design_from_dataset(inputs["design"])
-    dataset = network_dataset(hardware_of(study).sized(design.sizes).network(design.positions, design.stubs))
+    dataset = network_dataset(design.applied_to(hardware_of(study)).network())
     # No one drives a stub's far end, so what counts there is the balance of the design.
     return dataset if design.stubs is None else dataset.assign_attrs(notes("warnings", []))

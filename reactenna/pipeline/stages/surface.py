@@ -18,6 +18,7 @@ from reactenna.study.schema import Study
 from reactenna.synthesis.problem.as_built import AsBuilt, goal_by_goal
 from reactenna.synthesis.problem.figures import RCS
 from reactenna.synthesis.problem.scenario import assess
+from reactenna.synthesis.variables.loads import BuiltStubs
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -58,10 +59,10 @@ def _of_one_goal(built: AsBuilt, plate: Plate | None) -> "xr.Dataset":
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     problem, design, plate = problem_from(study, inputs), design_from_dataset(inputs["design"]), None
     if study.antenna.size(study.frequency).segments:
-        plate = Plate.like(hardware_of(study).sized(design.sizes).wires(design.positions))
+        plate = Plate.like(design.without(BuiltStubs).applied_to(hardware_of(study)).wires())
     if design.changes_the_wires:
         # Stubs of wire are taken as ideal lines.
-        bare = final_network(inputs) if design.stubs is None else problem.network_of(replace(design, stubs=None))
+        bare = final_network(inputs) if design.stubs is None else problem.network_of(design.without(BuiltStubs))
         problem = replace(problem, network=bare or problem.network)
     goals = goal_by_goal(problem, without_coupling(problem, study.optimizer))
     return stacked({name: _of_one_goal(built, plate) for name, built in goals.items()})

@@ -14,6 +14,8 @@ from reactenna.synthesis.problem.problem import Caveat, Problem, Refinement
 from reactenna.synthesis.problem.requirements import Lower
 from reactenna.synthesis.problem.search_record import Budget, SearchResult
 from reactenna.synthesis.search import auto
+from reactenna.synthesis.variables.sizes import Positions
+from reactenna.synthesis.variables.weights import Weights
 
 _ROUNDS_OF_CHOICES = 4
 
@@ -55,7 +57,9 @@ class ArrayVariables(Refinement):
         found = (problem if weights is None else problem.driven_with(weights)).design(
             SearchResult(values, search.history)
         )
-        return problem, replace(found, positions=places, solutions=tuple(search.solutions)) if vary.positions else found
+        if vary.positions:
+            found = replace(found.with_variables(Positions(places)), solutions=tuple(search.solutions))
+        return problem, found
 
     def _rechosen(self, problem: Problem, design: Design, budget: Budget) -> Design:
         """No descent changes a load's choice, so the choices and the weights take turns."""
@@ -67,7 +71,12 @@ class ArrayVariables(Refinement):
                     break
                 if self.vary.has_excitations:
                     trial = self._searched(problem, trial, self._in_place, budget)[1]
-            design = replace(trial, history=design.history, positions=design.positions, solutions=design.solutions)
+            design = replace(
+                trial,
+                history=design.history,
+                variables={**design.variables, **trial.variables},
+                solutions=design.solutions,
+            )
         return design
 
     def improve(self, problem: Problem, design: Design, budget: Budget) -> Design:
@@ -87,4 +96,4 @@ class ArrayVariables(Refinement):
         loaded = replace(built.problem, network=built.antenna, loads=no_loads)
         start = loaded.design(SearchResult(np.zeros(0), design.history))
         weights = self._searched(loaded, start, self._in_place, budget)[1].excitation
-        return reassessed(problem, replace(design, excitation=weights), built.problem.network)
+        return reassessed(problem, design.with_variables(Weights(weights)), built.problem.network)

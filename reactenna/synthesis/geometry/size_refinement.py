@@ -19,6 +19,7 @@ from reactenna.synthesis.problem.figures import Figures
 from reactenna.synthesis.problem.problem import Caveat, Problem, Refinement
 from reactenna.synthesis.problem.search_record import Budget, History, StopReason
 from reactenna.synthesis.search import auto
+from reactenna.synthesis.variables.loads import LoadSettings
 
 _ROUNDS_OF_CHOICES = 3
 
@@ -31,7 +32,7 @@ def _with_any_values(problem: Problem, design: Design) -> tuple[Problem, Design]
     smooth = replace(problem, loads=replace(problem.loads, kinds=kinds))
     nearest = smooth.variables.values(smooth.variables.angles_near(design.reflection))
     is_own = np.array([kind is own for kind, own in zip(kinds, problem.loads.kinds, strict=True)])
-    return smooth, replace(design, settings=np.where(is_own, design.settings_of(problem.loads), nearest))
+    return smooth, design.with_variables(LoadSettings(np.where(is_own, design.settings_of(problem.loads), nearest)))
 
 
 def _with_real_parts(problem: Problem, space: Space, design: Design) -> Design:
@@ -42,8 +43,7 @@ def _with_real_parts(problem: Problem, space: Space, design: Design) -> Design:
     settings = np.where(
         is_own, design.settings, problem.variables.values(problem.variables.angles_near(design.reflection))
     )
-    reflection = problem.loads.reflection(settings)
-    return replace(design, settings=settings, band_reflection=reflection, reflection=reflection[problem.network.middle])
+    return design.with_settings(problem.loads, settings)
 
 
 def _rechosen(problem: Problem, design: Design, budget: Budget) -> Design:
@@ -56,7 +56,7 @@ def _rechosen(problem: Problem, design: Design, budget: Budget) -> Design:
     scores = there.merit.score(there.model.powers(np.array([design.band_reflection, found.band_reflection])))
     if scores[1] > scores[0] - 1e-4:
         return design
-    return replace(design, settings=found.settings, band_reflection=found.band_reflection, reflection=found.reflection)
+    return design.with_settings(problem.loads, found.settings_of(problem.loads))
 
 
 def _history(record: Record, reason: StopReason) -> tuple[History, list[bool]]:

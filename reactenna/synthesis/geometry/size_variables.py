@@ -1,6 +1,5 @@
 """The sizes of an antenna as the variables of a search. They are in radians, and 0 at the start."""
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +14,7 @@ from reactenna.loads.load import Band
 from reactenna.synthesis.geometry.move_limits import MOST_MOVING, MoveLimits
 from reactenna.synthesis.geometry.vary import Moves, SymbolRange, Vary
 from reactenna.synthesis.problem.design import Design
+from reactenna.synthesis.variables.sizes import ElementLengths, Positions, SymbolValues
 
 _COARSEST_STEP, _STEP_WAVELENGTHS = 1e-3, 1e-3
 _ROUNDING = 1e-9
@@ -226,8 +226,10 @@ class SizeVariables:
 
     def built_into(self, design: Design, variables: FloatArray) -> Design:
         places, sizes = self.shape(variables)
-        lengths = np.array(sizes.lengths) if sizes.lengths else None
-        return replace(design, positions=places, element_lengths=lengths, symbol_values=dict(sizes.symbols) or None)
+        if places is None:
+            return design.with_variables(SymbolValues.of(dict(sizes.symbols)))
+        lengths = [ElementLengths(np.array(sizes.lengths))] if sizes.lengths else []
+        return design.without(ElementLengths).with_variables(Positions(places), *lengths)
 
     def allows(self, variables: FloatArray, slack: float = 1e-7) -> bool:
         """Whether they keep their ranges, the limits on positions, and the modelling rules."""

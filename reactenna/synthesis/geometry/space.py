@@ -16,9 +16,12 @@ from reactenna.synthesis.problem.balance import BALANCE
 from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.excitations import AllFeeds, with_strongest_at_zero_phase
 from reactenna.synthesis.problem.probes import Accepted, Probe, Radiated
-from reactenna.synthesis.problem.problem import Linearizer, Problem
+from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.requirements import AtMost
 from reactenna.synthesis.problem.scenario import Scenario
+from reactenna.synthesis.problem.wires import Linearizer
+from reactenna.synthesis.variables.loads import LoadSettings
+from reactenna.synthesis.variables.weights import Weights
 
 _STEP = 1e-6
 _NUMBERS_AT_ONCE = 500_000
@@ -134,13 +137,11 @@ class Space:
         """The design with the point's sizes, weights and loads, but with its own figures."""
         variables = self.problem.variables
         reflection, values = variables.reflection(point[self.fed :]), variables.values(point[self.fed :])
-        return replace(
-            self.sizes.built_into(design, point[: self.sizes.count]),
-            excitation=with_strongest_at_zero_phase(self.waves(point)) if self.weights else design.excitation,
-            band_reflection=reflection,
-            reflection=reflection[self.problem.network.middle],
-            settings=variables.settings_of(values),
-        )
+        weights = with_strongest_at_zero_phase(self.waves(point)) if self.weights else design.excitation
+        built = self.sizes.built_into(design, point[: self.sizes.count]).with_variables(Weights(weights))
+        if (settings := variables.settings_of(values)) is not None:
+            return built.with_settings(self.problem.loads, settings)
+        return replace(built.without(LoadSettings), band_reflection=reflection, reflection=reflection[0])
 
 
 def powers_in_parts(

@@ -11,6 +11,7 @@ from reactenna.synthesis.problem.problem import Problem, Refinement, Specificati
 from reactenna.synthesis.problem.search_record import Budget, History, SearchResult
 from reactenna.synthesis.search.method import Method
 from reactenna.synthesis.search.wire_stubs import WireStubs
+from reactenna.synthesis.variables.loads import BuiltStubs, LoadSettings
 
 
 def _objection(specification: Specification) -> str | None:
@@ -26,8 +27,8 @@ class _AsWritten(Refinement):
 
     def improve(self, problem: Problem, design: Design, budget: Budget) -> Design:
         assert problem.resumed is not None
-        given = replace(design, settings=(settings := problem.resumed.settings_of(problem.loads)))
-        return reassessed(problem, replace(given, stubs=settings)) if problem.loads.of_wire.any() else given
+        given = design.with_variables(LoadSettings(settings := problem.resumed.settings_of(problem.loads)))
+        return reassessed(problem, given.with_variables(BuiltStubs(settings))) if problem.loads.of_wire.any() else given
 
 
 def _prepared(problem: Problem, start: Design | None) -> Problem:

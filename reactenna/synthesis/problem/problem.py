@@ -1,20 +1,16 @@
-"""A problem: variables, and the scenarios that share them."""
+"""A design problem: the loads and refinements that may change, and the scenarios that judge them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import ClassVar, Protocol
+from typing import ClassVar
 
 import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
-from reactenna.geometry.antenna import Sizes
-from reactenna.geometry.wires.structure import Structure
 from reactenna.loads.load_set import LoadSet
 from reactenna.loads.matching import Matching
-from reactenna.network.directions import Directions, polarized
-from reactenna.network.linearized import Linearized
+from reactenna.network.directions import polarized
 from reactenna.network.multiport import Multiport
 from reactenna.synthesis.problem.balance import balance_shortfall, design_balance, with_balance_kept
 from reactenna.synthesis.problem.design import Design
@@ -25,42 +21,21 @@ from reactenna.synthesis.problem.merit import Merit
 from reactenna.synthesis.problem.reduced_network import ReducedNetwork
 from reactenna.synthesis.problem.scenario import Scenario
 from reactenna.synthesis.problem.search_record import Budget, History, SearchResult
+from reactenna.synthesis.problem.wires import Wires
 
-
-class Linearizer(Protocol):
-    def at(self, variables: FloatArray, directions: Directions) -> tuple[Linearized, FloatArray]:
-        """The network there, with the derivatives of the structure's `wire_sizes`."""
-
-
-class Wires(Protocol):
-    """What a problem needs of the antenna's wires, where a design changes them."""
-
-    def sized(self, sizes: Sizes | None) -> "Wires":
-        """With other lengths, or other values for a deck's symbols."""
-
-    def wires(self, places: FloatArray | None = None, stubs: FloatArray | None = None) -> Structure:
-        """Those that `network` solves."""
-
-    def around(self, antenna: Multiport) -> Multiport:
-        """The problem's network, from that of the wires alone."""
-
-    def linearizer(self, build: Callable[[FloatArray], Structure], start: FloatArray, *, is_linear: bool) -> Linearizer:
-        """What solves the structures that `build` makes of some variables, with derivatives by those."""
-
-    def network(
-        self, places: FloatArray | None = None, stubs: FloatArray | None = None, *, port_on_every_wire: bool = False
-    ) -> Multiport:
-        """The multiport with the elements at `places`, and with stubs built for these settings of the loads.
-
-        Raises `Unbuildable` if wires would touch.
-        """
+# The model of other wires may be allowed a little less imbalance than this one, so a search that changes the wires
+# keeps within this share of the allowance.
+_SHARE_OF_IMBALANCE_WHEN_WIRES_CHANGE = 0.9
 
 
 @dataclass(frozen=True)
 class Caveat:
-    """What a bound on the network leaves out of account: a `sentence` that says so, and the `loads` that it is for.
+    """What a bound on the network leaves out of account, because a refinement goes beyond that network.
 
-    Both are formats. `{positions}` stands for "starting" or "final", and `{loads}` for the bound's own words.
+    Attributes:
+        sentence: says so, in the bound's description. It is a format, in which `{positions}` stands for "final".
+        loads: names what the bound holds for. It is a format, in which `{loads}` stands for the bound's own words.
+        can_prove_impossible: whether a goal that the bound rules out is ruled out with the refinement too.
     """
 
     sentence: str
@@ -69,39 +44,74 @@ class Caveat:
 
 
 class Refinement(ABC):
-    """A part of the design beyond the loads' nominal settings, such as the feeds' weights or real stubs.
+    """A search for a part of the design beyond the loads' nominal settings, such as the feeds' weights or real stubs.
 
     After the loads have been searched, each refinement in turn improves on the design before it.
+
+    Attributes:
+        name: what messages call it.
+        sections: those of the study that it makes the design depend on.
     """
 
-    # What messages call it, and the sections of the study that it makes the design depend on.
     name: ClassVar[str]
     sections: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
     def improve(self, problem: "Problem", design: Design, budget: Budget) -> Design:
-        """A design with this part chosen too, which has `design` as the one `before` it."""
+        """Return a design with this part chosen too, which has `design` as the one `before` it."""
 
     def retune(self, problem: "Problem", design: Design, budget: Budget) -> Design:
-        """Follow a small change of the network that a later refinement has made, with no new solution."""
+        """Follow a small change that a later refinement has made to the network, without solving it again."""
         return design
+
+    def check(self) -> None:  # noqa: B027
+        """Raise a `Mistake` if the study asks something of this refinement that cannot work."""
 
     @property
     def full_solutions(self) -> int:
-        """About how many extractions it costs; 0 if it leaves the wires as they are."""
+        """About how many full-wave solutions it costs. It is 0 if the wires stay as they are."""
         return 0
 
     @property
     def caveat(self) -> Caveat | None:
+        """What a bound leaves out of account because of this refinement, if anything."""
         return None
+
+    @property
+    def can_be_given(self) -> bool:
+        """Whether `method: none` can serve it. A start states loads and weights, but no other wires."""
+        return not self.full_solutions
+
+    def build_as_given(self, problem: "Problem", design: Design) -> Design:
+        """Return the design with this part built exactly as the design states it, with no search."""
+        return design
+
+    def after_loads_changed(self, design: Design) -> Design:
+        """Return the design without those records of this refinement that a later change of the loads has outdated."""
+        return design
+
+
+@dataclass(frozen=True)
+class RoundingRules:
+    """What a study says about the rounding of its design.
+
+    Attributes:
+        cutting_step: what lengths are rounded to, in metres. With None, the coarsest step that does no harm is found.
+        length_unit: the size in metres of the unit that the builder measures in, whose decimal steps are then tried.
+        varied_in_weights: which of "amplitude" and "phase" the design chooses for the feeds. Others stay as given.
+    """
+
+    cutting_step: float | None = None
+    length_unit: float = 1e-3
+    varied_in_weights: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Specification:
     """All of a problem that is known before the antenna is solved.
 
-    Its variables are the settings of the `loads` in each mode, the parts of any `matching`, and whatever its
-    `refinements` change.
+    A design chooses the settings of the `loads` in each mode, the parts of any `matching`, and whatever the
+    `refinements` change. The `wires` can solve the antenna again.
     """
 
     scenarios: tuple[Scenario, ...]
@@ -110,39 +120,44 @@ class Specification:
     refinements: tuple[Refinement, ...] = ()
     wires: Wires | None = None
     matching: Matching | None = None
+    rounding: RoundingRules = RoundingRules()
 
     @property
     def modes(self) -> tuple[str, ...]:
+        """The names of the modes, in the order of the goals. With no modes there is one empty name."""
         return tuple(dict.fromkeys(scenario.mode for scenario in self.scenarios))
 
     @property
     def is_plain(self) -> bool:
-        """Whether there is just one setting for each loaded port. Any other is made so by a `Circuit`."""
+        """Whether there is just one setting for each loaded port. A `Circuit` makes any other problem so."""
         return self.matching is None and len(self.modes) == 1
 
     @cached_property
     def variables(self) -> LoadVariables:
+        """The loads as the angles that a search moves."""
         return variables_for(self.loads) if self.is_plain else Settings(self.loads)
 
     @property
     def changes_the_wires(self) -> bool:
-        return any(part.full_solutions for part in self.refinements)
+        """Whether a design is for another network than that of the antenna as the study draws it."""
+        return any(refinement.full_solutions for refinement in self.refinements)
 
     @property
     def searched_scenarios(self) -> tuple[Scenario, ...]:
-        """The scenarios with any limits that a search or a bound adds of its own."""
+        """The scenarios, with any limits that a search or a bound adds to those of the goal."""
         return self.scenarios
 
     def on(self, network: Multiport) -> "Problem":
-        scenarios = tuple(
-            replace(part, excitation=part.excitation.on(network, part.centre, part.beam.polarization))
-            for part in self.scenarios
-        )
-        own = {entry.name: getattr(self, entry.name) for entry in fields(Specification)}
-        problem = replace(Problem(network=network, **own), scenarios=scenarios)
+        """Return the problem on the solved antenna. Feeds that are driven together start phased toward the beam."""
+        scenarios = []
+        for scenario in self.scenarios:
+            excitation = scenario.excitation.on(network, scenario.centre, scenario.beam.polarization)
+            scenarios.append(replace(scenario, excitation=excitation))
+        specified = {entry.name: getattr(self, entry.name) for entry in fields(Specification)}
+        problem = replace(Problem(network=network, **specified), scenarios=tuple(scenarios))
         # One set of weights serves every goal that drives the feeds together.
-        together = [part.excitation for part in scenarios if isinstance(part.excitation, AllFeeds)]
-        return problem.driven_with(together[0].drives(self.feed_count)[:, 0]) if len(together) > 1 else problem
+        shared = problem.shared_weights
+        return problem.driven_with(shared[0]) if len(shared) > 1 else problem
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -150,10 +165,10 @@ class Problem(Specification):
     """A specification on the antenna's `network`.
 
     Attributes:
-        start: the reflections (load) of a design to improve, in place of a search from nothing.
-        resumed: that design itself, for the parts of it beyond its loads.
+        start: the reflections, shaped (load,), of a design to improve, in place of a search from nothing.
+        resumed: that design itself, for its variables beyond the loads.
         keeps_balance: whether the balance of power is among the limits that a search and a bound keep.
-        checks_balance: whether a design has that worked out at all.
+        checks_balance: whether the balance is worked out for a design at all.
     """
 
     network: Multiport
@@ -164,58 +179,73 @@ class Problem(Specification):
 
     @cached_property
     def searched_scenarios(self) -> tuple[Scenario, ...]:
+        """The scenarios, with the balance of power as a limit if the problem `keeps_balance`."""
         if not self.keeps_balance:
             return self.scenarios
-        # Other wires will be allowed a little more, or a little less.
-        share = 0.9 if self.changes_the_wires else 1.0
+        share = _SHARE_OF_IMBALANCE_WHEN_WIRES_CHANGE if self.changes_the_wires else 1.0
         return tuple(with_balance_kept(self.network, scenario, share) for scenario in self.scenarios)
 
     @cached_property
     def model(self) -> ReducedNetwork:
+        """The part of the network that the scenarios read, as the plain arrays that a search evaluates."""
         return ReducedNetwork.of(self.network, self.searched_scenarios)
 
     @cached_property
     def merit(self) -> Merit:
+        """The merit function, which ranks designs by the model's powers."""
         return Merit(self.model.layout)
 
+    @property
+    def shared_weights(self) -> list[ComplexArray]:
+        """The waves into the feeds, shaped (feed,), of each scenario that drives all of them together."""
+        together = [scenario.excitation for scenario in self.scenarios if isinstance(scenario.excitation, AllFeeds)]
+        return [excitation.drives(self.feed_count)[:, 0] for excitation in together]
+
     def driven_with(self, weights: ComplexArray) -> "Problem":
-        """The same problem, with these weights wherever the feeds are driven together."""
-        scenarios = (replace(part, excitation=part.excitation.with_weights(weights)) for part in self.scenarios)
+        """Return the same problem with these weights, shaped (feed,), wherever the feeds are driven together."""
+        scenarios = (
+            replace(scenario, excitation=scenario.excitation.with_weights(weights)) for scenario in self.scenarios
+        )
         return replace(self, scenarios=tuple(scenarios))
 
     def powers(self, angles: FloatArray) -> FloatArray:
-        """The layout's powers at angles (batch, load)."""
+        """Return the layout's powers for the loads' angles, shaped (batch, load)."""
         return self.model.powers(self.variables.reflection(angles))
 
     def powers_of(self, values: FloatArray) -> FloatArray:
-        """The same for the values (batch, load) that designs are stored by."""
+        """Return the layout's powers for the loads' values, shaped (batch, load): their settings, or their phases."""
         return self.model.powers(self.variables.reflection_of(values))
 
     def figures(self, values: FloatArray) -> Figures:
+        """Return the figures for one set of the loads' values, shaped (load,)."""
         return self.merit.figures(self.powers_of(values[None]))
 
     def result(self, values: FloatArray, evaluations: int, history: History | None = None) -> SearchResult:
-        """A search that ends with these values."""
+        """Return the result of a search that ends with these values, after this many evaluations."""
         history = history or History(stop_reason="closed_form")
         history.record(evaluations, self.merit, self.powers_of(values[None]))
         return SearchResult(values, history)
 
     def _weights(self, reflection: ComplexArray) -> ComplexArray:
-        """Those that the feeds are driven with or, if each is driven alone, the best for the first goal's beam."""
-        network, first = self.network, self.scenarios[0]
-        if together := [part.excitation for part in self.scenarios if isinstance(part.excitation, AllFeeds)]:
-            return together[0].drives(self.feed_count)[:, 0]
+        """Return the feeds' weights or, if each feed is driven alone, those that are best for the first goal's beam."""
+        if shared := self.shared_weights:
+            return shared[0]
+        first = self.scenarios[0]
         if self.feed_count == 1 or not first.far_fields:
             return np.full(self.feed_count, self.feed_count**-0.5, dtype=complex)
-        fields = network.terminated(reflection).patterns.fields(first.middle_in(network.frequencies), first.centre)
+        patterns = self.network.terminated(reflection).patterns
+        fields = patterns.fields(first.middle_in(self.network.frequencies), first.centre)
         return best_weights(polarized(fields, first.centre, first.beam.polarization)[:, 0])
 
     def design_with(self, reflection: ComplexArray, settings: FloatArray | None, history: History) -> Design:
-        """The design that has these reflections (frequency, load), with its figures and its balance of power."""
-        network, plain = self.network, replace(self, keeps_balance=False) if self.keeps_balance else self
-        figures = plain.merit.figures(plain.model.powers(reflection[None]))
+        """Return the design that has these reflections, shaped (frequency, load), with its figures and its balance."""
+        network = self.network
+        # The figures are those that the study asks for, without the limits that a search has added.
+        as_asked = replace(self, keeps_balance=False) if self.keeps_balance else self
+        figures = as_asked.merit.figures(as_asked.model.powers(reflection[None]))
         balance = design_balance(network, self.scenarios, reflection) if self.checks_balance else None
-        if shortfall := None if balance is None else balance_shortfall(network, balance):
+        shortfall = None if balance is None else balance_shortfall(network, balance)
+        if shortfall:
             figures = replace(figures, shortfalls=(shortfall, *figures.shortfalls))
         return Design(
             ports=network.loaded,
@@ -231,15 +261,13 @@ class Problem(Specification):
         )
 
     def design(self, search: SearchResult) -> Design:
-        """The design that a search ended with."""
-        variables = self.variables
-        return self.design_with(
-            variables.reflection_of(search.values), variables.settings_of(search.values), search.history
-        )
+        """Return the design that a search ended with. It is not rounded yet."""
+        reflection = self.variables.reflection_of(search.values)
+        return self.design_with(reflection, self.variables.settings_of(search.values), search.history)
 
     def network_of(self, design: Design) -> Multiport:
-        """The network of the wires as a design has them."""
+        """Return the network of the antenna as a design builds it, which may take a new solution."""
         if not design.changes_the_wires:
             return self.network
         assert self.wires is not None
-        return self.wires.sized(design.sizes).network(design.positions, design.stubs)
+        return design.applied_to(self.wires).network()

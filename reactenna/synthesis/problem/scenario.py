@@ -1,7 +1,7 @@
 """Requirements that hold together: at the same frequencies, and under the same excitation."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,21 +14,23 @@ from reactenna.synthesis.problem.observation import Observation
 from reactenna.synthesis.problem.probes import FarField, Radiated, far_field_of
 from reactenna.synthesis.problem.requirements import Aim, Limit, Requirement
 
-# Each requirement's readings, (..., frequency, point, drive).
+# Each requirement's readings, as linear power ratios shaped (..., frequency, point, drive).
 Readings = Mapping[Requirement, FloatArray]
 _HORIZON = Directions.of(90, 0)
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """`frequencies` are in Hz. What is `also_quoted` appears among the figures, though nothing is asked of it.
+    """Some requirements, with the frequencies and the excitation under which they must hold.
 
     Attributes:
+        frequencies: in Hz, in rising order.
+        also_quoted: what appears among the figures, though nothing is asked of it.
         goal: the name of the goal that it is part of. A goal has more scenarios for limits under other excitations.
-        mode: the state of the tunable loads that it is met in.
-        offset_db: what is taken off its aims' figures before the worst of all is found.
+        mode: the name of the state of the tunable loads in which it is met.
+        offset_db: what is taken off its aims' figures before the worst of all goals is found.
         view: where its patterns are shown, and its feeds steered, if it has no beam.
-        slots: its places along a network's first axis, where that repeats a frequency for each mode.
+        slots: its places along a network's first axis, where that axis repeats a frequency for each mode.
     """
 
     frequencies: tuple[float, ...]
@@ -43,14 +45,17 @@ class Scenario:
 
     @property
     def quoted(self) -> tuple[Requirement, ...]:
+        """Every requirement that has a figure, whether or not anything is asked of it."""
         return (*self.requirements, *self.also_quoted)
 
     @property
     def aims(self) -> list[Aim]:
+        """The requirements that a search improves."""
         return [requirement for requirement in self.requirements if isinstance(requirement, Aim)]
 
     @property
     def limits(self) -> list[Limit]:
+        """The requirements that a design must keep."""
         return [requirement for requirement in self.requirements if isinstance(requirement, Limit)]
 
     @property
@@ -61,81 +66,87 @@ class Scenario:
 
     @property
     def shown_fields(self) -> list[FarField]:
-        """The same, or with none, the field in which its patterns are shown."""
+        """The far fields that are read or, if there are none, the field in which its patterns are shown."""
         return self.far_fields or [self.beam]
 
     @property
     def directions(self) -> Directions:
+        """The directions of all its far fields, one field after the other."""
         return Directions.joined(field.directions for field in self.far_fields)
 
     @property
     def gain(self) -> Requirement:
-        """The requirement whose gain is the headline: that of the beam, or of a shape's directions.
-
-        With no gain, it is the first.
-        """
-        return next((part for part in self.quoted if part.figure == self.excitation.strength), self.quoted[0])
+        """The requirement that gives the headline: the gain of the beam or of a shape, or else the first of all."""
+        strengths = (requirement for requirement in self.quoted if requirement.figure == self.excitation.strength)
+        return next(strengths, self.quoted[0])
 
     @property
     def measure(self) -> str:
-        """That of its gain, by the study's name for it."""
+        """The measure of its gain, as a study names it."""
         if self.excitation.strength == RCS:
             return "rcs"
         reference = self.gain.probe.reference if self.far_fields else None
-        return "realized_gain" if reference is None else "directivity" if isinstance(reference, Radiated) else "gain"
+        if reference is None:
+            return "realized_gain"
+        return "directivity" if isinstance(reference, Radiated) else "gain"
 
     @property
     def looks_all_round(self) -> bool:
-        return any(isinstance(power, Radiated) for part in self.quoted for power in part.probe.powers)
+        """Whether a requirement needs the power that is radiated in all directions."""
+        return any(isinstance(power, Radiated) for requirement in self.quoted for power in requirement.probe.powers)
 
     @property
     def beam(self) -> FarField:
+        """The far field of its headline or, if that has none, the field in its `view`."""
         return self.gain.probe.far_field or FarField(self.view)
 
     @property
     def centre(self) -> Directions:
-        """The beam's direction, or the middle one of a shape."""
+        """The beam's direction, or the middle one of a shape's."""
         middle = len(self.beam.directions) // 2
         return self.beam.directions[middle : middle + 1]
 
     def indices_in(self, frequencies: FloatArray) -> IntArray:
-        """Where its own frequencies are among these."""
+        """Return the index of each of its frequencies among those of a network."""
         if self.slots is not None:
             return np.array(self.slots)
         return np.asarray(np.abs(frequencies - np.array(self.frequencies)[:, None]).argmin(axis=1))
 
     def middle_in(self, frequencies: FloatArray) -> int:
-        """Where the one nearest the centre of its band is among these."""
+        """Return the index, among a network's frequencies, of the one of its own that is nearest their centre."""
         return int(self.indices_in(frequencies)[middle_index(np.array(self.frequencies))])
 
     def observed(self, seen: Observation) -> Readings:
-        """The readings of those requirements that a solution can tell."""
+        """Return the readings of those requirements that can be read from an observation."""
         readings = {requirement: requirement.probe.observed(seen, self.excitation) for requirement in self.quoted}
         return {requirement: values for requirement, values in readings.items() if values is not None}
 
 
 def worst_figures(readings: Readings) -> dict[str, FloatArray]:
-    """Each figure by its key. Where requirements share one, as a mask's regions do, it is that of the worst."""
+    """Return each figure's value by its key. Where requirements share one, as a mask's regions do, the worst counts."""
     figures: dict[str, FloatArray] = {}
     for requirement, values in readings.items():
         worst = requirement.worst(values)
         for figure in requirement.figures:
-            own = figure.of(worst)
+            value = figure.of(worst)
             if figure.key in figures:
-                other = figures[figure.key]
-                own = np.where(requirement.miss_db(worst, figure.power(other)) > 0, own, other)
-            figures[figure.key] = own
+                so_far = figures[figure.key]
+                is_worse = requirement.miss_db(worst, figure.power(so_far)) > 0
+                value = np.where(is_worse, value, so_far)
+            figures[figure.key] = value
     return figures
 
 
 def assess(readings: Readings) -> Figures:
-    """The figures of one design."""
-    shortfalls = (requirement.shortfall(values) for requirement, values in readings.items())
+    """Return the figures of one design, with a sentence for each limit that it misses."""
     values = {key: float(value) for key, value in worst_figures(readings).items()}
-    return Figures(values, tuple(dict.fromkeys(line for line in shortfalls if line)))
+    shortfalls = [line for requirement, read in readings.items() for line in requirement.shortfalls(read)]
+    definitions = tuple(figure for requirement in readings for figure in requirement.figures)
+    return Figures(values, tuple(dict.fromkeys(shortfalls)), definitions=definitions)
 
 
 def by_goal(scenarios: Iterable[Scenario]) -> dict[str, list[Scenario]]:
+    """Return each goal's scenarios by its name, which is empty for a study's only `goal`."""
     goals: dict[str, list[Scenario]] = {}
     for scenario in scenarios:
         goals.setdefault(scenario.goal, []).append(scenario)
@@ -143,26 +154,28 @@ def by_goal(scenarios: Iterable[Scenario]) -> dict[str, list[Scenario]]:
 
 
 def of_goal(name: str, sentence: str) -> str:
-    """A sentence about one of several goals."""
+    """Return a sentence about a goal, which begins with the goal's name if it has one."""
     return f"{name}: {sentence}" if name else sentence
 
 
 def assess_goals(scenarios: Iterable[Scenario], readings: Readings) -> Figures:
-    """The figures of one design, and those of each goal that has a name."""
-    goals = {
-        name: assess({part: readings[part] for part in all_quoted(own) if part in readings})
-        for name, own in by_goal(scenarios).items()
-    }
+    """Return the figures of one design, and within them those of each goal that has a name."""
+    goals = {}
+    for name, of_this_goal in by_goal(scenarios).items():
+        known = [requirement for requirement in all_quoted(of_this_goal) if requirement in readings]
+        goals[name] = assess({requirement: readings[requirement] for requirement in known})
     if list(goals) == [""]:
         return goals[""]
-    shortfalls = tuple(of_goal(name, line) for name, own in goals.items() for line in own.shortfalls)
-    return Figures(assess(readings).values, shortfalls, goals)
+    shortfalls = tuple(of_goal(name, line) for name, figures in goals.items() for line in figures.shortfalls)
+    return replace(assess(readings), shortfalls=shortfalls, of_goals=goals)
 
 
 def all_quoted(scenarios: Iterable[Scenario]) -> list[Requirement]:
+    """Return every requirement of these scenarios that has a figure."""
     return [requirement for scenario in scenarios for requirement in scenario.quoted]
 
 
 def all_figures(scenarios: Iterable[Scenario]) -> list[Figure]:
-    """Every figure that is quoted, once each."""
-    return list({figure.key: figure for part in all_quoted(scenarios) for figure in part.figures}.values())
+    """Return every figure that these scenarios quote, once each."""
+    figures = {figure.key: figure for requirement in all_quoted(scenarios) for figure in requirement.figures}
+    return list(figures.values())

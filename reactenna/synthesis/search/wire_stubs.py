@@ -18,6 +18,7 @@ from reactenna.synthesis.problem.merit import Sharpness
 from reactenna.synthesis.problem.problem import Caveat, Problem, Refinement
 from reactenna.synthesis.problem.search_record import Budget
 from reactenna.synthesis.search import auto
+from reactenna.synthesis.variables.loads import BuiltStubs, LoadSettings
 
 # How far a stub may change in one step, in wavelengths.
 _FIRST_TRIM, _LAST_TRIM = 0.06, 2e-4
@@ -51,7 +52,9 @@ class WireStubs(Refinement):
     def improve(self, problem: Problem, design: Design, budget: Budget) -> Design:
         def built_with(settings: FloatArray, trim: float, network: Multiport | None = None) -> AsBuilt:
             with listening(None):
-                return AsBuilt.of(problem, replace(design, settings=settings, stubs=settings), network, trim)
+                return AsBuilt.of(
+                    problem, design.with_variables(LoadSettings(settings), BuiltStubs(settings)), network, trim
+                )
 
         trim, is_stub = _FIRST_TRIM, problem.loads.of_wire
         best = built_with(design.settings_of(problem.loads), trim)
