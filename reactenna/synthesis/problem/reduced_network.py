@@ -1,4 +1,12 @@
-"""The part of a multiport that a problem needs, as plain arrays. Every method takes a batch of designs."""
+"""The part of a multiport that a problem needs, as plain arrays on which a whole batch of designs is solved at once.
+
+With S partitioned into its driven ports D and loaded ports P, and with the loads' reflection coefficients on the
+diagonal of R, the waves that the loads send back into the antenna are (Salmi et al. 2024, eqs. 2 and 3)
+
+    A = (I - R·S_PP)⁻¹·R·S_PD·drives,
+
+and every output of the layout is linear in them: outputs = direct + coupling·A. Waves are in √W.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,28 +19,49 @@ from reactenna.network.multiport import Multiport
 from reactenna.synthesis.problem.layout import Layout, wanted_fields
 from reactenna.synthesis.problem.scenario import Scenario
 
+# A cross-polar field this far under the strongest field, in amplitude, is only the solver's rounding.
+_NEGLIGIBLE_CROSS_POLAR = 1e-9
+
 
 def _fewest_components(fields: ComplexArray) -> ComplexArray:
-    """Fields (frequency, port, direction, component), as one component if all ports are polarized alike.
+    """Reduce fields (frequency, port, direction, component) to one component if all ports are polarized alike.
 
     That holds for parallel dipoles, where a null in both components would be a singular pair of equations.
     """
     if fields.shape[-1] == 1:
         return fields
-    axes = np.linalg.eigh(np.einsum("fpdi,fpdj->fdij", fields.conj(), fields))[1]
-    principal = np.einsum("fpdi,fdij->fpdj", fields, axes[..., ::-1])
-    return principal[..., :1] if np.abs(principal[..., 1]).max() <= 1e-9 * np.abs(fields).max() else fields
+    coherency = np.einsum("fpdi,fpdj->fdij", fields.conj(), fields)
+    _, axes = np.linalg.eigh(coherency)
+    # The eigenvalues are in rising order, so reversing the axes puts the co-polar component first.
+    rotated = np.einsum("fpdi,fdij->fpdj", fields, axes[..., ::-1])
+    if np.abs(rotated[..., 1]).max() <= _NEGLIGIBLE_CROSS_POLAR * np.abs(fields).max():
+        return rotated[..., :1]
+    return fields
+
+
+def _live_loads(scatter: ComplexArray, drive: ComplexArray) -> IntArray | None:
+    """Return the loads that are connected at each frequency, shaped (frequency, live load), or None if all are needed.
+
+    A frequency that has fewer of them than another is padded with loads that are connected to nothing.
+    """
+    is_live = scatter.any(axis=1) | scatter.any(axis=2) | drive.any(axis=2)
+    live_count = is_live.sum(axis=1).max()
+    if not 0 < live_count < is_live.shape[1]:
+        return None
+    return np.argsort(~is_live, axis=1, kind="stable")[:, :live_count]
 
 
 @dataclass(frozen=True)
 class ReducedSolution:
-    """A solved batch. The derivative of outputs[q, n] by the reflection r[m] is influence[q, m]·outgoing[m, n].
+    """This is a solved batch of designs, with all that is needed to predict a change of any load.
+
+    The derivative of outputs[q, n] by the reflection of load m is influence[q, m]·outgoing[m, n].
 
     Attributes:
-        outputs: (batch, frequency, output, drive).
-        outgoing: the waves toward the loads, (batch, frequency, load, drive).
-        influence: what a wave injected at a load adds to each output, (batch, frequency, output, load).
-        between_loads: what it sends toward each load, (batch, frequency, load, load).
+        outputs: The layout's outputs, shaped (batch, frequency, output, drive).
+        outgoing: The waves that leave the antenna toward the loads, shaped (batch, frequency, load, drive).
+        influence: What a unit wave injected at a load adds to each output, shaped (batch, frequency, output, load).
+        between_loads: What that wave sends toward each load, shaped (batch, frequency, load, injecting load).
     """
 
     outputs: ComplexArray
@@ -41,20 +70,27 @@ class ReducedSolution:
     between_loads: ComplexArray
 
     def slopes(self, rates: ComplexArray) -> ComplexArray:
-        """The outputs' derivatives (batch, frequency, output, drive, load), given dr/dx of each load."""
-        moved = (self.outgoing * rates[..., None]).swapaxes(-1, -2)
-        return self.influence[:, :, :, None, :] * moved[:, :, None]
+        """Return the outputs' derivatives by each load's variable, shaped (batch, frequency, output, drive, load).
+
+        `rates` holds the derivative of each load's reflection by its own variable, shaped (batch, frequency, load).
+        """
+        injected = (self.outgoing * rates[..., None]).swapaxes(-1, -2)
+        return self.influence[:, :, :, None, :] * injected[:, :, None]
 
 
 @dataclass(frozen=True)
 class ReducedNetwork:
-    """outputs = direct + coupling·A, where A = (I - R·scatter)⁻¹·R·drive are the waves out of the loads.
+    """This holds the four matrices that give a layout's outputs for any reflections of the loads.
 
-    R is the diagonal matrix of the loads' reflections (Salmi et al. 2024, eqs. 2 and 3). `rows` gives the outputs from
-    the waves into all ports, (frequency, output, port). The first axis of every array is frequency.
-
-    Where modes have loads of their own, few take part at any one frequency. `live` (frequency, load) then lists them,
-    and the work is done on those alone.
+    Attributes:
+        layout: What the outputs are, and how powers and readings follow from them.
+        rows: The outputs for a unit wave into each port, shaped (frequency, output, port).
+        scatter: S_PP, shaped (frequency, load, load).
+        drive: The waves toward matched loads, S_PD·drives, shaped (frequency, load, drive).
+        coupling: The outputs for a unit wave from each load, shaped (frequency, output, load).
+        direct: The outputs with every load matched, shaped (frequency, output, drive).
+        live: Where modes have loads of their own, few loads are connected at any one frequency. This then lists them,
+            shaped (frequency, live load), and the work is done on those alone. It is None if all are needed.
     """
 
     layout: Layout
@@ -67,72 +103,78 @@ class ReducedNetwork:
 
     @classmethod
     def of(cls, network: Multiport, scenarios: Sequence[Scenario]) -> "ReducedNetwork":
-        fields, driven = _fewest_components(wanted_fields(network, scenarios)), network.driven
+        """Reduce a multiport to what these scenarios read from it."""
+        fields = _fewest_components(wanted_fields(network, scenarios))
         layout = Layout(network, scenarios, fields.shape[-1])
-        of_waves = layout.incident + layout.outgoing @ network.s
-        rows = np.concatenate([fields.reshape(*fields.shape[:2], -1).swapaxes(1, 2), of_waves], axis=1)
+        field_rows = fields.reshape(*fields.shape[:2], -1).swapaxes(1, 2)
+        wave_rows = layout.incident + layout.outgoing @ network.s
+        rows = np.concatenate([field_rows, wave_rows], axis=1)
+
+        driven = network.driven
         toward_loads = network.s[:, ~driven]
-        parts = (
-            toward_loads[:, :, ~driven],
-            toward_loads[:, :, driven] @ layout.drives,
-            rows[:, :, ~driven],
-            rows[:, :, driven] @ layout.drives,
-        )
-        scatter, drive, coupling, direct = (np.ascontiguousarray(part) for part in parts)
-        is_live = scatter.any(axis=1) | scatter.any(axis=2) | drive.any(axis=2)
-        live = np.argsort(~is_live, axis=1, kind="stable")[:, : is_live.sum(axis=1).max()]
-        return cls(
-            layout, rows, scatter, drive, coupling, direct, live if 0 < live.shape[1] < is_live.shape[1] else None
-        )
+        scatter = np.ascontiguousarray(toward_loads[:, :, ~driven])
+        drive = np.ascontiguousarray(toward_loads[:, :, driven] @ layout.drives)
+        coupling = np.ascontiguousarray(rows[:, :, ~driven])
+        direct = np.ascontiguousarray(rows[:, :, driven] @ layout.drives)
+        return cls(layout, rows, scatter, drive, coupling, direct, _live_loads(scatter, drive))
 
     @cached_property
-    def _of_live_loads(self) -> "ReducedNetwork":
+    def _without_idle_loads(self) -> "ReducedNetwork":
         assert self.live is not None
-        rows, columns = self.live[:, :, None], self.live[:, None]
-        scatter = np.take_along_axis(np.take_along_axis(self.scatter, rows, 1), columns, 2)
-        drive, coupling = np.take_along_axis(self.drive, rows, 1), np.take_along_axis(self.coupling, columns, 2)
+        rows = self.live[:, :, None]
+        columns = self.live[:, None]
+        scatter = np.take_along_axis(np.take_along_axis(self.scatter, rows, axis=1), columns, axis=2)
+        drive = np.take_along_axis(self.drive, rows, axis=1)
+        coupling = np.take_along_axis(self.coupling, columns, axis=2)
         return replace(self, scatter=scatter, drive=drive, coupling=coupling, live=None)
-
-    def on_live_loads(self, values: ComplexArray) -> ComplexArray:
-        """Values (batch, frequency, load) for the loads of `compact` alone."""
-        if self.live is None:
-            return values
-        return np.take_along_axis(np.broadcast_to(values, (len(values), *self.drive.shape[:2])), self.live[None], 2)
 
     @property
     def compact(self) -> "ReducedNetwork":
-        return self if self.live is None else self._of_live_loads
+        """The network with only the live loads at each frequency. `on_live_loads` selects its reflections."""
+        return self if self.live is None else self._without_idle_loads
+
+    def on_live_loads(self, values: ComplexArray) -> ComplexArray:
+        """Select from values (batch, frequency, load) those of the loads that `compact` has."""
+        if self.live is None:
+            return values
+        full_shape = (len(values), *self.drive.shape[:2])
+        return np.take_along_axis(np.broadcast_to(values, full_shape), self.live[None], axis=2)
 
     @property
     def load_count(self) -> int:
+        """The number of loaded ports."""
         return int(self.scatter.shape[-1])
 
     @property
     def output_size(self) -> int:
-        """How many outputs a design has at one frequency, under all drives."""
+        """The number of outputs that a design has at one frequency, under all drives together."""
         return self.layout.output_count * self.layout.drive_count
 
-    def _system(self, reflection: ComplexArray) -> ComplexArray:
-        system = -reflection[..., None] * self.scatter
-        np.einsum("...mm->...m", system)[...] += 1
-        return system
+    def _system_matrix(self, reflection: ComplexArray) -> ComplexArray:
+        """Return I - R·S_PP, shaped (batch, frequency, load, load)."""
+        matrix = -reflection[..., None] * self.scatter
+        diagonal = np.einsum("...mm->...m", matrix)
+        diagonal += 1
+        return matrix
 
     def outputs(self, reflection: ComplexArray) -> ComplexArray:
-        """Outputs (batch, frequency, output, drive) for reflections (batch, frequency, load)."""
+        """Return the outputs (batch, frequency, output, drive) for reflections (batch, frequency, load)."""
         if self.live is not None:
             return self.compact.outputs(self.on_live_loads(reflection))
-        waves = np.linalg.solve(self._system(reflection), reflection[..., None] * self.drive)
+        waves = np.linalg.solve(self._system_matrix(reflection), reflection[..., None] * self.drive)
         return self.direct + self.coupling @ waves
 
     def powers(self, reflection: ComplexArray) -> FloatArray:
-        """The layout's powers for reflections (batch, frequency, load)."""
+        """Return the layout's powers (batch, frequency, power, drive) for reflections (batch, frequency, load)."""
         return self.layout.powers(self.outputs(reflection))
 
     def respond(self, reflection: ComplexArray) -> ReducedSolution:
-        """The outputs, and all that their derivatives need, from one factorization."""
-        inverse = np.linalg.inv(self._system(reflection))
+        """Solve for reflections (batch, frequency, load). One inversion gives the outputs and all their derivatives."""
+        inverse = np.linalg.inv(self._system_matrix(reflection))
         waves = inverse @ (reflection[..., None] * self.drive)
-        outgoing = self.drive + self.scatter @ waves
         return ReducedSolution(
-            self.direct + self.coupling @ waves, outgoing, self.coupling @ inverse, self.scatter @ inverse
+            outputs=self.direct + self.coupling @ waves,
+            outgoing=self.drive + self.scatter @ waves,
+            influence=self.coupling @ inverse,
+            between_loads=self.scatter @ inverse,
         )
