@@ -35,7 +35,7 @@ def _fewest_components(fields: ComplexArray) -> ComplexArray:
     # The eigenvalues are in rising order, so reversing the axes puts the co-polar component first.
     rotated = np.einsum("fpdi,fdij->fpdj", fields, axes[..., ::-1])
     if np.abs(rotated[..., 1]).max() <= _NEGLIGIBLE_CROSS_POLAR * np.abs(fields).max():
-        return rotated[..., :1]
+        return np.asarray(rotated[..., :1])
     return fields
 
 

@@ -68,8 +68,6 @@ class ContinuationSettings:
 
 CONTINUATION = ContinuationSettings()
 STEPS = CONTINUATION.sharpness
-RANKING_STEP = CONTINUATION.ranking_stage
-SAME_OPTIMUM = CONTINUATION.same_optimum
 
 
 def distinct_best(values: FloatArray, count: int, same_optimum: float = CONTINUATION.same_optimum) -> IntArray:

@@ -1,11 +1,12 @@
-"""Every combination of a few loads' choices.
+"""Exhaustive search: every combination of a few loads' choices.
 
-Fixing one load changes the network of the others by rank one. So the combinations form a tree whose networks shrink
-toward its leaves, and each costs a few operations in place of a solution.
+Terminating one port changes the network of the others by rank one. So the combinations form a tree whose networks
+shrink toward its leaves, and each combination costs a few operations in place of a solution.
 """
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,50 +15,97 @@ from reactenna.basics.progress import announce
 from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.search_record import History, SearchResult
 
-# So many combinations are always tried, and more if all their outputs are no more numbers than this.
-_ALWAYS_TRIED, _MOST_NUMBERS = 2**16, 4_000_000
-_NUMBERS_AT_ONCE = 500_000
+
+@dataclass(frozen=True)
+class EnumerationSettings:
+    """These thresholds say when every combination is tried, and in what batches.
+
+    Attributes:
+        always_enumerated: Up to so many combinations, those of 16 two-way switches, are tried whatever the goal.
+        max_outputs: More are tried if all of them together have no more outputs than this. That takes about as long as
+            tabu search would, and its answer is certain.
+        numbers_per_batch: A batch of networks holds about so many complex numbers, which bounds the memory.
+    """
+
+    always_enumerated: int = 2**16
+    max_outputs: int = 4_000_000
+    numbers_per_batch: int = 500_000
 
 
-def is_enumerable(problem: Problem) -> bool:
-    choices = [kind.choices(problem.loads.band) for kind in problem.loads.kinds]
-    if problem.loads.leaders or any(own is None for own in choices):
+ENUMERATION = EnumerationSettings()
+
+
+def is_enumerable(problem: Problem, enumeration: EnumerationSettings = ENUMERATION) -> bool:
+    """Return whether each load is chosen from a list, independently, and the combinations are few enough to try all."""
+    if problem.loads.leaders:
         return False
-    count = math.prod(len(own) for own in choices if own is not None)
-    return count <= max(
-        _ALWAYS_TRIED, _MOST_NUMBERS // (problem.model.layout.frequency_count * problem.model.output_size)
-    )
+    combination_count = 1
+    for kind in problem.loads.kinds:
+        choices = kind.choices(problem.loads.band)
+        if choices is None:
+            return False
+        combination_count *= len(choices)
+    outputs_per_design = problem.model.layout.frequency_count * problem.model.output_size
+    return combination_count <= max(enumeration.always_enumerated, enumeration.max_outputs // outputs_per_design)
 
 
-def _outputs(networks: ComplexArray, reflections: list[ComplexArray]) -> Iterator[ComplexArray]:
-    """In batches, with the last load changing fastest.
+def _terminated_every_way(
+    networks: ComplexArray, reflections: list[ComplexArray], numbers_per_batch: int
+) -> Iterator[ComplexArray]:
+    """Yield the outputs (combination, frequency, output, drive) of every combination, with the last load fastest.
 
-    `networks` is (batch, frequency, loads and outputs, loads and drives), and `reflections` each (choice, frequency).
+    A reflection r on the first port of a matrix S leaves S[i, j] + S[i, 0]·S[0, j]·r / (1 - r·S[0, 0]).
+
+    Args:
+        networks: The networks with the earlier loads in place, shaped (batch, frequency, row, column). The rows are the
+            remaining loads and then the outputs. The columns are those loads and then the drives.
+        reflections: For each remaining load, those of its choices, shaped (choice, frequency).
     """
     if not reflections:
         yield networks
         return
-    own, size = reflections[0], max(_NUMBERS_AT_ONCE // (networks[0].size * len(reflections[0])), 1)
-    for part in (networks[first : first + size, None] for first in range(0, len(networks), size)):
-        gains = (own / (1 - own * part[..., 0, 0]))[..., None, None]
-        rest = part[..., 1:, 1:] + gains * part[..., 1:, :1] * part[..., :1, 1:]
-        yield from _outputs(rest.reshape(-1, *rest.shape[2:]), reflections[1:])
+    reflection = reflections[0]
+    batch_size = max(numbers_per_batch // (networks[0].size * len(reflection)), 1)
+    for first in range(0, len(networks), batch_size):
+        # The new second axis runs over this load's choices.
+        batch = networks[first : first + batch_size, None]
+        factor = (reflection / (1 - reflection * batch[..., 0, 0]))[..., None, None]
+        terminated = batch[..., 1:, 1:] + factor * batch[..., 1:, :1] * batch[..., :1, 1:]
+        terminated = terminated.reshape(-1, *terminated.shape[2:])
+        yield from _terminated_every_way(terminated, reflections[1:], numbers_per_batch)
 
 
-def best_combination(problem: Problem, score: Callable[[FloatArray], FloatArray] | None = None) -> SearchResult:
-    """That of the least `score` of its powers, which by default is the merit's."""
-    model, band = problem.model, problem.loads.band
-    choices = [kind.samples(band) for kind in problem.loads.kinds]
-    reflections = [kind.reflection(own, band) for kind, own in zip(problem.loads.kinds, choices, strict=True)]
-    whole, shape = np.block([[model.scatter, model.drive], [model.coupling, model.direct]]), list(map(len, choices))
-    best, best_score, done = 0, np.inf, 0
-    for outputs in _outputs(whole[None], reflections):
-        scores = np.nan_to_num((score or problem.merit.score)(model.layout.powers(outputs)), nan=np.inf)
+def best_combination(
+    problem: Problem,
+    score: Callable[[FloatArray], FloatArray] | None = None,
+    enumeration: EnumerationSettings = ENUMERATION,
+) -> SearchResult:
+    """Try every combination of the loads' choices, and return the one of the lowest score.
+
+    `score` takes powers (batch, frequency, power, drive) to one number for each design. It is `Merit.score` by default.
+    """
+    model = problem.model
+    loads = problem.loads
+    score = score or problem.merit.score
+    choices = [kind.samples(loads.band) for kind in loads.kinds]
+    reflections = [kind.reflection(values, loads.band) for kind, values in zip(loads.kinds, choices, strict=True)]
+    combination_count = math.prod(len(values) for values in choices)
+    network = np.block([[model.scatter, model.drive], [model.coupling, model.direct]])
+
+    best_index = 0
+    best_score = np.inf
+    tried = 0
+    for outputs in _terminated_every_way(network[None], reflections, enumeration.numbers_per_batch):
+        scores = np.nan_to_num(score(model.layout.powers(outputs)), nan=np.inf)
         if scores.min() < best_score:
-            best, best_score = done + int(scores.argmin()), scores.min()
-        announce((done := done + len(scores)) / math.prod(shape))
+            best_index = tried + int(scores.argmin())
+            best_score = scores.min()
+        tried += len(scores)
+        announce(tried / combination_count)
+
+    # The index has one digit for each load. `np.unravel_index` would refuse more than 64 loads, of which most are held.
     settings = np.zeros(len(choices))
-    for load, own in reversed(list(enumerate(choices))):
-        best, place = divmod(best, len(own))
-        settings[load] = own[place]
-    return problem.result(settings, done, History(stop_reason="exhaustive"))
+    for load in reversed(range(len(choices))):
+        best_index, choice = divmod(best_index, len(choices[load]))
+        settings[load] = choices[load][choice]
+    return problem.result(settings, tried, History(stop_reason="exhaustive"))

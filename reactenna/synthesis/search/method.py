@@ -1,4 +1,4 @@
-"""What every optimizer of loads offers."""
+"""The interface that every optimizer of loads offers."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,9 +10,12 @@ from reactenna.synthesis.problem.search_record import Budget, SearchResult
 
 @dataclass(frozen=True)
 class Method:
-    """`objection` says why the method cannot serve a problem, or returns None if it can.
+    """A method is an optimizer of loads, which a study can name as its `optimizer.method`.
 
-    `prepared` is the problem that it works on, from the study's and from any design to start from.
+    Attributes:
+        search: Finds the values of a problem's loads within a budget.
+        objection: Says why the method cannot serve a problem, in words that follow its name, or returns None if it can.
+        prepared: Returns the problem that the method works on, from the study's and from any design to start from.
     """
 
     search: Callable[[Problem, Budget], SearchResult]

@@ -1,6 +1,10 @@
-"""The search where some loads are tuned and some chosen: first with parts of any value, and then with real ones."""
+"""The search where some loads are tuned and some are chosen from lists.
 
-from dataclasses import replace
+Standard parts are first relaxed to take any value. The best optima of that problem are rounded to real parts, up and
+down, and then polished. Switches have no values between their states, so they are chosen in both searches.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,44 +13,72 @@ from reactenna.synthesis.problem.load_variables import Settings
 from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.search_record import Budget, History, SearchResult
 from reactenna.synthesis.search.choosing import ChoosingDescents
-from reactenna.synthesis.search.descents import RANKING_STEP
-from reactenna.synthesis.search.multistart import answers, best_angles
-
-_OPTIMA_ROUNDED, _ROUNDINGS = 3, 12
+from reactenna.synthesis.search.multistart import best_angles_so_far, search_by_multistart
 
 
-def _roundings(problem: Problem, smooth: Problem, angles: FloatArray, generator: np.random.Generator) -> FloatArray:
-    """Angles for the real parts, each the nearest or the next nearest to one of any value."""
-    variables, band = Settings(problem.loads), problem.loads.band
-    wanted, points = smooth.variables.reflection(angles), np.tile(angles, (_ROUNDINGS, 1))
+@dataclass(frozen=True)
+class MixtureSettings:
+    """These thresholds say how the optima with parts of any value are rounded to real parts.
+
+    Attributes:
+        optima_rounded: So many of the best optima are rounded, since rounding can cost a narrow one its lead.
+        roundings: Each is rounded in so many ways: once to the nearest parts, and otherwise at random.
+        nearest_parts: A random rounding draws each part from so many of the nearest, one above and one below as a rule.
+    """
+
+    optima_rounded: int = 3
+    roundings: int = 12
+    nearest_parts: int = 2
+
+
+MIXTURE = MixtureSettings()
+
+
+def _roundings(
+    problem: Problem, relaxed: Problem, angles: FloatArray, generator: np.random.Generator, mixture: MixtureSettings
+) -> FloatArray:
+    """Round the angles (load,) of the relaxed problem to real parts. Return the distinct results, (rounding, load)."""
+    variables = Settings(problem.loads)
+    band = problem.loads.band
+    wanted_reflection = relaxed.variables.reflection(angles)
+    points = np.tile(angles, (mixture.roundings, 1))
     settings = variables.values(points)
-    for index, (kind, stand_in) in enumerate(zip(problem.loads.kinds, smooth.loads.kinds, strict=True)):
-        if kind is not stand_in:
-            choices = kind.samples(band)
-            order = np.abs(kind.reflection(choices, band) - wanted[:, index]).sum(axis=1).argsort()[:2]
-            settings[:, index] = choices[np.append(order[0], generator.choice(order, _ROUNDINGS - 1))]
+    for load, (kind, relaxed_kind) in enumerate(zip(problem.loads.kinds, relaxed.loads.kinds, strict=True)):
+        if kind is relaxed_kind:
+            continue
+        choices = kind.samples(band)
+        distances = np.abs(kind.reflection(choices, band) - wanted_reflection[:, load]).sum(axis=1)
+        nearest = distances.argsort()[: mixture.nearest_parts]
+        drawn = generator.choice(nearest, mixture.roundings - 1)
+        settings[:, load] = choices[np.append(nearest[0], drawn)]
     return np.unique(np.where(variables.steps, variables.angles_of(settings), points), axis=0)
 
 
-def search_mixture(problem: Problem, budget: Budget) -> SearchResult:
-    loads, history, generator = problem.loads, History(), budget.generator()
-    variables = Settings(loads)
+def search_mixture(problem: Problem, budget: Budget, mixture: MixtureSettings = MIXTURE) -> SearchResult:
+    """Search tuned and chosen loads together. From a given start, the parts are real ones throughout."""
     if problem.start is not None:
-        return SearchResult(variables.values(best_angles(problem, budget, history)[0]), history)
-    smooth = replace(problem, loads=replace(loads, kinds=tuple(kind.smooth_stand_in() or kind for kind in loads.kinds)))
-    descents, has_stand_ins = (
-        ChoosingDescents(problem.model, problem.merit, variables),
-        smooth.loads.kinds != loads.kinds,
-    )
+        return search_by_multistart(problem, budget)
+    loads = problem.loads
+    relaxed_kinds = tuple(kind.smooth_stand_in() or kind for kind in loads.kinds)
+    relaxed = replace(problem, loads=replace(loads, kinds=relaxed_kinds))
+    needs_rounding = relaxed_kinds != loads.kinds
+
+    variables = Settings(loads)
+    descents = ChoosingDescents(problem.model, problem.merit, variables)
     descents.enough = budget.enough
-    # The records of a search with stand-ins are of parts that cannot be bought.
-    searched = History() if has_stand_ins else history
-    for points in answers(smooth, budget, searched):
-        starts = points[: 1 if searched.stop_reason == "target" else _OPTIMA_ROUNDED]
-        if has_stand_ins:
-            starts = np.vstack([_roundings(problem, smooth, angles, generator) for angles in starts])
-        best = descents.polished(starts, RANKING_STEP, generator, budget.enough)
-        if problem.merit.score(descents.powers(best[None]))[0] <= budget.enough:
+    generator = budget.generator()
+    history = History()
+    # Designs with parts that cannot be bought stay out of the history.
+    relaxed_history = History() if needs_rounding else history
+    # If real parts miss a target that the relaxed ones reached, the relaxed search goes on.
+    for optima in best_angles_so_far(relaxed, budget, relaxed_history):
+        count = 1 if relaxed_history.stop_reason == "target" else mixture.optima_rounded
+        starts = optima[:count]
+        if needs_rounding:
+            starts = np.vstack([_roundings(problem, relaxed, angles, generator, mixture) for angles in starts])
+        best = descents.polished(starts, generator)
+        if descents.scores(best[None])[0] <= budget.enough:
             break
-    history.record(searched.evaluations[-1] + descents.evaluations, problem.merit, descents.powers(best[None]))
-    return SearchResult(variables.values(best), history.stopped(searched.stop_reason))
+    evaluations = relaxed_history.evaluations[-1] + descents.evaluations
+    history.record(evaluations, problem.merit, descents.powers(best[None]))
+    return SearchResult(variables.values(best), history.stopped(relaxed_history.stop_reason))
