@@ -9,12 +9,14 @@ from reactenna.synthesis.search.method import Method
 
 
 def search(problem: Problem, budget: Budget) -> SearchResult:
+    """Find the least power that gives a fixed field in the beam, relaxed, and round its solution to phases."""
     from reactenna.synthesis.bounds.rounding import least_power_phases
 
-    return problem.result(least_power_phases(problem), 1)
+    return problem.result(least_power_phases(problem), evaluations=1)
 
 
 def objection(specification: Specification) -> str | None:
+    """Say why the minimum-power relaxation cannot serve a problem, or return None if it can."""
     if not isinstance(lone_aim(specification), Raise) or limits_of(specification):
         return "serves only a beam with no null, mask or limit"
     if not specification.scenarios[0].excitation.has_match:

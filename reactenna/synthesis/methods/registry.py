@@ -72,18 +72,24 @@ class Optimizer(Spec):
     )
 
     def in_mode(self, index: int) -> "Optimizer":
-        start = self.start and self.start.model_copy(update={"loads": of_one_mode(self.start.loads, index)})
+        """Return this section with the loads of any `start` narrowed to the mode that has this index."""
+        if self.start is None:
+            return self
+        start = self.start.model_copy(update={"loads": of_one_mode(self.start.loads, index)})
         return self.model_copy(update={"start": start})
 
     @property
     def budget(self) -> Budget:
-        enough = -math.inf if self.stop_at is None else -self.stop_at * math.log(10) / 10
-        return Budget(self.seed, self.effort, self.time_limit, enough)
+        """What the search may spend."""
+        # A figure in dB is better when higher, and a score is the natural logarithm of its reciprocal.
+        target_score = -math.inf if self.stop_at is None else -self.stop_at * math.log(10) / 10
+        return Budget(self.seed, self.effort, self.time_limit, target_score)
 
     def method_for(self, specification: Specification) -> Method:
-        if objection := METHODS[self.method].objection(specification):
-            able = ", ".join(
-                name for name, method in METHODS.items() if name != "none" and not method.objection(specification)
-            )
-            raise Mistake(f"{self.method} {objection}. Use one of: {able}.", "method")
-        return METHODS[self.method]
+        """Return the method that is named. If it cannot serve the problem, raise a `Mistake` that says which can."""
+        method = METHODS[self.method]
+        objection = method.objection(specification)
+        if objection:
+            able = [name for name, other in METHODS.items() if name != "none" and not other.objection(specification)]
+            raise Mistake(f"{self.method} {objection}. Use one of: {', '.join(able)}.", "method")
+        return method

@@ -117,7 +117,7 @@ class SoftYieldLoss:
         return self._of_powers(self.problem.model.powers(reflection), softness_db)
 
     def with_gradient(self, angles: FloatArray, softness_db: float) -> tuple[float, FloatArray]:
-        """Return the loss at these angles, shaped (load,), and its gradient by them. It takes one solution per build."""
+        """Return the loss at these angles, shaped (load,), and its gradient by them, from one solution per build."""
         model = self.problem.model
         loads = self.problem.loads
         angle_step = self.thresholds.angle_step
