@@ -8,9 +8,9 @@ import numpy as np
 import reactenna as ra
 from benchmarks.measuring import STUDIES, Row, timed
 from benchmarks.subjects import problem_of
-from reactenna.synthesis.search.auto import options_of
 from reactenna.synthesis.search.descents import LoadDescents
-from reactenna.synthesis.search.tabu import Walkers, tabu_search
+from reactenna.synthesis.search.tabu import TABU, tabu_walk
+from reactenna.synthesis.search.walkers import LoadStates, Walkers
 
 
 @cache
@@ -47,17 +47,17 @@ class _SolvingWalkers(Walkers):
     """The same walk, with a new solution for each candidate."""
 
     def neighbours(self) -> np.ndarray:
-        owner, outputs = self.options.owner, []
+        owner, outputs = self.states.load, []
         for design in self.designs:
             candidates = np.where(owner[:, None] == np.arange(len(design)), np.arange(len(owner))[:, None], design)
-            changed, current = design[owner] != np.arange(len(owner)), self.options.reflection_of(design[None])
+            changed, current = design[owner] != np.arange(len(owner)), self.states.reflection_of(design[None])
             found = np.repeat(self.model.outputs(current), len(owner), axis=0)
-            found[changed] = self.model.outputs(self.options.reflection_of(candidates[changed]))
+            found[changed] = self.model.outputs(self.states.reflection_of(candidates[changed]))
             outputs.append(found)
         return np.array(outputs)
 
     def adopt(self, chosen: np.ndarray) -> None:
-        self.designs[np.arange(len(chosen)), self.options.owner[chosen]] = chosen
+        self.designs[np.arange(len(chosen)), self.states.load[chosen]] = chosen
 
 
 def rank_one_updates() -> Iterator[Row]:
@@ -65,11 +65,12 @@ def rank_one_updates() -> Iterator[Row]:
     switches = {"loads": {"kind": "states", "impedances": ["2+5j ohm", "3-250j ohm"]}}
     loads = ra.load_study(STUDIES / "espar-5x5.yaml", switches).loads
     problem = problem_of(ra.Array(array.study.model_copy(update={"loads": loads}), array._multiport))
-    options = options_of(problem)
-    starts = options.random(np.random.default_rng(0), 2)
+    states = LoadStates.of(problem.loads, TABU.samples_per_range)
+    starts = states.random(np.random.default_rng(0), 2)
 
     def walk(kind: type[Walkers]) -> np.ndarray:
-        return tabu_search(problem.merit, kind(problem.model, options, starts), 30, np.random.default_rng(0))[0]
+        walkers = kind(problem.model, states, starts, TABU.moves_per_solution)
+        return tabu_walk(problem.merit, walkers, 30, np.random.default_rng(0))[0]
 
     (ours, our_designs), (theirs, their_designs) = (
         timed(partial(walk, Walkers), 3),

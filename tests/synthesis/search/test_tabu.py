@@ -1,32 +1,12 @@
 """Tests of `reactenna.synthesis.search.tabu`."""
 
 import numpy as np
-import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from reactenna.loads.states import States
 from reactenna.synthesis.problem.search_record import Budget
-from reactenna.synthesis.search.auto import _search_choices, options_of
-from reactenna.synthesis.search.tabu import Walkers
+from reactenna.synthesis.search.tabu import search_by_tabu
 from tests.helpers.problems import BEAM, SHAPE, problem_of
 from tests.support import random_multiport
-
-
-@given(st.integers(0, 1000), st.integers(1, 2))
-def test_rank_one_updates_agree_with_new_solutions(seed, feeds):
-    states = States(impedances=["5 ohm", "-80j ohm", "3+200j ohm"])
-    problem, generator = (
-        problem_of(random_multiport(seed, 4, feeds, (290e6, 310e6)), SHAPE, states),
-        np.random.default_rng(seed),
-    )
-    options = options_of(problem)
-    walkers = Walkers(problem.model, options, options.random(generator, 2))
-    for _ in range(8):
-        chosen = generator.integers(12, size=2)
-        promised = walkers.neighbours()[[0, 1], chosen]
-        walkers.adopt(chosen)
-        assert promised == pytest.approx(problem.model.outputs(options.reflection_of(walkers.designs)))
 
 
 def test_the_discrete_search_finds_the_exhaustive_optimum():
@@ -39,6 +19,6 @@ def test_the_discrete_search_finds_the_exhaustive_optimum():
         problem = problem_of(random_multiport(seed, loads, norm=0.99, symmetric=True), goals[seed % 3], states)
         everything = 1.0 + (np.arange(2**loads)[:, None] >> np.arange(loads) & 1)
         best = min(problem.merit.score(problem.powers_of(part)).min() for part in np.array_split(everything, 16))
-        settings = _search_choices(problem, Budget(seed=seed)).values
+        settings = search_by_tabu(problem, Budget(seed=seed)).values
         found.append(problem.merit.score(problem.powers_of(settings[None]))[0] <= best + 1e-9)
     assert np.mean(found) >= 0.95

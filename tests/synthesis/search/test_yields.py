@@ -8,7 +8,7 @@ import pytest
 import reactenna as ra
 from reactenna.loads.held import with_held
 from reactenna.loads.tolerances import Tolerances
-from reactenna.synthesis.search.yields import _SoftFailures
+from reactenna.synthesis.search.yields import SoftYieldLoss
 from tests.helpers.problems import BEAM, problem_of
 from tests.support import example, random_multiport, staged
 
@@ -17,7 +17,7 @@ def test_a_search_for_yield_starts_from_a_long_line_beside_a_held_one():
     problem, settings = problem_of(random_multiport(0, 2), BEAM), np.array([0.1, 0.45])
     problem = replace(problem, loads=with_held(problem.loads, {2: (0.1,)}))
     # No build comes near to failing, so there is nothing to improve.
-    failures = _SoftFailures(problem, Tolerances(length="2 mm", min_gain="-20 dBi"), 20)
+    failures = SoftYieldLoss(problem, Tolerances(length="2 mm", min_gain="-20 dBi"), 20)
     assert failures.tuned(settings, 0.1) == pytest.approx(settings)
 
 
