@@ -46,7 +46,7 @@ def bred(elite: FloatArray, generator: np.random.Generator, settings: GeneticSet
     # After an odd number of crossovers, a child is copying from its second parent.
     is_from_second = np.logical_xor.accumulate(crossover_draws < settings.crossover, axis=1)
     inherited = np.where(is_from_second, second_parents, first_parents)
-    return np.where(mutation_draws < settings.mutation, new_genes, inherited)
+    return np.asarray(np.where(mutation_draws < settings.mutation, new_genes, inherited))
 
 
 def search(problem: Problem, budget: Budget, settings: GeneticSettings = GENETIC) -> SearchResult:

@@ -229,7 +229,7 @@ class _Multistart:
         generator = self.generator
         multistart = self.multistart
         count, load_count = random_starts.shape
-        ranks = (len(self.elite) * generator.random(count) ** multistart.parent_bias).astype(int)
+        ranks = np.array(len(self.elite) * generator.random(count) ** multistart.parent_bias, dtype=int)
         load_order = generator.random((count, load_count)).argsort(axis=1)
         redraw_limit = max(load_count // multistart.loads_per_redraw, multistart.min_redraw_limit)
         is_redrawn = load_order < generator.integers(1, redraw_limit + 1, (count, 1))
