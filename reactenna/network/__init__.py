@@ -1,1 +1,1 @@
-"""The multiport: S-matrix and embedded patterns, and what terminating its ports does to them."""
+"""An antenna as a network: its S-matrix, its embedded patterns, their physical checks, and Touchstone files."""

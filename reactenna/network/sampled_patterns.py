@@ -1,86 +1,49 @@
 """Embedded patterns known on a grid of θ and φ, and interpolated between its samples."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED, BoolArray, ComplexArray, FloatArray
+from reactenna.network.angle_splines import ANGLE_SLACK, AngleSpline
 from reactenna.network.directions import Directions
 from reactenna.network.patterns import Patterns
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_WIDEST_STEP = 45.001
-_SLACK = 1e-3
-# Of the field at the horizon. Exports write -100 dB and less for none.
+# A field under this share of that at the horizon is none: exports write -100 dB and less for it.
 _NO_FIELD = 1e-4
+# This bounds the memory that interpolation takes.
+_THETAS_AT_ONCE = 32
+# This bounds the cost of a sum over the sphere, for origins that lie very far apart.
+_MAX_HARMONIC = 400
+# About this many θ and φ between the samples are enough to estimate the error of interpolation.
+_TRIAL_THETAS = 15
+_TRIAL_PHIS = 30
 
 
-class _Axis:
-    """Spline weights along one angle. A gap much wider than its neighbours is a hole, not a step.
-
-    The last spline is carried on to the angle that it `reaches`.
-    """
-
-    def __init__(self, angles: FloatArray, degree: int, *, wraps: bool, reaches: float = -np.inf) -> None:
-        self.count, self.degree, self.wraps, self.reaches = len(angles), degree, wraps, reaches
-        gaps = np.diff(angles, append=angles[0] + 360 if wraps else np.inf)
-        beside = np.stack([np.roll(gaps, 1), np.roll(gaps, -1)])
-        neighbour = np.where(beside <= _WIDEST_STEP, beside, 0).max(axis=0)
-        holes = np.flatnonzero((gaps > _WIDEST_STEP) | ((gaps > 2.01 * neighbour) & (neighbour > 0)))
-        self.closed = not len(holes)
-        first = 0 if self.closed else (holes[-1] + 1) % self.count
-        order = np.roll(np.arange(self.count), -first)
-        unwrapped = angles[order] + 360 * (order < first)
-        cuts = np.sort((holes - first) % self.count)[:-1] + 1
-        self.runs = list(zip(np.split(unwrapped, cuts), np.split(order, cuts), strict=True))
-        if self.closed:
-            self.runs = [(np.append(angles, angles[0] + 360), np.append(order, 0))]
-
-    def _into(self, run: FloatArray, angles: FloatArray) -> FloatArray:
-        return np.asarray((angles - run[0] + _SLACK) % 360 + run[0] - _SLACK) if self.wraps else angles
-
-    def covers(self, angles: FloatArray) -> BoolArray:
-        inside = [
-            np.abs(self._into(run, angles) - (run[0] + run[-1]) / 2) <= np.ptp(run) / 2 + _SLACK for run, _ in self.runs
-        ]
-        return np.asarray(np.any(inside, axis=0))
-
-    @cached_property
-    def _splines(self) -> list[Any]:
-        from scipy.interpolate import make_interp_spline
-
-        return [
-            make_interp_spline(
-                run,
-                np.eye(self.count)[members],
-                min(self.degree, len(run) - 1),
-                bc_type="periodic" if self.closed else None,
-            )
-            if len(run) > 1
-            else None
-            for run, members in self.runs
-        ]
-
-    def weights(self, angles: FloatArray) -> FloatArray:
-        """(angle, sample); zero for an angle that is not covered."""
-        weights = np.zeros((len(angles), self.count))
-        for (run, members), spline in zip(self.runs, self._splines, strict=True):
-            local = self._into(run, angles)
-            last = max(run[-1], self.reaches) if members[-1] == self.count - 1 else run[-1]
-            inside = (local >= run[0] - _SLACK) & (local <= last + _SLACK)
-            weights[inside] = np.arange(self.count) == members[0] if spline is None else spline(local[inside])
-        return weights
+def _midpoints(angles: FloatArray, max_count: int) -> FloatArray:
+    """Return up to `max_count` evenly spread angles that lie halfway between samples. A lone sample stands as it is."""
+    halfway = (angles[1:] + angles[:-1]) / 2 if len(angles) > 1 else angles
+    return halfway[:: math.ceil(len(halfway) / max_count)]
 
 
 @dataclass(frozen=True)
 class SampledPatterns(Patterns):
-    """`samples` is (frequency, source, θ, φ, θφ), each referred to its own row of `origins`, where it is smoothest.
+    """Patterns that are weighted sums of sampled ones, which are called their sources.
 
-    `mixing` (frequency, source, port) makes the ports' patterns of the sources'.
+    Attributes:
+        frequencies: The frequencies in Hz.
+        theta, phi: The rising angles of the grid, in degrees.
+        samples: The sources' fields, shaped (frequency, source, θ, φ, θφ). The phase of each is referred to the
+            source's own origin, about which it is smoothest.
+        origins: Those phase origins, shaped (source, xyz), in metres.
+        mixing: The weight of each source in each port's pattern, shaped (frequency, source, port).
+        degree: The degree of the interpolating splines.
     """
 
     form = "samples"
@@ -95,82 +58,114 @@ class SampledPatterns(Patterns):
     degree: int = 5
 
     @cached_property
-    def _axes(self) -> tuple[_Axis, _Axis]:
-        return _Axis(self.theta, self.degree, wraps=False), _Axis(self.phi, self.degree, wraps=True)
+    def _theta_spline(self) -> AngleSpline:
+        return AngleSpline(self.theta, self.degree, wraps=False)
+
+    @cached_property
+    def _phi_spline(self) -> AngleSpline:
+        return AngleSpline(self.phi, self.degree, wraps=True)
+
+    @cached_property
+    def _sky_spline(self) -> AngleSpline:
+        return AngleSpline(self.theta[self.theta <= 90 + ANGLE_SLACK], self.degree, wraps=False, extends_to=90)
 
     @cached_property
     def over_ground(self) -> bool:  # type: ignore[override]
-        """Whether there is no field below the horizon, as over a solver's infinite ground."""
-        levels, below = np.abs(self.samples).max(axis=(0, 1, 3, 4)), self.theta > 90 + _SLACK
-        return bool(below.any() and (~below).sum() > 1 and levels[below].max() < _NO_FIELD * levels[~below][-2:].max())
-
-    @cached_property
-    def _sky(self) -> _Axis:
-        return _Axis(self.theta[self.theta <= 90 + _SLACK], self.degree, wraps=False, reaches=90)
+        """Whether there are samples below the horizon and none has a field, as over a solver's infinite ground."""
+        is_below = self.theta > 90 + ANGLE_SLACK
+        if not is_below.any() or (~is_below).sum() < 2:
+            return False
+        peak_by_theta = np.abs(self.samples).max(axis=(0, 1, 3, 4))
+        # The last two rings are taken, since a horizontal antenna has a null on the horizon itself.
+        at_horizon = peak_by_theta[~is_below][-2:].max()
+        return bool(peak_by_theta[is_below].max() < _NO_FIELD * at_horizon)
 
     def _theta_weights(self, angles: FloatArray) -> FloatArray:
+        """Return the weight of each sampled θ at these angles, shaped (angle, θ)."""
         if not self.over_ground:
-            return self._axes[0].weights(angles)
-        # A spline would ring at the step to zero.
-        return np.pad(self._sky.weights(angles), ((0, 0), (0, len(self.theta) - self._sky.count)))
+            return self._theta_spline.weights(angles)
+        # A spline through the horizon would ring at the step to zero.
+        rings_below = len(self.theta) - self._sky_spline.sample_count
+        return np.pad(self._sky_spline.weights(angles), ((0, 0), (0, rings_below)))
 
     @property
     def is_whole(self) -> bool:
-        return self._axes[1].closed and len(self._axes[0].runs) == 1 and bool(np.ptp(self.theta) > 179)
+        """Whether the samples go from pole to pole and all the way round, with no hole."""
+        return self._phi_spline.is_full_circle and self._theta_spline.is_unbroken and bool(np.ptp(self.theta) > 179)
 
     def covers(self, directions: Directions) -> BoolArray:
-        return self._axes[0].covers(directions.theta) & self._axes[1].covers(directions.phi)
+        """Return, for each direction, whether it lies among the samples."""
+        return self._theta_spline.covers(directions.theta) & self._phi_spline.covers(directions.phi)
+
+    def _interpolated(self, frequency: int, directions: Directions) -> ComplexArray:
+        """Return the sources' fields (source, direction, θφ), each still referred to its own origin."""
+        samples = self.samples[frequency]
+        source_count = len(samples)
+        thetas, theta_index = np.unique(directions.theta, return_inverse=True)
+        phis, phi_index = np.unique(directions.phi, return_inverse=True)
+        phi_weights = self._phi_spline.weights(phis)
+        # Real weights multiply complex samples fastest as real numbers, of which a direction has four.
+        real_samples = np.ascontiguousarray(samples).view(float).reshape(source_count, len(self.theta), -1)
+
+        fields = np.empty((source_count, len(directions), 2), dtype=complex)
+        for first in range(0, len(thetas), _THETAS_AT_ONCE):
+            rings = self._theta_weights(thetas[first : first + _THETAS_AT_ONCE]) @ real_samples
+            for offset in range(rings.shape[1]):
+                ring = rings[:, offset].reshape(source_count, -1, 4)
+                on_ring = np.flatnonzero(theta_index == first + offset)
+                fields[:, on_ring] = (phi_weights[phi_index[on_ring]] @ ring).view(complex)
+        return fields
 
     def fields(self, frequency: int, directions: Directions, waves: ComplexArray | None = None) -> ComplexArray:
-        samples = self.samples[frequency]
-        fields = np.empty((len(samples), len(directions), 2), dtype=complex)
-        thetas, rows = np.unique(directions.theta, return_inverse=True)
-        phis, columns = np.unique(directions.phi, return_inverse=True)
-        along_phi = self._axes[1].weights(phis)
-        # Real weights on complex samples go fastest as real numbers.
-        flat = np.ascontiguousarray(samples).view(float).reshape(len(samples), len(self.theta), -1)
-        for first in range(0, len(thetas), 32):
-            rings = self._theta_weights(thetas[first : first + 32]) @ flat
-            for row in range(rings.shape[1]):
-                which = np.flatnonzero(rows == first + row)
-                fields[:, which] = (along_phi[columns[which]] @ rings[:, row].reshape(len(samples), -1, 4)).view(
-                    complex
-                )
+        """Return the field of each port, or of each case of `waves`, shaped (port, direction, θφ).
+
+        Each source is interpolated, and then referred to the common origin by the factor exp(+jk r̂·origin).
+        """
+        fields = self._interpolated(frequency, directions)
         wavenumber = 2 * np.pi * self.frequencies[frequency] / LIGHT_SPEED
-        fields *= np.exp(1j * wavenumber * (self.origins @ directions.basis()[0].T))[..., None]
+        radial, _, _ = directions.basis()
+        fields *= np.exp(1j * wavenumber * (self.origins @ radial.T))[..., None]
         mixing = self.mixing[frequency] if waves is None else self.mixing[frequency] @ waves
         return np.asarray(np.tensordot(mixing, fields, axes=(0, 0)))
 
     def harmonics(self, frequency: int) -> int:
+        """Return the highest harmonic that the grid holds, plus those that the spread of the origins adds."""
         steps = np.concatenate([np.diff(self.theta), np.diff(self.phi), [90]])
+        # This is half of Nyquist's limit, since exports are sampled several times finer than they need be.
+        of_grid = 90 / max(steps.min(), 1)
         spread = np.linalg.norm(self.origins - self.origins.mean(axis=0), axis=1).max()
-        # Exports are sampled several times finer than they need be.
-        return int(
-            min(90 / max(steps.min(), 1) + 2 * np.pi * spread * self.frequencies[frequency] / LIGHT_SPEED + 4, 400)
-        )
+        of_origins = 2 * np.pi * spread * self.frequencies[frequency] / LIGHT_SPEED
+        return int(min(of_grid + of_origins + 4, _MAX_HARMONIC))
 
     def roughness(self) -> float:
-        """An estimate of the interpolation's error over the peak: how far a cubic spline differs."""
-        theta, phi = (
-            (angles[1:] + angles[:-1]) / 2 if len(angles) > 1 else angles for angles in (self.theta, self.phi)
-        )
-        between = Directions.grid(theta[:: -(-len(theta) // 15)], phi[:: -(-len(phi) // 30)])
-        fine, coarse = (patterns.fields(-1, between) for patterns in (self, replace(self, degree=3)))
-        return float(np.abs(fine - coarse).max() / max(np.abs(fine).max(), 1e-30))
+        """Estimate the error of interpolation, as a share of the peak field, by how far a cubic spline differs.
+
+        It is taken at the last frequency, where the patterns change fastest with angle.
+        """
+        between = Directions.grid(_midpoints(self.theta, _TRIAL_THETAS), _midpoints(self.phi, _TRIAL_PHIS))
+        fields = self.fields(-1, between)
+        by_cubic = replace(self, degree=3).fields(-1, between)
+        return float(np.abs(fields - by_cubic).max() / max(np.abs(fields).max(), 1e-30))
 
     def mixed(self, waves: ComplexArray) -> Self:
+        """Return the patterns of new ports, which send `waves` (frequency, port, new port) into the present ones."""
         return replace(self, mixing=self.mixing @ waves)
 
     def behind(self, first: Self, waves: ComplexArray) -> Self:
+        """Return these patterns after that of `first`, to which the field of `waves` (frequency, port) is added."""
         mixing = np.pad(self.mixing, ((0, 0), (1, 0), (1, 0)))
-        mixing[:, :1, :1], mixing[:, 1:, :1] = first.mixing, self.mixing @ waves[..., None]
-        samples, origins = np.hstack([first.samples, self.samples]), np.vstack([first.origins, self.origins])
+        mixing[:, :1, :1] = first.mixing
+        mixing[:, 1:, :1] = self.mixing @ waves[..., None]
+        samples = np.hstack([first.samples, self.samples])
+        origins = np.vstack([first.origins, self.origins])
         return replace(self, samples=samples, origins=origins, mixing=mixing)
 
     def to_dataset(self) -> "xr.Dataset":
+        """Return the grid, the samples, their origins and their mixing as variables of network.nc."""
         import xarray as xr
 
-        ratio, degrees = {"units": "1"}, {"units": "degree"}
+        ratio = {"units": "1"}
+        degrees = {"units": "degree"}
         return xr.Dataset(
             {
                 "sample": (("frequency", "source", "sample_theta", "sample_phi", "polarization"), self.samples, ratio),
@@ -182,6 +177,12 @@ class SampledPatterns(Patterns):
 
     @classmethod
     def from_dataset(cls, dataset: "xr.Dataset") -> Self:
-        names = ("frequency", "sample_theta", "sample_phi", "sample", "sample_origin", "sample_mixing")
-        frequencies, theta, phi, samples, origins, mixing = (dataset[name].values for name in names)
-        return cls(frequencies, theta, phi, samples, origins, mixing)
+        """Return the patterns that `to_dataset` stored."""
+        return cls(
+            frequencies=dataset["frequency"].values,
+            theta=dataset["sample_theta"].values,
+            phi=dataset["sample_phi"].values,
+            samples=dataset["sample"].values,
+            origins=dataset["sample_origin"].values,
+            mixing=dataset["sample_mixing"].values,
+        )
