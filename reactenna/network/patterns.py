@@ -89,6 +89,13 @@ class Patterns(ABC):
         """Return, for each direction, whether the field is known there and can be other than zero."""
         return directions.theta <= (90 if self.over_ground else 180)
 
+    def wire_currents(self) -> ComplexArray | None:
+        """Return the current at each segment's centre for a unit wave into each port, or None if there are no wires.
+
+        It is in r.m.s. amperes, shaped (frequency, segment, port).
+        """
+        return None
+
     def quadrature(self, frequency: int) -> tuple[Directions, FloatArray]:
         """Return directions and weights that average a product of two patterns over the sphere.
 

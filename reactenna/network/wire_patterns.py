@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray, IntArray
+from reactenna.basics.arrays import LIGHT_SPEED, WAVE_IMPEDANCE, ComplexArray, FloatArray, IntArray
 from reactenna.geometry.ground import Ground
 from reactenna.network.directions import Directions
 from reactenna.network.ground_reflection import even_reflection, uneven_reflection
@@ -70,6 +70,12 @@ class WirePatterns(Patterns):
     def over_ground(self) -> bool:  # type: ignore[override]
         """Whether there is a ground, and so no field below the horizon."""
         return self.ground.present
+
+    def wire_currents(self) -> ComplexArray:
+        """Return the r.m.s. amperes at each segment's centre for a unit wave, shaped (frequency, segment, port)."""
+        # At a centre the current is A + C, and the stored terms carry the factor -j·√(η/4π) of the radiation integral.
+        at_centres = self.currents[:, :, 0] + self.currents[:, :, 2]
+        return np.asarray(at_centres / (-1j * np.sqrt(WAVE_IMPEDANCE / (4 * np.pi))))
 
     @cached_property
     def _alike_wires(self) -> list[IntArray]:
