@@ -1,50 +1,84 @@
-"""HFSS's far-field data (.ffd)."""
+"""The reader of HFSS's far-field data (.ffd).
+
+The first line is `start stop count` for θ, and the second for φ, in degrees. `Frequencies n` can follow, and then a
+line `Frequency f`, in Hz, before each block. A row is Re Eθ, Im Eθ, Re Eφ and Im Eφ, and φ changes fastest. Fields are
+r·E in peak volts, with time as exp(+jωt). The drive level and the phase origin are in other files: see `hfss_metadata`.
+"""
 
 import re
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from reactenna.basics.arrays import FloatArray
 from reactenna.solvers.exports.hfss_metadata import with_metadata
-from reactenna.solvers.exports.pattern_file import PatternBlock, PatternFile, complex_pairs, fault, read_table
+from reactenna.solvers.exports.pattern_file import (
+    PatternBlock,
+    PatternFile,
+    complex_pairs,
+    error_at,
+    read_number,
+    read_table,
+)
 
-_FREQUENCY_LINE = re.compile(r"(?im)^[ \t]*frequenc(y|ies)[ \t]+(\S+).*")
+_GRID_LINES = re.compile(r"\s*[^\n]*\n\s*[^\n]*\n")
+_FREQUENCY_LINE = re.compile(r"(?im)^[ \t]*frequenc(?P<ending>y|ies)[ \t]+(?P<value>\S+).*")
 
 
-def _angles(path: Path, limits: FloatArray, size: int) -> FloatArray:
-    if limits[2] != round(limits[2]) or not 1 <= limits[2] <= size:
-        raise fault(
+@dataclass(frozen=True)
+class _Span:
+    """Where the rows of one block start and end in the text, and their frequency as it is written, if it is."""
+
+    start: int
+    end: int
+    frequency: str | None
+
+
+def _block_spans(text: str, start: int) -> list[_Span]:
+    """Find the blocks in the text after `start`. A file with no `Frequency` line has one."""
+    lines = list(_FREQUENCY_LINE.finditer(text, start))
+    labels = [line for line in lines if line["ending"].lower() == "y"]
+    if not labels:
+        return [_Span(lines[-1].end() if lines else start, len(text), None)]
+    ends = [*(label.start() for label in labels[1:]), len(text)]
+    return [_Span(label.end(), end, label["value"]) for label, end in zip(labels, ends, strict=True)]
+
+
+def _angles(path: Path, grid_line: FloatArray, row_count: int) -> FloatArray:
+    """Return the angles in degrees that a line `start stop count` stands for."""
+    start, stop, count = grid_line
+    if count != round(count) or not 1 <= count <= row_count:
+        raise error_at(
             path,
             1,
             "the first two lines must be `start stop count` for θ and for φ, and fit the rows. Export it again.",
         )
-    return np.linspace(limits[0], limits[1], int(limits[2]))
+    return np.linspace(start, stop, int(count))
 
 
 def read_ffd(path: Path, text: str) -> PatternFile:
-    head = re.match(r"\s*[^\n]*\n\s*[^\n]*\n", text)
+    """Read the text of a .ffd file, and add what the metadata beside `path` says of it."""
+    head = _GRID_LINES.match(text)
     if head is None:
-        raise fault(path, 1, "the file ends before its grid is given. Export it again, whole.")
-    grid = np.resize(read_table(path, head[0], 1, 3), (2, 3))
-    marks = list(_FREQUENCY_LINE.finditer(text, head.end()))
-    starts = [(mark.end(), mark[2]) for mark in marks if mark[1].lower() == "y"] or [
-        (marks[-1].end() if marks else head.end(), "")
-    ]
-    ends = [*[mark.start() for mark in marks if mark[1].lower() == "y"][1:], len(text)]
-    blocks, line, position = [], 1, 0
-    for (start, written), end in zip(starts, ends, strict=True):
-        line, position = line + text.count("\n", position, start), start
-        frequency = float(read_table(path, written, line, 1)[0, 0]) if written else None
-        table = read_table(path, text[start:end], line, 4)
-        theta, phi = (_angles(path, limits, len(table)) for limits in grid)
+        raise error_at(path, 1, "the file ends before its grid is given. Export it again, whole.")
+    theta_line, phi_line = np.resize(read_table(path, head[0], 1, 3), (2, 3))
+    blocks = []
+    line = 1
+    counted_to = 0
+    for span in _block_spans(text, head.end()):
+        line += text.count("\n", counted_to, span.start)
+        counted_to = span.start
+        frequency = read_number(path, span.frequency, line) if span.frequency else None
+        table = read_table(path, text[span.start : span.end], line, 4)
+        theta = _angles(path, theta_line, len(table))
+        phi = _angles(path, phi_line, len(table))
         if len(table) != len(theta) * len(phi):
-            raise fault(
+            raise error_at(
                 path,
                 line,
                 f"the grid has {len(theta) * len(phi):,} samples and {len(table):,} follow. Export it again, whole.",
             )
-        blocks.append(
-            PatternBlock(np.repeat(theta, len(phi)), np.tile(phi, len(theta)), complex_pairs(table), frequency)
-        )
+        fields = complex_pairs(table)
+        blocks.append(PatternBlock(np.repeat(theta, len(phi)), np.tile(phi, len(theta)), fields, frequency))
     return with_metadata(PatternFile(path, blocks))
