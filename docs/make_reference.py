@@ -1,4 +1,4 @@
-"""Writes study.md from the schema: `make docs`. A test fails when the two differ."""
+"""Write study.md from the schema. `make docs` runs this, and a test fails when the page is out of date."""
 
 import inspect
 from collections.abc import Iterator
@@ -19,7 +19,9 @@ from reactenna.synthesis.goals.registry import GOALS
 from reactenna.synthesis.methods.registry import METHODS
 
 PAGE = Path(__file__).with_name("study.md")
+# The sections whose `kind` chooses a class from a registry.
 KINDS = {"antenna": ANTENNAS, "shapes": SHAPES, "goal": GOALS, "loads": LOADS, "matching": MATCHINGS}
+# The keys whose keywords are the names in a registry, and so are not in their annotations.
 _REGISTERED = {
     "solver": [name for name, solver in SOLVERS.items() if solver.can_extract],
     "verify.solver": [*(name for name, solver in SOLVERS.items() if solver.can_verify), "none"],
@@ -48,89 +50,130 @@ dot, and is required only if the outer one is given.
 """
 
 
-def _parts(annotation: Any) -> Iterator[Any]:
+# A dotted key, the class that holds it, and the name of its field in that class.
+Entry = tuple[str, type[Spec], str]
+
+
+def _types_within(annotation: Any) -> Iterator[Any]:
+    """Yield an annotation, and every type that is nested in it."""
     yield annotation
     if get_origin(annotation) is not Literal:
-        for part in get_args(annotation):
-            yield from _parts(part)
+        for argument in get_args(annotation):
+            yield from _types_within(argument)
 
 
 def keywords(key: str, field: FieldInfo) -> list[str]:
-    literals = [part for part in _parts(field.annotation) if get_origin(part) is Literal]
-    return _REGISTERED.get(key) or [str(word) for part in literals for word in get_args(part)]
+    """Return the words that a key accepts as its value, if it has a fixed choice of them."""
+    if key in _REGISTERED:
+        return _REGISTERED[key]
+    words = []
+    for annotation in _types_within(field.annotation):
+        if get_origin(annotation) is Literal:
+            words += map(str, get_args(annotation))
+    return words
 
 
 def _section_in(field: FieldInfo) -> type[Spec] | None:
-    specs = [part for part in _parts(field.annotation) if inspect.isclass(part) and issubclass(part, Spec)]
-    return specs[0] if specs and specs[0] is not DirectionGrid else None
+    """Return the class of the section that a field holds, or None if it holds a plain value."""
+    for annotation in _types_within(field.annotation):
+        if inspect.isclass(annotation) and issubclass(annotation, Spec):
+            # The opening of the page explains directions once for all keys.
+            return None if annotation is DirectionGrid else annotation
+    return None
 
 
-def fields(spec: type[Spec], prefix: str = "") -> Iterator[tuple[str, type[Spec], str]]:
-    """Each dotted key under a section, with the class that holds it and its name there."""
+def fields(spec: type[Spec], prefix: str = "") -> Iterator[Entry]:
+    """Yield every key of a section and of the sections in it, except those that depend on a `kind`."""
     for name, field in spec.model_fields.items():
-        key = prefix + (field.alias or name)
+        last_part = field.alias or name
+        key = prefix + last_part
         yield key, spec, name
-        if key.rpartition(".")[2] not in (*KINDS, "goals") and (inner := _section_in(field)):
+        inner = _section_in(field)
+        if inner and last_part not in (*KINDS, "goals"):
             yield from fields(inner, f"{key}.")
 
 
-def _shown(value: Any) -> str:
+def _as_typed(value: Any) -> str:
+    """Return a stored value as a user would type it in a study."""
     if isinstance(value, list):
-        return f"[{', '.join(map(_shown, value))}]"
-    number, unit = split_quantity(value) or (None, "")
-    if number is None:
+        return f"[{', '.join(map(_as_typed, value))}]"
+    quantity = split_quantity(value)
+    if quantity is None:
         return str(value).lower()
-    return engineering(number.real, unit) if unit == "m" and number else f"{number.real:g} {unit}".strip()
+    number, unit = quantity
+    if unit == "m" and number:
+        return engineering(number.real, unit)
+    return f"{number.real:g} {unit}".strip()
 
 
 def _default(spec: type[Spec], name: str) -> str:
+    """Return the cell of a key's default. It is empty if there is none, or if the description tells it."""
     field = spec.model_fields[name]
-    if field.is_required() and "By default" not in (field.description or ""):
-        return "required"
-    if field.default in (None, ()) or _section_in(field) or "By default" in (field.description or ""):
+    if "By default" in (field.description or ""):
         return ""
-    return f"`{_shown(spec.model_construct().model_dump(mode='json', include={name})[name])}`"
+    if field.is_required():
+        return "required"
+    if field.default in (None, ()) or _section_in(field):
+        return ""
+    stored = spec.model_construct().model_dump(mode="json", include={name})
+    return f"`{_as_typed(stored[name])}`"
 
 
-def _table(rows: list[tuple[str, type[Spec], str]], scope: str = "") -> str:
+def _listed(words: Any) -> str:
+    return ", ".join(f"`{word}`" for word in words)
+
+
+def _table(entries: list[Entry], prefix: str = "") -> str:
+    """Return the table of some keys, whose full names begin with `prefix`."""
     lines = ["| Key | Default | Meaning |", "|---|---|---|"]
-    for key, spec, name in rows:
+    for key, spec, name in entries:
         field = spec.model_fields[name]
-        words = ", ".join(f"`{word}`" for word in keywords(scope + key, field))
-        meaning = f"{field.description} {words and f'One of {words}.'}".strip().replace("|", "\\|")
+        meaning = str(field.description)
+        words = keywords(prefix + key, field)
+        if words:
+            meaning += f" One of {_listed(words)}."
+        meaning = meaning.strip().replace("|", "\\|")
         lines.append(f"| `{key}` | {_default(spec, name)} | {meaning} |")
     return "\n".join(lines)
 
 
 def _kinds(section: str) -> Iterator[str]:
-    """Keys that several kinds share are listed once, with the first."""
-    seen: dict[tuple[str, str | None, str], str] = {}
+    """Yield the blocks on each kind of a section. A key that several kinds share is described with the first."""
+    first_kind_with: dict[tuple[str, str | None, str], str] = {}
     for kind, spec in KINDS[section].items():
-        own, shared = [], {}
+        new_entries = []
+        shared_with: dict[str, list[str]] = {}
         for key, holder, name in fields(spec):
-            same = (key, holder.model_fields[name].description, _default(holder, name))
             if key == "kind":
                 continue
-            if seen.setdefault(same, kind) == kind:
-                own.append((key, holder, name))
+            row = (key, holder.model_fields[name].description, _default(holder, name))
+            first_kind = first_kind_with.setdefault(row, kind)
+            if first_kind == kind:
+                new_entries.append((key, holder, name))
             elif "." not in key:
-                shared.setdefault(seen[same], []).append(f"`{key}`")
+                shared_with.setdefault(first_kind, []).append(key)
         yield f"### `{section}.kind: {kind}`"
         yield inspect.getdoc(spec) or ""
-        yield from [_table(own)] * bool(own)
-        yield from (f"As for `{other}`: {', '.join(keys)}." for other, keys in shared.items())
+        if new_entries:
+            yield _table(new_entries)
+        for other_kind, keys in shared_with.items():
+            yield f"As for `{other_kind}`: {_listed(keys)}."
 
 
 def page() -> str:
-    units = [f"| {entry.name} | {', '.join(f'`{unit}`' for unit in entry.units)} |" for entry in DIMENSIONS]
-    blocks = [_OPENING + "\n| Dimension | Units |\n|---|---|\n" + "\n".join(units), "## Top level"]
-    blocks.append(_table([row for row in fields(Study) if "." not in row[0]]))
+    """Return the text of study.md."""
+    units = ["| Dimension | Units |", "|---|---|"]
+    units += [f"| {dimension.name} | {_listed(dimension.units)} |" for dimension in DIMENSIONS]
+    top_level = [entry for entry in fields(Study) if "." not in entry[0]]
+    blocks = ["\n".join([_OPENING, *units]), "## Top level", _table(top_level)]
     for name, field in Study.model_fields.items():
+        inner = _section_in(field)
         if name in KINDS:
             blocks += [f"## `{name}`", *_kinds(name)]
-            blocks += ["## A board's `shapes`", *_kinds("shapes")] * (name == "antenna")
-        elif name != "goals" and (inner := _section_in(field)):
+        elif inner and name != "goals":
             blocks += [f"## `{name}`", inspect.getdoc(inner) or "", _table(list(fields(inner)), f"{name}.")]
+        if name == "antenna":
+            blocks += ["## A board's `shapes`", *_kinds("shapes")]
     return "\n\n".join(blocks) + "\n"
 
 
