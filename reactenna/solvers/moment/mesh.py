@@ -1,4 +1,4 @@
-"""How a structure's segments hang together, and where they lie."""
+"""How a wire model's segments are connected, and where they lie."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,85 +11,156 @@ from reactenna.basics.duals import Numbers
 from reactenna.geometry.wires.junctions import find_junctions
 from reactenna.geometry.wires.structure import Structure
 
-_MIRRORED = np.array([[1.0], [1.0], [-1.0]])
+_REFLECT_IN_GROUND = np.array([[1.0], [1.0], [-1.0]])
+# These are NEC's own tests for where the extended kernel holds: the cosine between two segments that count as in line,
+# the relative difference of radii that count as equal, and the squared sine by which a vertical wire may lean.
+_MIN_COLLINEAR_COSINE = 0.999999
+_MAX_RADIUS_DIFFERENCE = 1e-6
+_MAX_SQUARED_LEAN = 1e-8
 
 
 @dataclass(frozen=True)
 class Placement:
-    """Each segment's `centre` and unit `axis`, both (xyz, segment), its `half` length and its `radius`."""
+    """A placement says where some segments lie and how large they are, in radians.
+
+    Attributes:
+        centre: Each segment's centre, shaped (xyz, segment).
+        axis: The unit vector from its start to its end, shaped (xyz, segment).
+        half_length, radius: Its sizes, shaped (segment,).
+    """
 
     centre: Numbers
     axis: Numbers
-    half: Numbers
+    half_length: Numbers
     radius: Numbers
 
     def at(self, segments: IntArray) -> "Placement":
-        return Placement(self.centre[:, segments], self.axis[:, segments], self.half[segments], self.radius[segments])
+        """Return the placement of the segments that have these indices."""
+        return Placement(
+            self.centre[:, segments], self.axis[:, segments], self.half_length[segments], self.radius[segments]
+        )
+
+    @property
+    def start(self) -> Numbers:
+        """The point at which each segment starts, shaped (xyz, segment)."""
+        return self.centre - self.half_length * self.axis
 
     @property
     def image(self) -> "Placement":
-        """In the plane z = 0. Perfect ground gives it the opposite current."""
-        return Placement(self.centre * _MIRRORED, self.axis * _MIRRORED, self.half, self.radius)
+        """The segments' mirror images in the plane z = 0. Perfect ground gives each image the opposite current."""
+        centre = self.centre * _REFLECT_IN_GROUND
+        return Placement(centre, self.axis * _REFLECT_IN_GROUND, self.half_length, self.radius)
 
 
 @dataclass(frozen=True)
 class Runs:
-    """Stretches of `count` segments of one wire, which nothing joins but at their ends.
+    """A *run* is a stretch of one straight wire that nothing joins but at its ends. These runs have one segment count.
 
     Attributes:
-        firsts: each one's first segment.
-        is_tube: (start and end, run), whether the extended kernel holds there.
+        segment_count: The number of segments in each run.
+        first_segments: The index of each run's first segment, shaped (run,).
+        is_extended: Whether the extended kernel holds at each run's start and at its end, shaped (2, run).
     """
 
-    count: int
-    firsts: IntArray
-    is_tube: BoolArray
+    segment_count: int
+    first_segments: IntArray
+    is_extended: BoolArray
+
+    @property
+    def source_count(self) -> int:
+        """How many numbers fix a run's field: A on each segment, and the current and its slope at both ends."""
+        return self.segment_count + 4
 
 
 class Mesh:
-    """An *end* is numbered as its segment if it is the start, and else that plus the `count` of segments."""
+    """A mesh holds the topology of a wire model, which is the same at every frequency.
+
+    An array over *ends* lists the starts of all segments, and then their other ends.
+
+    Attributes:
+        count: The number of segments.
+        sizes: The model's `wire_sizes`, in metres and shaped (xyz of the start, xyz of the end and radius; wire).
+        junctions: The index of the junction that each end is at, shaped (end,).
+        is_grounded: Whether each end is joined to the ground.
+        junction_sizes: How many ends meet at each end's junction, itself included. A free end has 1.
+    """
 
     def __init__(self, structure: Structure) -> None:
-        self.structure, self.count, self.sizes = structure, structure.segment_count, structure.wire_sizes
+        self.structure = structure
+        self.count = structure.segment_count
+        self.sizes = structure.wire_sizes
         self.junctions, self.is_grounded = find_junctions(structure)
-        self.members = np.bincount(self.junctions)[self.junctions]
+        self.junction_sizes = np.bincount(self.junctions)[self.junctions]
 
-    def placement(self, wavenumber: float, sizes: Numbers = None) -> Placement:
-        """With the wires' own sizes, or with these."""
-        sizes, owner = wavenumber * (self.sizes if sizes is None else sizes), self.structure.segments.wires
-        counts = np.bincount(owner)
-        step = (sizes[3:6] - sizes[:3]) / counts
-        length, along = np.sqrt((step * step).sum(axis=0)), np.arange(self.count) - (np.cumsum(counts) - counts)[owner]
-        centre = sizes[:3][:, owner] + (along + 0.5) * step[:, owner]
-        return Placement(centre, (step / length)[:, owner], length[owner] / 2, sizes[6][owner])
+    def placement(self, wire_sizes: Numbers) -> Placement:
+        """Return where the segments lie if the wires have these sizes, which are shaped like `sizes` but in radians."""
+        wire_starts = wire_sizes[:3]
+        wire_ends = wire_sizes[3:6]
+        wire_radii = wire_sizes[6]
+        wire = self.structure.segments.wires
+        segment_counts = np.bincount(wire)
+        index_in_wire = np.arange(self.count) - (np.cumsum(segment_counts) - segment_counts)[wire]
+
+        step = (wire_ends - wire_starts) / segment_counts
+        length = np.sqrt((step * step).sum(axis=0))
+        centre = wire_starts[:, wire] + (index_in_wire + 0.5) * step[:, wire]
+        return Placement(centre, (step / length)[:, wire], length[wire] / 2, wire_radii[wire])
+
+    def with_images(self, placement: Placement) -> list[tuple[float, Placement]]:
+        """Return the segments and, over a ground, their images, each with the sign of its current."""
+        if self.structure.ground.present:
+            return [(1.0, placement), (-1.0, placement.image)]
+        return [(1.0, placement)]
+
+    @property
+    def interaction_range(self) -> float | None:
+        """The distance in radians beyond which a segment acts as a point, from a KH card, or None with no limit."""
+        wavelengths = self.structure.interaction_range
+        return None if wavelengths is None else 2 * np.pi * wavelengths
 
     @cached_property
-    def meetings(self) -> Any:
-        """A sparse matrix (end, end) with 1 for each two different ends that meet."""
+    def adjacency(self) -> Any:
+        """A sparse matrix, shaped (end, end), with a 1 for each two different ends that meet."""
         from scipy.sparse import csr_array, eye_array
 
-        ends = 2 * self.count
-        at_junction = csr_array((np.ones(ends), (np.arange(ends), self.junctions)))
-        return (at_junction @ at_junction.T - eye_array(ends)).tocoo()
+        end_count = 2 * self.count
+        incidence = csr_array((np.ones(end_count), (np.arange(end_count), self.junctions)))
+        return (incidence @ incidence.T - eye_array(end_count)).tocoo()
 
-    def _is_tube(self) -> BoolArray:
-        """NEC has the extended kernel at an end only where the wire stops, or goes straight on unchanged."""
-        place, (first, second) = self.placement(1.0), (own % self.count for own in self.meetings.coords)
-        is_straight = np.abs((place.axis[:, first] * place.axis[:, second]).sum(axis=0)) >= 0.999999
-        is_tube = self.members == 1
-        is_tube[self.meetings.coords[0]] = is_straight & (
-            np.abs(place.radius[second] / place.radius[first] - 1) <= 1e-6
-        )
-        is_upright = np.tile((place.axis[:2] ** 2).sum(axis=0) <= 1e-8, 2)
-        return np.where(self.is_grounded, is_upright, is_tube & (self.members <= 2))
+    def _allows_extended_kernel(self) -> BoolArray:
+        """Return for each end whether NEC uses the extended kernel there.
+
+        It does where the wire stops, where it goes straight on with the same radius, and where it stands upright on the
+        ground.
+        """
+        placement = self.placement(self.sizes)
+        ends, other_ends = self.adjacency.coords
+        segment = placement.at(ends % self.count)
+        neighbour = placement.at(other_ends % self.count)
+        is_collinear = np.abs((segment.axis * neighbour.axis).sum(axis=0)) >= _MIN_COLLINEAR_COSINE
+        has_same_radius = np.abs(neighbour.radius / segment.radius - 1) <= _MAX_RADIUS_DIFFERENCE
+
+        is_allowed = self.junction_sizes == 1
+        is_allowed[ends] = is_collinear & has_same_radius
+        is_allowed &= self.junction_sizes <= 2
+        is_upright = (placement.axis[:2] ** 2).sum(axis=0) <= _MAX_SQUARED_LEAN
+        return np.where(self.is_grounded, np.tile(is_upright, 2), is_allowed)
 
     @cached_property
     def runs(self) -> list[Runs]:
-        """By their count of segments. With a limited `interaction_range`, each segment is one."""
-        owner, count = self.structure.segments.wires, self.count
-        begins = np.append(True, owner[1:] != owner[:-1]) | (self.members[:count] != 2)
-        firsts = np.flatnonzero(begins | (self.structure.interaction_range is not None))
-        counts = np.diff(firsts, append=count)
-        is_tube = self._is_tube() if self.structure.extended_kernel else np.zeros(2 * count, dtype=bool)
-        ends = is_tube[np.array([firsts, count + firsts + counts - 1])]
-        return [Runs(own, firsts[counts == own], ends[:, counts == own]) for own in np.unique(counts).tolist()]
+        """All runs, grouped by their number of segments. With an `interaction_range`, each segment is a run."""
+        wire = self.structure.segments.wires
+        starts_wire = np.append(True, wire[1:] != wire[:-1])
+        starts_at_junction = self.junction_sizes[: self.count] != 2
+        firsts = np.flatnonzero(starts_wire | starts_at_junction | (self.interaction_range is not None))
+        segment_counts = np.diff(firsts, append=self.count)
+        lasts = firsts + segment_counts - 1
+
+        is_extended = np.zeros((2, len(firsts)), dtype=bool)
+        if self.structure.extended_kernel:
+            is_extended = self._allows_extended_kernel()[np.array([firsts, self.count + lasts])]
+        groups = []
+        for segment_count in np.unique(segment_counts).tolist():
+            in_group = segment_counts == segment_count
+            groups.append(Runs(segment_count, firsts[in_group], is_extended[:, in_group]))
+        return groups
