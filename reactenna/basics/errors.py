@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+# The place of a value in a study: its keys, and its indices into lists, from the top down.
 Key = tuple[str | int, ...]
 
 
@@ -28,11 +29,11 @@ class SolverError(ReactennaError):
 
 
 class Unbuildable(SolverError):
-    """Wires would touch, with the elements where a design puts them or with its stubs as long as they are."""
+    """A design cannot be built, because its wires would touch once its elements are moved or its stubs added."""
 
 
 class Mistake(InputError, ValueError):
-    """A wrong value at `key` of a study. The study's reader adds the file and the line."""
+    """The value at `key` of a study is wrong. The study's reader adds the file and the line."""
 
     def __init__(self, message: str, *key: str | int) -> None:
         super().__init__(message)
@@ -50,7 +51,7 @@ def inside(*key: str | int) -> Iterator[None]:
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """The remedy for an unknown word: the nearest known one, and the whole list."""
+    """Return the remedy for an unknown word: the nearest known word, if one is near, and the list of all."""
     choices = list(known)
     nearest = get_close_matches(word.lower(), choices, n=1, cutoff=0.5)
     listing = f"Use one of: {', '.join(choices)}."
@@ -58,6 +59,6 @@ def suggest(word: str, known: Iterable[str]) -> str:
 
 
 def quoted(value: object, most: int = 60) -> str:
-    """A user's value for a message: short, and with no control characters."""
+    """Quote a user's value for a message, cut to `most` characters and with no control characters."""
     text = "".join(letter if letter.isprintable() else "?" for letter in str(value)[: most + 1])
     return f"'{text[:most]}...'" if len(text) > most else f"'{text}'"

@@ -9,12 +9,14 @@ import psutil
 from reactenna.basics.errors import InputError, Mistake
 
 MEMORY_VARIABLE = "REACTENNA_MEMORY_GB"
+# Where versions 2 and 1 of Linux's control groups give a container's limit.
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def memory_limit() -> float:
-    """Bytes on this machine or in this container. The variable states another machine's instead."""
-    if stated := os.environ.get(MEMORY_VARIABLE):
+    """Return the memory of this machine or container in bytes, unless the environment states another machine's."""
+    stated = os.environ.get(MEMORY_VARIABLE)
+    if stated:
         try:
             return float(stated) * 1e9
         except ValueError:
@@ -27,8 +29,9 @@ def memory_limit() -> float:
 
 
 def check_fits(needed: float, what: str, remedy: str = "Use fewer elements, segments or frequencies") -> None:
-    """Refuse `what` if it needs more bytes than there are."""
-    if needed > (limit := memory_limit()):
+    """Raise a `Mistake` if more bytes are needed than there are. `what` is the plural subject of its message."""
+    limit = memory_limit()
+    if needed > limit:
         raise Mistake(
             f"{what} need about {needed / 1e9:,.1f} GB of memory, and this machine has {limit / 1e9:.1f} GB. {remedy}. "
             f"If the jobs run on larger machines, set {MEMORY_VARIABLE} to their memory."

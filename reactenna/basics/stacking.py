@@ -1,4 +1,7 @@
-"""One dataset from those of several goals, which may differ in their frequencies and their directions; and back."""
+"""Joining the datasets of several goals into one, and taking that apart again.
+
+The goals may differ in their frequencies, their directions and their variables.
+"""
 
 import json
 from collections.abc import Mapping
@@ -9,51 +12,66 @@ import numpy as np
 if TYPE_CHECKING:
     import xarray as xr
 
-_FILLS: dict[str, Any] = {"U": "", "O": "", "i": 0, "f": np.nan, "c": np.nan}
+# What stands where a goal has no value, by NumPy's letter for the kind of data.
+_FILL_VALUES: dict[str, Any] = {"U": "", "O": "", "i": 0, "f": np.nan, "c": np.nan}
+
+
+def _with_indices(part: "xr.Dataset", dimensions: set[str]) -> "xr.Dataset":
+    """Number the places along these dimensions, and turn all coordinates that are not indices into variables."""
+    numbers = {name: np.arange(part.sizes[name]) for name in dimensions if name in part.dims}
+    return part.reset_coords().assign_coords(numbers)
 
 
 def stacked(parts: Mapping[str, "xr.Dataset"]) -> "xr.Dataset":
-    """Along a new dimension `goal`, with NaN, 0 or "" where a goal has no value. A lone unnamed goal stays as it is.
+    """Join datasets, given by their goals' names, along a new dimension `goal`.
 
-    The attribute `goals` has each one's own attributes, its variables, and its places along every other dimension.
+    Where a goal has no value there is NaN, 0 or "". The attribute `goals` records what `unstacked` needs: each goal's
+    attributes, its variables, and its places along every other dimension. A lone goal with no name stays as it is.
     """
     import xarray as xr
 
     if list(parts) == [""]:
         return parts[""]
-    unlabelled = {name for part in parts.values() for name in part.dims if name not in part.coords}
-    labelled = [
-        part.reset_coords().assign_coords({name: np.arange(part.sizes[name]) for name in unlabelled & set(part.dims)})
-        for part in parts.values()
-    ]
-    fills = {name: _FILLS[own.dtype.kind] for part in labelled for name, own in part.data_vars.items()}
-    whole = xr.concat(labelled, "goal", data_vars="all", join="outer", fill_value=fills, combine_attrs="override")
-    records = {
-        name: {
-            "attributes": part.attrs,
-            "variables": list(own.data_vars),
-            "coordinates": list(part.coords),
-            "places": {axis: whole.indexes[axis].get_indexer(own.indexes[axis]).tolist() for axis in own.dims},
-        }
-        for (name, part), own in zip(parts.items(), labelled, strict=True)
+    # xarray can pad a dimension to a common length only if it has an index.
+    without_index = {str(name) for part in parts.values() for name in part.dims if name not in part.coords}
+    indexed = {goal: _with_indices(part, without_index) for goal, part in parts.items()}
+    fill_values = {
+        name: _FILL_VALUES[variable.dtype.kind]
+        for part in indexed.values()
+        for name, variable in part.data_vars.items()
     }
+    whole = xr.concat(
+        list(indexed.values()), "goal", data_vars="all", join="outer", fill_value=fill_values, combine_attrs="override"
+    )
+    records = {}
+    for goal, part in indexed.items():
+        records[goal] = {
+            "attributes": parts[goal].attrs,
+            "variables": list(part.data_vars),
+            "coordinates": list(parts[goal].coords),
+            "places": {axis: whole.indexes[axis].get_indexer(part.indexes[axis]).tolist() for axis in part.dims},
+        }
     whole.attrs = {"goals": json.dumps(records, ensure_ascii=False, default=lambda number: number.item())}
-    return whole.drop_vars(unlabelled).assign_coords(goal=list(parts))
+    return whole.drop_vars(without_index).assign_coords(goal=list(parts))
 
 
 def attributes_by_goal(dataset: "xr.Dataset") -> dict[str, dict[str, Any]]:
+    """Return the attributes of each goal's dataset by the goal's name, without taking the data apart."""
     if "goal" not in dataset.dims:
         return {"": dataset.attrs}
-    return {name: record["attributes"] for name, record in json.loads(dataset.attrs["goals"]).items()}
+    return {goal: record["attributes"] for goal, record in json.loads(dataset.attrs["goals"]).items()}
 
 
 def unstacked(dataset: "xr.Dataset") -> dict[str, "xr.Dataset"]:
+    """Return the datasets that `stacked` joined, by their goals' names. A lone goal has the name ""."""
     if "goal" not in dataset.dims:
         return {"": dataset}
     parts = {}
-    for name, record in json.loads(dataset.attrs["goals"]).items():
-        places = {axis: np.array(own, dtype=int) for axis, own in record["places"].items()}
-        part = dataset[record["variables"]].sel(goal=name, drop=True).isel(places, missing_dims="ignore")
-        parts[name] = part.set_coords([own for own in record["coordinates"] if own in part])
-        parts[name].attrs = record["attributes"]
+    for goal, record in json.loads(dataset.attrs["goals"]).items():
+        places = {axis: np.array(indices, dtype=int) for axis, indices in record["places"].items()}
+        padded = dataset[record["variables"]].sel(goal=goal, drop=True)
+        part = padded.isel(places, missing_dims="ignore")
+        part = part.set_coords([name for name in record["coordinates"] if name in part])
+        part.attrs = record["attributes"]
+        parts[goal] = part
     return parts

@@ -4,16 +4,20 @@ from html import escape
 
 
 class ShownAsTable:
-    """Give a dataclass `repr=False`, so that this one's is kept."""
+    """A base class that prints an object as a table of names and values, in a terminal and in a notebook.
+
+    A dataclass that derives from it needs `repr=False`, or it would replace `__repr__`.
+    """
 
     def _rows(self) -> list[tuple[str, str]]:
-        """Each name, and its value in words."""
+        """Return the rows of the table: each a name, and its value in words."""
         raise NotImplementedError
 
     def __repr__(self) -> str:
         rows = self._rows()
         width = max(len(name) for name, _ in rows)
-        return "\n".join([type(self).__name__, *(f"  {name:<{width}}  {value}" for name, value in rows)])
+        lines = [f"  {name:<{width}}  {value}" for name, value in rows]
+        return "\n".join([type(self).__name__, *lines])
 
     def _repr_html_(self) -> str:
         cell = 'style="text-align: left"'

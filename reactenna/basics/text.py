@@ -6,8 +6,10 @@ from pathlib import Path
 
 from reactenna.basics.errors import InputError, Mistake
 
+# A file's times and size, which change whenever its content does.
 Stamp = tuple[int, ...]
-_MARKS = (
+# UTF-32 comes first, since its mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -19,9 +21,11 @@ _TYPOGRAPHY = {"\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2212": "-", "\ufe
 
 
 def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+    """Return the Unicode encoding that the first bytes of a file point to."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
+    # In UTF-16 with no mark, every other byte of Latin text is zero.
     head = data[:200]
     if head[1::2].count(0) > len(head) // 4:
         return "utf-16-le"
@@ -31,7 +35,7 @@ def _encoding(data: bytes) -> str:
 
 
 def decode(data: bytes) -> str:
-    """Text with plain newlines from UTF-8, UTF-16, UTF-32 or Windows-1252, up to any Ctrl-Z."""
+    """Decode UTF-8, UTF-16, UTF-32 or Windows-1252 into text with plain newlines. A Ctrl-Z ends it, as in DOS."""
     try:
         text = data.decode(_encoding(data))
     except UnicodeDecodeError:
@@ -62,7 +66,7 @@ def read_text(path: Path, most_megabytes: float) -> str:
 
 
 def stamp_of(path: Path) -> Stamp:
-    """What changes when a file does, so that a cached reading of it can be told to be stale."""
+    """Return the times and the size of a file, by which a cached reading of it can be told to be stale."""
     try:
         status = path.stat()
     except OSError as error:
@@ -71,9 +75,12 @@ def stamp_of(path: Path) -> Stamp:
 
 
 def edited(data: bytes, edit: Callable[[str], str]) -> bytes:
-    """A file's bytes with an edit of its text, and with its encoding and its line ends as they were."""
+    """Apply `edit` to the text of a file, and return bytes with the encoding and the line ends that the file had."""
+    encoding = _encoding(data)
     try:
-        text, encoding = data.decode(_encoding(data)), _encoding(data)
+        text = data.decode(encoding)
     except UnicodeDecodeError:
-        text, encoding = data.decode("latin-1"), "latin-1"
+        # Latin-1 gives back every byte as it was, whatever the true code page is.
+        encoding = "latin-1"
+        text = data.decode(encoding)
     return edit(text).encode(encoding)

@@ -10,14 +10,29 @@ from reactenna.basics.errors import Mistake, quoted
 _REAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _IMAGINARY = rf"(?:{_REAL}\s*[jJ]|[jJ]\s*{_REAL})"
 _QUANTITY = re.compile(rf"([-+]?{_IMAGINARY}|[-+]?{_REAL}(?:\s*[-+]\s*{_IMAGINARY})?)\s*(.*)", re.DOTALL)
+# Ω (as a letter and as a sign), µ (likewise), λ and °, as the table of units spells them.
 _SPELLINGS = {"\u03a9": "ohm", "\u2126": "ohm", "\u00b5": "u", "\u03bc": "u", "\u03bb": "lambda", "\u00b0": "deg"}
+# What people write that is no quantity: `#14` or `14 AWG`, `1 1/2 in`, the rest of `144-146 MHz`, and of `20 ft 6 in`.
+_WIRE_GAUGE = re.compile(r"(?=#|.*awg)(?:awg|#| )*(?P<gauge>[0-9]{1,4}) ?(?:awg)?", re.IGNORECASE)
+_FRACTION = re.compile(
+    r"(?:(?P<whole>[0-9]{1,9})[ -])?(?P<numerator>[0-9]{1,9}) ?/ ?(?P<denominator>[1-9][0-9]{0,8}) ?(?P<unit>\D*)"
+)
+_REST_OF_A_RANGE = re.compile(r"(-|\u2013|to|\.\.)\d", re.IGNORECASE)
+_FEET_AND_INCHES = re.compile(r"['\"]|[a-z]\d")
+# No real quantity is longer in characters, or larger. The limits keep matching quick, and products finite.
 _LONGEST_QUANTITY = 100
 _LARGEST_NUMBER = 1e30
+_SI_PREFIXES = {9: "G", 6: "M", 3: "k", 0: "", -3: "m", -6: "\u00b5", -9: "n", -12: "p"}
 
 
 @dataclass(frozen=True)
 class Dimension:
-    """A physical dimension. `units` holds each unit's size in the first, which is used inside."""
+    """A physical dimension, such as length.
+
+    Attributes:
+        units: The size of each unit, in terms of the first.
+        example: A quantity as a study writes it, for messages.
+    """
 
     name: str
     units: dict[str, float]
@@ -25,10 +40,14 @@ class Dimension:
 
     @property
     def base(self) -> str:
+        """The unit in which the code holds quantities of this dimension."""
         return next(iter(self.units))
 
     def spelling(self, unit: str) -> str | None:
-        """The table's name for a unit typed in any case, unless the case matters (mohm, Mohm)."""
+        """Return the table's name for a unit that is typed in any letter case, or in the plural.
+
+        The result is None if the unit is unknown, or if only its case could tell it from another, as with MOHM.
+        """
         if unit in self.units:
             return unit
         for candidate in (unit.lower(), unit.lower().removesuffix("s")):
@@ -66,17 +85,17 @@ DIMENSIONS = (
 
 
 def dimension_of(*units: str) -> Dimension | None:
-    """The one that has all these units. An exact spelling comes first, since ms is also a plural of m."""
-    fitting = [entry for entry in DIMENSIONS if all(map(entry.spelling, units))]
-    return max(
-        fitting,
-        key=lambda entry: sum((unit in entry.units) + (unit.lower() in entry.units) for unit in units),
-        default=None,
-    )
+    """Return the dimension that has all these units. Exact spellings win, since ms is also a plural of m."""
+
+    def exact_spellings(dimension: Dimension) -> int:
+        return sum((unit in dimension.units) + (unit.lower() in dimension.units) for unit in units)
+
+    fitting = [dimension for dimension in DIMENSIONS if all(dimension.spelling(unit) for unit in units)]
+    return max(fitting, key=exact_spellings, default=None)
 
 
 def split_quantity(value: object) -> tuple[complex, str] | None:
-    """The number and the unit (maybe empty) of a value, or None if it is not a finite number."""
+    """Split a value into its number and its unit, which may be empty. Return None if it has no finite number."""
     if isinstance(value, bool | list | tuple | dict):
         return None
     text = str(value).strip()
@@ -85,49 +104,70 @@ def split_quantity(value: object) -> tuple[complex, str] | None:
     match = _QUANTITY.fullmatch(text) if len(text) <= _LONGEST_QUANTITY else None
     if match is None:
         return None
-    digits, unit = re.sub(r"\s", "", match[1]).lower(), re.sub(r"\s", "", match[2])
+    digits = re.sub(r"\s", "", match[1]).lower()
+    # Engineers write j50, and Python reads 50j.
     number = complex(re.sub(rf"j({_REAL})", r"\1j", digits))
+    unit = re.sub(r"\s", "", match[2])
     for symbol, name in _SPELLINGS.items():
         unit = unit.replace(symbol, name)
     return (number, unit) if cmath.isfinite(number) and abs(number) < _LARGEST_NUMBER else None
 
 
 def written_unit(value: object) -> str:
-    """The unit as it was typed. It is empty for a bare number, and for what is no quantity."""
-    return (split_quantity(value) or (0, ""))[1]
+    """Return the unit of a value as it was typed. It is empty for a bare number, and for what is no quantity."""
+    parts = split_quantity(value)
+    return "" if parts is None else parts[1]
 
 
 def gauge_radius(digits: str) -> float:
-    """The radius in metres of an American wire gauge. 00 is gauge -1, and so on."""
-    gauge = 1 - len(digits) if not digits.strip("0") else min(int(digits), 1000)
+    """Return the radius in metres of wire of an American wire gauge.
+
+    Gauge 36 is 0.127 mm across, and the diameter grows by a factor of 92 in 39 steps. Gauge 00 counts as -1, and so on.
+    """
+    is_all_zeros = not digits.strip("0")
+    gauge = 1 - len(digits) if is_all_zeros else min(int(digits), 1000)
     return 0.127e-3 / 2 * math.pow(92, (36 - gauge) / 39)
 
 
 def gauge_advice(digits: str) -> str:
+    """Return the sentence that tells a user which radius to write for a wire gauge."""
     return f"For wire of {digits} AWG, write `radius: {1e3 * gauge_radius(digits):.3g} mm`."
+
+
+def _number_and_unit(value: object, dimension: Dimension) -> tuple[complex, str]:
+    """Split a value as `split_quantity` does, and refuse each common way of writing something else by its name."""
+    text = str(value)[:_LONGEST_QUANTITY].strip()
+    gauge = _WIRE_GAUGE.fullmatch(text)
+    if gauge and dimension is LENGTH:
+        raise Mistake(f"{quoted(value)} is a wire gauge, and no length. {gauge_advice(gauge['gauge'])}")
+    fraction = _FRACTION.fullmatch(text)
+    if fraction:
+        decimal = int(fraction["whole"] or 0) + int(fraction["numerator"]) / int(fraction["denominator"])
+        as_decimal = f"{decimal:.6g} {fraction['unit']}".strip()
+        raise Mistake(f"{quoted(value)} is a fraction. Write it as a decimal: {as_decimal}.")
+    parts = split_quantity(value)
+    if parts is None:
+        raise Mistake(f"{quoted(value)} is not a valid {dimension.name}. Write it like {dimension.example}.")
+    number, unit = parts
+    if unit.startswith(","):
+        raise Mistake(f"{quoted(value)} has a comma. Write decimals with a point, and lists in [brackets].")
+    if _REST_OF_A_RANGE.match(unit):
+        raise Mistake(f"{quoted(value)} looks like a range. Write one as {{start: ..., stop: ..., points: ...}}.")
+    if dimension is LENGTH and _FEET_AND_INCHES.search(unit):
+        raise Mistake(f"{quoted(value)} is not one number with one unit. Write it like 20.5 ft, or 246 in.")
+    return number, unit
 
 
 def read_quantity(
     value: object, dimension: Dimension, bare_unit: str | None = None, wavelength: float | None = None
 ) -> complex:
-    """A quantity in its dimension's base unit. A bare number takes `bare_unit`."""
-    parts, text = split_quantity(value), str(value)[:_LONGEST_QUANTITY].strip()
-    if dimension is LENGTH and (gauge := re.fullmatch(r"(?i)(?=#|.*awg)(?:awg|#| )*([0-9]{1,4}) ?(?:awg)?", text)):
-        raise Mistake(f"{quoted(value)} is a wire gauge, and no length. {gauge_advice(gauge[1])}")
-    if fraction := re.fullmatch(r"(?:([0-9]{1,9})[ -])?([0-9]{1,9}) ?/ ?([1-9][0-9]{0,8}) ?(\D*)", text):
-        decimal = int(fraction[1] or 0) + int(fraction[2]) / int(fraction[3])
-        raise Mistake(
-            f"{quoted(value)} is a fraction. Write it as a decimal: {f'{decimal:.6g} {fraction[4]}'.strip()}."
-        )
-    if parts is None:
-        raise Mistake(f"{quoted(value)} is not a valid {dimension.name}. Write it like {dimension.example}.")
-    number, written = parts
-    if written.startswith(","):
-        raise Mistake(f"{quoted(value)} has a comma. Write decimals with a point, and lists in [brackets].")
-    if re.match(r"(?i)(-|\u2013|to|\.\.)\d", written):
-        raise Mistake(f"{quoted(value)} looks like a range. Write one as {{start: ..., stop: ..., points: ...}}.")
-    if dimension is LENGTH and re.search(r"['\"]|[a-z]\d", written):
-        raise Mistake(f"{quoted(value)} is not one number with one unit. Write it like 20.5 ft, or 246 in.")
+    """Read a quantity such as `12.5 mm`, and return it in its dimension's base unit.
+
+    Args:
+        bare_unit: The unit of a number that has none. Without it, such a number is refused.
+        wavelength: The size of `lambda`, in metres.
+    """
+    number, written = _number_and_unit(value, dimension)
     if not written and bare_unit is None:
         other_way = ", or set antenna.unit" if dimension is LENGTH else ""
         raise Mistake(f"{quoted(value)} has no unit. Write it like {dimension.example}{other_way}.")
@@ -146,13 +186,14 @@ def read_quantity(
 
 
 def write_quantity(number: complex, unit: str) -> str:
-    """The text that reads back as exactly this quantity."""
+    """Return the text that `read_quantity` reads back as exactly this quantity."""
     return f"{number.real!r}{number.imag:+}j {unit}" if number.imag else f"{number.real!r} {unit}"
 
 
 def engineering(number: float, unit: str, digits: int = 4) -> str:
-    """A number with an SI prefix, for people: 2.2 pF, 300 MHz."""
-    for power, prefix in ((9, "G"), (6, "M"), (3, "k"), (0, ""), (-3, "m"), (-6, "\u00b5"), (-9, "n"), (-12, "p")):
-        if abs(number) >= 10.0**power * (1 - 1e-9) or power == -12:
-            return f"{number / 10.0**power:.{digits}g} {prefix if number else ''}{unit}"
-    raise AssertionError
+    """Write a number for people, with an SI prefix and up to this many significant digits: 2.2 pF, 300 MHz."""
+    # The slack lets a value that rounding errors have left just under 1 pF still count as 1 pF.
+    reached = (power for power in _SI_PREFIXES if abs(number) >= 10.0**power * (1 - 1e-9))
+    power = max(reached, default=min(_SI_PREFIXES))
+    prefix = _SI_PREFIXES[power] if number else ""
+    return f"{number / 10.0**power:.{digits}g} {prefix}{unit}"
