@@ -16,12 +16,16 @@ from reactenna.basics.errors import ReactennaError
 from reactenna.basics.text import Stamp
 
 Content = bytes | memoryview | str
+# A draft is the hidden file that is written first, and renamed once it is whole.
 _DRAFT = re.compile(r"\.[0-9a-f]{32}\.unfinished")
+_SECONDS_BEFORE_RETRIES = (0.05, 0.2, 1.0)
+# The coarsest file systems keep a file's times to this many seconds.
+_CLOCK_TICK_SECONDS = 2
 
 
 def _rename(draft: Path, path: Path) -> None:
     # Windows refuses while another process has the file open, as a virus scanner does for a moment.
-    for seconds in (0.05, 0.2, 1.0):
+    for seconds in _SECONDS_BEFORE_RETRIES:
         with suppress(PermissionError):
             draft.replace(path)
             return
@@ -31,7 +35,7 @@ def _rename(draft: Path, path: Path) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """A file that takes the place of `path` whole, or not at all."""
+    """Open a file for writing that takes the place of `path` at the end of the block: whole, or not at all."""
     draft = path.with_name(f".{uuid.uuid4().hex}.unfinished")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -48,18 +52,23 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
 
 
 def remove_drafts(folder: Path) -> None:
-    """Those that a killed process left."""
+    """Delete the unfinished files that a killed process left in a folder."""
     for path in folder.glob(".*.unfinished"):
         if _DRAFT.fullmatch(path.name):
             path.unlink(missing_ok=True)
 
 
 def as_bytes(content: Content) -> bytes | memoryview:
+    """Return text in UTF-8, and bytes as they are."""
     return content.encode(errors="replace") if isinstance(content, str) else content
 
 
 def write_atomically(path: Path, content: Content, *, durably: bool = True) -> None:
-    """`durably` waits for the disk, which a file need not do if damage to it would be noticed."""
+    """Write a file whole or not at all.
+
+    Args:
+        durably: Whether to wait for the disk. That is not needed for a file whose damage would be noticed.
+    """
     with replacing(path) as file:
         file.write(as_bytes(content))
         if durably:
@@ -68,20 +77,25 @@ def write_atomically(path: Path, content: Content, *, durably: bool = True) -> N
 
 
 def json_text(value: object) -> str:
+    """Return the text of a JSON file. NaN is refused, since JSON has no such number."""
     return json.dumps(value, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
 
 
 def compact_json(value: object) -> str:
-    """For an attribute. A byte of a path that is no UTF-8 becomes an escape, which reads back as that byte."""
+    """Return JSON on one line, for an attribute of a dataset.
+
+    A byte of a path that is not UTF-8 becomes an escape, which reads back as that byte.
+    """
     return json.dumps(value, ensure_ascii=False).encode(errors="backslashreplace").decode()
 
 
 def read_json(path: Path) -> Any:
+    """Return the data in a JSON file."""
     return json.loads(path.read_bytes())
 
 
 def read_mapping(path: Path) -> dict[str, Any]:
-    """The JSON object in a file, or an empty one if the file is missing or damaged."""
+    """Return the JSON object in a file, or an empty one if the file is missing or damaged."""
     try:
         value = read_json(path)
     except (OSError, ValueError):
@@ -90,26 +104,33 @@ def read_mapping(path: Path) -> dict[str, Any]:
 
 
 def digest(value: object) -> str:
-    """Of plain data."""
+    """Return a digest of 24 hexadecimal digits of plain data, whatever the order of its keys."""
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:24]
 
 
 def content_digest(content: Content) -> str:
+    """Return the SHA-256 digest of a file's content."""
     return hashlib.sha256(as_bytes(content)).hexdigest()
 
 
-@lru_cache(maxsize=4096)
-def _file_digest(path: Path, _stamp: Stamp) -> str:
+def _read_digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+@lru_cache(maxsize=4096)
+def _remembered_digest(path: Path, stamp: Stamp) -> str:
+    """Read a file's digest once for each `stamp`, which is there only as part of the cache's key."""
+    return _read_digest(path)
+
+
 def file_digest(path: Path) -> str | None:
-    """None if there is no such file to read."""
+    """Return the SHA-256 digest of a file, or None if there is no such file to read."""
     try:
         status = path.stat()
-        # A clock's tick is too coarse to tell two quick writes apart, so a new file is read every time.
-        age = time.time_ns() if time.time() - status.st_mtime < 2 else 0
-        return _file_digest(path, (status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino, age))
+        # Two writes within one tick of the clock have the same stamp, so a new file is read every time.
+        if time.time() - status.st_mtime < _CLOCK_TICK_SECONDS:
+            return _read_digest(path)
+        return _remembered_digest(path, (status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino))
     except OSError:
         return None

@@ -9,10 +9,18 @@ from reactenna.study.schema import Study
 
 
 class ResultsInMemory(Mapping[str, xr.Dataset]):
-    """Each dataset is computed when it is first asked for, by the stage that a run would use. Those `known` are not."""
+    """The datasets of a study, by stage. Each is computed when it is first asked for, by the code that a run uses.
+
+    Iterating gives only the stages that a run publishes.
+
+    Args:
+        known: Datasets that the caller has already, and that are therefore not computed.
+    """
 
     def __init__(self, study: Study, known: Mapping[str, xr.Dataset]) -> None:
-        self.study, self.stages, self.datasets = study, stages_of(study), dict(known)
+        self.study = study
+        self.stages = stages_of(study)
+        self.datasets = dict(known)
 
     def __iter__(self) -> Iterator[str]:
         return (name for name, stage in self.stages.items() if stage.shown)

@@ -19,7 +19,7 @@ def _bound_1(dataset: xr.Dataset) -> xr.Dataset:
     return dataset.assign_attrs(scope_scenario=0, scope_keeps_balance=0)
 
 
-# By stage, and by the stage's version that each one starts from.
+# The migrations of each stage in their order, each under the version of the stage that it starts from.
 _MIGRATIONS: dict[str, dict[int, Callable[[xr.Dataset], xr.Dataset]]] = {
     "verification": {1: _verification_1},
     "bound": {1: _bound_1},
@@ -27,6 +27,7 @@ _MIGRATIONS: dict[str, dict[int, Callable[[xr.Dataset], xr.Dataset]]] = {
 
 
 def upgraded(dataset: xr.Dataset) -> xr.Dataset:
+    """Return a stored dataset in today's form, by applying each migration from its stage's version on."""
     for version, migration in _MIGRATIONS.get(dataset.attrs.get("stage", ""), {}).items():
         if dataset.attrs["stage_version"] <= version:
             dataset = migration(dataset)
