@@ -2,8 +2,10 @@
 
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -22,23 +24,22 @@ app = typer.Typer(
 StudyArgument = Annotated[Path, typer.Argument(metavar="STUDY", help="The study, a YAML file.", show_default=False)]
 
 
-def _do(command: str, *arguments: Any) -> None:
-    from reactenna.cli import commands, terminal
+@contextmanager
+def _errors_as_messages() -> Iterator[None]:
+    """Turn any error that a user can put right into a message and an exit status."""
+    from reactenna.cli.terminal import show_error
 
     try:
-        status = getattr(commands, command)(*arguments)
+        yield
     except ReactennaError as error:
-        terminal.error_console.print(terminal.printable(str(error)), style="red")
-        status = 2 if isinstance(error, InputError) else 1
+        show_error(str(error), style="red")
+        raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
     except OSError as error:
-        terminal.error_console.print(
-            f"{error.filename or 'reactenna'}: {error.strerror}. Put that right and try again."
-        )
-        status = 1
+        show_error(f"{error.filename or 'reactenna'}: {error.strerror}. Put that right and try again.")
+        raise typer.Exit(1) from None
     except KeyboardInterrupt:
-        terminal.error_console.print("Interrupted. Finished work is kept: the same command goes on from here.")
-        status = 1
-    raise typer.Exit(status)
+        show_error("Interrupted. Finished work is kept: the same command goes on from here.")
+        raise typer.Exit(1) from None
 
 
 def _show_version(asked: bool) -> None:
@@ -74,14 +75,20 @@ def run(
 
     # Jobs are forked from this process, and each has one core.
     os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
-    with standing_by() as snakemake:
-        _do("run", study, out, context.args, snakemake)
+    # Snakemake is started first, so that it loads on one core while the rest of reactenna does on another.
+    with standing_by() as snakemake, _errors_as_messages():
+        from reactenna.cli import commands
+
+        raise typer.Exit(commands.run(study, out, context.args, snakemake))
 
 
 @app.command()
 def check(study: StudyArgument) -> None:
     """Validate a study, and say what would be computed and how large it is."""
-    _do("check", study)
+    with _errors_as_messages():
+        from reactenna.cli import checking
+
+        raise typer.Exit(checking.check(study))
 
 
 @app.command()
@@ -92,13 +99,19 @@ def explore(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="As for `run`.")] = None,
 ) -> None:
     """Open a page on which you drag the beam and the nulls, and the loads follow."""
-    _do("explore", study, port, browser, out)
+    with _errors_as_messages():
+        from reactenna.cli import commands
+
+        raise typer.Exit(commands.explore(study, port, browser, out))
 
 
 @app.command()
 def example(name: Annotated[str | None, typer.Argument(help="The example to write.")] = None) -> None:
     """List the examples, or write one to NAME.yaml here."""
-    _do("example", name)
+    with _errors_as_messages():
+        from reactenna.cli import examples
+
+        raise typer.Exit(examples.list_examples() if name is None else examples.write_example(name))
 
 
 @app.command()
@@ -107,10 +120,14 @@ def case(
     number: Annotated[str, typer.Argument(help="The case's number in sweep.csv, or its name.")],
 ) -> None:
     """Open one case of a sweep in full, in DIR/cases/NUMBER."""
-    _do("open_case", folder, number)
+    with _errors_as_messages():
+        from reactenna.cli import commands
+
+        raise typer.Exit(commands.open_case(folder, number))
 
 
 def main() -> None:
+    """Run the command with the arguments of this process."""
     for stream in (sys.stdout, sys.stderr):
         # A terminal that lacks θ or ° should still get the message.
         if hasattr(stream, "reconfigure"):

@@ -15,6 +15,7 @@ from reactenna.study.schema import Study, read_study
 from reactenna.study.yaml_file import YamlFile, read_yaml
 
 MOST_CASES = 20_000
+LONGEST_NAME = 200
 NAMED_AXIS = "case"
 _BY_PORT = (["vary", "hold"], ["optimizer", "start", "loads"])
 

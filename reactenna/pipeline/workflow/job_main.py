@@ -18,38 +18,46 @@ from reactenna.pipeline.workflow import preloaded_process
 
 
 def attempt(arguments: Sequence[str]) -> tuple[int, str]:
-    """Run a job and write its log. Returns the exit status, and what it has to say."""
+    """Run the job with these command-line arguments and write its log. Return its exit status and its messages."""
     from reactenna.pipeline.store import Store
     from reactenna.pipeline.workflow.jobs import run_rule
 
-    (rule, cores, plan, log, *path), began = arguments, time.monotonic()
+    began = time.monotonic()
+    rule, cores, plan, log, *rest = arguments
+    path = rest[0] if rest else None
+    # The plan is FOLDER/store/plan.json.
+    store = Store(Path(plan).absolute().parent.parent)
     os.environ[CORES_VARIABLE] = cores
+    status = 1
     try:
-        status, lines = (
-            0,
-            run_rule(rule, Store(Path(plan).absolute().parent.parent), int(cores), path[0] if path else None),
-        )
+        messages = run_rule(rule, store, int(cores), path)
+        status = 0
     except ReactennaError as error:
-        status, lines = 1, [f"reactenna: {error}"]
+        messages = [f"reactenna: {error}"]
     except Exception:  # noqa: BLE001
-        status, lines = 1, [traceback.format_exc()]
-    ending = f"{rule}: {'failed' if status else 'done'} after {time.monotonic() - began:.1f} s"
+        messages = [traceback.format_exc()]
+    text = "".join(f"{message}\n" for message in messages)
+    outcome = "failed" if status else "done"
+    ending = f"{rule}: {outcome} after {time.monotonic() - began:.1f} s\n"
     with suppress(OSError):
-        Path(log).write_text("\n".join([*lines, ending, ""]), encoding="utf-8", errors="replace")
-    return status, "".join(f"{line}\n" for line in lines)
+        Path(log).write_text(text + ending, encoding="utf-8", errors="replace")
+    return status, text
 
 
 def main() -> None:
-    # One thread of linear algebra gives the same result on any machine's count of them.
+    """Have the preloaded process do the job if there is one, and else do it here."""
+    # With one thread of linear algebra, a result does not depend on how many cores the machine has.
     os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    if (answer := preloaded_process.delegate(sys.argv[1:])) is None:
+    answer = preloaded_process.delegate(sys.argv[1:])
+    if answer is None:
         from reactenna.pipeline.workflow.orphans import end_with_owner
 
         end_with_owner()
         answer = attempt(sys.argv[1:])
-    sys.stderr.write(answer[1])
-    sys.exit(answer[0])
+    status, text = answer
+    sys.stderr.write(text)
+    sys.exit(status)
 
 
 if __name__ == "__main__":

@@ -18,7 +18,9 @@ from pathlib import Path
 
 from reactenna.basics.forking import CAN_FORK
 
+# Jobs find the address of the process in this environment variable.
 SOCKET_VARIABLE = "REACTENNA_WARM_SOCKET"
+# The modules to import ahead, in the order in which the stages need them.
 _MODULES = (
     "reactenna.pipeline.workflow.jobs",
     "netCDF4",
@@ -35,12 +37,12 @@ _MODULES = (
     "skrf",
 )
 _KILLED = "reactenna: A job crashed or was killed, perhaps for lack of memory. Try fewer --cores, or a smaller model.\n"
-# From a job's arguments to its exit status and what it has to say.
+# A function that takes a job's arguments, does the job, and returns its exit status and its messages.
 Work = Callable[[Sequence[str]], tuple[int, str]]
 
 
 def _work_for(client: socket.socket, work: Work) -> None:
-    """In a forked child: do one job, for as long as its client lives."""
+    """Do the job that a client sends, in a forked child which ends at once if the client does."""
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     folder, *arguments = json.loads(client.makefile("rb").readline())
     os.chdir(folder)
@@ -55,18 +57,23 @@ def _work_for(client: socket.socket, work: Work) -> None:
 
 
 def _serve(listener: socket.socket, lifeline: int, work: Work) -> None:
-    """Fork for each client, until the pipe closes with the end of the run."""
+    """Fork for each client, until the pipe `lifeline` closes with the end of the run."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
     import_module(_MODULES[0])
-    waiting = list(_MODULES[1:])
-    while lifeline not in (ready := select.select([listener.fileno(), lifeline], [], [], 0 if waiting else None)[0]):
-        # What only later stages need is imported while earlier ones run.
-        if not ready:
-            import_module(waiting.pop(0))
+    not_yet_imported = list(_MODULES[1:])
+    while True:
+        timeout = 0 if not_yet_imported else None
+        readable, _, _ = select.select([listener.fileno(), lifeline], [], [], timeout)
+        if lifeline in readable:
+            return
+        if not readable:
+            # What only later stages need is imported while earlier ones run.
+            import_module(not_yet_imported.pop(0))
             continue
-        with listener.accept()[0] as client:
+        client, _ = listener.accept()
+        with client:
             if os.fork() == 0:
                 try:
                     listener.close()
@@ -77,22 +84,27 @@ def _serve(listener: socket.socket, lifeline: int, work: Work) -> None:
 
 @contextmanager
 def serving(work: Work) -> Iterator[dict[str, str]]:
-    """Fork the process from this one, which must have no thread yet. Gives the environment in which jobs find it."""
+    """Run the preloaded process during the block, and give the environment variables by which jobs find it.
+
+    It is forked from this process, which must have no other thread yet.
+    """
     from tempfile import TemporaryDirectory
 
     if not CAN_FORK:
         yield {}
         return
     with TemporaryDirectory(prefix="reactenna-") as folder, socket.socket(socket.AF_UNIX) as listener:
+        address = str(Path(folder) / "jobs")
         try:
-            listener.bind(address := str(Path(folder) / "jobs"))
+            listener.bind(address)
         except OSError:
             yield {}
             return
         # Jobs can connect at once, and wait while it imports.
         listener.listen(1024)
         lifeline, held_end = os.pipe()
-        if (server := os.fork()) == 0:
+        server = os.fork()
+        if server == 0:
             try:
                 os.close(held_end)
                 _serve(listener, lifeline, work)
@@ -109,7 +121,7 @@ def serving(work: Work) -> Iterator[dict[str, str]]:
 
 
 def delegate(arguments: Sequence[str]) -> tuple[int, str] | None:
-    """The exit status of the job and what it has to say; None if no process took it."""
+    """Hand a job to the preloaded process. Return its exit status and its messages, or None if no process took it."""
     if not (CAN_FORK and SOCKET_VARIABLE in os.environ):
         return None
     with socket.socket(socket.AF_UNIX) as connection:
@@ -119,5 +131,7 @@ def delegate(arguments: Sequence[str]) -> tuple[int, str] | None:
             answer = connection.makefile("rb").read()
         except OSError:
             return None
-    status, text = json.loads(answer) if answer else (1, _KILLED)
+    if not answer:
+        return 1, _KILLED
+    status, text = json.loads(answer)
     return status, text

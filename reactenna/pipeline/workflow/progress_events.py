@@ -14,6 +14,7 @@ _SECONDS_BETWEEN_UPDATES = 0.2
 
 
 def post(store: Store, task: str, **facts: object) -> None:
+    """Append an event to the file of events. Its `facts` must be data that JSON can hold."""
     # Progress is a courtesy, and must not fail a job.
     with suppress(OSError):
         store.work.mkdir(parents=True, exist_ok=True)
@@ -22,6 +23,7 @@ def post(store: Store, task: str, **facts: object) -> None:
 
 
 def cause_of(error: BaseException) -> str:
+    """Return the message that tells a user why a job failed."""
     if isinstance(error, ReactennaError):
         return str(error)
     if isinstance(error, MemoryError):
@@ -51,17 +53,21 @@ def reporting(store: Store, task: str) -> Iterator[None]:
 
 
 class EventReader:
+    """A reader of the file of events, which jobs may still be appending to."""
+
     def __init__(self, store: Store) -> None:
-        self.path, self.offset = store.work / "events", 0
+        self.path = store.work / "events"
+        self.offset = 0
 
     def new_events(self) -> Iterator[dict[str, Any]]:
+        """Yield the events that were posted since the last call. A line that is not yet whole is left for the next."""
         try:
             with self.path.open("rb") as file:
                 file.seek(self.offset)
-                whole_lines = file.read().rpartition(b"\n")[0]
+                whole_lines, last_newline, _ = file.read().rpartition(b"\n")
         except OSError:
             return
-        self.offset += len(whole_lines) + bool(whole_lines)
+        self.offset += len(whole_lines) + len(last_newline)
         for line in whole_lines.splitlines():
             with suppress(ValueError):
                 yield json.loads(line)

@@ -16,11 +16,11 @@ class Request:
     """A plan that is not yet the folder's own. Looking at a workflow goes no further than this.
 
     Attributes:
-        study: the path of the study's file.
-        pending: the first output of each job that has to run.
-        is_current: whether there is nothing to do at all.
-        owner: the process that runs the workflow.
-        is_locked: whether that process holds the folder's lock.
+        study: The path of the study's file.
+        pending: The first output of each job that has to run.
+        is_current: Whether there is nothing to do at all, not even to publish.
+        owner: The process that runs the workflow.
+        is_locked: Whether that process holds the folder's lock.
     """
 
     plan: Plan
@@ -32,33 +32,40 @@ class Request:
 
     @classmethod
     def of(cls, plan: Plan, study: Path, store: Store) -> "Request":
-        pending, saved = [job.outputs[0] for job in plan.pending(store)], Plan.saved_in(store)
-        if not pending and saved and (saved.report_key, saved.cases) == (plan.report_key, plan.cases):
-            # The saved plan has the batches of its run, and Snakemake would take their loss for a change.
-            is_shown = ResultsFolder(store.folder).is_current(plan.finished_files(store), plan.report_key)
-            return cls(saved if is_shown else plan, str(study.absolute()), pending, is_shown)
-        return cls(plan, str(study.absolute()), pending, is_current=False)
+        """Compare a plan with what the results folder has, and return the request to do the rest."""
+        study_path = str(study.absolute())
+        pending = [job.outputs[0] for job in plan.pending(store)]
+        saved = Plan.saved_in(store)
+        if not pending and saved and saved.report_key == plan.report_key and saved.cases == plan.cases:
+            top = ResultsFolder(store.folder)
+            if top.is_current(plan.finished_files(store), plan.report_key):
+                # The saved plan has the batches of its run, and Snakemake would take their loss for a change.
+                return cls(saved, study_path, pending, is_current=True)
+        return cls(plan, study_path, pending, is_current=False)
 
     def save(self, path: Path) -> None:
-        # With the time, so that Snakemake never takes it for the same file as last time.
+        """Write the request to a file, for the rule `plan` to read."""
+        # The time is written too, so that Snakemake never takes it for the same file as last time.
         write_atomically(path, json.dumps([time.time_ns(), asdict(self)]), durably=False)
 
     @classmethod
     def load(cls, path: Path) -> "Request":
-        data = read_json(path)[1]
+        """Read a request that `save` wrote."""
+        _, data = read_json(path)
         return cls(**data | {"plan": Plan.of(data["plan"])})
 
 
 def publish(plan: Plan, store: Store) -> list[str]:
-    """Show what of this plan is finished, and take away what belongs to any other. Returns notices for the user."""
+    """Publish what is finished of this plan, and withdraw all other results. Return any notices for the user."""
     top = ResultsFolder(store.folder)
     top.publish(plan.finished_files(store), plan.report_key)
     return top.notices
 
 
 def begin(request: Request, store: Store) -> list[str]:
-    """Make the plan the folder's own. The lock must be held. Returns notices for the user."""
-    top, plan = ResultsFolder(store.folder), request.plan
+    """Make the plan the folder's own, and return any notices for the user. The lock must be held."""
+    plan = request.plan
+    top = ResultsFolder(store.folder)
     top.take_for(Path(request.study))
     if request.is_current and Plan.saved_in(store) == plan:
         return top.notices

@@ -1,7 +1,7 @@
 # The workflow of one study. Its config has `study`, the path of a YAML file, and may have `out`, the results folder.
 #
-# Each stage writes OUT/store/STAGE/KEY.nc, where the key stands for all that the result depends on. An input of a stage
-# that this study does not have is left out.
+# Each stage writes OUT/store/STAGE/KEY.nc, where the key stands for all that the result depends on. `JOB` is the
+# planned job of the rule below it. A rule lists every input that it can have; those not needed here are empty.
 from reactenna.pipeline.workflow.rule_setup import Run
 
 RUN = Run.of(config, workflow, ancient)
@@ -12,222 +12,331 @@ if RUN.workdir:
 
 
 rule results:
-    """All the results. Fails if the goal is not met, or if a check fails."""
+    """Make all the results. This fails if the goal is not met, or if a check fails."""
     input: RUN.targets
 
 
 rule plan:
     """Give the folder to this study, and withdraw any results that are stale."""
     localrule: True
-    input: request=RUN.asked
-    output: update(RUN.plan)
-    log: RUN.log("plan")
-    params: job=RUN.job
-    shell: "{params.job} plan {threads} {output:q} {log:q} {input.request:q}"
+    input: request=RUN.unless_current(RUN.request_file)
+    output: update(RUN.in_store("plan.json"))
+    log: RUN.in_store("logs/plan.log")
+    params: command=RUN.command
+    shell: "{params.command} plan {threads} {output:q} {log:q} {input.request:q}"
 
+
+JOB = RUN.job("geometry")
 
 rule geometry:
-    """The wires and the ports."""
-    input: **RUN.inputs("geometry")
-    output: RUN.outputs("geometry")
-    log: RUN.log("geometry")
-    resources: mem_mb=RUN.memory_mb("geometry"), runtime=RUN.minutes("geometry")
-    params: job=RUN.job
-    shell: "{params.job} geometry {threads} {input.plan:q} {log:q}"
+    """Lay out the wires or the copper, and the ports."""
+    input:
+        plan=JOB.plan,
+    output: RUN.in_store("geometry/" + JOB.key + ".nc")
+    log: RUN.in_store("logs/geometry.log")
+    threads: JOB.threads
+    resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
+    params: command=RUN.command
+    shell: "{params.command} geometry {threads} {input.plan:q} {log:q}"
 
+
+JOB = RUN.job("network")
 
 rule network:
-    """The S-matrix and the embedded patterns."""
-    input: **RUN.inputs("network", "geometry")
-    output: RUN.outputs("network")
-    log: RUN.log("network")
+    """Solve the antenna for its S-matrix and its embedded patterns."""
+    input:
+        plan=JOB.plan,
+        geometry=JOB.input_from("geometry"),
+    output: RUN.in_store("network/" + JOB.key + ".nc")
+    log: RUN.in_store("logs/network.log")
     priority: 1
-    threads: RUN.threads("network")
-    resources: mem_mb=RUN.memory_mb("network"), runtime=RUN.minutes("network")
-    params: job=RUN.job
-    shell: "{params.job} network {threads} {input.plan:q} {log:q}"
+    threads: JOB.threads
+    resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
+    params: command=RUN.command
+    shell: "{params.command} network {threads} {input.plan:q} {log:q}"
 
+
+JOB = RUN.job("nearby")
 
 rule nearby:
-    """The same, between and beside the frequencies of the study."""
-    input: **RUN.inputs("nearby", "geometry")
-    output: RUN.outputs("nearby")
-    log: RUN.log("nearby")
+    """Solve it between and beside the frequencies of the study too, for the response."""
+    input:
+        plan=JOB.plan,
+        geometry=JOB.input_from("geometry"),
+    output: RUN.in_store("nearby/" + JOB.key + ".nc")
+    log: RUN.in_store("logs/nearby.log")
     priority: 1
-    threads: RUN.threads("nearby")
-    resources: mem_mb=RUN.memory_mb("nearby"), runtime=RUN.minutes("nearby")
-    params: job=RUN.job
-    shell: "{params.job} nearby {threads} {input.plan:q} {log:q}"
+    threads: JOB.threads
+    resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
+    params: command=RUN.command
+    shell: "{params.command} nearby {threads} {input.plan:q} {log:q}"
 
+
+JOB = RUN.job("search")
 
 rule search:
-    """The design that a proof starts from."""
-    input: **RUN.inputs("search", "network")
-    output: RUN.outputs("search")
-    log: RUN.log("search")
-    resources: mem_mb=RUN.memory_mb("search"), runtime=RUN.minutes("search")
-    params: job=RUN.job
-    shell: "{params.job} search {threads} {input.plan:q} {log:q}"
+    """Search for the design, where a later stage proves or finishes it."""
+    input:
+        plan=JOB.plan,
+        network=JOB.input_from("network"),
+    output: RUN.in_store("search/" + JOB.key + ".nc")
+    log: RUN.in_store("logs/search.log")
+    priority: 1
+    threads: JOB.threads
+    resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
+    params: command=RUN.command
+    shell: "{params.command} search {threads} {input.plan:q} {log:q}"
 
+
+JOB = RUN.job("design")
 
 rule design:
-    """The loads, weights and positions."""
-    input: **RUN.inputs("design", "network", "search", "bound")
-    output: RUN.outputs("design")
-    log: RUN.log("design")
+    """Choose the loads, the weights and the sizes that are to be built."""
+    input:
+        plan=JOB.plan,
+        network=JOB.input_from("network"),
+        search=JOB.input_from("search"),
+        bound=JOB.input_from("bound"),
+    output: RUN.in_store("design/" + JOB.key + ".nc")
+    log: RUN.in_store("logs/design.log")
     priority: 1
-    threads: RUN.threads("design")
-    resources: mem_mb=RUN.memory_mb("design"), runtime=RUN.minutes("design")
-    params: job=RUN.job
-    shell: "{params.job} design {threads} {input.plan:q} {log:q}"
+    threads: JOB.threads
+    resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
+    params: command=RUN.command
+    shell: "{params.command} design {threads} {input.plan:q} {log:q}"
 
+
+JOB = RUN.job("built")
 
 rule built:
-    """The network of the final wires, where the design changes them."""
-    input: **RUN.inputs("built", "design")
-    output: RUN.outputs("built")
-    log: RUN.log("built")
-    threads: RUN.threads("built")
-    resources: mem_mb=RUN.memory_mb("built"), runtime=RUN.minutes("built")
-    params: job=RUN.job
-    shell: "{params.job} built {threads} {input.plan:q} {log:q}"
+    """Solve the final wires, where the design changes them."""
+    input:
+        plan=JOB.plan,
+        design=JOB.input_from("design"),
+    output: RUN.in_store("built/" + JOB.key + ".nc")
+    log: RUN.in_store("logs/built.log")
+    threads: JOB.threads
+    resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
+    params: command=RUN.command
+    shell: "{params.command} built {threads} {input.plan:q} {log:q}"
 
+
+JOB = RUN.job("bound")
 
 rule bound:
-    """What no design can beat."""
-    input: **RUN.inputs("bound", "network", "search", "design", "built")
-    output: RUN.outputs("bound")
-    log: RUN.log("bound")
-    resources: mem_mb=RUN.memory_mb("bound"), runtime=RUN.minutes("bound")
-    params: job=RUN.job
-    shell: "{params.job} bound {threads} {input.plan:q} {log:q}"
+    """Find the figure that no design can beat."""
+    input:
+        plan=JOB.plan,
+        network=JOB.input_from("network"),
+        search=JOB.input_from("search"),
+        design=JOB.input_from("design"),
+        built=JOB.input_from("built"),
+    output: RUN.in_store("bound/" + JOB.key + ".nc")
+    log: RUN.in_store("logs/bound.log")
+    threads: JOB.threads
+    resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
+    params: command=RUN.command
+    shell: "{params.command} bound {threads} {input.plan:q} {log:q}"
 
+
+JOB = RUN.job("loads")
 
 rule loads:
-    """What to build at each port."""
-    input: **RUN.inputs("loads", "design")
-    output: RUN.outputs("loads")
-    log: RUN.log("loads")
-    resources: mem_mb=RUN.memory_mb("loads"), runtime=RUN.minutes("loads")
-    params: job=RUN.job
-    shell: "{params.job} loads {threads} {input.plan:q} {log:q}"
+    """List what to build at each port."""
+    input:
+        plan=JOB.plan,
+        design=JOB.input_from("design"),
+    output: RUN.in_store("loads/" + JOB.key + ".nc")
+    log: RUN.in_store("logs/loads.log")
+    threads: JOB.threads
+    resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
+    params: command=RUN.command
+    shell: "{params.command} loads {threads} {input.plan:q} {log:q}"
 
+
+JOB = RUN.job("verification")
 
 rule verification:
-    """A second solution of the antenna as built, and its verdicts."""
-    input: **RUN.inputs("verification", "network", "design", "built", "loads")
-    output: RUN.outputs("verification")
-    log: RUN.log("verification")
-    resources: mem_mb=RUN.memory_mb("verification"), runtime=RUN.minutes("verification")
-    params: job=RUN.job
-    shell: "{params.job} verification {threads} {input.plan:q} {log:q}"
+    """Solve the antenna again as built, and check the design against that solution."""
+    input:
+        plan=JOB.plan,
+        network=JOB.input_from("network"),
+        design=JOB.input_from("design"),
+        built=JOB.input_from("built"),
+        loads=JOB.input_from("loads"),
+    output: RUN.in_store("verification/" + JOB.key + ".nc")
+    log: RUN.in_store("logs/verification.log")
+    threads: JOB.threads
+    resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
+    params: command=RUN.command
+    shell: "{params.command} verification {threads} {input.plan:q} {log:q}"
 
+
+JOB = RUN.job("scan")
 
 rule scan:
-    """The array, steered."""
-    input: **RUN.inputs("scan", "network", "design", "built")
-    output: RUN.outputs("scan")
-    log: RUN.log("scan")
-    resources: mem_mb=RUN.memory_mb("scan"), runtime=RUN.minutes("scan")
-    params: job=RUN.job
-    shell: "{params.job} scan {threads} {input.plan:q} {log:q}"
+    """Steer the array."""
+    input:
+        plan=JOB.plan,
+        network=JOB.input_from("network"),
+        design=JOB.input_from("design"),
+        built=JOB.input_from("built"),
+    output: RUN.in_store("scan/" + JOB.key + ".nc")
+    log: RUN.in_store("logs/scan.log")
+    threads: JOB.threads
+    resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
+    params: command=RUN.command
+    shell: "{params.command} scan {threads} {input.plan:q} {log:q}"
 
+
+JOB = RUN.job("response")
 
 rule response:
-    """The figures against frequency, and against an error on each load."""
-    input: **RUN.inputs("response", "network", "design", "built", "nearby")
-    output: RUN.outputs("response")
-    log: RUN.log("response")
-    threads: RUN.threads("response")
-    resources: mem_mb=RUN.memory_mb("response"), runtime=RUN.minutes("response")
-    params: job=RUN.job
-    shell: "{params.job} response {threads} {input.plan:q} {log:q}"
+    """Find the figures against frequency, and against an error on each load."""
+    input:
+        plan=JOB.plan,
+        network=JOB.input_from("network"),
+        design=JOB.input_from("design"),
+        built=JOB.input_from("built"),
+        nearby=JOB.input_from("nearby"),
+    output: RUN.in_store("response/" + JOB.key + ".nc")
+    log: RUN.in_store("logs/response.log")
+    threads: JOB.threads
+    resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
+    params: command=RUN.command
+    shell: "{params.command} response {threads} {input.plan:q} {log:q}"
 
+
+JOB = RUN.job("tolerances")
 
 rule tolerances:
-    """Many builds with random errors, and the yield."""
-    input: **RUN.inputs("tolerances", "network", "design", "built")
-    output: RUN.outputs("tolerances")
-    log: RUN.log("tolerances")
-    resources: mem_mb=RUN.memory_mb("tolerances"), runtime=RUN.minutes("tolerances")
-    params: job=RUN.job
-    shell: "{params.job} tolerances {threads} {input.plan:q} {log:q}"
+    """Simulate many builds with random errors, and find the yield."""
+    input:
+        plan=JOB.plan,
+        network=JOB.input_from("network"),
+        design=JOB.input_from("design"),
+        built=JOB.input_from("built"),
+    output: RUN.in_store("tolerances/" + JOB.key + ".nc")
+    log: RUN.in_store("logs/tolerances.log")
+    threads: JOB.threads
+    resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
+    params: command=RUN.command
+    shell: "{params.command} tolerances {threads} {input.plan:q} {log:q}"
 
+
+JOB = RUN.job("surface")
 
 rule surface:
-    """Under a plane wave: a flat plate, and a design that ignores coupling."""
-    input: **RUN.inputs("surface", "network", "design", "built")
-    output: RUN.outputs("surface")
-    log: RUN.log("surface")
-    resources: mem_mb=RUN.memory_mb("surface"), runtime=RUN.minutes("surface")
-    params: job=RUN.job
-    shell: "{params.job} surface {threads} {input.plan:q} {log:q}"
+    """Under a plane wave, compare with a flat plate and with a design that ignores coupling."""
+    input:
+        plan=JOB.plan,
+        network=JOB.input_from("network"),
+        design=JOB.input_from("design"),
+        built=JOB.input_from("built"),
+    output: RUN.in_store("surface/" + JOB.key + ".nc")
+    log: RUN.in_store("logs/surface.log")
+    threads: JOB.threads
+    resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
+    params: command=RUN.command
+    shell: "{params.command} surface {threads} {input.plan:q} {log:q}"
 
+
+JOB = RUN.job("report")
 
 rule report:
-    """The report, the summary, the cut list, the Touchstone file and the deck."""
+    """Write the report, the summary, the cut list and the other output files to OUT/store/report/KEY/."""
     input:
-        **RUN.inputs(
-            "report", "geometry", "network", "nearby", "search", "design", "built", "bound", "loads",
-            "verification", "scan", "response", "surface", "tolerances",
-        ),
-    output: RUN.outputs("report")
-    log: RUN.log("report")
+        plan=JOB.plan,
+        geometry=JOB.input_from("geometry"),
+        network=JOB.input_from("network"),
+        nearby=JOB.input_from("nearby"),
+        search=JOB.input_from("search"),
+        design=JOB.input_from("design"),
+        built=JOB.input_from("built"),
+        bound=JOB.input_from("bound"),
+        loads=JOB.input_from("loads"),
+        verification=JOB.input_from("verification"),
+        scan=JOB.input_from("scan"),
+        response=JOB.input_from("response"),
+        tolerances=JOB.input_from("tolerances"),
+        surface=JOB.input_from("surface"),
+    output: JOB.outputs
+    log: RUN.in_store("logs/report.log")
     threads: 2
-    resources: mem_mb=RUN.memory_mb("report"), runtime=RUN.minutes("report")
-    params: job=RUN.job
-    shell: "{params.job} report {threads} {input.plan:q} {log:q}"
+    resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
+    params: command=RUN.command
+    shell: "{params.command} report {threads} {input.plan:q} {log:q}"
+
+
+def batch_of_networks(wildcards):
+    return RUN.job("networks-" + wildcards.batch)
+
+
+def batch_of_cases(wildcards):
+    return RUN.job("cases-" + wildcards.batch)
 
 
 rule networks:
-    """For a sweep: a batch of its extractions."""
-    input: unpack(lambda wildcards: RUN.inputs(f"networks-{wildcards.batch}"))
-    output: RUN.batch("networks")
-    log: RUN.log("networks-{batch}")
+    """For a sweep, solve a batch of its antennas. The output lists any failures."""
+    input:
+        plan=lambda wildcards: batch_of_networks(wildcards).plan,
+    output: RUN.in_store("work/networks-{batch}.json")
+    log: RUN.in_store("logs/networks-{batch}.log")
     resources:
-        mem_mb=lambda wildcards: RUN.memory_mb(f"networks-{wildcards.batch}"),
-        runtime=lambda wildcards: RUN.minutes(f"networks-{wildcards.batch}"),
-    params: job=RUN.job
-    shell: "{params.job} networks {threads} {input.plan:q} {log:q} {output:q}"
+        mem_mb=lambda wildcards: batch_of_networks(wildcards).memory_mb,
+        runtime=lambda wildcards: batch_of_networks(wildcards).minutes,
+    params: command=RUN.command
+    shell: "{params.command} networks {threads} {input.plan:q} {log:q} {output:q}"
 
 
 rule cases:
-    """For a sweep: every later stage of a batch of its cases."""
-    input: unpack(lambda wildcards: RUN.inputs(f"cases-{wildcards.batch}", "networks"))
-    output: RUN.batch("cases")
-    log: RUN.log("cases-{batch}")
+    """For a sweep, run every later stage of a batch of its cases. The output lists any failures."""
+    input:
+        plan=lambda wildcards: batch_of_cases(wildcards).plan,
+        networks=lambda wildcards: batch_of_cases(wildcards).input_from("networks"),
+    output: RUN.in_store("work/cases-{batch}.json")
+    log: RUN.in_store("logs/cases-{batch}.log")
     resources:
-        mem_mb=lambda wildcards: RUN.memory_mb(f"cases-{wildcards.batch}"),
-        runtime=lambda wildcards: RUN.minutes(f"cases-{wildcards.batch}"),
-    params: job=RUN.job
-    shell: "{params.job} cases {threads} {input.plan:q} {log:q} {output:q}"
+        mem_mb=lambda wildcards: batch_of_cases(wildcards).memory_mb,
+        runtime=lambda wildcards: batch_of_cases(wildcards).minutes,
+    params: command=RUN.command
+    shell: "{params.command} cases {threads} {input.plan:q} {log:q} {output:q}"
 
+
+JOB = RUN.job("sweep")
 
 rule sweep:
-    """For a sweep: its tables, its codebook and its report."""
-    input: **RUN.inputs("sweep", "networks", "cases")
-    output: RUN.outputs("sweep")
-    log: RUN.log("sweep")
-    resources: mem_mb=RUN.memory_mb("sweep"), runtime=RUN.minutes("sweep")
-    params: job=RUN.job
-    shell: "{params.job} sweep {threads} {input.plan:q} {log:q}"
+    """For a sweep, write its tables, its codebook and its report to OUT/store/report/KEY/."""
+    input:
+        plan=JOB.plan,
+        networks=JOB.input_from("networks"),
+        cases=JOB.input_from("cases"),
+    output: JOB.outputs
+    log: RUN.in_store("logs/sweep.log")
+    resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
+    params: command=RUN.command
+    shell: "{params.command} sweep {threads} {input.plan:q} {log:q}"
 
 
 rule publish:
     """Copy the results to the top of the folder, as OUT/loads.csv and so on. A file of the user's is kept aside."""
     localrule: True
-    input: plan=RUN.plan_to_publish, stored=RUN.stored
+    input:
+        plan=RUN.unless_current(RUN.in_store("plan.json")),
+        stored=RUN.stored,
     output: [update(path) for path in RUN.published]
-    log: RUN.log("publish")
-    params: job=RUN.job
-    shell: "{params.job} publish {threads} {input.plan:q} {log:q}"
+    log: RUN.in_store("logs/publish.log")
+    params: command=RUN.command
+    shell: "{params.command} publish {threads} {input.plan:q} {log:q}"
 
 
 rule verdict:
-    """A file that exists only if the goal is met, and no check has failed."""
+    """Write a file that exists only if the goal is met and no check has failed."""
     localrule: True
-    input: plan=ancient(RUN.plan), summary=RUN.summary
+    input:
+        plan=ancient(RUN.in_store("plan.json")),
+        summary=RUN.unless_current(RUN.in_folder("summary.json")),
     output: RUN.verdict
-    log: RUN.log("verdict")
-    params: job=RUN.job
-    shell: "{params.job} verdict {threads} {input.plan:q} {log:q}"
+    log: RUN.in_store("logs/verdict.log")
+    params: command=RUN.command
+    shell: "{params.command} verdict {threads} {input.plan:q} {log:q}"

@@ -14,7 +14,7 @@ Process = subprocess.Popen[str]
 
 @contextmanager
 def standing_by() -> Iterator[Process]:
-    """The process, with its output and its errors in one pipe. It ends with the block."""
+    """Start Snakemake's process, with its output and its errors in one pipe. It is killed when the block ends."""
     process = subprocess.Popen(
         [sys.executable, "-P", "-m", __name__],
         stdin=subprocess.PIPE,
@@ -32,6 +32,7 @@ def standing_by() -> Iterator[Process]:
 
 
 def start(process: Process, arguments: Sequence[str], environment: Mapping[str, str]) -> None:
+    """Give a process that is standing by its arguments and further environment variables, so that it begins."""
     assert process.stdin is not None
     # If it has died, its exit status says so.
     with suppress(OSError):
@@ -40,11 +41,14 @@ def start(process: Process, arguments: Sequence[str], environment: Mapping[str, 
 
 
 def main() -> None:
+    """Import Snakemake, wait for a line from `start`, and then run as `python -m snakemake` would."""
     with suppress(KeyboardInterrupt):
         for name in ("snakemake.cli", "snakemake.workflow", "reactenna.pipeline.workflow.rule_setup"):
             import_module(name)
-        if line := sys.stdin.readline():
-            sys.argv[1:], environment = json.loads(line)
+        line = sys.stdin.readline()
+        if line:
+            arguments, environment = json.loads(line)
+            sys.argv[1:] = arguments
             os.environ.update(environment)
             runpy.run_module("snakemake", run_name="__main__", alter_sys=True)
 
