@@ -14,11 +14,11 @@ from tests.support import trio, write_study
 
 SECTIONS = {
     "plain": {},
-    "proof": {"bound": "prove", "loads": {"kind": "states", "states": ["10j ohm", "-200j ohm"]}},
+    "proof": {"bound": "prove"},
     "sizes": {"vary": ["lengths"], "tolerances": {"length": "1 mm"}},
-    "stubs": {"loads": {"kind": "wire_stub"}},
+    "stubs": {"loads": {"kind": "wire_stub", "axis": "y"}},
     "feeds": {"antenna": {"driven": [1, 2]}, "vary": {"excitations": "phase"}},
-    "wave": {"illumination": {"theta": 90, "phi": 90}},
+    "wave": {"illumination": {"theta": 90, "phi": 90, "polarization": "theta"}},
     "sweep": {"sweep": {"goal.direction.phi": [0, 90]}},
 }
 
