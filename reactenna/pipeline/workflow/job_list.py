@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Container
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -110,7 +110,7 @@ class Plan:
         """Rebuild a plan from its JSON data. The jobs in a plan of the first release cannot run, and are left out."""
         cases = [PlannedCase(**case) for case in data["cases"]]
         jobs = [Job(**job) for job in data["jobs"]] if "code" in data else []
-        return cls(**data | {"cases": cases, "jobs": jobs})
+        return replace(cls(**data), cases=cases, jobs=jobs)
 
     @classmethod
     def saved_in(cls, store: Store) -> "Plan | None":
