@@ -1,6 +1,8 @@
 """The report of a sweep."""
 
+import itertools
 import json
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -8,184 +10,191 @@ import numpy as np
 import xarray as xr
 import yaml
 
+from reactenna.basics.arrays import FloatArray
 from reactenna.report.drawing import SERIES, Caption, Picture, add_legend, keep_from_noise, least_span, picture
 from reactenna.report.headlines import Summary
 from reactenna.report.html import Section, Table, render
 from reactenna.report.ruler import Ruler
-from reactenna.synthesis.problem.figures import MEASURES, strength_of
+from reactenna.synthesis.problem.figures import MEASURES, STRENGTHS, Figure, figures_of_dataset, strength_of
 
-_FIGURES = {
-    "gain_dbi": ("Gain", "dBi", "{:.2f}"),
-    "rcs_dbsm": ("Cross section", "dBsm", "{:.2f}"),
-    "cost": ("Cost", "linear", "{:.4g}"),
-    "sidelobe_db": ("Highest sidelobe", "dB", "{:.2f}"),
-    "null_depth_db": ("Null depth", "dB", "{:.1f}"),
-    "efficiency": ("Total efficiency", "fraction", "{:.3f}"),
-    "coupling_db": ("Coupling", "dB", "{:.1f}"),
-    "vswr": ("VSWR", "ratio", "{:.2f}"),
-    "gap_db": ("Gap to the bound", "dB", "{:.2f}"),
-    "yield": ("Yield", "fraction", "{:.3f}"),
-}
+# These two are no readings of an antenna, but a sweep shows them beside its goal's figures.
+_GAP = Figure("gap_db", "Gap to the bound", "dB", ".2f", higher_is_better=False)
+_YIELD = Figure("yield", "Yield", style=".3f", higher_is_better=True, dimensionless="fraction")
+
+# This many cases have their pattern and their loads shown.
+MOST_SHOWN = 16
+_MOST_PORTS = 30
 _MOST_ROWS = 2000
-# How many cases have their pattern and their loads shown, and for how many ports.
-MOST_SHOWN, _MOST_PORTS = 16, 30
+_MOST_TICKS = 12
+_MOST_PATTERN_PICTURES = 4
+_PATTERN_RANGE_DB = 30
+# The name of each case that is shown, with its entry in the codebook.
 Entries = Sequence[tuple[str, Mapping[str, Any]]]
 
 
 def _short(value: object, most: int = 24) -> str:
-    text = (
-        f"{value:.6g}"
-        if isinstance(value, float)
-        else "".join(letter if letter.isprintable() else " " for letter in str(value))
-    )
+    """Write a swept value in at most this many printable characters."""
+    if isinstance(value, float):
+        text = f"{value:.6g}"
+    else:
+        text = "".join(letter if letter.isprintable() else " " for letter in str(value))
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
-def _axis(axes: Any, values: xr.DataArray) -> Any:
-    """Label the x axis for a swept key, and return where its values go."""
-    unit, key = values.attrs.get("units"), _short(values.name, 40)
+def _label_swept_axis(axes: Any, swept: xr.DataArray) -> Any:
+    """Label the x axis for a swept key, and return where its values lie on that axis."""
+    key = _short(swept.name, 40)
+    unit = swept.attrs.get("units")
     if unit is None:
-        ticks = np.arange(0, len(values), -(-len(values) // 12))
-        axes.set_xticks(ticks, [_short(value, 16) for value in values.values[ticks]], rotation=30, ha="right")
+        places = np.arange(len(swept))
+        ticks = places[:: math.ceil(len(swept) / _MOST_TICKS)]
+        axes.set_xticks(ticks, [_short(value, 16) for value in swept.values[ticks]], rotation=30, ha="right")
         axes.set_xlabel(key)
-        return np.arange(len(values))
-    scale, unit = (1e-6, "MHz") if unit == "Hz" else (1, unit)
+        return places
+    if unit == "Hz":
+        axes.set_xlabel(f"{key} (MHz)")
+        return swept.values * 1e-6
     axes.set_xlabel(key if unit == "1" else f"{key} ({unit})")
-    return values.values * scale
+    return swept.values
+
+
+def _draw_spread(axes: Any, places: FloatArray, curves: FloatArray, style: str) -> None:
+    """Draw the median and the range of curves (curve, place) that are too many to tell apart."""
+    known = np.ma.masked_invalid(curves)
+    median = np.ma.median(known, axis=0)  # type: ignore[no-untyped-call]
+    below = (median - known.min(axis=0)).filled(0)
+    above = (known.max(axis=0) - median).filled(0)
+    axes.errorbar(
+        places, median.filled(np.nan), [below, above], fmt=style, ms=3.5, color=SERIES[0], elinewidth=0.8, capsize=2
+    )
 
 
 @picture()
-def _against(axes: Any, figure: xr.DataArray, key: str) -> Caption:
-    title, unit, _ = _FIGURES[str(figure.name)]
-    others = [name for name in figure.dims if name != key]
-    table, places = figure.transpose(*others, key).values.reshape(-1, figure.sizes[key]), _axis(axes, figure[key])
-    order, joined = np.argsort(places), "-" if "units" in figure[key].attrs else ""
-    caption = f"One line for each {', '.join(map(str, others))}." if others else ""
-    if len(table) <= len(SERIES):
-        for row, place, color in zip(table, np.ndindex(*(figure.sizes[name] for name in others)), SERIES, strict=False):
-            label = ", ".join(
-                _short(
-                    figure[name].values[index].item() if "units" in figure[name].attrs else figure[name].values[index],
-                    14,
-                )
-                for name, index in zip(others, place, strict=True)
-            )
-            axes.plot(
-                places[order],
-                row[order],
-                f"o{joined}",
-                ms=3.5,
-                lw=1.2,
-                color=color,
-                label=f" {label}" if label else None,
-            )
-        add_legend(axes, 4 if len(others) < 2 else 2)
+def _against(axes: Any, figure: Figure, values: xr.DataArray, key: str) -> Caption:
+    """Draw a figure against one swept key, with a curve for each combination of the others."""
+    others = [str(name) for name in values.dims if name != key]
+    places = _label_swept_axis(axes, values[key])
+    order = np.argsort(places)
+    curves = values.transpose(*others, key).values.reshape(-1, len(places))[:, order]
+    # Only the points of a key that is a number are joined by lines.
+    style = "o-" if "units" in values[key].attrs else "o"
+
+    if len(curves) > len(SERIES):
+        _draw_spread(axes, places[order], curves, style)
+        caption = f"The median, and the range, over {', '.join(others)}."
     else:
-        known = np.ma.masked_invalid(table[:, order])
-        middle = np.ma.median(known, axis=0)  # type: ignore[no-untyped-call]
-        spread = [middle - known.min(axis=0), known.max(axis=0) - middle]
-        axes.errorbar(
-            places[order],
-            middle.filled(np.nan),
-            [part.filled(0) for part in spread],
-            fmt=f"o{joined}",
-            ms=3.5,
-            color=SERIES[0],
-            elinewidth=0.8,
-            capsize=2,
-        )
-        caption = f"The median, and the range, over {', '.join(map(str, others))}."
-    axes.set_ylabel(f"{title} ({unit})")
-    keep_from_noise(axes, least_span(unit, np.nanmax(table)))
-    return f"{title} against {key}", caption
+        combinations = itertools.product(*(values[name].values.tolist() for name in others))
+        for curve, combination, color in zip(curves, combinations, SERIES, strict=False):
+            label = ", ".join(_short(value, 14) for value in combination)
+            # A label that begins with an underscore would be left out of the legend.
+            axes.plot(places[order], curve, style, ms=3.5, lw=1.2, color=color, label=f" {label}" if label else None)
+        add_legend(axes, 4 if len(others) < 2 else 2)
+        caption = f"One line for each {', '.join(others)}." if others else ""
+    axes.set_ylabel(figure.label)
+    keep_from_noise(axes, least_span(figure.unit, np.nanmax(curves)))
+    return f"{figure.title} against {key}", caption
 
 
-def _pictures(dataset: xr.Dataset, names: list[str]) -> Iterator[Picture]:
+def _figure_pictures(dataset: xr.Dataset, figures: list[Figure]) -> Iterator[Picture]:
+    """Yield the first figure against every swept key, and the others against the key that has the most values."""
     keys = sorted(map(str, dataset["number"].dims), key=lambda key: -dataset.sizes[key])
-    for name in names:
-        yield from (_against(dataset[name], key) for key in (keys if name == names[0] else keys[:1]))
+    for figure in figures:
+        for key in keys if figure == figures[0] else keys[:1]:
+            yield _against(figure, dataset[figure.key], key)
 
 
 @picture(5.2, projection="polar")
 def _patterns(axes: Any, entries: Entries) -> Caption:
-    along, fixed, measure = entries[0][1]["cut"]
+    """Draw the patterns of cases that share a cut."""
+    _, first = entries[0]
+    along, fixed, measure = first["cut"]
     top = 5 * np.ceil(max(max(entry["gain"]) for _, entry in entries) / 5)
+    bottom = top - _PATTERN_RANGE_DB
     for (name, entry), color in zip(entries, SERIES, strict=False):
         angles = np.linspace(-np.pi, np.pi, len(entry["gain"]))
-        axes.plot(angles, np.maximum(entry["gain"], top - 30), color=color, lw=1.2, label=_short(name))
+        axes.plot(angles, np.maximum(entry["gain"], bottom), color=color, lw=1.2, label=_short(name))
     if along == "theta":
         axes.set(theta_zero_location="N", theta_direction=-1)
-    axes.set(rlim=(top - 30, top), rticks=[top - 20, top - 10, top], thetalim=(0, 2 * np.pi))
+    axes.set(rlim=(bottom, top), rticks=[top - 20, top - 10, top], thetalim=(0, 2 * np.pi))
     add_legend(axes, 2)
-    along, other = ("φ", "θ") if along == "phi" else ("θ", "φ")
-    unit = strength_of(measure).unit
+    varied_angle, fixed_angle = ("φ", "θ") if along == "phi" else ("θ", "φ")
     return (
-        f"Patterns, {other} = {fixed:g}°",
-        f"{MEASURES[measure]} in {unit} against {along}, in the middle of the band.",
+        f"Patterns, {fixed_angle} = {fixed:g}°",
+        f"{MEASURES[measure]} in {strength_of(measure).unit} against {varied_angle}, in the middle of the band.",
     )
+
+
+def _pattern_pictures(entries: Entries) -> Iterator[Picture]:
+    by_cut: dict[str, list[tuple[str, Mapping[str, Any]]]] = {}
+    for name, entry in entries:
+        by_cut.setdefault(repr(entry["cut"]), []).append((name, entry))
+    for sharing in by_cut.values():
+        for first in range(0, len(sharing), len(SERIES)):
+            yield _patterns(sharing[first : first + len(SERIES)])
 
 
 def _load_text(load: Mapping[str, Any], ruler: Ruler) -> str:
     if load.get("length_mm") is not None:
         return f"{ruler.text(load['length_mm'] / 1e3)} {ruler.unit}"
-    return (
-        str(load["description"]).partition(", Q")[0] if load.get("voltage_v") is None else f"{load['voltage_v']:.2f} V"
-    )
+    if load.get("voltage_v") is not None:
+        return f"{load['voltage_v']:.2f} V"
+    return str(load["description"]).partition(", Q")[0]
 
 
-def _designs(entries: Entries, ruler: Ruler, count: int) -> Section:
-    by_cut: dict[str, list[tuple[str, Mapping[str, Any]]]] = {}
+def _load_tables(entries: Entries, ruler: Ruler) -> list[Table]:
+    """Return the table of the loads of the cases that are shown, if they have any."""
+    ports = sorted({load["port"] for _, entry in entries for load in entry["loads"]})[:_MOST_PORTS]
+    if not ports:
+        return []
+    rows = []
     for name, entry in entries:
-        by_cut.setdefault(repr(entry["cut"]), []).append((name, entry))
-    size = len(SERIES)
-    pictures = [_patterns(own[first : first + size]) for own in by_cut.values() for first in range(0, len(own), size)]
-    loads = [{load["port"]: _load_text(load, ruler) for load in entry["loads"]} for _, entry in entries]
-    ports = sorted({port for own in loads for port in own})[:_MOST_PORTS]
-    cells = [[name, *(own.get(port, "") for port in ports)] for (name, _), own in zip(entries, loads, strict=True)]
-    table = Table(["Case", *(f"Port {port}" for port in ports)], cells, "Every load of every case is in codebook.csv.")
-    text = f"The first {len(entries)} designs." if count > len(entries) else ""
-    return Section("Patterns and loads", text, pictures[:4], [table] if ports else [])
+        texts = {load["port"]: _load_text(load, ruler) for load in entry["loads"]}
+        rows.append([name, *(texts.get(port, "") for port in ports)])
+    headings = ["Case", *(f"Port {port}" for port in ports)]
+    return [Table(headings, rows, "Every load of every case is in codebook.csv.")]
+
+
+def _designs_section(entries: Entries, ruler: Ruler, case_count: int) -> Section:
+    text = f"The first {len(entries)} designs." if case_count > len(entries) else ""
+    pictures = list(_pattern_pictures(entries))[:_MOST_PATTERN_PICTURES]
+    return Section("Patterns and loads", text, pictures, _load_tables(entries, ruler))
+
+
+def _cases_section(rows: Sequence[Mapping[str, Any]], keys: list[str], figures: list[Figure]) -> Section:
+    headings = ["Case", *keys, "Status", *(figure.label for figure in figures), "Verification", "Cause"]
+    cells = []
+    for row in rows[:_MOST_ROWS]:
+        swept = [_short(row[key], 40) for key in keys]
+        values = ["" if row[figure.key] is None else figure.number(row[figure.key]) for figure in figures]
+        cells.append([str(row["number"]), *swept, row["status"], *values, row["verification_status"], row["cause"]])
+    note = "The same rows are in sweep.csv."
+    if len(rows) > _MOST_ROWS:
+        note = f"The first {_MOST_ROWS:,} cases. All are in sweep.csv."
+    text = (
+        "To open a case in full, with its own report and cut list: reactenna case DIR NUMBER, where DIR is this "
+        "folder. The loads of every case are in codebook.csv."
+    )
+    return Section("Cases", text, [], [Table(headings, cells, note)])
+
+
+def _shown_figures(dataset: xr.Dataset) -> list[Figure]:
+    """Return the figures that some case has a value of, with the gain first."""
+    figures = sorted(figures_of_dataset(dataset.attrs), key=lambda figure: figure not in STRENGTHS)
+    return [figure for figure in (*figures, _GAP, _YIELD) if dataset[figure.key].notnull().any()]
 
 
 def sweep_page(
     summary: Summary, dataset: xr.Dataset, rows: Sequence[Mapping[str, Any]], entries: Entries, ruler: Ruler
 ) -> str:
-    names, keys = (
-        [name for name in _FIGURES if name in dataset and dataset[name].notnull().any()],
-        list(map(str, dataset["number"].dims)),
-    )
-    pictures = list(_pictures(dataset, names))
-    cells = [
-        [
-            str(row["number"]),
-            *(_short(row[key], 40) for key in keys),
-            row["status"],
-            *("" if row[name] is None else _FIGURES[name][2].format(row[name]) for name in names),
-            row["verification_status"],
-            row["cause"],
-        ]
-        for row in rows[:_MOST_ROWS]
-    ]
-    headings = [
-        "Case",
-        *keys,
-        "Status",
-        *("{} ({})".format(*_FIGURES[name]) for name in names),
-        "Verification",
-        "Cause",
-    ]
-    note = (
-        f"The first {_MOST_ROWS:,} cases. All are in sweep.csv."
-        if len(rows) > _MOST_ROWS
-        else "The same rows are in sweep.csv."
-    )
-    opening = (
-        "To open a case in full, with its own report and cut list: reactenna case DIR NUMBER, where DIR is this "
-        "folder. The loads of every case are in codebook.csv."
-    )
-    sections = [Section("Figures", "", pictures)] if pictures else []
-    sections += [_designs(entries, ruler, len(rows))] if entries else []
-    sections.append(Section("Cases", opening, [], [Table(headings, cells, note)]))
+    """Return the HTML of a sweep's report, from the contents of its summary.json, sweep.nc and sweep.csv."""
+    figures = _shown_figures(dataset)
+    keys = list(map(str, dataset["number"].dims))
+    sections = []
+    if figures:
+        sections.append(Section("Figures", "", list(_figure_pictures(dataset, figures))))
+    if entries:
+        sections.append(_designs_section(entries, ruler, len(rows)))
+    sections.append(_cases_section(rows, keys, figures))
     study = json.loads(dataset.attrs["settings"]) | {"sweep": json.loads(dataset.attrs["sweep"])}
-    text = yaml.safe_dump(study, sort_keys=False, default_flow_style=None, allow_unicode=True)
-    return render(summary, sections, text, dataset.attrs["versions"])
+    study_text = yaml.safe_dump(study, sort_keys=False, default_flow_style=None, allow_unicode=True)
+    return render(summary, sections, study_text, dataset.attrs["versions"])

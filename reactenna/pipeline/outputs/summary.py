@@ -1,4 +1,4 @@
-"""The figures of one case, as summary.json has them."""
+"""The figures and the verdict of one case, as summary.json has them."""
 
 import json
 import math
@@ -14,27 +14,45 @@ from reactenna.pipeline.stages.design import figures_from
 from reactenna.pipeline.stages.stage import listed
 from reactenna.synthesis.bounds.result import PROVEN_WITHIN_DB, gap_db, is_closed
 from reactenna.synthesis.problem.excitations import EachFeed
-from reactenna.synthesis.problem.figures import standard_and
+from reactenna.synthesis.problem.figures import (
+    COST,
+    GAIN,
+    STANDARD_FIGURES,
+    Figure,
+    describe,
+    describe_others,
+    figures_of_dataset,
+    in_order,
+)
 
 if TYPE_CHECKING:
     import xarray as xr
 
+# The datasets of one case, by the names of their stages.
+Datasets = Mapping[str, "xr.Dataset"]
+_BOUND_KEYS = ("bound", "bound_unit", "bound_note", "bound_problem", "gap_db", "proven_optimal")
+_SURFACE_KEYS = ("plate_rcs_dbsm", "ideal_rcs_dbsm", "uncoupled_rcs_dbsm")
+
 
 def _finite(value: float | None) -> float | None:
-    """None if it is not there, or not physical."""
-    return float(value) if value is not None and math.isfinite(value) else None
+    """Return a number for JSON, or None if it is missing or not physical."""
+    if value is None or not math.isfinite(value):
+        return None
+    return float(value)
 
 
-def _number(dataset: "xr.Dataset | None", name: str) -> float | None:
-    return None if dataset is None else _finite(dataset.attrs.get(name))
+def _attributes(results: Datasets, stage: str) -> Mapping[str, Any]:
+    """Return the attributes of a stage's dataset, which are none if the study has no such stage."""
+    return results[stage].attrs if stage in results else {}
 
 
-def _listed(dataset: "xr.Dataset | None", name: str) -> list[Any]:
-    return [] if dataset is None else listed(dataset.attrs, name)
+def _values(figures: list[Figure], values: Mapping[str, Any]) -> dict[str, float | None]:
+    """Return the value of each of these figures, and of each standard one, which every summary has."""
+    return {figure.key: _finite(values.get(figure.key)) for figure in in_order([*STANDARD_FIGURES, *figures])}
 
 
 def _input_impedance(network: "xr.Dataset") -> list[list[float]] | None:
-    """[R, X] of each feed in the middle of the band, unless one of them draws no current."""
+    """Return [R, X] in ohms for each feed in the middle of the band, unless one of them draws no current."""
     if "input_impedance" not in network:
         return None
     impedances = network["input_impedance"].values[middle_index(network["frequency"].values)]
@@ -43,121 +61,162 @@ def _input_impedance(network: "xr.Dataset") -> list[list[float]] | None:
     return [[impedance.real, impedance.imag] for impedance in impedances.tolist()]
 
 
-def _array_gain(results: Mapping[str, "xr.Dataset"]) -> float | None:
-    check = results.get("verification")
-    is_beam = check is not None and "cost" not in results["design"].attrs and "gain_dbi" in results["design"].attrs
-    if check is None or not is_beam or "scan" not in results or check.attrs.get("excitation") != EachFeed.name:
+def _network(network: "xr.Dataset") -> dict[str, Any]:
+    balance = network["power_balance"].values
+    return {
+        "ports": network.sizes["port"],
+        "reciprocity": float(network["reciprocity"].max()),
+        "passivity": float(network["passivity"].max()),
+        "power_balance": [float(np.nanmin(balance)), float(np.nanmax(balance))] if balance.size else None,
+        "input_impedance_ohm": _input_impedance(network),
+    }
+
+
+def _array_gain(results: Datasets) -> float | None:
+    """Return the gain of all feeds together, where the goal is one beam from each of several feeds."""
+    design = _attributes(results, "design")
+    is_a_beam = GAIN.key in design and COST.key not in design
+    is_on_each_feed = _attributes(results, "verification").get("excitation") == EachFeed.name
+    if not (is_a_beam and is_on_each_feed and "scan" in results):
         return None
-    return float(check["predicted_gain"].values[:, -1, 0].min())
+    # The last drive is that of all feeds, and the first direction is that of the beam.
+    return float(results["verification"]["predicted_gain"].values[:, -1, 0].min())
 
 
-def _surface(results: Mapping[str, "xr.Dataset"]) -> dict[str, float | None]:
-    """Under a plane wave: the least over the goals of what the design is held against."""
+def _surface(results: Datasets) -> dict[str, float | None]:
+    """Return what a design under a plane wave is held against, each at its least over the goals."""
     if "surface" not in results:
         return {}
     goals = attributes_by_goal(results["surface"]).values()
-    keys = ("plate_rcs_dbsm", "ideal_rcs_dbsm", "uncoupled_rcs_dbsm")
-    return {key: _finite(min((own[key] for own in goals if key in own), default=None)) for key in keys}
+    return {key: _finite(min((goal[key] for goal in goals if key in goal), default=None)) for key in _SURFACE_KEYS}
 
 
-def _bound_note(bound: "xr.Dataset", gap: float | None) -> str:
-    loads = bound.attrs["loads"]
-    if bound.attrs["impossible"]:
+def _bound_note(bound: Mapping[str, Any], value: float | None, gap: float | None) -> str:
+    loads = bound["loads"]
+    if bound["impossible"]:
         return f"the goal cannot be met with {loads}"
+    if value is None:
+        return "none could be certified"
     if gap is None or gap < -PROVEN_WITHIN_DB:
         return f"the best possible with {loads}"
-    note = f"within {max(math.ceil(100 * gap - 1e-9) / 100, 0.01):.2f} dB of the best that {loads} can do"
-    if bound.attrs["unit"] == "cost" and not is_closed(gap):
-        note += f": the cost can fall by {math.ceil(100 - 100 * 10 ** (-gap / 10))} % at most"
+    # Both numbers are rounded up, so that the sentence stays true.
+    gap_shown = max(math.ceil(100 * gap - 1e-9) / 100, 0.01)
+    note = f"within {gap_shown:.2f} dB of the best that {loads} can do"
+    if bound["unit"] == "cost" and not is_closed(gap):
+        percent = math.ceil(100 - 100 * 10 ** (-gap / 10))
+        note += f": the cost can fall by {percent} % at most"
     return note
 
 
-def _bound(results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
+def _bound(results: Datasets) -> dict[str, Any]:
     if "bound" not in results:
-        return dict.fromkeys(("bound", "bound_unit", "bound_note", "bound_problem", "gap_db", "proven_optimal"))
-    bound = results["bound"]
-    value = float(bound["value"]) if np.isfinite(bound["value"].values) else None
-    gap = gap_db(value, bound.attrs["unit"], figures_from(results["design"]))
+        return dict.fromkeys(_BOUND_KEYS)
+    bound = results["bound"].attrs
+    value = _finite(float(results["bound"]["value"]))
+    gap = gap_db(value, bound["unit"], figures_from(results["design"]))
     return {
         "bound": value,
-        "bound_unit": bound.attrs["unit"],
-        "bound_note": _bound_note(bound, gap)
-        if value is not None or bound.attrs["impossible"]
-        else "none could be certified",
-        "bound_problem": bound.attrs["problem"],
+        "bound_unit": bound["unit"],
+        "bound_note": _bound_note(bound, value, gap),
+        "bound_problem": bound["problem"],
         "gap_db": gap,
         # A design with moved elements or real stubs is outside the problem that was bounded.
         "proven_optimal": is_closed(gap) and "built" not in results,
     }
 
 
-def _goals(design: "xr.Dataset", check: "xr.Dataset", keys: list[str]) -> Iterator[dict[str, Any]]:
-    figures = figures_from(design)
-    for name, found in attributes_by_goal(check).items():
-        own = figures.of_goals.get(name, figures)
+def _goals(results: Datasets, figures: list[Figure]) -> Iterator[dict[str, Any]]:
+    """Yield each goal's own figures and verdict."""
+    if "verification" not in results:
+        return
+    of_design = figures_from(results["design"])
+    responses = attributes_by_goal(results["response"]) if "response" in results else {}
+    for name, verification in attributes_by_goal(results["verification"]).items():
+        of_goal = of_design.of_goals.get(name, of_design)
+        shortfalls = [*of_goal.shortfalls, *listed(responses.get(name, {}), "shortfalls")]
         yield {
             "name": name or None,
-            "mode": found.get("mode"),
-            "frequency_hz": listed(found, "frequencies"),
-            "goal_met": own.goal_met,
-            **{key: _finite(own.values.get(key)) for key in keys},
-            "shortfalls": list(own.shortfalls),
-            "finer_segments": json.loads(found.get("convergence", "null")),
-            "verification": {"status": found["status"], **{key: _finite(found.get(key)) for key in keys}},
+            "mode": verification.get("mode"),
+            "frequency_hz": listed(verification, "frequencies"),
+            "goal_met": not shortfalls,
+            **_values(figures, of_goal.values),
+            "shortfalls": shortfalls,
+            "finer_segments": json.loads(verification.get("convergence", "null")),
+            "verification": {"status": verification["status"], **_values(figures, verification)},
         }
 
 
-def _may_want_modes(results: Mapping[str, "xr.Dataset"]) -> bool:
-    design, loads = results["design"], results.get("loads")
-    is_switched = loads is not None and bool(np.isin(loads["kind"].values, ("states", "varactor")).any())
-    return is_switched and len(figures_from(design).of_goals) > 1 and "mode" not in design.dims
+def _could_switch_between_goals(results: Datasets) -> bool:
+    """Tell whether several goals share one setting of loads that could be switched."""
+    if "loads" not in results:
+        return False
+    design = results["design"]
+    is_tunable = bool(np.isin(results["loads"]["kind"].values, ("states", "varactor")).any())
+    return is_tunable and len(figures_from(design).of_goals) > 1 and "mode" not in design.dims
 
 
-def summarize(name: str, results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
-    network, design, check = results["network"], results.get("design"), results.get("verification")
-    shortfalls, failures = _listed(design, "shortfalls"), _listed(check, "failures")
-    others = _listed(design, "other_figures")
-    keys = [figure.key for figure in standard_and(others)]
-    balance, bound = network["power_balance"].values, _bound(results)
-    if "bound" in results and results["bound"].attrs["impossible"]:
-        shortfalls.insert(
-            0,
-            f"The bound proves that this cannot be done with {results['bound'].attrs['loads']}. Ease the goal, or "
-            "change the antenna.",
+def _shortfalls(results: Datasets) -> list[str]:
+    """Return a sentence for each limit that is missed, at a band's points or between them, with any advice."""
+    shortfalls = []
+    bound = _attributes(results, "bound")
+    if bound.get("impossible"):
+        shortfalls.append(
+            f"The bound proves that this cannot be done with {bound['loads']}. Ease the goal, or change the antenna."
         )
-    if shortfalls and design is not None and _may_want_modes(results):
+    for stage in ("design", "response"):
+        shortfalls += listed(_attributes(results, stage), "shortfalls")
+    if shortfalls and _could_switch_between_goals(results):
         shortfalls.append("These goals share one setting of the loads. To switch between them, give each a `mode`.")
+    return shortfalls
+
+
+def _verification(verification: Mapping[str, Any], figures: list[Figure]) -> dict[str, Any]:
+    return {
+        "status": verification.get("status", "not run"),
+        "source": verification.get("source", "the study has no goal"),
+        **_values(figures, verification),
+        "gain_error_db": _finite(verification.get("gain_error_db")),
+        "checks": listed(verification, "checks"),
+        "failures": listed(verification, "failures"),
+    }
+
+
+def _search(results: Datasets) -> dict[str, Any]:
+    if "design" not in results:
+        return {"stop_reason": None, "evaluations": None}
+    design = results["design"]
+    return {
+        "stop_reason": design.attrs.get("stop_reason"),
+        "evaluations": int(design["history_evaluations"].values.max(initial=0)),
+    }
+
+
+def summarize(name: str, results: Datasets) -> dict[str, Any]:
+    """Return the content of summary.json. docs/results.md describes its keys."""
+    design = _attributes(results, "design")
+    verification = _attributes(results, "verification")
+    figures = [figure for figure in figures_of_dataset(design) if figure.key in design]
+    shortfalls = _shortfalls(results)
+    warnings = (line for dataset in results.values() for line in listed(dataset.attrs, "warnings"))
     return {
         "format_version": FORMAT_VERSION,
         "name": name,
-        "ok": not shortfalls and not failures,
-        "goal_met": None if design is None else not shortfalls,
-        **{key: _number(design, key) for key in keys},
-        "other_figures": others,
-        "goals": [] if design is None or check is None else list(_goals(design, check, keys)),
-        "power_balance": _number(design, "power_balance"),
-        "gain_meaning": None if check is None else check.attrs["gain_meaning"],
-        "vswr_meaning": None if check is None else check.attrs["vswr_meaning"],
+        "ok": not shortfalls and not listed(verification, "failures"),
+        "goal_met": not shortfalls if "design" in results else None,
+        **_values(figures, design),
+        "figures": describe(figures),
+        "other_figures": describe_others(figures),
+        "goals": list(_goals(results, figures)),
+        "power_balance": _finite(design.get("power_balance")),
+        "gain_meaning": verification.get("gain_meaning"),
+        "vswr_meaning": verification.get("vswr_meaning"),
         "array_gain_dbi": _array_gain(results),
         **_surface(results),
-        **bound,
-        "stop_reason": None if design is None else design.attrs.get("stop_reason"),
-        "evaluations": None if design is None else int(design["history_evaluations"].values.max(initial=0)),
-        "yield": _number(results.get("tolerances"), "yield"),
-        "verification": {
-            "status": "not run" if check is None else check.attrs["status"],
-            "source": "the study has no goal" if check is None else check.attrs["source"],
-            **{key: _number(check, key) for key in (*keys, "gain_error_db")},
-            "checks": _listed(check, "checks"),
-            "failures": failures,
-        },
-        "network": {
-            "ports": network.sizes["port"],
-            "reciprocity": float(network["reciprocity"].max()),
-            "passivity": float(network["passivity"].max()),
-            "power_balance": [float(np.nanmin(balance)), float(np.nanmax(balance))] if balance.size else None,
-            "input_impedance_ohm": _input_impedance(network),
-        },
+        **_bound(results),
+        **_search(results),
+        "yield": _finite(_attributes(results, "tolerances").get("yield")),
+        "verification": _verification(verification, figures),
+        "network": _network(results["network"]),
         "shortfalls": shortfalls,
-        "warnings": list(dict.fromkeys(line for dataset in results.values() for line in _listed(dataset, "warnings"))),
+        "warnings": list(dict.fromkeys(warnings)),
     }

@@ -12,4 +12,5 @@ if TYPE_CHECKING:
 
 
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
+    """Extract the network at the frequencies that the response is shown at."""
     return multiport_to_dataset(nearby_network(study))

@@ -17,8 +17,12 @@ from reactenna.synthesis.problem.scenario import Scenario
 if TYPE_CHECKING:
     import xarray as xr
 
+# A study that names no scan angles is steered to at most this many of its goal's directions.
+_DEFAULT_SCAN_ANGLES = 3
+
 
 def is_steered(study: Study, scenario: Scenario) -> bool:
+    """Tell whether a goal gets a scan: with several feeds, if the study asks or if the goal is on their patterns."""
     is_on_each_feed = isinstance(scenario.excitation, EachFeed) and bool(scenario.far_fields)
     return len(study.feeds) > 1 and (bool(study.scan) or is_on_each_feed)
 
@@ -26,17 +30,17 @@ def is_steered(study: Study, scenario: Scenario) -> bool:
 def _of_one_goal(study: Study, built: AsBuilt) -> "xr.Dataset":
     import xarray as xr
 
-    scenario, antenna = built.problem.scenarios[0], built.antenna
-    main, cut, angles = (
-        scenario.beam.directions,
-        cuts_through(scenario)[0],
-        angles_for(antenna.patterns.harmonics(-1), 1),
-    )
-    toward = all_directions(study.scan) if study.scan else main[evenly_spread(len(main), 3)]
-    found, by_feed = (
-        scan(antenna, toward, cut.directions(angles), scenario.beam.polarization),
-        ("frequency", "scan", "driven"),
-    )
+    scenario = built.problem.scenarios[0]
+    antenna = built.antenna
+    cut = cuts_through(scenario)[0]
+    angles = angles_for(antenna.patterns.harmonics(-1), 1)
+    if study.scan:
+        toward = all_directions(study.scan)
+    else:
+        beam = scenario.beam.directions
+        toward = beam[evenly_spread(len(beam), _DEFAULT_SCAN_ANGLES)]
+    found = scan(antenna, toward, cut.directions(angles), scenario.beam.polarization)
+    by_feed = ("frequency", "scan", "driven")
     return xr.Dataset(
         {
             "weights": (by_feed, found.weights, RATIO | {"long_name": "incident waves for the best realized gain"}),
@@ -62,7 +66,7 @@ def _of_one_goal(study: Study, built: AsBuilt) -> "xr.Dataset":
 
 
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
-    goals = built_from(study, inputs).items()
-    return stacked(
-        {name: _of_one_goal(study, own) for name, own in goals if is_steered(study, own.problem.scenarios[0])}
-    )
+    """Steer the stored design for each goal that gets a scan."""
+    goals = built_from(study, inputs)
+    steered = {name: built for name, built in goals.items() if is_steered(study, built.problem.scenarios[0])}
+    return stacked({name: _of_one_goal(study, built) for name, built in steered.items()})

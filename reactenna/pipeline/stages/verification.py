@@ -1,4 +1,4 @@
-"""verification.nc: the predicted and the re-simulated patterns and input impedances."""
+"""verification.nc: the predicted and the re-simulated patterns and input impedances, and the verdict on them."""
 
 import json
 from collections.abc import Mapping
@@ -10,246 +10,212 @@ import numpy as np
 from reactenna.analysis.convergence import Convergence
 from reactenna.analysis.cuts import angles_for
 from reactenna.analysis.doubts import design_warnings
-from reactenna.analysis.scanning import active_reflection
-from reactenna.analysis.second_solutions import second_solution_of
+from reactenna.analysis.second_solutions import predict, second_solution_of
 from reactenna.analysis.verification import Comparison, Status, drives_for, verify
 from reactenna.basics.arrays import ComplexArray, FloatArray, decibels
 from reactenna.basics.stacking import stacked
 from reactenna.network.directions import Directions, Polarization, gain_of
-from reactenna.network.multiport import Multiport, impedance_of
+from reactenna.network.multiport import Multiport
 from reactenna.pipeline.stages.built import built_from
 from reactenna.pipeline.stages.design import design_from_dataset, problem_from
-from reactenna.pipeline.stages.stage import (
-    DB,
-    DEGREES,
-    HERTZ,
-    OHMS,
-    RATIO,
-    Inputs,
-    listed,
-    notes,
-    notes_of_goals,
-    present,
-    unit_of,
+from reactenna.pipeline.stages.solution_variables import (
+    Variable,
+    goal_variables,
+    pattern_variable,
+    reference_powers,
+    solution_variables,
 )
+from reactenna.pipeline.stages.stage import DEGREES, HERTZ, Inputs, listed, notes, notes_of_goals, present, unit_of
 from reactenna.solvers.registry import SOLVERS
 from reactenna.study.checks import goal_warnings
 from reactenna.study.problems import hardware_of, searches_sizes, specification_of
 from reactenna.study.schema import Study
 from reactenna.synthesis.problem.as_built import AsBuilt, goal_by_goal
-from reactenna.synthesis.problem.excitations import AllFeeds, EachFeed
-from reactenna.synthesis.problem.figures import GAIN, RCS, Figure, worst_of
-from reactenna.synthesis.problem.observation import Observation
+from reactenna.synthesis.problem.figures import (
+    GAIN,
+    RCS,
+    STRENGTHS,
+    figure_attributes,
+    figures_of_dataset,
+    worst_of,
+)
 from reactenna.synthesis.problem.problem import Specification
 from reactenna.synthesis.problem.scenario import Scenario, all_figures, by_goal, worst_figures
 
 if TYPE_CHECKING:
     import xarray as xr
 
+# A region of sidelobes is sampled this many times as closely as in the search, to find any lobe between its samples.
 _FINER_SAMPLING = 4
-
-
-def _references(scenario: Scenario, seen: Observation) -> FloatArray:
-    """What realized gain is divided by in the goal's measure, (frequency, drive). NaN where the solution lacks it."""
-    reference, feeds = scenario.gain.probe.reference, len(seen.drives)
-    if reference is None or not scenario.far_fields:
-        return np.ones(seen.total_gain.shape[:2])
-    excitations = [EachFeed(), AllFeeds(tuple(seen.drives[:, -1].tolist()))][: 1 + (feeds > 1)]
-    powers = np.hstack([reference.observed(seen.under(own.drives(feeds)), own)[:, 0] for own in excitations])
-    return np.where(powers > 0, powers, np.nan)
-
-
-def _pattern(seen: Observation, scenario: Scenario, references: FloatArray) -> tuple[Any, ...]:
-    """The two cuts, which follow the goal's directions."""
-    gain = np.stack([seen.gain(cut, scenario.beam.polarization) for cut in seen.directions[-2:]], axis=2)
-    return (
-        ("frequency", "drive", "cut", "angle"),
-        decibels(gain / references[..., None, None]),
-        unit_of(scenario.excitation.strength),
-    )
-
-
-@np.errstate(invalid="ignore")
-def _observed(
-    name: str, seen: Observation, scenario: Scenario, reference: float, expected: FloatArray
-) -> dict[str, Any]:
-    references = _references(scenario, seen)
-    references = np.where(np.isnan(references), expected, references)
-    feeds, weights = len(seen.drives), seen.drives[:, -1]
-    gain = np.concatenate([seen.gain(field.directions, field.polarization) for field in scenario.shown_fields], axis=2)
-    variables: dict[str, Any] = {
-        "gain": (
-            ("frequency", "drive", "direction"),
-            decibels(gain / references[..., None]),
-            unit_of(scenario.excitation.strength),
-        ),
-        "pattern": _pattern(seen, scenario, references),
-    }
-    if scenario.excitation.has_match:
-        own = np.einsum("fnn->fn", seen.outgoing[:, :, :feeds])
-        variables["impedance"] = (("frequency", "driven"), impedance_of(own, reference), OHMS)
-    if feeds > 1:
-        active = active_reflection(seen.outgoing[:, :, -1], weights)
-        variables["active_reflection"] = (("frequency", "driven"), active, RATIO)
-        variables["scan_impedance"] = (("frequency", "driven"), impedance_of(active, reference), OHMS)
-    return {f"{name}_{key}": value for key, value in variables.items()}
-
-
-def _goal_variables(scenario: Scenario) -> dict[str, Any]:
-    """Each direction is marked for the first requirement that looks in it."""
-    roles, levels, is_relative = [], [], []
-    for field in scenario.shown_fields:
-        requirement, count = (
-            next((part for part in scenario.quoted if part.probe.far_field == field), scenario.gain),
-            len(field.directions),
-        )
-        roles += [requirement.role if scenario.far_fields else "view"] * count
-        levels += np.broadcast_to(requirement.levels, count).tolist()
-        is_relative += [requirement.probe.is_relative] * count
-    meaning = DB | {"long_name": "target or ceiling: relative to the beam where goal_relative is 1, else absolute"}
-    directions = Directions.joined(field.directions for field in scenario.shown_fields)
-    return {
-        "goal_theta": ("direction", directions.theta, DEGREES),
-        "goal_phi": ("direction", directions.phi, DEGREES),
-        "goal_role": ("direction", np.array(roles)),
-        "goal_level": ("direction", decibels(levels), meaning),
-        "goal_relative": ("direction", np.array(is_relative, np.int8), RATIO),
-    }
+_SPHERE_STEP_DEGREES = 3
+# The attributes that say by how much the two solutions differ.
+_ERRORS = ("gain_error_db", "pattern_error", "reflection_error")
+_MEASURE_WORDS = {"realized_gain": "realized", "gain": "without mismatch", "rcs": "bistatic"}
 
 
 def sphere_dataset(antenna: Multiport, waves: ComplexArray, polarization: Polarization = "total") -> "xr.Dataset":
-    """The realized gain all round for one drive, in the middle of the band."""
+    """Return the realized gain or the cross section all round, in mid-band, for the incident `waves` (port, 1)."""
     import xarray as xr
 
-    phi: FloatArray = angles_for(antenna.patterns.harmonics(antenna.middle), 3)[:-1] + 180
+    phi: FloatArray = angles_for(antenna.patterns.harmonics(antenna.middle), _SPHERE_STEP_DEGREES)[:-1] + 180
     theta = phi[phi <= 180]
     directions = Directions.grid(theta, phi)
-    known, gain = antenna.patterns.covers(directions), np.full(len(directions), np.nan)
-    fields = antenna.patterns.fields(antenna.middle, directions[known], waves)[0]
-    unit = unit_of(RCS if antenna.wave else GAIN)
-    gain[known] = gain_of(fields, directions[known], polarization)
+    is_known = antenna.patterns.covers(directions)
+    fields = antenna.patterns.fields(antenna.middle, directions[is_known], waves)[0]
+    gain = np.full(len(directions), np.nan)
+    gain[is_known] = gain_of(fields, directions[is_known], polarization)
+    levels = decibels(gain).reshape(len(theta), -1).astype(np.float32)
     return xr.Dataset(
-        {"sphere": (("theta", "phi"), decibels(gain).reshape(len(theta), -1).astype(np.float32), unit)},
+        {"sphere": (("theta", "phi"), levels, unit_of(RCS if antenna.wave else GAIN))},
         {"theta": ("theta", theta, DEGREES), "phi": ("phi", phi, DEGREES)},
         {"measure": "rcs"} if antenna.wave else {},
     )
 
 
 def matched_sphere(network: Multiport) -> "xr.Dataset":
-    """The same for the first feed or the wave, with all other ports matched."""
-    return sphere_dataset(network, np.eye(len(network.ports), dtype=complex)[:, [network.driven.argmax()]])
+    """Return the pattern all round of the first feed, or under the plane wave, with all other ports matched."""
+    first_source = network.driven.argmax()
+    return sphere_dataset(network, np.eye(len(network.ports), dtype=complex)[:, [first_source]])
 
 
 def _gain_meaning(scenario: Scenario, feed_count: int) -> str:
+    """Say which gain the headline is, like `realized, worst of 2 feeds and 3 frequencies`."""
     counts = {
         "feeds": scenario.excitation.drives(feed_count).shape[1],
         "directions": len(scenario.beam.directions),
         "frequencies": len(scenario.frequencies),
     }
-    measure = {"realized_gain": "realized", "gain": "without mismatch", "rcs": "bistatic"}.get(
-        scenario.measure, scenario.measure
-    )
+    measure = _MEASURE_WORDS.get(scenario.measure, scenario.measure)
     worst = " and ".join(f"{count} {name}" for name, count in counts.items() if count > 1)
     return f"{measure}, worst of {worst}" if worst else measure
 
 
-def _verdict_attributes(verification: Comparison) -> dict[str, Any]:
-    return notes("failures", verification.failures) | present(
-        status=verification.status,
-        source=verification.source,
-        checks=json.dumps([asdict(check) for check in verification.checks], ensure_ascii=False),
-        gain_error_db=verification.gain_error_db,
-        pattern_error=verification.pattern_error,
-        reflection_error=verification.reflection_error,
-        **verification.figures,
+def _variables(scenario: Scenario, comparison: Comparison, before: AsBuilt | None) -> dict[str, Variable]:
+    predicted = comparison.predicted
+    references = reference_powers(scenario, predicted)
+    variables = goal_variables(scenario) | solution_variables("predicted", scenario, predicted, references)
+    if comparison.simulated is not None:
+        variables |= solution_variables("simulated", scenario, comparison.simulated, references)
+    if before:
+        seen = predict(before, drives_for(before.design.excitation), predicted.directions[-2:])
+        variables["before_pattern"] = pattern_variable(scenario, seen, reference_powers(scenario, seen))
+    return variables
+
+
+def _coordinates(network: Multiport, comparison: Comparison) -> dict[str, Any]:
+    drive_names = [f"feed {feed}" if feed else "wave" for feed in network.feeds]
+    if len(drive_names) > 1:
+        drive_names.append("array")
+    return {
+        "frequency": ("frequency", network.frequencies, HERTZ),
+        "driven": network.feeds,
+        "drive": drive_names,
+        "angle": ("angle", comparison.angles, DEGREES),
+        "cut_along": ("cut", [cut.along for cut in comparison.cuts]),
+        "cut_at": ("cut", [cut.fixed for cut in comparison.cuts], DEGREES),
+    }
+
+
+def _verdict_attributes(comparison: Comparison) -> dict[str, Any]:
+    return notes("failures", comparison.failures) | present(
+        status=comparison.status,
+        source=comparison.source,
+        checks=json.dumps([asdict(check) for check in comparison.checks], ensure_ascii=False),
+        gain_error_db=comparison.gain_error_db,
+        pattern_error=comparison.pattern_error,
+        reflection_error=comparison.reflection_error,
+        **comparison.figures,
     )
 
 
-def _convergence(convergence: Convergence) -> dict[str, Any]:
-    figures = {key: float(value) for key, value in worst_figures(convergence.finer).items()}
-    values = {"average_gain": convergence.average_gain, **figures}
-    return {"segments": convergence.segments, **{key: own if np.isfinite(own) else None for key, own in values.items()}}
+def _goal_attributes(scenario: Scenario, mode: str, feed_count: int) -> dict[str, Any]:
+    return present(
+        mode=mode or None,
+        frequencies=json.dumps(scenario.frequencies),
+        polarization=scenario.beam.polarization,
+        measure=scenario.measure,
+        excitation=scenario.excitation.name,
+        gain_meaning=_gain_meaning(scenario, feed_count),
+        vswr_meaning=scenario.excitation.vswr_meaning if feed_count > 1 else "",
+    )
+
+
+def _convergence_json(convergence: Convergence) -> str:
+    """Write the figures with finer segments, with null for any that is not physical."""
+    values = {"average_gain": convergence.average_gain, **worst_figures(convergence.finer)}
+    finite = {key: float(value) if np.isfinite(value) else None for key, value in values.items()}
+    return json.dumps({"segments": convergence.segments, **finite})
 
 
 def _of_one_goal(study: Study, built: AsBuilt, before: AsBuilt | None, finer: Specification) -> "xr.Dataset":
+    """Verify one goal. `before` is the design that this one improves on, and `finer` has closer samples of lobes."""
     import xarray as xr
 
-    verification = verify(built, second_solution_of(study), study.verify.tolerance)
-    scenario, antenna, predicted = built.problem.scenarios[0], built.antenna, verification.predicted
-    polarization, cuts = scenario.beam.polarization, verification.cuts
+    comparison = verify(built, second_solution_of(study), study.verify.tolerance)
+    scenario = built.problem.scenarios[0]
+    network = built.problem.network
+    # The problem of a built design has only one mode, and no name for it.
+    mode = by_goal(finer.scenarios)[scenario.goal][0].mode
 
-    variables, references = _goal_variables(scenario), _references(scenario, predicted)
-    for name, seen in (("predicted", predicted), ("simulated", verification.simulated)):
-        if seen is not None:
-            variables |= _observed(name, seen, scenario, study.reference_impedance, references)
-    if before:
-        drives, cut_directions = drives_for(before.design.excitation), predicted.directions[-2:]
-        seen = Observation.of(before.antenna, drives, cut_directions, all_round=built.looks_all_round)
-        variables["before_pattern"] = _pattern(seen, scenario, _references(scenario, seen))
-    coordinates = {
-        "frequency": ("frequency", antenna.frequencies, HERTZ),
-        "driven": antenna.feeds,
-        "drive": [*(f"feed {feed}" if feed else "wave" for feed in antenna.feeds), "array"][
-            : predicted.drives.shape[1]
-        ],
-        "angle": ("angle", verification.angles, DEGREES),
-        "cut_along": ("cut", [cut.along for cut in cuts]),
-        "cut_at": ("cut", [cut.fixed for cut in cuts], DEGREES),
-    }
-    doubts, mode = design_warnings(built, finer), by_goal(finer.scenarios)[scenario.goal][0].mode
-    attributes, warnings = _verdict_attributes(verification), [*verification.warnings, *goal_warnings(study), *doubts]
+    attributes = _verdict_attributes(comparison) | _goal_attributes(scenario, mode, len(network.feeds))
+    attributes |= figure_attributes(all_figures(built.problem.scenarios))
+    attributes["tolerance_db"] = study.verify.tolerance
+    warnings = [*comparison.warnings, *goal_warnings(study), *design_warnings(built, finer)]
     if searches_sizes(study) and study.verifier and SOLVERS[study.solver_name].is_nec:
         convergence = Convergence.of(hardware_of(study), built)
         warnings += convergence.warnings()
-        attributes |= {"convergence": json.dumps(_convergence(convergence))}
+        attributes["convergence"] = _convergence_json(convergence)
     attributes |= notes("warnings", warnings)
-    attributes |= {
-        **present(mode=mode or None),
-        "frequencies": json.dumps(scenario.frequencies),
-        "polarization": polarization,
-        "measure": scenario.measure,
-        "excitation": scenario.excitation.name,
-        "gain_meaning": _gain_meaning(scenario, len(antenna.feeds)),
-        "vswr_meaning": scenario.excitation.vswr_meaning if len(antenna.feeds) > 1 else "",
-        "tolerance_db": study.verify.tolerance,
-    }
-    sphere = sphere_dataset(antenna, predicted.drives[:, -1:], polarization)
-    sphere["sphere"].values -= decibels(references[antenna.middle, -1])
-    return xr.Dataset(variables, coordinates).merge(sphere).assign_attrs(attributes)
+
+    sphere = sphere_dataset(built.antenna, comparison.predicted.drives[:, -1:], scenario.beam.polarization)
+    sphere["sphere"].values -= decibels(reference_powers(scenario, comparison.predicted)[network.middle, -1])
+    dataset = xr.Dataset(_variables(scenario, comparison, before), _coordinates(network, comparison))
+    return dataset.merge(sphere).assign_attrs(attributes)
 
 
-def _of_all_goals(parts: Mapping[str, "xr.Dataset"], figures: list[Figure]) -> dict[str, Any]:
-    """The attributes of the whole: each figure and each error at its worst, and every check."""
-    own = [part.attrs for part in parts.values()]
-    errors = [
-        Figure(key, key, higher_is_better=False) for key in ("gain_error_db", "pattern_error", "reflection_error")
-    ]
+def _worst_figures_of_goals(goals: list[dict[str, Any]]) -> dict[str, Any]:
+    """Return each re-simulated figure at its worst over the goals' attributes, with the description of them all."""
+    figures = [figure for goal in goals for figure in figures_of_dataset(goal)]
+    # A figure that one of its goals lacks has no known worst value.
+    unread = {figure.key for goal in goals for figure in figures_of_dataset(goal) if figure.key not in goal}
+    complete = [figure for figure in figures if figure.key not in unread]
+    return worst_of(complete, goals) | figure_attributes(figures)
+
+
+def _gain_meaning_of_goals(goals: list[dict[str, Any]]) -> str:
+    if len(goals) == 1:
+        return str(goals[0]["gain_meaning"])
+    with_gain = [goal for goal in goals if set(figures_of_dataset(goal)) & set(STRENGTHS)]
+    measures = dict.fromkeys(goal["gain_meaning"].partition(",")[0] for goal in with_gain)
+    return f"{' or '.join(measures) or 'realized'}, worst of {len(goals)} goals"
+
+
+def _of_all_goals(parts: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
+    """Return the attributes of the whole: each figure and each error at its worst, and every check."""
+    goals = [part.attrs for part in parts.values()]
     checks = [check | {"goal": name} for name, part in parts.items() for check in listed(part.attrs, "checks")]
-    measures = " or ".join(
-        dict.fromkeys(
-            part["gain_meaning"].partition(",")[0]
-            for part in own
-            if GAIN.key in part or RCS.key in part or part["status"] == "not run"
-        )
-    )
-    return {
-        **{key: own[0][key] for key in ("source", "tolerance_db", "vswr_meaning")},
-        **worst_of([*figures, *errors], own),
+    attributes = {key: goals[0][key] for key in ("source", "tolerance_db", "vswr_meaning")}
+    for key in _ERRORS:
+        if errors := [goal[key] for goal in goals if key in goal]:
+            attributes[key] = float(np.max(errors))
+    return attributes | {
+        **_worst_figures_of_goals(goals),
         **notes_of_goals("failures", parts),
         **notes_of_goals("warnings", parts),
-        "status": max((part["status"] for part in own), key=get_args(Status).index),
+        "status": max((goal["status"] for goal in goals), key=get_args(Status).index),
         "checks": json.dumps(checks, ensure_ascii=False),
-        "gain_meaning": f"{measures or 'realized'}, worst of {len(own)} goals"
-        if len(own) > 1
-        else own[0]["gain_meaning"],
+        "gain_meaning": _gain_meaning_of_goals(goals),
     }
 
 
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
-    problem, before = problem_from(study, inputs), design_from_dataset(inputs["design"]).before
-    earlier, finer = goal_by_goal(problem, before) if before else {}, specification_of(study, _FINER_SAMPLING)
+    """Verify the stored design, as its cut list has it, for each of its goals."""
+    problem = problem_from(study, inputs)
+    before = design_from_dataset(inputs["design"]).before
+    earlier = goal_by_goal(problem, before) if before else {}
+    finer = specification_of(study, _FINER_SAMPLING)
     goals = built_from(study, inputs, problem)
     parts = {name: _of_one_goal(study, built, earlier.get(name), finer) for name, built in goals.items()}
     if "" in parts:
         return parts[""]
-    return stacked(parts).assign_attrs(_of_all_goals(parts, all_figures(problem.scenarios)))
+    return stacked(parts).assign_attrs(_of_all_goals(parts))

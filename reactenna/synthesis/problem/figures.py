@@ -201,13 +201,16 @@ def figures_of_dataset(attributes: Mapping[str, Any]) -> list[Figure]:
     return standard_and(json.loads(attributes.get("other_figures", "[]")))
 
 
-def figures_of_summary(summary: Mapping[str, Any]) -> list[Figure]:
-    """Return the figures that have a value in a case's summary, which may be one of a release."""
+def described_in_summary(summary: Mapping[str, Any]) -> list[Figure]:
+    """Return the figures that a case's summary describes. For one of a release, they are all that it may hold."""
     if "figures" in summary:
-        figures = from_descriptions(summary["figures"])
-    else:
-        figures = standard_and(summary.get("other_figures", ()))
-    return [figure for figure in figures if summary.get(figure.key) is not None]
+        return from_descriptions(summary["figures"])
+    return standard_and(summary.get("other_figures", ()))
+
+
+def figures_of_summary(summary: Mapping[str, Any]) -> list[Figure]:
+    """Return the figures that have a value in a case's summary."""
+    return [figure for figure in described_in_summary(summary) if summary.get(figure.key) is not None]
 
 
 def worst_of(figures: Iterable[Figure], goals: Iterable[Mapping[str, float]]) -> dict[str, float]:

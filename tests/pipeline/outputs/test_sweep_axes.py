@@ -1,6 +1,6 @@
-"""Tests of `reactenna.pipeline.outputs.sweep_files`."""
+"""Tests of `reactenna.pipeline.outputs.sweep_axes`."""
 
-from reactenna.pipeline.outputs.sweep_files import axis_values
+from reactenna.pipeline.outputs.sweep_axes import axis_values
 from reactenna.pipeline.store import Store
 from reactenna.pipeline.workflow.opening import _study_of
 from reactenna.pipeline.workflow.splitting import make_plan
