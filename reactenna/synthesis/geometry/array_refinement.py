@@ -6,7 +6,7 @@ import numpy as np
 
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.progress import listening
-from reactenna.synthesis.geometry.empirical import EmpiricalSearch
+from reactenna.synthesis.geometry.array_surrogates import EmpiricalSearch
 from reactenna.synthesis.geometry.vary import Vary
 from reactenna.synthesis.problem.as_built import AsBuilt, reassessed
 from reactenna.synthesis.problem.design import Design

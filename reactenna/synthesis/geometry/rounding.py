@@ -3,9 +3,9 @@
 import numpy as np
 
 from reactenna.basics.arrays import FloatArray
+from reactenna.synthesis.geometry.design_space import SolvedGeometry, Space
 from reactenna.synthesis.geometry.size_variables import round_step
-from reactenna.synthesis.geometry.space import SolvedGeometry, Space
-from reactenna.synthesis.geometry.stepping import best_step, costs_of
+from reactenna.synthesis.geometry.subproblem import best_step, costs_of
 
 _GENERATIONS, _MOST_AT_ONCE, _PARENTS = 10, 120, 6
 _PENALTY = 50.0

@@ -10,8 +10,8 @@ from reactenna.geometry.antenna import Antenna
 from reactenna.geometry.wires.elements import ElementArray
 from reactenna.loads.load import Band
 from reactenna.loads.tolerances import Tolerances
+from reactenna.synthesis.geometry.design_space import Space, powers_in_parts
 from reactenna.synthesis.geometry.size_variables import SizeVariables
-from reactenna.synthesis.geometry.space import Space, powers_in_parts
 from reactenna.synthesis.geometry.vary import Lengths, Moves, Vary
 from reactenna.synthesis.problem.as_built import AsBuilt
 from reactenna.synthesis.problem.scenario import Readings

@@ -9,10 +9,10 @@ import numpy as np
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.progress import keeper, listening
 from reactenna.synthesis.geometry.array_refinement import ArrayVariables
+from reactenna.synthesis.geometry.design_space import Space
 from reactenna.synthesis.geometry.rounding import rounded
-from reactenna.synthesis.geometry.size_search import Record, SizeSearch, Visit
 from reactenna.synthesis.geometry.size_variables import SizeVariables
-from reactenna.synthesis.geometry.space import Space
+from reactenna.synthesis.geometry.trust_region import Record, SizeSearch, Visit
 from reactenna.synthesis.problem.as_built import reassessed
 from reactenna.synthesis.problem.design import Design, FullSolution
 from reactenna.synthesis.problem.figures import Figures

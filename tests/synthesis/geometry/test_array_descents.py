@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reactenna.study.problems import extract, specification_of
-from reactenna.synthesis.geometry.empirical import EmpiricalSearch
+from reactenna.synthesis.geometry.array_surrogates import EmpiricalSearch
 from reactenna.synthesis.optimize import optimize
 from reactenna.synthesis.problem.merit import Sharpness
 from tests.helpers.linear_arrays import QUICK

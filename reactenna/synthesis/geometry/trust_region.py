@@ -16,8 +16,8 @@ from reactenna.basics.errors import SolverError
 from reactenna.basics.forking import forked_map
 from reactenna.basics.progress import announce
 from reactenna.basics.threads import usable_cores
-from reactenna.synthesis.geometry.space import SolvedGeometry, Space
-from reactenna.synthesis.geometry.stepping import Standing, best_step, costs_of
+from reactenna.synthesis.geometry.design_space import SolvedGeometry, Space
+from reactenna.synthesis.geometry.subproblem import Standing, best_step, costs_of
 from reactenna.synthesis.problem.search_record import Budget, StopReason
 
 _FIRST_RADIUS, _WIDEST_RADIUS, _LAST_RADIUS = 0.4, 1.2, 1e-3

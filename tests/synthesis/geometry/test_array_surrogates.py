@@ -1,4 +1,4 @@
-"""Tests of `reactenna.synthesis.geometry.empirical`."""
+"""Tests of `reactenna.synthesis.geometry.array_surrogates`."""
 
 import numpy as np
 import pytest

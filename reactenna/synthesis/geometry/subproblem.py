@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from reactenna.basics.arrays import FloatArray
-from reactenna.synthesis.geometry.space import SolvedGeometry, Space
+from reactenna.synthesis.geometry.design_space import SolvedGeometry, Space
 
 # In radians. SLSQP starts from unit curvature, which is about right in this unit.
 _UNIT = 0.2

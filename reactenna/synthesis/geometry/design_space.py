@@ -10,7 +10,7 @@ from reactenna.geometry.wires.structure import Structure
 from reactenna.network.health import BALANCE_TOLERANCE
 from reactenna.synthesis.geometry.array_descents import WeightVariables
 from reactenna.synthesis.geometry.embedding import Embedding
-from reactenna.synthesis.geometry.linear_surrogate import Outlook, Surrogate
+from reactenna.synthesis.geometry.linear_network import Outlook, Surrogate
 from reactenna.synthesis.geometry.size_variables import SizeVariables
 from reactenna.synthesis.problem.balance import BALANCE
 from reactenna.synthesis.problem.design import Design

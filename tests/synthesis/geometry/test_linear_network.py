@@ -1,4 +1,4 @@
-"""Tests of `reactenna.synthesis.geometry.linear_surrogate`."""
+"""Tests of `reactenna.synthesis.geometry.linear_network`."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import reactenna as ra
 from benchmarks.subjects import problem_of
-from reactenna.synthesis.geometry.space import Space
+from reactenna.synthesis.geometry.design_space import Space
 from tests.support import trio
 
 

@@ -1,4 +1,4 @@
-"""Tests of `reactenna.synthesis.geometry.size_refinement`."""
+"""Tests of `reactenna.synthesis.geometry.refinements`."""
 
 import csv
 import json

@@ -1,4 +1,4 @@
-"""Tests of `reactenna.synthesis.geometry.size_search`."""
+"""Tests of `reactenna.synthesis.geometry.trust_region`."""
 
 import json
 import signal
