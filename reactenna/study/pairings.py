@@ -18,7 +18,6 @@ from reactenna.solvers.registry import SOLVERS
 from reactenna.study.problems import hardware_of, searches_sizes
 from reactenna.study.schema import Study
 from reactenna.synthesis.geometry.move_limits import MoveLimits
-from reactenna.synthesis.geometry.size_refinement import WireSizes
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.problem.excitations import AllFeeds
 from reactenna.synthesis.problem.problem import Specification
@@ -75,8 +74,7 @@ def _check_vary(study: Study, specification: Specification) -> None:
             "this goal is on each embedded pattern, so a fixed taper plays no part. Remove it.", "excitations"
         )
     for refinement in specification.refinements:
-        if isinstance(refinement, WireSizes):
-            refinement.sizes.check_ranges()
+        refinement.check()
 
 
 def check_what_varies(study: Study) -> None:

@@ -6,7 +6,6 @@ import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray
 from reactenna.basics.errors import inside
-from reactenna.geometry.antenna import MovableAntenna
 from reactenna.geometry.board.antenna import Board
 from reactenna.geometry.wires.structure import Structure, as_point
 from reactenna.loads.load_set import LoadSet
@@ -18,9 +17,7 @@ from reactenna.solvers.exports.pattern_set import PatternDrive, embedded_pattern
 from reactenna.solvers.hardware import Hardware
 from reactenna.solvers.registry import SOLVERS
 from reactenna.study.schema import Study
-from reactenna.synthesis.geometry.array_refinement import ArrayVariables
-from reactenna.synthesis.geometry.size_refinement import WireSizes
-from reactenna.synthesis.geometry.size_variables import SizeVariables
+from reactenna.synthesis.geometry.refinements import refinements_for, uses_derivatives
 from reactenna.synthesis.goals.between_feeds import with_limits_between_feeds
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.problem.excitations import AllFeeds, EachFeed, Excitation, Illuminated, SomeFeeds, Steered
@@ -84,24 +81,20 @@ def _scenarios(study: Study, goal: Goal, structure: Structure | None, step: floa
 
 def searches_sizes(study: Study) -> bool:
     """Whether the wires are designed from their derivatives. Else any positions are by Blank and Hutt's method."""
-    vary, size = study.vary, study.antenna.size(study.frequency)
-    if vary.has_sizes or vary.positions is None:
-        return vary.has_sizes
-    if study.matching or study.illumination or study.mode_count > 1:
-        return True
-    is_small = size.segments * len(vary.positions.axis) <= _MOST_SEGMENTS_TO_MOVE
-    return is_small and SOLVERS[study.solver_name].is_nec and vary.positions.version == 2 and not vary.has_excitations
+    is_nec = SOLVERS[study.solver_name].is_nec
+    return uses_derivatives(study.vary, study.antenna, study.band, is_nec=is_nec, is_bare=_is_bare(study))
+
+
+def _is_bare(study: Study) -> bool:
+    """Return whether the problem's ports are the antenna's, with no matching network, plane wave or modes."""
+    return not (study.matching or study.illumination or study.mode_count > 1)
 
 
 def _refinements(study: Study, loads: LoadSet) -> tuple[Refinement, ...]:
     """In the order in which they are made: stubs are cut for the final positions, and the yield is that of both."""
-    refinements: list[Refinement] = []
-    if searches_sizes(study):
-        with inside("vary"):
-            refinements.append(WireSizes(SizeVariables(study.vary, study.antenna, study.band)))
-    elif study.vary.has_excitations or study.vary.positions:
-        places = study.antenna.places() if isinstance(study.antenna, MovableAntenna) else np.zeros((0, 3))
-        refinements.append(ArrayVariables(study.vary, places))
+    is_nec = SOLVERS[study.solver_name].is_nec
+    with inside("vary"):
+        refinements = [*refinements_for(study.vary, study.antenna, study.band, is_nec=is_nec, is_bare=_is_bare(study))]
     if loads.of_wire.any():
         refinements.append(PrintedLines() if isinstance(study.antenna, Board) else WireStubs())
     if study.tolerances and study.tolerances.optimize:

@@ -1,207 +1,196 @@
-"""Blank and Hutt's empirical optimization: search a surrogate, solve the antenna there, and repeat.
+"""The two surrogates of Blank and Hutt's empirical optimization, for the positions of an array's elements.
 
-A trust region guards every step. Only a design that the real solver finds better is ever adopted.
+They need no derivatives, and they hold far from their full solution. So they are first searched far and wide, and
+only their best valleys get full solutions. With no element that moves, version 1 is exact, and serves for the weights.
 """
 
-from dataclasses import dataclass, replace
-from time import perf_counter
+from dataclasses import replace
+from functools import partial
+from typing import ClassVar, Self
 
 import numpy as np
 
-from reactenna.basics.arrays import ComplexArray, FloatArray
-from reactenna.basics.errors import Unbuildable
+from reactenna.basics.arrays import FloatArray
 from reactenna.basics.progress import announce, listening
 from reactenna.network.multiport import Multiport
-from reactenna.synthesis.geometry.array_descents import ArrayDescents, WeightVariables
-from reactenna.synthesis.geometry.blank_hutt import AdmittanceModel, FrozenPatterns, SurrogateInputs
+from reactenna.synthesis.geometry.array_descents import ArrayDescents
+from reactenna.synthesis.geometry.blank_hutt import FrozenPatterns, MovingArray, MutualImpedances
+from reactenna.synthesis.geometry.design_space import DesignSpace
 from reactenna.synthesis.geometry.evolution import Evolution
-from reactenna.synthesis.geometry.move_limits import MoveLimits
+from reactenna.synthesis.geometry.settings import SearchSettings
+from reactenna.synthesis.geometry.surrogate import LocalModel, MeritValue, Proposal, Surrogate
 from reactenna.synthesis.geometry.thinning import thinned
-from reactenna.synthesis.geometry.vary import Vary
-from reactenna.synthesis.problem.design import Design, FullSolution
-from reactenna.synthesis.problem.excitations import AllFeeds, with_strongest_at_zero_phase
+from reactenna.synthesis.geometry.trust_region import Iterate, TrustRegionSearch
+from reactenna.synthesis.geometry.weights import ComplexWeights
 from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.requirements import Lower
-from reactenna.synthesis.problem.search_record import Budget, History
-from reactenna.synthesis.search.descents import Tally
+from reactenna.synthesis.problem.search_record import StopReason
+from reactenna.synthesis.search.descents import CONTINUATION
 
-_FIRST_RADIUS, _LAST_RADIUS = 0.3, 2e-3
-_SOLUTIONS_PER_VALLEY, _VALLEYS = 15, 3
-_WORTH_A_SOLUTION = 1e-3
-# A surrogate that costs more than this to evaluate gets fewer starts.
-_CHEAP_WORK, _STARTS = 3e4, (120, 800)
-# With many directions the norm's own curvature rules, and the rest of the Hessian is not worth its cost.
-_MOST_DIRECTIONS_FOR_FULL_HESSIAN = 150
+# An evolution makes at least so many starts, however costly they are.
+_FEWEST_STARTS = 8
+# The share of the progress that the evolution stands for. The descents have the rest.
+_EVOLUTION_SHARE = 0.5
 
 
-@dataclass(frozen=True)
-class _Point:
-    """A design on a full solution. Lower scores are better."""
-
-    variables: FloatArray
-    surrogate: FrozenPatterns
-    score: float
+def has_only_lobes(problem: Problem) -> bool:
+    """Return whether every aim is to lower a power, as that of a `sidelobes` goal is."""
+    return all(isinstance(aim, Lower) for scenario in problem.scenarios for aim in scenario.aims)
 
 
-class EmpiricalSearch:
-    """Improves on a `start` whose elements are at `places`, by what `vary` allows and by the loads."""
+class ArrayModel(LocalModel):
+    """One of Blank and Hutt's models around one full solution.
 
-    def __init__(self, problem: Problem, vary: Vary, start: Design, places: FloatArray, budget: Budget) -> None:
-        self.problem, self.budget = problem, budget
-        self.move_limits = MoveLimits(vary.positions, places, problem.loads.band.wavelength)
-        self.couples = bool(vary.positions and vary.positions.version == 2)
-        network = self.solve(places) if self.couples and len(places) > len(problem.network.ports) else problem.network
-        self.inputs = SurrogateInputs.of(self.move_limits, problem.searched_scenarios, network)
-        self.loaded, self.weights = np.isin(network.ports, problem.loads.ports), None
-        if together := [scenario for scenario in problem.scenarios if isinstance(scenario.excitation, AllFeeds)]:
-            feeds, beam = (network.feeds - 1).tolist(), together[0].centre.basis()[0][0]
-            self.weights = WeightVariables.of(vary.excitations.kind, start.excitation, self.move_limits, feeds, beam)
-        angles = problem.variables.angles_at(start.reflection, start.settings) if len(start.ports) else np.zeros(0)
-        variables = np.concatenate(
-            [np.zeros(self.move_limits.size), self.weights.first if self.weights else [], angles]
-        )
-        self.solutions: list[FullSolution] = []
-        self._tallies: list[Tally] = []
-        self.history, self.began = History(), perf_counter()
-        self.best = _Point(variables, self.surrogate(network, variables), np.inf)
-        self.adopt(self.best.surrogate, variables)
+    Its descents sharpen their own penalty until the limits are exact. So its merit is the goal's final score, in which
+    the limits come first, and it has no use for the search's penalty.
+    """
 
-    def solve(self, places: FloatArray) -> Multiport:
-        assert self.problem.wires is not None
+    def __init__(self, prediction: FrozenPatterns, space: DesignSpace, *, full_hessian: bool) -> None:
+        self.prediction = prediction
+        self.space = space
+        self.full_hessian = full_hessian
+        self.centre = prediction.moves
+        self._in_place = self.descents(0)
+        self.goal = self._in_place.merit
+        self.work = prediction.patterns.size + prediction.network.s.size
+
+    def descents(self, trust_radius: float) -> ArrayDescents:
+        """Return Newton descents on this model, whose moves stay within this radius of its centre."""
+        return ArrayDescents(self.prediction, self.space, trust_radius, full_hessian=self.full_hessian)
+
+    def powers(self, points: FloatArray) -> FloatArray:
+        return self._in_place.powers(points)
+
+    def _best_of(self, points: FloatArray, evaluations: int) -> Proposal:
+        scores = self.goal.score(self.powers(points))
+        return Proposal(points[scores.argmin()], MeritValue(float(scores.min())), evaluations)
+
+    def minimize(self, start: FloatArray, radius: float, penalty: float, hessian: FloatArray | None = None) -> Proposal:
+        descents = self.descents(radius)
+        found = descents.finish(start[None], CONTINUATION.warm_start_stage)
+        return self._best_of(found[None], descents.evaluations)
+
+    def retune(self, point: FloatArray, penalty: float, *, is_start: bool = False) -> Proposal:
+        moving = self.space.sizes.count
+        if len(point) == moving:
+            return self._best_of(point[None], 0)
+        descents = self.descents(0)
+        tuned = descents.finish(point[None], 0 if is_start else CONTINUATION.warm_start_stage)
+        # Only a penalty has held the elements, so they are put back exactly.
+        tuned = np.append(point[:moving], tuned[moving:])
+        return self._best_of(np.array([point, tuned]), descents.evaluations)
+
+    def learnt_from(self, other: Self) -> Self:
+        return type(self)(self.prediction.learnt_from(other.prediction), self.space, full_hessian=self.full_hessian)
+
+
+class FrozenPatternSurrogate(Surrogate):
+    """Blank and Hutt's version 1, which freezes the embedded patterns and moves each with its element."""
+
+    prediction: ClassVar[type[FrozenPatterns]] = FrozenPatterns
+    # Whether a passive element needs a port, so that its current is known.
+    needs_every_current: ClassVar[bool] = False
+
+    def __init__(self, space: DesignSpace, settings: SearchSettings) -> None:
+        super().__init__(space, settings)
+        directions = sum(len(scenario.directions) for scenario in space.problem.scenarios)
+        self._has_few_directions = directions <= settings.max_directions_for_full_hessian
+        geometry = space.geometry(space.start)
+        network = self._network(geometry)
+        self._array = MovingArray.of(space.sizes.move_limits, space.problem.searched_scenarios, network)
+        self._start = self._model(self._array, network, geometry)
+
+    def _network(self, geometry: FloatArray) -> Multiport:
+        """Return the full solution of a geometry. That of the study's own is at hand, unless it lacks ports."""
+        problem = self.space.problem
+        lacks_ports = self.needs_every_current and len(self.space.sizes.move_limits.start) > len(problem.network.ports)
+        if not geometry.any() and not lacks_ports:
+            return problem.network
+        assert problem.wires is not None
+        places = self.space.sizes.shape(geometry).places
         with listening(None):
-            return self.problem.wires.network(places, port_on_every_wire=self.couples)
+            return problem.wires.network(places, port_on_every_wire=lacks_ports)
 
-    def surrogate(self, network: Multiport, variables: FloatArray) -> FrozenPatterns:
-        return (AdmittanceModel if self.couples else FrozenPatterns)(
-            self.inputs, network, variables[: self.move_limits.size]
-        )
+    def _model(self, array: MovingArray, network: Multiport, geometry: FloatArray) -> ArrayModel:
+        prediction = self.prediction(array, network, geometry)
+        return ArrayModel(prediction, self.space, full_hessian=self._has_few_directions)
 
-    def descents(self, surrogate: FrozenPatterns, trust_radius: float) -> ArrayDescents:
-        is_full = sum(len(part.directions) for part in self.problem.scenarios) <= _MOST_DIRECTIONS_FOR_FULL_HESSIAN
-        descents = ArrayDescents(
-            surrogate, self.weights, self.problem.variables, self.loaded, trust_radius, full_hessian=is_full
-        )
-        self._tallies.append(descents.tally)
-        return descents
+    def solve(self, geometry: FloatArray) -> ArrayModel:
+        if np.array_equal(geometry, self._start.centre):
+            return self._start
+        return self._model(self._array, self._network(geometry), geometry)
 
-    @property
-    def evaluations(self) -> int:
-        """Of the surrogates."""
-        return sum(tally.evaluations for tally in self._tallies)
-
-    def out_of_time(self) -> bool:
-        return bool(self.budget.seconds and perf_counter() - self.began > self.budget.seconds)
-
-    def adopt(self, surrogate: FrozenPatterns, variables: FloatArray) -> _Point:
-        """Retune excitations and loads on a full solution, and keep the design if it is the best yet."""
-        descents, moving = self.descents(surrogate, 0), self.move_limits.size
-        options = [variables]
-        if descents.size > moving:
-            options.append(
-                np.append(variables[:moving], descents.finish(variables[None], 2 if self.solutions else 0)[moving:])
-            )
-        powers = descents.powers(np.array(options))
-        scores = descents.merit.score(powers)
-        point, powers = _Point(options[scores.argmin()], surrogate, float(scores.min())), powers[[scores.argmin()]]
-        figures = descents.merit.figures(powers)
-        self.solutions.append(
-            FullSolution(self.move_limits.places(variables[:moving]), figures, point.score < self.best.score)
-        )
-        if point.score < self.best.score:
-            self.best = point
-            self.history.record(self.evaluations, descents.merit, powers)
-        return point
-
-    def visit(self, variables: FloatArray) -> _Point | None:
-        moves = variables[: self.move_limits.size]
-        if not self.move_limits.allows(moves):
-            return None
-        try:
-            return self.adopt(self.surrogate(self.solve(self.move_limits.places(moves)), variables), variables)
-        except Unbuildable:
-            return None
-
-    def descend(self, point: _Point, progress: float) -> None:
-        """Follow one valley, with a full solution at each step."""
-        trust_radius, moving = _FIRST_RADIUS, self.move_limits.size
-        for step in range(round(_SOLUTIONS_PER_VALLEY * max(self.budget.effort, 1))):
-            announce(progress + step / (2 * _VALLEYS * _SOLUTIONS_PER_VALLEY), f"{len(self.solutions)} solutions")
-            descents = self.descents(point.surrogate, trust_radius)
-            proposal = descents.finish(point.variables[None], 2)
-            promise = point.score - float(descents.merit.score(descents.powers(proposal[None]))[0])
-            hopeless = step >= 3 and point.score - 8 * promise > self.best.score
-            if promise < _WORTH_A_SOLUTION or trust_radius < _LAST_RADIUS or hopeless or self.out_of_time():
-                return
-            trial, length = self.visit(proposal), np.abs(proposal - point.variables)[:moving].max()
-            kept = -1 if trial is None else (point.score - trial.score) / promise
-            trust_radius = (
-                min(2 * trust_radius, 1.5)
-                if kept > 0.7
-                else trust_radius
-                if kept > 0.25
-                else min(trust_radius, length) / 2
-            )
-            if trial is not None and kept > 0:
-                trial.surrogate.learn(point.surrogate)
-                point = trial
-            elif trial is not None:
-                point.surrogate.learn(trial.surrogate)
-
-    def _rough_surrogate(self) -> FrozenPatterns:
-        best, limits = self.best.surrogate, self.move_limits
-        if (
-            not limits.size
-            or sum(len(part.directions) for part in self.problem.scenarios) <= _MOST_DIRECTIONS_FOR_FULL_HESSIAN
-        ):
-            return best
-        places = limits.wavenumber * best.relative.max() * limits.start
-        scenarios = tuple(thinned(scenario, places) for scenario in self.inputs.scenarios)
-        return type(best)(replace(self.inputs, scenarios=scenarios), best.multiport, best.moves)
-
-    def valleys(self) -> FloatArray:
-        """The best distinct optima of the surrogate, wherever they lie."""
-        descents = self.descents(self._rough_surrogate(), np.inf)
-        # Each element can jump to several places between each two others.
-        most = np.clip(3 * self.move_limits.size**2, *_STARTS)
-        total = self.budget.effort * max(most * min(_CHEAP_WORK / descents.work, 1) ** 1.5, 8)
-        evolution = Evolution(descents, self.budget, self.began, float(total))
-        elite, values = evolution.run(self.best.variables)
-        descents = self.descents(self.best.surrogate, np.inf)
-        points = descents.narrow_down(elite[values < values[0] + 0.5][: 4 * _VALLEYS], 3, 3)[0]
-        return np.array([descents.finish(point[None], 3) for point in points[:_VALLEYS]])
+    def explore(self, search: TrustRegionSearch, start: Iterate) -> StopReason:
+        """Search the model of the start far and wide, and then descend from its best valleys."""
+        if self._is_convex:
+            return "converged"
+        if search.reason_to_stop:
+            return "effort"
+        settings = self.settings
+        if not self.space.sizes.count:
+            for point in self._valleys(search, start.point):
+                search.visit(point, settings.initial_penalty)
+            return "effort"
+        for number, point in enumerate(self._valleys(search, start.point)):
+            first = None if search.reason_to_stop else search.try_visit(point, settings.initial_penalty)
+            if first is not None:
+                self._descend(search, first, number)
+        if search.log.best.rank > start.merit.objective - settings.min_valley_gain:
+            self._descend(search, start, settings.valleys)
+        return "effort"
 
     @property
     def _is_convex(self) -> bool:
-        """Lobes over one fixed beam are convex in complex weights, so that the first descent finds the optimum."""
-        layout, aims = self.best.surrogate.layout, [aim for part in self.problem.scenarios for aim in part.aims]
-        has_one_beam = len(self.problem.scenarios) * layout.components * layout.frequency_count == 1
-        only_weights = self.weights is not None and self.weights.kind == "complex" and not self.loaded.any()
-        return only_weights and has_one_beam and all(isinstance(aim, Lower) for aim in aims)
+        """Whether the first retuning finds the optimum. Lobes under one fixed beam are convex in complex weights."""
+        problem = self.space.problem
+        layout = self._start.prediction.layout
+        has_one_beam = len(problem.scenarios) * layout.components * layout.frequency_count == 1
+        has_only_weights = not self.space.sizes.count and not problem.loads.ports
+        is_linear = isinstance(self.space.weights, ComplexWeights)
+        return has_only_weights and is_linear and has_one_beam and has_only_lobes(problem)
 
-    def run(self) -> tuple[FloatArray, ComplexArray | None, FloatArray]:
-        """The best design's places, its weights if the feeds are driven together, and its loads' values."""
-        start = self.best
-        if self.move_limits.size:
-            for index, variables in enumerate(self.valleys()):
-                if not self.out_of_time() and (point := self.visit(variables)):
-                    self.descend(point, 0.5 + index / (2 * _VALLEYS))
-            if self.best.score > start.score - 0.1:
-                self.descend(start, 0.9)
-        elif not self._is_convex:
-            for variables in self.valleys():
-                self.adopt(start.surrogate, variables)
-        self.history.stopped(
-            "time_limit"
-            if self.out_of_time()
-            else "converged"
-            if self._is_convex and not self.move_limits.size
-            else "effort"
-        )
-        self.history.record(
-            self.evaluations,
-            (last := self.descents(self.best.surrogate, 0)).merit,
-            last.powers(self.best.variables[None]),
-        )
-        moves, variables, angles = self.descents(self.best.surrogate, 0).parts(self.best.variables)
-        weights = with_strongest_at_zero_phase(self.weights.waves(moves, variables)) if self.weights else None
-        return self.move_limits.places(moves), weights, self.problem.variables.values(angles)
+    def _descend(self, search: TrustRegionSearch, first: Iterate, number: int) -> None:
+        """Follow the valley with this number, as long as it may beat the best design so far."""
+        steps = round(self.settings.solutions_per_valley * max(search.budget.effort, 1))
+        on_step = partial(self._announce, search, number, steps)
+        search.descend(first, to_beat=search.log.best.rank, max_steps=steps, on_step=on_step)
+
+    def _announce(self, search: TrustRegionSearch, number: int, steps: int, step: int) -> None:
+        share_of_descents = (number + step / steps) / (self.settings.valleys + 1)
+        announce(_EVOLUTION_SHARE + (1 - _EVOLUTION_SHARE) * share_of_descents, f"{search.log.solutions} solutions")
+
+    def _rough_model(self) -> ArrayModel:
+        """Return the model of the start, with only as many directions as tell one valley from another."""
+        limits = self.space.sizes.move_limits
+        if not limits.size or self._has_few_directions:
+            return self._start
+        prediction = self._start.prediction
+        places = limits.wavenumber * prediction.wavenumbers.max() * limits.start
+        scenarios = tuple(thinned(scenario, places) for scenario in self._array.scenarios)
+        return self._model(replace(self._array, scenarios=scenarios), prediction.network, prediction.moves)
+
+    def _valleys(self, search: TrustRegionSearch, start: FloatArray) -> list[FloatArray]:
+        """Return the best distinct optima of the model of the start, wherever they lie."""
+        settings = self.settings
+        rough = self._rough_model().descents(np.inf)
+        # Each element can jump to several places between each two others.
+        starts = float(np.clip(3 * self.space.sizes.count**2, settings.min_starts, settings.max_starts))
+        starts *= min(settings.cheap_work / rough.work, 1) ** 1.5
+        starts = search.budget.effort * max(starts, _FEWEST_STARTS)
+        elite = Evolution(rough, settings, search.budget, search.began, starts).run(start)
+
+        fine = self._start.descents(np.inf)
+        stage = CONTINUATION.ranking_stage
+        # The full set of directions may reorder the valleys, so four times as many as needed are tried on it.
+        promising = elite.points[elite.merits < elite.merits[0] + settings.max_valley_gap][: 4 * settings.valleys]
+        points, _, _ = fine.narrow_down(promising, stage, stage)
+        valleys = [fine.finish(point[None], stage) for point in points[: settings.valleys]]
+        search.log.evaluations += rough.evaluations + fine.evaluations
+        return valleys
+
+
+class CouplingSurrogate(FrozenPatternSurrogate):
+    """Blank and Hutt's version 2, which models the coupling between all elements, and so can move passive ones."""
+
+    prediction = MutualImpedances
+    needs_every_current = True

@@ -1,152 +1,107 @@
-"""All that a search of the sizes varies. A *point* is the sizes, the weights' variables, and the loads' angles."""
+"""All that a search of the geometry varies, as one vector."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from reactenna.basics.arrays import ComplexArray, FloatArray
-from reactenna.geometry.wires.structure import Structure
-from reactenna.network.health import BALANCE_TOLERANCE
-from reactenna.synthesis.geometry.array_descents import WeightVariables
-from reactenna.synthesis.geometry.embedding import Embedding
-from reactenna.synthesis.geometry.linear_network import Outlook, Surrogate
+from reactenna.basics.arrays import BoolArray, ComplexArray, FloatArray
 from reactenna.synthesis.geometry.size_variables import SizeVariables
-from reactenna.synthesis.problem.balance import BALANCE
+from reactenna.synthesis.geometry.weights import WEIGHT_VARIABLES, WeightVariables, has_weights
 from reactenna.synthesis.problem.design import Design
-from reactenna.synthesis.problem.excitations import AllFeeds, with_strongest_at_zero_phase
-from reactenna.synthesis.problem.probes import Accepted, Probe, Radiated
+from reactenna.synthesis.problem.excitations import with_strongest_at_zero_phase
 from reactenna.synthesis.problem.problem import Problem
-from reactenna.synthesis.problem.requirements import AtMost
-from reactenna.synthesis.problem.scenario import Scenario
-from reactenna.synthesis.problem.wires import Linearizer
 from reactenna.synthesis.variables.loads import LoadSettings
 from reactenna.synthesis.variables.weights import Weights
 
-_STEP = 1e-6
-_NUMBERS_AT_ONCE = 500_000
 
+class DesignSpace:
+    """The designs near one `design` of a problem.
 
-@dataclass(frozen=True)
-class SolvedGeometry:
-    """A surrogate, with the derivatives of the structure's `wire_sizes` at its centre.
+    A *point* is the geometry, which is the variables of the `sizes`; then the variables of the weights, which are
+    measured from the design's own; and then the angles of the loads. `weight_kind` is the `kind` of `vary.excitations`.
 
-    Where its slopes are not exact, `correction` is what has been added to them.
+    Attributes:
+        start: The point of the design itself.
+        weight_part, load_part: Where a point has the variables of the weights, and those of the loads.
     """
 
-    surrogate: Surrogate
-    wire_slopes: FloatArray
-    correction: ComplexArray | float = 0.0
+    def __init__(self, problem: Problem, sizes: SizeVariables, design: Design, weight_kind: str = "fixed") -> None:
+        self.problem = problem
+        self.sizes = sizes
+        self.design = design
+        self.weight_kind = weight_kind
+        geometry = sizes.of_design(design)
+        self.weights = self._weight_variables(geometry[: sizes.move_limits.size])
+        self.weight_part = slice(sizes.count, sizes.count + len(self.weights.initial))
+        self.load_part = slice(self.weight_part.stop, None)
+        self.start = np.concatenate([geometry, self.weights.initial, self._load_angles()])
 
+    def _weight_variables(self, moves: FloatArray) -> WeightVariables:
+        """Return the weights as variables. They hold the beam of the first goal that drives the feeds together."""
+        waves = self.design.excitation / np.sqrt(np.mean(np.abs(self.design.excitation) ** 2))
+        weighted = [scenario for scenario in self.problem.scenarios if has_weights(scenario.excitation)]
+        steering = np.zeros((len(moves), len(waves)))
+        if len(moves) and weighted and weighted[0].far_fields:
+            toward_beam = weighted[0].centre.basis()[0][0]
+            fed_elements = self.problem.network.feeds - 1
+            steering = self.sizes.move_limits.unit_shifts[:, fed_elements] @ toward_beam
+        return WEIGHT_VARIABLES[self.weight_kind](waves, steering, moves)
 
-def _scenarios(problem: Problem) -> tuple[Scenario, ...]:
-    """A surrogate knows what the antenna radiates, but not what it loses. So it guards only against a surplus."""
-    guard = AtMost("power balance", Probe(Radiated(), Accepted()), BALANCE, 1 + 0.8 * BALANCE_TOLERANCE)
-    if not problem.keeps_balance:
-        return problem.scenarios
-    return tuple(replace(part, requirements=(*part.requirements, replace(guard))) for part in problem.scenarios)
+    def _load_angles(self) -> FloatArray:
+        """Return the angles of the design's loads, which may have been designed for other frequencies."""
+        if not len(self.design.ports):
+            return np.zeros(0)
+        return self.problem.variables.angles_at(self.design.reflection, self.design.settings_of(self.problem.loads))
 
-
-class Space:
-    """The weights' variables are measured from those of the `design`, and any stubs are the design's."""
-
-    def __init__(
-        self, problem: Problem, sizes: SizeVariables, design: Design, linearizer: Linearizer | None = None
-    ) -> None:
-        assert problem.wires is not None
-        wires, self.problem, self.sizes, self.weights = problem.wires, problem, sizes, None
-        self.first_sizes = sizes.of_design(design)
-
-        def with_stubs(variables: FloatArray) -> Structure:
-            places, own = sizes.shape(variables)
-            return wires.sized(own).wires(places, design.stubs)
-
-        self.linearizer = linearizer or wires.linearizer(with_stubs, self.first_sizes, is_linear=sizes.is_linear)
-        network, frequencies = problem.network, np.array(sizes.frequencies)
-        embedding = Embedding.of(wires.around, wires.wires(), frequencies, network.reference_impedance)
-        self.outlook = Outlook.of(_scenarios(problem), embedding, network)
-        if together := [scenario for scenario in problem.scenarios if isinstance(scenario.excitation, AllFeeds)]:
-            feeds, beam = (network.feeds - 1).tolist(), together[0].centre.basis()[0][0] * bool(together[0].far_fields)
-            self.weights = WeightVariables.of(sizes.vary.excitations.kind, design.excitation, sizes.moves, feeds, beam)
-        self.fed = sizes.count + (len(self.weights.first) if self.weights else 0)
-
-    def point_of(self, design: Design) -> FloatArray:
-        """Of the design that the space was made with."""
-        angles = (
-            self.problem.variables.angles_at(design.reflection, design.settings) if len(design.ports) else np.zeros(0)
-        )
-        return np.concatenate([self.first_sizes, self.weights.first if self.weights else [], angles])
+    def with_loads_of(self, problem: Problem, design: Design) -> "DesignSpace":
+        """Return the space of the same sizes and weights around another design, whose problem may have other loads."""
+        return DesignSpace(problem, self.sizes, design, self.weight_kind)
 
     @cached_property
-    def is_tuned(self) -> FloatArray:
-        """1 for each variable that a descent can change."""
-        chosen = getattr(self.problem.variables, "steps", np.zeros(len(self.problem.loads.ports), dtype=bool))
-        return np.append(np.ones(self.fed), ~chosen)
+    def is_continuous(self) -> BoolArray:
+        """Whether a descent can change each variable. It cannot change a load that has separate choices."""
+        loads = self.problem.loads
+        has_choices = np.array([kind.choices(loads.band) is not None for kind in loads.kinds], dtype=bool)
+        return np.append(np.ones(self.load_part.start, dtype=bool), ~has_choices)
 
-    def solve(self, sizes: FloatArray, after: SolvedGeometry | None = None) -> SolvedGeometry:
-        """Slopes that are not exact learn from the solution before, by Broyden's update."""
-        found, wire_slopes = self.linearizer.at(sizes, self.outlook.directions)
-        solved = SolvedGeometry(Surrogate(self.outlook, found, sizes), wire_slopes)
-        return solved if found.is_exact or after is None else self.learnt(solved, after)
-
-    def learnt(self, solved: SolvedGeometry, after: SolvedGeometry) -> SolvedGeometry:
-        sizes, wire_slopes = solved.surrogate.centre, solved.wire_slopes
-        found = replace(solved.surrogate.found, slopes=solved.surrogate.found.slopes - solved.correction)
-        step, before = sizes - after.surrogate.centre, after.surrogate.found
-        surprise = (
-            found.values - before.values - np.tensordot(step, found.slopes + after.correction + before.slopes, 1) / 2
-        )
-        correction = after.correction + np.multiply.outer(step / (step @ step + 1e-12), surprise) * (step @ step < 1)
-        return SolvedGeometry(
-            Surrogate(self.outlook, replace(found, slopes=found.slopes + correction), sizes), wire_slopes, correction
-        )
+    def geometry(self, points: FloatArray) -> FloatArray:
+        """Return the part of points (..., variable) whose change needs a new full solution."""
+        return points[..., : self.sizes.count]
 
     def waves(self, points: FloatArray) -> ComplexArray:
-        assert self.weights is not None
-        moving = self.sizes.moves.size
-        return self.weights.waves(
-            (points[..., : self.sizes.count] - self.first_sizes)[..., :moving], points[..., self.sizes.count : self.fed]
-        )
+        """Return the waves into the feeds where they are driven together, (..., feed), of unit total power."""
+        return self.weights.waves(points[..., : self.sizes.move_limits.size], points[..., self.weight_part])
 
-    def drives(self, surrogate: Surrogate, points: FloatArray) -> ComplexArray:
-        layout = surrogate.merit.layout
-        drives = np.tile(layout.drives, (len(points), 1, 1))
-        for excitation, columns in layout.columns.items():
-            if isinstance(excitation, AllFeeds):
-                drives[:, :, columns] = self.waves(points)[..., None]
-        return drives
-
-    def powers(self, surrogate: Surrogate, points: FloatArray) -> FloatArray:
-        reflection, drives = self.problem.variables.reflection(points[:, self.fed :]), self.drives(surrogate, points)
-        return powers_in_parts(surrogate, points[:, : self.sizes.count], reflection, drives)
-
-    def constraints(self, surrogate: Surrogate, point: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """`Merit.as_constraints` of one point."""
-        reflection, rates, _ = self.problem.variables.derivatives(point[self.fed :][None])
-        drives = np.zeros((1 + self.fed, *surrogate.merit.layout.drives.shape), dtype=complex)
-        drives[0] = self.drives(surrogate, point[None])[0]
-        if self.weights:
-            steps = _STEP * np.eye(self.fed, len(point))
-            drives[1:] = (self.drives(surrogate, point + steps) - self.drives(surrogate, point - steps)) / (2 * _STEP)
-        powers, slopes = surrogate.with_slopes(point[: self.sizes.count], reflection[0], rates[0], drives)
-        slopes[..., self.fed :] = self.problem.loads.by_leaders(slopes[..., self.fed :])
-        values, gradients = surrogate.merit.as_constraints(powers, slopes)
-        return values[0], gradients[0]
+    def shaken(self, point: FloatArray, generator: np.random.Generator, strength: float) -> FloatArray:
+        """Return a random neighbour of the point, within the sizes' ranges. A `strength` of 1 is about a radian."""
+        sizes = self.sizes
+        noise = generator.normal(size=len(point))
+        # Either all variables change, or a few.
+        noise *= generator.random(len(point)) < generator.choice([0.3, 1])
+        noise[: sizes.count] *= sizes.typical_changes
+        shaken = point + strength * noise
+        moves = slice(sizes.move_limits.size)
+        if sizes.move_limits.size:
+            if generator.random() < 0.5:
+                shaken[moves] = sizes.move_limits.jumped(point[None, moves], generator)[0]
+            shaken[moves] = sizes.move_limits.nearest_allowed(sizes.move_limits.in_order(shaken[moves]))
+        shaken[: sizes.count] = np.clip(shaken[: sizes.count], sizes.low, sizes.high)
+        # A load is drawn afresh, or is left as it is.
+        angles = point[self.load_part]
+        fresh = self.problem.variables.random(generator, (1, len(angles)))[0]
+        shaken[self.load_part] = np.where(generator.random(len(angles)) < strength / 2, fresh, angles)
+        return shaken
 
     def built_into(self, design: Design, point: FloatArray) -> Design:
-        """The design with the point's sizes, weights and loads, but with its own figures."""
+        """Return the design with the point's sizes, weights and loads. Its figures are not worked out anew."""
         variables = self.problem.variables
-        reflection, values = variables.reflection(point[self.fed :]), variables.values(point[self.fed :])
-        weights = with_strongest_at_zero_phase(self.waves(point)) if self.weights else design.excitation
-        built = self.sizes.built_into(design, point[: self.sizes.count]).with_variables(Weights(weights))
-        if (settings := variables.settings_of(values)) is not None:
+        angles = point[self.load_part]
+        weights = Weights(with_strongest_at_zero_phase(self.waves(point)))
+        built = self.sizes.built_into(design, self.geometry(point)).with_variables(weights)
+        settings = variables.settings_of(variables.values(angles))
+        if settings is not None:
             return built.with_settings(self.problem.loads, settings)
+        # Ideal reactances have no settings, and just one frequency.
+        reflection = variables.reflection(angles)
         return replace(built.without(LoadSettings), band_reflection=reflection, reflection=reflection[0])
-
-
-def powers_in_parts(
-    surrogate: Surrogate, sizes: FloatArray, reflection: ComplexArray, drives: ComplexArray
-) -> FloatArray:
-    size = max(_NUMBERS_AT_ONCE // surrogate.work, 1)
-    parts = (slice(first, first + size) for first in range(0, len(sizes), size))
-    return np.concatenate([surrogate.powers(sizes[own], reflection[own], drives[own]) for own in parts])

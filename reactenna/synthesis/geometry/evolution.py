@@ -1,4 +1,4 @@
-"""The search of a surrogate far and wide: descents from the best designs so far, shaken and crossed.
+"""The search of an array's model far and wide: descents from the best designs so far, shaken and crossed.
 
 A sparse array has many deep valleys, and a population seldom leaves the first that it finds. So it keeps one design of
 each valley, and spends little on a child that falls back into a known one. A better valley is mostly one element's jump
@@ -17,30 +17,42 @@ from reactenna.basics.forking import forked_map
 from reactenna.basics.progress import announce
 from reactenna.basics.threads import usable_cores
 from reactenna.synthesis.geometry.array_descents import ArrayDescents
+from reactenna.synthesis.geometry.settings import SearchSettings
 from reactenna.synthesis.problem.merit import Sharpness
 from reactenna.synthesis.problem.search_record import Budget
-from reactenna.synthesis.search.descents import STEPS, Descents, distinct_best
+from reactenna.synthesis.search.descents import CONTINUATION, Descents, distinct_best
 
-_BROODS, _GENERATIONS, _POPULATION, _ITERATIONS = 2, 16, 24, 15
-# With so many coordinates, the best valleys lie in several families, of which a population finds one.
-_MANY_MOVES, _POPULATIONS, _BROODS_APART = 10, 4, 10_000
-_LEAST_EFFORT_FOR_MORE = 0.1
-# Of the starts: those that try each jump in turn; of the others, those that jump at random, or have two parents.
-_SHARE_SCANNED, _SHARE_JUMPING, _SHARE_CROSSED = 0.75, 0.7, 0.4
-# In radians: designs whose elements all lie this near each other's are in one valley.
-_SAME_VALLEY = 1.0
-_PARENTS_POLISHED = 6
-_SAME_OPTIMUM, _MOST_PATIENCE = 0.002, 3
-Population = tuple[FloatArray, FloatArray]
+# A brood's number seeds its random numbers. Those of two populations lie so far apart that they never meet.
+_BROOD_NUMBERS_APART = 10_000
+# This stands for the merit of a design that has not been evaluated yet.
+_WORST_MERIT = 1e9
+
+
+@dataclass(frozen=True)
+class Population:
+    """Some `points`, (design, variable), with their `merits`, (design,). That of one not yet evaluated is infinite."""
+
+    points: FloatArray
+    merits: FloatArray
+
+    def __add__(self, other: "Population") -> "Population":
+        return Population(np.vstack([self.points, other.points]), np.append(self.merits, other.merits))
+
+    @property
+    def evaluated(self) -> FloatArray:
+        """The points whose merit is known."""
+        return self.points[np.isfinite(self.merits)]
 
 
 class _InPlace(Descents):
     """The same descents, with each design's elements held where they are."""
 
-    iterations = 8
-
-    def __init__(self, free: ArrayDescents) -> None:
-        self.free, self.merit, self.batch, self.tally = free, free.merit, free.batch, free.tally
+    def __init__(self, free: ArrayDescents, iterations: int) -> None:
+        self.free = free
+        self.iterations = iterations
+        self.merit = free.merit
+        self.batch = free.batch
+        self.tally = free.tally
 
     def powers(self, points: FloatArray) -> FloatArray:
         return self.free.powers(points)
@@ -53,117 +65,167 @@ class _InPlace(Descents):
 
 @dataclass(frozen=True)
 class Evolution:
-    """A population ends after `starts` descents that find nothing better, and all half the time limit after `began`."""
+    """An evolutionary search in which every child is improved by a short descent.
+
+    A population ends after `starts` descents that find nothing better. All end when half the time limit has passed
+    since `began`, which leaves the other half for full solutions.
+    """
 
     descents: ArrayDescents
+    settings: SearchSettings
     budget: Budget
     began: float
     starts: float
 
-    def _best_distinct(self, found: Population, count: int, known: FloatArray | None = None) -> Population:
-        """The best of each valley, best first, but for the valleys of the `known` points."""
-        (points, values), moving = found, self.descents.move_limits.size
-        kept, taken = list[int](), points[:0] if known is None else known
-        for index in distinct_best(np.minimum(values, 1e9), len(values)).tolist():
-            apart = np.abs(taken - points[index])[:, :moving].max(axis=1, initial=0 if moving else np.inf)
-            if len(kept) < count and (apart > _SAME_VALLEY).all():
-                kept.append(index)
-                taken = np.vstack([taken, points[index]])
-        return points[kept], values[kept]
+    def run(self, start: FloatArray) -> Population:
+        """Return the best distinct optima, best first. Each population keeps out of the valleys of those before it."""
+        settings = self.settings
+        has_families = self.descents.move_limits.size >= settings.coordinates_for_families
+        is_affordable = self.budget.effort >= settings.min_effort_for_families
+        planned = settings.populations if has_families and is_affordable else 1
+        found = self._evolve(start, np.zeros((0, len(start))), 0)
+        count = 1
+        while not self._is_late and (count < planned or self.budget.seconds):
+            found += self._evolve(start, found.evaluated, count * _BROOD_NUMBERS_APART)
+            count += 1
+        return self._best_distinct(found, settings.population)
 
     @property
     def _is_late(self) -> bool:
         return bool(self.budget.seconds and perf_counter() - self.began > self.budget.seconds / 2)
 
-    def _crossed(self, first: FloatArray, second: FloatArray, generator: np.random.Generator) -> FloatArray:
-        """The places of the first parent up to some element, and those of the second from there on."""
-        elements = self.descents.move_limits.elements
-        is_second = elements >= generator.choice(elements, (len(first), 1))
-        is_second &= generator.random((len(first), 1)) < _SHARE_CROSSED
-        return np.where(is_second, second[:, : len(elements)], first[:, : len(elements)])
+    def _best_distinct(self, found: Population, count: int, avoided: FloatArray | None = None) -> Population:
+        """Return the best design of each of `count` valleys, best first, but for those of the `avoided` points."""
+        moving = self.descents.move_limits.size
+        taken = found.points[:0] if avoided is None else avoided
+        kept: list[int] = []
+        for index in distinct_best(np.minimum(found.merits, _WORST_MERIT), len(found.merits)).tolist():
+            # If nothing moves, only their merits tell optima apart.
+            distances = np.abs(taken - found.points[index])[:, :moving].max(axis=1, initial=0 if moving else np.inf)
+            if len(kept) < count and (distances > self.settings.same_valley).all():
+                kept.append(index)
+                taken = np.vstack([taken, found.points[index]])
+        return Population(found.points[kept], found.merits[kept])
 
-    def _children(self, parents: FloatArray, count: int, generator: np.random.Generator) -> FloatArray:
-        limits, loads = self.descents.move_limits, len(self.descents.loads)
-        starts, moving = parents[np.array(len(parents) * generator.random(count) ** 3, dtype=int)], limits.size
-        size = generator.normal(size=starts.shape) * generator.uniform(0.1, 1, (count, 1))
-        starts[:, moving:] += 0.5 * size[:, moving:]
-        if loads:
-            fresh = self.descents.load_variables.random(generator, (count, loads))
-            is_fresh = generator.random(fresh.shape) < generator.random((count, 1)) ** 2
-            starts[:, -loads:] = np.where(is_fresh, fresh, starts[:, -loads:])
-        if moving:
-            crossed = self._crossed(starts, parents[generator.integers(len(parents), size=count)], generator)
-            # Up to about the mean spacing, for all elements or for a few.
-            gap = limits.span / max(len(limits.start) ** (1 / len(limits.moving_axes)) - 1, 1)
-            chosen = generator.random((count, moving)) < generator.choice([0.3, 1], (count, 1))
-            shaken = np.where(
-                generator.random((count, 1)) < _SHARE_JUMPING,
-                limits.jumped(starts[:, :moving], generator),
-                starts[:, :moving] + 0.5 * gap * size[:, :moving] * chosen,
-            )
-            is_crossed = (crossed != starts[:, :moving]).any(axis=1, keepdims=True)
-            starts[:, :moving] = limits.in_order(np.where(is_crossed, crossed, shaken))
-        return np.asarray(starts)
+    def _evolve(self, start: FloatArray, avoided: FloatArray, first_brood: int) -> Population:
+        """Evolve one population from the start, and return its elite."""
+        settings = self.settings
+        generator = self.budget.generator()
+        brood_size = int(np.clip(self.starts / settings.broods / settings.generations, 4, 32))
+        elite = Population(start[None], np.array([np.inf]))
+        scanned = start[None]
+        waiting_jumps = scanned[:0]
+        broods_done = 0
+        starts_allowed = self.starts
+        while broods_done == 0 or (broods_done * brood_size < starts_allowed and not self._is_late):
+            announce(min(broods_done * brood_size / starts_allowed, 1) / 2, "searching the surrogate")
+            # The jumps of a new best design are tried at once, and those of any other when none are waiting.
+            candidates = Population(elite.points[:1], elite.merits[:1]) if len(waiting_jumps) else elite
+            unscanned = self._best_distinct(candidates, 1, scanned).points
+            if len(unscanned):
+                waiting_jumps = self._jumps_from(unscanned[0], generator)
+                scanned = np.vstack([scanned, unscanned])
+            cuts = round(settings.scanned_share * brood_size) * np.arange(1, settings.broods + 1)
+            *jumps, waiting_jumps = np.split(waiting_jumps, cuts)
 
-    def _brood(self, elite: Population, avoided: FloatArray, size: int, task: tuple[int, FloatArray]) -> list[Any]:
-        """The best of some children, their merits and the evaluations spent, as plain data.
+            best_before = elite.merits[0]
+            tasks = list(enumerate(jumps, start=first_brood + broods_done))
+            broods = forked_map(partial(self._brood, elite, avoided, brood_size), tasks, usable_cores())
+            for brood in broods:
+                self.descents.tally.evaluations += brood["evaluations"]
+                elite += Population(np.array(brood["points"]), np.array(brood["merits"]))
+            elite = self._best_distinct(elite, settings.population)
+            if elite.merits[0] < best_before - settings.same_optimum:
+                starts_allowed = min(broods_done * brood_size + self.starts, settings.max_patience * self.starts)
+            broods_done += settings.broods
+        return elite
+
+    def _jumps_from(self, point: FloatArray, generator: np.random.Generator) -> FloatArray:
+        """Return the design's mirror image, and then every jump of one of its elements, in a random order."""
+        moving = self.descents.move_limits.size
+        moves = self.descents.move_limits.rearranged(point[:moving])
+        generator.shuffle(moves[1:])
+        return np.hstack([moves, np.tile(point[moving:], (len(moves), 1))])
+
+    def _brood(self, elite: Population, avoided: FloatArray, size: int, task: tuple[int, FloatArray]) -> dict[str, Any]:
+        """Return the best of `size` children after their descents, with the evaluations spent, as plain data.
 
         `task` has the brood's number, and those of its children that are not left to chance.
         """
-        (number, given), descents = task, self.descents
-        generator, before = np.random.default_rng([self.budget.seed, number]), descents.evaluations
-        points = np.vstack([given, self._children(elite[0], size, generator)[len(given) :]])
-        points[0] = points[0] if number else elite[0][0]
+        number, jumps = task
+        descents = self.descents
+        settings = self.settings
+        generator = np.random.default_rng([self.budget.seed, number])
+        evaluations_before = descents.evaluations
+        points = np.vstack([jumps, self._children(elite.points, size, generator)[len(jumps) :]])
+        if number == 0:
+            points[0] = elite.points[0]
         # A start under firm limits ends in other valleys than one that meets them gradually.
-        first = int(bool(descents.merit.limits) and number % 2)
+        first_stage = number % 2 if descents.merit.limits else 0
         if 0 < descents.move_limits.size < descents.size:
             # Weights and loads that suit other places would pull the elements out of the new valley.
-            points = _InPlace(descents).descend(points, STEPS[first], 1e-2, 0.1)[0]
-        known, descents.iterations = elite[0][np.isfinite(elite[1])], _ITERATIONS
-        for step in range(first, 3):
-            found = descents.descend(points, STEPS[step], 1e-4, 0.01 if step > first else 0.1)
-            points = self._best_distinct(found, max(len(points) // 2, 2), np.vstack([known, avoided]))[0]
-            points = points if len(points) else self._best_distinct(found, 1)[0]
-        # Valleys differ by little, so the last few are followed to their floor, and the best known ones again.
-        descents.iterations *= 4
-        again = known[:_PARENTS_POLISHED][number % _PARENTS_POLISHED :][:1]
-        points, values = descents.descend(np.vstack([points, again]), STEPS[3], 1e-5, 0.01)
-        spent, descents.tally.evaluations = descents.evaluations - before, before
-        return [points.tolist(), values.tolist(), spent]
+            in_place = _InPlace(descents, settings.in_place_iterations)
+            points, _ = in_place.descend(
+                points, CONTINUATION.sharpness[first_stage], settings.in_place_tolerance, CONTINUATION.cold_damping
+            )
 
-    def _jumps_from(self, point: FloatArray, generator: np.random.Generator) -> FloatArray:
-        moves = self.descents.move_limits.rearranged(point[: self.descents.move_limits.size])
-        generator.shuffle(moves[1:])
-        return np.hstack([moves, np.tile(point[moves.shape[1] :], (len(moves), 1))])
+        known = elite.evaluated
+        descents.iterations = settings.child_iterations
+        damping = CONTINUATION.cold_damping
+        for stage in range(first_stage, CONTINUATION.ranking_stage):
+            sharpness = CONTINUATION.sharpness[stage]
+            found = Population(*descents.descend(points, sharpness, settings.child_tolerance, damping))
+            survivors = self._best_distinct(found, max(len(points) // 2, 2), np.vstack([known, avoided]))
+            if not len(survivors.points):
+                survivors = self._best_distinct(found, 1)
+            points = survivors.points
+            damping = CONTINUATION.warm_damping
 
-    def _population(self, start: FloatArray, avoided: FloatArray, first_brood: int) -> Population:
-        elite: Population = start[None], np.array([np.inf])
-        size, done, end = int(np.clip(self.starts / _BROODS / _GENERATIONS, 4, 32)), 0, self.starts
-        waiting, scanned, generator = start[None][:0], start[None], self.budget.generator()
-        while not done or (done * size < end and not self._is_late):
-            announce(min(done * size / end, 1) / 2, "searching the surrogate")
-            numbers, before = range(first_brood + done, first_brood + (done := done + _BROODS)), elite[1][0]
-            # A new best design is scanned at once, and any other when that is done.
-            among = slice(1 if len(waiting) else None)
-            if len(new := self._best_distinct((elite[0][among], elite[1][among]), 1, scanned)[0]):
-                waiting, scanned = self._jumps_from(new[0], generator), np.vstack([scanned, new])
-            *given, waiting = np.split(waiting, round(_SHARE_SCANNED * size) * np.arange(1, _BROODS + 1))
-            tasks = list(zip(numbers, given, strict=True))
-            broods = forked_map(partial(self._brood, elite, avoided, size), tasks, usable_cores())
-            self.descents.tally.evaluations += sum(spent for *_, spent in broods)
-            points, values = (np.concatenate([elite[part], *(own[part] for own in broods)]) for part in (0, 1))
-            elite = self._best_distinct((points, values), _POPULATION)
-            if elite[1][0] < before - _SAME_OPTIMUM:
-                end = min((done - _BROODS) * size + self.starts, _MOST_PATIENCE * self.starts)
-        return elite
+        # Valleys differ by little, so the last few are followed to their floor, and one of the best known ones again.
+        descents.iterations = settings.polish_iterations
+        parent = number % settings.polished_parents
+        points = np.vstack([points, known[parent : parent + 1]])
+        sharpness = CONTINUATION.sharpness[CONTINUATION.ranking_stage]
+        points, merits = descents.descend(points, sharpness, settings.polish_tolerance, damping)
+        # The caller adds the evaluations, whichever process has made them.
+        spent = descents.evaluations - evaluations_before
+        descents.tally.evaluations = evaluations_before
+        return {"points": points.tolist(), "merits": merits.tolist(), "evaluations": spent}
 
-    def run(self, start: FloatArray) -> Population:
-        """The best distinct optima and their merits, best first. Each population keeps out of the valleys of those
-        before it."""
-        found, count = self._population(start, start[None][:0], 0), 1
-        has_families = self.descents.move_limits.size >= _MANY_MOVES and self.budget.effort >= _LEAST_EFFORT_FOR_MORE
-        least = _POPULATIONS if has_families else 1
-        while not self._is_late and (count < least or self.budget.seconds):
-            more = self._population(start, found[0][np.isfinite(found[1])], count * _BROODS_APART)
-            found, count = (np.vstack([found[0], more[0]]), np.append(found[1], more[1])), count + 1
-        return self._best_distinct(found, _POPULATION)
+    def _children(self, parents: FloatArray, count: int, generator: np.random.Generator) -> FloatArray:
+        """Return `count` random children, (design, variable), of parents that are listed best first."""
+        limits = self.descents.move_limits
+        moving = limits.size
+        load_count = len(self.descents.loads)
+        # The cube favours the best parents.
+        children = parents[np.array(len(parents) * generator.random(count) ** 3, dtype=int)]
+        noise = generator.normal(size=children.shape) * generator.uniform(0.1, 1, (count, 1))
+        children[:, moving:] += 0.5 * noise[:, moving:]
+        if load_count:
+            fresh = self.descents.space.problem.variables.random(generator, (count, load_count))
+            is_fresh = generator.random(fresh.shape) < generator.random((count, 1)) ** 2
+            children[:, -load_count:] = np.where(is_fresh, fresh, children[:, -load_count:])
+        if moving:
+            moves = children[:, :moving]
+            mates = parents[generator.integers(len(parents), size=count), :moving]
+            crossed = self._crossed(moves, mates, generator)
+            shaken = self._shaken(moves, noise[:, :moving], generator)
+            is_crossed = (crossed != moves).any(axis=1, keepdims=True)
+            children[:, :moving] = limits.in_order(np.where(is_crossed, crossed, shaken))
+        return np.asarray(children)
+
+    def _crossed(self, first: FloatArray, second: FloatArray, generator: np.random.Generator) -> FloatArray:
+        """Return the `first` moves, of which some designs have those of the `second` from a random element on."""
+        elements = self.descents.move_limits.elements
+        is_second = elements >= generator.choice(elements, (len(first), 1))
+        is_second &= generator.random((len(first), 1)) < self.settings.crossed_share
+        return np.where(is_second, second, first)
+
+    def _shaken(self, moves: FloatArray, noise: FloatArray, generator: np.random.Generator) -> FloatArray:
+        """Return the moves after a jump of one or two elements, or a shift of all or a few by up to their spacing."""
+        limits = self.descents.move_limits
+        elements_in_a_row = len(limits.start) ** (1 / len(limits.moving_axes))
+        mean_spacing = limits.span / max(elements_in_a_row - 1, 1)
+        is_shifted = generator.random(moves.shape) < generator.choice([0.3, 1], (len(moves), 1))
+        jumps = generator.random((len(moves), 1)) < self.settings.jumping_share
+        return np.where(jumps, limits.jumped(moves, generator), moves + 0.5 * mean_spacing * noise * is_shifted)

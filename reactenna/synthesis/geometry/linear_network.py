@@ -1,7 +1,10 @@
 """What one solution and its derivatives predict for other sizes, with any loads and weights.
 
-The unknowns are the currents into the antenna's ports and probes, and the waves into the problem's ports. Only the
-impedances and the fields per current are modelled, so that every resonance is solved for, and not guessed.
+Only the impedances and the fields per current are extrapolated, so that every resonance is solved for, and not guessed.
+The unknowns are the currents i into the antenna's ports and probes, and the waves a into the problem's ports. With
+impedances Z in units of the reference, the waves into and out of the antenna are (Z + 1)·i/2 and (Z − 1)·i/2.
+
+A *slot* is one frequency of the problem's network. With several modes, each of the antenna's frequencies has several.
 """
 
 from dataclasses import dataclass, replace
@@ -17,10 +20,19 @@ from reactenna.synthesis.problem.layout import Layout, as_wanted, wanted_directi
 from reactenna.synthesis.problem.merit import Merit
 from reactenna.synthesis.problem.scenario import Scenario
 
+# A component of the field that is this share of the other is rounding noise, and is left out.
+_NEGLIGIBLE_COMPONENT = 1e-7
+# A batch is solved in parts of about so many numbers, to bound the memory.
+_NUMBERS_AT_ONCE = 500_000
+
 
 @dataclass(frozen=True)
-class Outlook:
-    """What is asked of every solution of one search: the scenarios' directions, and then any to sum the `sphere`."""
+class Readout:
+    """What is read from every solution of one search.
+
+    That is the fields in the scenarios' directions and, if one needs the radiated power, in those of a quadrature over
+    the `sphere`, which has these `weights`.
+    """
 
     scenarios: tuple[Scenario, ...]
     embedding: Embedding
@@ -28,118 +40,187 @@ class Outlook:
     weights: FloatArray
 
     @classmethod
-    def of(cls, scenarios: tuple[Scenario, ...], embedding: Embedding, network: Multiport) -> "Outlook":
+    def of(cls, scenarios: tuple[Scenario, ...], embedding: Embedding, network: Multiport) -> "Readout":
+        """Return the readout for an antenna about as large as that of the `network`."""
         if any(scenario.looks_all_round for scenario in scenarios):
-            return cls(scenarios, embedding, *network.patterns.quadrature(int(network.frequencies.argmax())))
+            sphere, weights = network.patterns.quadrature(int(network.frequencies.argmax()))
+            return cls(scenarios, embedding, sphere, weights)
         return cls(scenarios, embedding, Directions.joined(()), np.zeros(0))
 
     @property
     def directions(self) -> Directions:
+        """All the directions in which a solution must give its fields."""
         return Directions.joined([wanted_directions(self.scenarios), self.sphere])
 
-    def rows(self, found: Linearized) -> tuple[ComplexArray, int, int]:
-        """The values and then the slopes, (1 + variable, slot, row, port), with the count of a field's components and
-        that of the radiated waves. The rows are the impedances, the fields that are read, and those waves."""
-        whole = np.concatenate([found.values[None], found.slopes])[:, self.embedding.frequency]
-        count, split = whole.shape[-1], whole.shape[2] - 2 * len(self.sphere)
-        fields = as_wanted(
-            np.moveaxis(whole[:, :, count:split], -1, 2).reshape(*whole.shape[:2], count, -1, 2), self.scenarios
-        )
-        sizes = np.abs(fields).max(axis=(0, 1, 2, 3), initial=0)
-        fields = fields[..., sizes >= 1e-7 * sizes.max()] if fields.size else fields[..., :1]
-        # To first order the radiated power is that within the span of this solution's own patterns.
-        all_round = whole[:, :, split:] * np.repeat(np.sqrt(self.weights), 2)[:, None]
-        radiated = adjoint(np.linalg.qr(all_round[0])[0]) @ all_round if len(self.sphere) else all_round
-        rows = [whole[:, :, :count], fields.reshape(*fields.shape[:3], -1).swapaxes(2, 3), radiated]
-        return np.concatenate(rows, axis=2), fields.shape[-1], radiated.shape[2]
+    def rows(self, solution: Linearized) -> tuple[ComplexArray, int, int]:
+        """Return what is linear in the currents, with the number of a field's components and that of radiated waves.
+
+        The array is (1 + size, slot, row, port): the values, and then their slopes. Its rows are the impedances, the
+        fields that are read, and the radiated waves.
+        """
+        stacked = np.concatenate([solution.values[None], solution.slopes])[:, self.embedding.frequency]
+        ports = stacked.shape[-1]
+        impedances, fields, on_sphere = np.split(stacked, [ports, stacked.shape[2] - 2 * len(self.sphere)], axis=2)
+
+        fields = as_wanted(np.moveaxis(fields, -1, 2).reshape(*stacked.shape[:2], ports, -1, 2), self.scenarios)
+        peaks = np.abs(fields).max(axis=(0, 1, 2, 3), initial=0)
+        fields = fields[..., peaks >= _NEGLIGIBLE_COMPONENT * peaks.max()] if fields.size else fields[..., :1]
+        components = fields.shape[-1]
+        fields = fields.reshape(*fields.shape[:3], -1).swapaxes(2, 3)
+
+        radiated = on_sphere * np.repeat(np.sqrt(self.weights), 2)[:, None]
+        if len(self.sphere):
+            # To first order the radiated power is that within the span of this solution's patterns.
+            basis, _ = np.linalg.qr(radiated[0])
+            radiated = adjoint(basis) @ radiated
+        return np.concatenate([impedances, fields, radiated], axis=2), components, radiated.shape[2]
 
     def layout(self, components: int, radiated: int) -> Layout:
-        """For the problem's ports and then one more for each radiated wave, which is incident on it."""
-        outer, count = self.embedding.outer, len(self.embedding.outer.ports)
-        waves = np.tile(np.eye(radiated, count + radiated, count, dtype=complex), (len(outer.frequencies), 1, 1))
-        ports, driven = np.pad(outer.ports, (0, radiated)), np.pad(outer.driven, (0, radiated))
-        return Layout(
-            replace(outer, ports=ports, driven=driven, patterns=RadiatedWaves(waves)), self.scenarios, components
+        """Return the layout for the problem's ports, and one more port for each radiated wave to be incident on."""
+        outer = self.embedding.outer
+        count = len(outer.ports)
+        waves = np.eye(radiated, count + radiated, count, dtype=complex)
+        network = replace(
+            outer,
+            ports=np.pad(outer.ports, (0, radiated)),
+            driven=np.pad(outer.driven, (0, radiated)),
+            patterns=RadiatedWaves(np.tile(waves, (len(outer.frequencies), 1, 1))),
         )
+        return Layout(network, self.scenarios, components)
 
 
-class Surrogate:
-    """Around the solution `found` at the sizes `centre`. Every method takes a batch."""
+class LinearNetwork:
+    """The problem's network near one `solution` of the antenna, which is at the geometry `centre`.
 
-    def __init__(self, outlook: Outlook, found: Linearized, centre: FloatArray) -> None:
-        rows, components, radiated = outlook.rows(found)
-        self.found, self.centre, self.count = found, centre, rows.shape[-1]
-        self.merit, self.values = Merit(outlook.layout(components, radiated)), rows[0]
-        self.is_share = changes_by_shares(rows[0], rows[1:])
-        self.is_share[:, rows.shape[2] - radiated :] = False
-        self.rates = rows[1:] / np.where(self.is_share, rows[0], 1)
-        embedding, probes = outlook.embedding, self.count - outlook.embedding.through.shape[1]
-        self.outer, self.through = embedding.outer, np.pad(embedding.through, ((0, 0), (0, probes), (0, 0)))
-        self.returned = np.pad(embedding.returned, ((0, 0), (0, probes)), constant_values=-1)[..., None]
+    Attributes:
+        merit: That of the goal, on this network's powers.
+        work: About how many numbers one design takes.
+    """
 
-    @property
-    def work(self) -> int:
-        """About how many numbers one design takes."""
-        return int(self.values.size + len(self.values) * (self.count + len(self.outer.ports)) ** 2)
+    def __init__(self, readout: Readout, solution: Linearized, centre: FloatArray) -> None:
+        rows, components, radiated = readout.rows(solution)
+        self.centre = centre
+        self.merit = Merit(readout.layout(components, radiated))
+        self._values = rows[0]
+        self._current_count = rows.shape[-1]
+        # Couplings and fields turn and decay with distance, so it is their logarithm that is extrapolated.
+        self._is_exponential = changes_by_shares(rows[0], rows[1:])
+        self._is_exponential[:, rows.shape[2] - radiated :] = False
+        self._slopes = rows[1:] / np.where(self._is_exponential, rows[0], 1)
+
+        # A probe is connected to nothing but a short circuit.
+        embedding = readout.embedding
+        probes = self._current_count - embedding.through.shape[1]
+        self._outer = embedding.outer
+        self._through = np.pad(embedding.through, ((0, 0), (0, probes), (0, 0)))
+        self._returned = np.pad(embedding.returned, ((0, 0), (0, probes)), constant_values=-1)[..., None]
+        self._feeds = np.flatnonzero(self._outer.driven)
+        self._loads = np.flatnonzero(~self._outer.driven)
+        self.work = int(self._values.size + len(self._values) * (self._current_count + len(self._outer.ports)) ** 2)
+
+    def _rows_at(self, geometries: FloatArray) -> ComplexArray:
+        """Return the extrapolated rows, (batch, slot, row, port), for geometries (batch, size)."""
+        changes = (geometries - self.centre) @ self._slopes.reshape(len(self._slopes), -1)
+        changes = changes.reshape(-1, *self._values.shape)
+        exponential = self._values * np.exp(changes * self._is_exponential)
+        return np.asarray(np.where(self._is_exponential, exponential, self._values + changes))
+
+    def _terminations(self, reflection: ComplexArray) -> ComplexArray:
+        """Return the reflection at each of the problem's ports, (batch, slot, port, 1). A feed's is 0."""
+        terminations = np.zeros((len(reflection), len(self._values), len(self._outer.ports), 1), dtype=complex)
+        terminations[:, :, self._loads, 0] = reflection
+        return terminations
+
+    def _system(self, rows: ComplexArray, terminations: ComplexArray) -> ComplexArray:
+        """Return the matrix of the unknowns i and a, (batch, slot, unknown, unknown).
+
+        Its first rows say that the wave into the antenna is what the embedding sends. The others say that the wave
+        into each of the problem's ports is its source, and what its load reflects.
+        """
+        count = self._current_count
+        ports = len(self._outer.ports)
+        impedances = rows[:, :, :count]
+        identity = np.eye(count)
+        system = np.empty((*rows.shape[:2], count + ports, count + ports), dtype=complex)
+        system[..., :count, :count] = ((1 - self._returned) * impedances + (1 + self._returned) * identity) / 2
+        system[..., :count, count:] = -self._through
+        system[..., count:, :count] = -terminations * (self._through.swapaxes(1, 2) @ (impedances - identity)) / 2
+        system[..., count:, count:] = np.eye(ports) - terminations * self._outer.s
+        return system
 
     def _outputs(
-        self, rows: ComplexArray, currents: ComplexArray, incident: ComplexArray
+        self, responses: ComplexArray, currents: ComplexArray, incident: ComplexArray
     ) -> tuple[ComplexArray, ComplexArray]:
-        """And the waves out of the problem's ports. `rows` have been multiplied by the currents."""
-        layout, fields = self.merit.layout, self.count + self.merit.layout.field_count
-        outgoing = self.through.swapaxes(1, 2) @ (rows[:, :, : self.count] - currents) / 2 + self.outer.s @ incident
-        of_waves = layout.incident @ np.concatenate([incident, rows[:, :, fields:]], axis=2)
-        of_waves += layout.outgoing[..., : outgoing.shape[2]] @ outgoing
-        return np.concatenate([rows[:, :, self.count : fields], of_waves], axis=2), outgoing
+        """Return the layout's outputs, and the waves out of the problem's ports.
 
-    def _system(self, sizes: FloatArray, reflection: ComplexArray) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
-        """The rows at these sizes, the reflection at every port, and the matrix of the unknowns."""
-        change, count = (
-            ((sizes - self.centre) @ self.rates.reshape(len(self.rates), -1)).reshape(-1, *self.values.shape),
-            self.count,
-        )
-        rows = np.where(self.is_share, self.values * np.exp(change * self.is_share), self.values + change)
-        ends = np.zeros((*rows.shape[:2], len(self.outer.ports), 1), dtype=complex)
-        ends[:, :, ~self.outer.driven, 0] = reflection
-        identity, system = np.eye(count), np.empty((*rows.shape[:2], *(count + ends.shape[2],) * 2), dtype=complex)
-        system[..., :count, :count] = ((1 - self.returned) * rows[:, :, :count] + (1 + self.returned) * identity) / 2
-        system[..., :count, count:] = -self.through
-        system[..., count:, :count] = -ends * (self.through.swapaxes(1, 2) @ (rows[:, :, :count] - identity)) / 2
-        system[..., count:, count:] = np.eye(ends.shape[2]) - ends * self.outer.s
-        return rows, ends, system
-
-    def powers(self, sizes: FloatArray, reflection: ComplexArray, drives: ComplexArray) -> FloatArray:
-        """For sizes (batch, variable), reflections (batch, slot, load) and drives (batch, feed, drive)."""
-        rows, _, system = self._system(sizes, reflection)
-        sources = np.zeros((*system.shape[:3], drives.shape[-1]), dtype=complex)
-        sources[:, :, self.count + np.flatnonzero(self.outer.driven)] = drives[:, None]
-        currents, incident = np.split(np.linalg.solve(system, sources), [self.count], axis=2)
-        return self.merit.layout.powers(self._outputs(rows @ currents, currents, incident)[0])
-
-    def with_slopes(
-        self, sizes: FloatArray, reflection: ComplexArray, rates: ComplexArray, drives: ComplexArray
-    ) -> tuple[FloatArray, FloatArray]:
-        """Of one design. `rates` are those of each reflection by its load's angle. `drives` has them, and then their
-        derivatives by the sizes and by the weights' variables. The slopes are by those, and then by the angles."""
-        (rows, ends, system), count = self._system(sizes[None], reflection[None]), self.count
-        inverse, (feeds, loads) = (
-            np.linalg.inv(system),
-            (np.flatnonzero(own) for own in (self.outer.driven, ~self.outer.driven)),
-        )
-        currents, incident = np.split(inverse[..., count + feeds] @ drives[0], [count], axis=2)
-        outputs, outgoing = self._outputs(rows @ currents, currents, incident)
-        # What each variable adds to the rows and to the sources, with the unknowns held.
-        shape = (len(drives) - 1 + len(loads), len(self.values))
-        moved = np.zeros((*shape, rows.shape[2], drives.shape[-1]), dtype=complex)
-        moved[: len(sizes)] = (self.rates * np.where(self.is_share, rows, 1)) @ currents
-        pushes = np.zeros((*shape, system.shape[2], drives.shape[-1]), dtype=complex)
-        pushes[:, :, :count] = -(1 - self.returned) * moved[:, :, :count] / 2
-        pushes[:, :, count:] = ends * (self.through.swapaxes(1, 2) @ moved[:, :, :count]) / 2
-        pushes[: len(drives) - 1, :, count + feeds] += drives[1:, None]
-        pushes[len(drives) - 1 + np.arange(len(loads)), :, count + loads] = (
-            rates[..., None] * outgoing[0][:, loads]
-        ).swapaxes(0, 1)
-        currents, incident = np.split(inverse @ pushes, [count], axis=2)
-        slopes = self._outputs(rows @ currents + moved, currents, incident)[0]
+        `responses` are the rows times the currents. Every array is (batch, slot, ..., drive).
+        """
         layout = self.merit.layout
-        return layout.powers(outputs), layout.power_slopes(outputs, np.moveaxis(slopes, 0, -1)[None])
+        first_field = self._current_count
+        first_radiated = first_field + layout.field_count
+        voltages = responses[:, :, :first_field]
+        outgoing = self._through.swapaxes(1, 2) @ (voltages - currents) / 2 + self._outer.s @ incident
+        wave_terms = layout.incident @ np.concatenate([incident, responses[:, :, first_radiated:]], axis=2)
+        wave_terms += layout.outgoing[..., : outgoing.shape[2]] @ outgoing
+        return np.concatenate([responses[:, :, first_field:first_radiated], wave_terms], axis=2), outgoing
+
+    def powers(self, geometries: FloatArray, reflection: ComplexArray, drives: ComplexArray) -> FloatArray:
+        """Return the layout's powers, (batch, slot, power, drive).
+
+        The arguments are shaped (batch, size), (batch, slot, load) and (batch, feed, drive).
+        """
+        at_once = max(_NUMBERS_AT_ONCE // self.work, 1)
+        powers = []
+        for first in range(0, len(geometries), at_once):
+            part = slice(first, first + at_once)
+            rows = self._rows_at(geometries[part])
+            system = self._system(rows, self._terminations(reflection[part]))
+            sources = np.zeros((*system.shape[:3], drives.shape[-1]), dtype=complex)
+            sources[:, :, self._current_count + self._feeds] = drives[part, None]
+            currents, incident = np.split(np.linalg.solve(system, sources), [self._current_count], axis=2)
+            outputs, _ = self._outputs(rows @ currents, currents, incident)
+            powers.append(self.merit.layout.powers(outputs))
+        return np.concatenate(powers)
+
+    def powers_and_slopes(
+        self,
+        geometry: FloatArray,
+        reflection: ComplexArray,
+        reflection_slopes: ComplexArray,
+        drives: ComplexArray,
+        drive_slopes: ComplexArray,
+    ) -> tuple[FloatArray, FloatArray]:
+        """Return the powers of one design as a batch of one, and their derivatives along one more axis.
+
+        The derivatives are by the sizes, the weights' variables and the loads' angles, in that order.
+
+        Args:
+            geometry: Shaped (size,).
+            reflection, reflection_slopes: Each load's, and its derivative by its angle, (slot, load).
+            drives: The waves into the feeds, (feed, drive).
+            drive_slopes: Their derivatives by the sizes and the weights' variables, (variable, feed, drive).
+        """
+        count = self._current_count
+        rows = self._rows_at(geometry[None])
+        terminations = self._terminations(reflection[None])
+        inverse = np.linalg.inv(self._system(rows, terminations))
+        currents, incident = np.split(inverse[..., count + self._feeds] @ drives, [count], axis=2)
+        outputs, outgoing = self._outputs(rows @ currents, currents, incident)
+
+        # What each variable adds to the responses, and to the sources, while the unknowns are held.
+        first_load = len(drive_slopes)
+        shape = (first_load + len(self._loads), len(self._values))
+        response_slopes = np.zeros((*shape, rows.shape[2], drives.shape[-1]), dtype=complex)
+        response_slopes[: len(geometry)] = (self._slopes * np.where(self._is_exponential, rows, 1)) @ currents
+        voltage_slopes = response_slopes[:, :, :count]
+        source_slopes = np.zeros((*shape, inverse.shape[2], drives.shape[-1]), dtype=complex)
+        source_slopes[:, :, :count] = -(1 - self._returned) * voltage_slopes / 2
+        source_slopes[:, :, count:] = terminations * (self._through.swapaxes(1, 2) @ voltage_slopes) / 2
+        source_slopes[:first_load, :, count + self._feeds] += drive_slopes[:, None]
+        reflected = reflection_slopes[..., None] * outgoing[0][:, self._loads]
+        source_slopes[first_load + np.arange(len(self._loads)), :, count + self._loads] = reflected.swapaxes(0, 1)
+
+        current_slopes, incident_slopes = np.split(inverse @ source_slopes, [count], axis=2)
+        output_slopes, _ = self._outputs(rows @ current_slopes + response_slopes, current_slopes, incident_slopes)
+        layout = self.merit.layout
+        return layout.powers(outputs), layout.power_slopes(outputs, np.moveaxis(output_slopes, 0, -1)[None])

@@ -1,4 +1,8 @@
-"""Where the elements may go. Moves are in radians of phase at the centre frequency, so that they are of order 1."""
+"""Where the elements may go.
+
+A *move* is the change of one coordinate of one element. It is in radians of phase at the centre frequency, so that it
+is of order 1.
+"""
 
 import numpy as np
 
@@ -7,129 +11,186 @@ from reactenna.basics.errors import Mistake
 from reactenna.geometry.antenna import check_numbers
 from reactenna.synthesis.geometry.vary import Moves
 
+# The limits are on every pair of elements, and a search has dense Hessians, so the work grows steeply beyond this.
 MOST_MOVING = 200
-# Limits are aimed at from this far inside, since a penalty always leaves a little over.
-_MARGIN = 2e-5
-_SLACK = 1e-9
+# In radians: a penalty always leaves a little over, so it aims at the limits from this far inside.
+_PENALTY_MARGIN = 2e-5
+# In radians: the start may pass a limit by this much, which is what a change of units leaves.
+_START_SLACK = 1e-9
+# In radians: a tenth of a wavelength.
+_DEFAULT_SPACING = 0.2 * np.pi
+# Projections onto one limit after another converge sooner if each goes this much too far. So many are made for each
+# coordinate.
+_OVER_RELAXATION = 1.3
+_PROJECTIONS = 20
 
 
 class MoveLimits:
-    """Coordinate i moves element `elements[i]` along axis `axes[i]`, from `places`."""
+    """The coordinates that may move, with the least spacing and the greatest span of the elements.
+
+    It raises a `Mistake` under `vary.positions` if the elements break those limits where they start.
+
+    Attributes:
+        start: The elements' places in the study, (element, xyz) in metres.
+        size: The number of coordinates.
+        elements, axes: Coordinate i moves element `elements[i]` along axis `axes[i]`.
+        moving_axes: The axes along which any element moves.
+        unit_shifts: How each coordinate shifts the elements, (coordinate, element, xyz).
+        spacing, span: The limits, in radians.
+    """
 
     def __init__(self, moves: Moves | None, places: FloatArray, wavelength: float) -> None:
-        self.start, self.wavenumber = places, 2 * np.pi / wavelength
-        axes = ["xyz".index(axis) for axis in moves.axis] if moves else []
-        check_numbers(moves.fixed if moves else (), len(places), "fixed")
-        moving = [index for index in range(len(places)) if moves and index + 1 not in moves.fixed]
-        if moves and not (0 < len(moving) * len(axes) <= MOST_MOVING and 2 <= len(places) <= MOST_MOVING):
-            raise Mistake(
-                f"{len(moving) * len(axes)} coordinates of {len(places)} elements would move. Use 1 to {MOST_MOVING}, "
-                f"of 2 to {MOST_MOVING}."
-            )
-        self.elements, self.axes = np.repeat(moving, len(axes)).astype(int), np.tile(axes, len(moving)).astype(int)
+        self.start = places
+        self.wavenumber = 2 * np.pi / wavelength
+        self.moving_axes: list[int] = []
+        moving: list[int] = []
+        if moves is not None:
+            self.moving_axes = ["xyz".index(axis) for axis in moves.axis]
+            moving = _moving_elements(moves, len(places))
+        self.elements = np.repeat(moving, len(self.moving_axes)).astype(int)
+        self.axes = np.tile(self.moving_axes, len(moving)).astype(int)
         self.size = len(self.elements)
-        self.spread = np.zeros((self.size, *places.shape))
-        self.spread[np.arange(self.size), self.elements, self.axes] = 1
-        if moves is None:
-            return
-        first, second = np.triu_indices(len(places), 1)
-        pairs = np.isin(first, moving) | np.isin(second, moving)
-        self.offsets = self.wavenumber * (places[second] - places[first])[pairs]
-        self.rates = (self.spread[:, second] - self.spread[:, first])[:, pairs]
-        distances, span = np.linalg.norm(self.offsets, axis=1), np.ptp(places[:, axes], axis=0).max()
-        self.spacing = self.wavenumber * moves.min_spacing if moves.min_spacing else min(0.2 * np.pi, distances.min())
-        self.span = self.wavenumber * (moves.max_span or span or np.ptp(places, axis=0).max())
-        self.moving_axes = axes
-        if distances.min() < self.spacing - _SLACK:
-            close = " and ".join(str(side[pairs][distances.argmin()] + 1) for side in (first, second))
-            raise Mistake(f"elements {close} start closer than this. Lower it, or move them apart.", "min_spacing")
-        if self.wavenumber * span > self.span + _SLACK:
+        self.unit_shifts = np.zeros((self.size, *places.shape))
+        self.unit_shifts[np.arange(self.size), self.elements, self.axes] = 1
+        if moves is not None:
+            self._set_limits(moves)
+
+    @classmethod
+    def none(cls, wavelength: float) -> "MoveLimits":
+        """Return the limits of an antenna in which nothing moves."""
+        return cls(None, np.zeros((0, 3)), wavelength)
+
+    def _set_limits(self, moves: Moves) -> None:
+        """Work out the limits on every pair of elements of which one moves, and check the start against them."""
+        first, second = np.triu_indices(len(self.start), 1)
+        can_change = np.isin(first, self.elements) | np.isin(second, self.elements)
+        first = first[can_change]
+        second = second[can_change]
+        # From the first element of each pair to the second, (pair, xyz), and its derivatives (coordinate, pair, xyz).
+        self._offsets = self.wavenumber * (self.start[second] - self.start[first])
+        self._offset_slopes = self.unit_shifts[:, second] - self.unit_shifts[:, first]
+        distances = np.linalg.norm(self._offsets, axis=1)
+
+        self.spacing = min(_DEFAULT_SPACING, distances.min())
+        if moves.min_spacing:
+            self.spacing = self.wavenumber * moves.min_spacing
+        if distances.min() < self.spacing - _START_SLACK:
+            closest = distances.argmin()
+            pair = f"{first[closest] + 1} and {second[closest] + 1}"
+            raise Mistake(f"elements {pair} start closer than this. Lower it, or move them apart.", "min_spacing")
+
+        span = np.ptp(self.start[:, self.moving_axes], axis=0).max()
+        self.span = self.wavenumber * (moves.max_span or span or np.ptp(self.start, axis=0).max())
+        if self.wavenumber * span > self.span + _START_SLACK:
             raise Mistake(f"the elements start with a span of {span:.4g} m, which is more. Raise it.", "max_span")
+
         # For a pair in line along the one axis, spacing is signed, so that neither can slip past the other.
-        in_line = (np.abs(self.offsets[:, axes[0]]) > distances - _SLACK) & (len(axes) == 1)
-        self.lines = np.where(in_line[:, None], self.offsets / np.maximum(distances, _SLACK)[:, None], 0)
+        is_along_axis = np.abs(self._offsets[:, self.moving_axes[0]]) > distances - _START_SLACK
+        self._is_in_line = (is_along_axis & (len(self.moving_axes) == 1))[:, None]
+        self._start_directions = self._offsets / np.maximum(distances, _START_SLACK)[:, None]
 
     def shifts(self, moves: FloatArray) -> FloatArray:
-        """(..., element, xyz), in radians."""
-        return np.asarray(np.tensordot(moves, self.spread, 1))
+        """Return how far moves (..., coordinate) shift each element, (..., element, xyz) in radians."""
+        return np.asarray(np.tensordot(moves, self.unit_shifts, 1))
 
-    def places(self, moves: FloatArray) -> FloatArray:
-        return np.asarray(self.start + self.shifts(moves) / self.wavenumber)
+    def electrical_places(self, moves: FloatArray) -> FloatArray:
+        """Return where the elements are after moves (..., coordinate), (..., element, xyz) in radians."""
+        return np.asarray(self.wavenumber * self.start + self.shifts(moves))
 
-    def _outward(self, offsets: FloatArray) -> FloatArray:
-        """The unit vector along which each pair's spacing is measured."""
-        apart = offsets / np.maximum(np.linalg.norm(offsets, axis=-1, keepdims=True), _SLACK)
-        return np.where(np.any(self.lines, axis=1, keepdims=True), self.lines, apart)
+    def _pairs(self, moves: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return each pair's offset, and the unit vector along which its spacing is measured, both (..., pair, xyz)."""
+        offsets = self._offsets + np.tensordot(moves, self._offset_slopes, 1)
+        directions = offsets / np.maximum(np.linalg.norm(offsets, axis=-1, keepdims=True), _START_SLACK)
+        return offsets, np.where(self._is_in_line, self._start_directions, directions)
 
     def room(self, moves: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """How far one design is inside each limit, and the gradients (limit, coordinate)."""
+        """Return how far one design is inside each limit, (limit,) in radians, with gradients (limit, coordinate)."""
         if not self.size:
             return np.zeros(0), np.zeros((0, 0))
-        offsets, axes = self.offsets + np.tensordot(moves, self.rates, 1), self.moving_axes
-        outward = self._outward(offsets)
-        narrowing = -(np.sign(offsets) * self.rates)[..., axes].reshape(self.size, -1)
-        return (
-            np.append(np.sum(offsets * outward, axis=-1) - self.spacing, self.span - np.abs(offsets[:, axes])),
-            np.hstack([np.einsum("pa,vpa->vp", outward, self.rates), narrowing]).T,
-        )
+        offsets, directions = self._pairs(moves)
+        spacing_room = np.sum(offsets * directions, axis=-1) - self.spacing
+        spacing_gradients = np.einsum("pa,vpa->vp", directions, self._offset_slopes)
+        span_room = self.span - np.abs(offsets[:, self.moving_axes])
+        span_gradients = -(np.sign(offsets) * self._offset_slopes)[..., self.moving_axes].reshape(self.size, -1)
+        return np.append(spacing_room, span_room), np.hstack([spacing_gradients, span_gradients]).T
 
-    def nearest_allowed(self, moves: FloatArray) -> FloatArray:
-        """By mending the worst breach, again and again. That may not be enough."""
-        for _ in range(20 * self.size):
+    def nearest_allowed(self, moves: FloatArray, margin: float = 0.0) -> FloatArray:
+        """Return moves near these that keep every limit by `margin` radians, if some are found soon.
+
+        The worst breach is mended again and again, which may not be enough.
+        """
+        for _ in range(_PROJECTIONS * self.size):
             room, gradients = self.room(moves)
-            if room.min() >= 0:
+            breach = margin - room.min()
+            if breach <= 0:
                 break
-            worst = gradients[room.argmin()]
-            moves = moves - worst * (1.3 * room.min() - 1e-6) / (worst @ worst)
+            gradient = gradients[room.argmin()]
+            moves = moves + gradient * (_OVER_RELAXATION * breach + 1e-6) / (gradient @ gradient)
         return moves
 
-    def excess(self, moves: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """How far each limit is broken, margin included, (batch, limit), and its gradient (batch, limit, coordinate).
+    def violations(self, moves: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return how far each design breaks each limit, (batch, limit), and the gradients (batch, limit, coordinate).
 
-        Only the limits that some design of the batch breaks are listed.
+        They are in radians, and include a penalty's margin. Only the limits that some design breaks are listed.
         """
         if not self.size:
             return np.zeros((len(moves), 0)), np.zeros((len(moves), 0, 0))
-        offsets = self.offsets + np.tensordot(moves, self.rates, 1)
-        outward = self._outward(offsets)
-        crowding = self.spacing + _MARGIN - np.sum(offsets * outward, axis=-1)
+        offsets, directions = self._pairs(moves)
+        crowding = self.spacing + _PENALTY_MARGIN - np.sum(offsets * directions, axis=-1)
         close = np.flatnonzero((crowding > 0).any(axis=0))
-        excess, gradients = [crowding[:, close]], [-np.einsum("bpa,vpa->bpv", outward[:, close], self.rates[:, close])]
+        amounts = [crowding[:, close]]
+        gradients = [-np.einsum("bpa,vpa->bpv", directions[:, close], self._offset_slopes[:, close])]
         for axis in self.moving_axes:
-            stretch = np.abs(offsets[..., axis]) - self.span + _MARGIN
+            stretch = np.abs(offsets[..., axis]) - self.span + _PENALTY_MARGIN
             far = np.flatnonzero((stretch > 0).any(axis=0))
-            excess.append(stretch[:, far])
-            gradients.append(np.sign(offsets[:, far, axis, None]) * self.rates[:, far, axis].T)
-        broken = np.maximum(np.hstack(excess), 0)
-        return broken, np.concatenate(gradients, axis=1) * (broken > 0)[..., None]
+            amounts.append(stretch[:, far])
+            gradients.append(np.sign(offsets[:, far, axis, None]) * self._offset_slopes[:, far, axis].T)
+        violations = np.maximum(np.hstack(amounts), 0)
+        return violations, np.concatenate(gradients, axis=1) * (violations > 0)[..., None]
 
     def jumped(self, moves: FloatArray, generator: np.random.Generator) -> FloatArray:
-        """The designs (batch, coordinate), each with one or two elements put anywhere among the others."""
-        places, elements = self.wavenumber * self.start + self.shifts(moves), np.unique(self.elements)
+        """Return the designs (batch, coordinate), each with one or two elements put anywhere among the others."""
+        places = self.electrical_places(moves)
         anywhere = generator.uniform(places.min(axis=1, keepdims=True), places.max(axis=1, keepdims=True), places.shape)
-        chosen = generator.choice(elements, (len(moves), 2))
-        chosen[:, 1] = np.where(generator.random(len(moves)) < 0.5, chosen[:, 0], chosen[:, 1])
-        is_chosen = (self.elements[:, None] == chosen[:, None]).any(axis=-1)
-        return np.asarray(moves + is_chosen * (anywhere - places)[:, self.elements, self.axes])
+        jumpers = generator.choice(np.unique(self.elements), (len(moves), 2))
+        has_one_jumper = generator.random(len(moves)) < 0.5
+        jumpers[has_one_jumper, 1] = jumpers[has_one_jumper, 0]
+        jumps = (self.elements[:, None] == jumpers[:, None]).any(axis=-1)
+        return np.asarray(moves + jumps * (anywhere - places)[:, self.elements, self.axes])
 
     def rearranged(self, moves: FloatArray) -> FloatArray:
-        """Along one axis: the design's mirror image, which would have the same lobes but for the coupling, and then
-        the design with each element in the middle of each gap that has room for it."""
-        if not self.size or len(self.moving_axes) > 1:
+        """Return the rearrangements (design, coordinate) of one design whose elements move along one axis.
+
+        The first is its mirror image, which would have the same lobes but for the coupling. The others have each
+        element in the middle of each gap that has room for it.
+        """
+        if len(self.moving_axes) != 1:
             return np.zeros((0, self.size))
-        along = (self.wavenumber * self.start + self.shifts(moves))[:, self.axes[0]]
-        line = np.unique([along.min(), *along[self.elements], along.max()])
-        middles = (line[1:] + line[:-1])[np.diff(line) > 2 * self.spacing, None] / 2
-        jumps = np.eye(self.size) * (middles - along[self.elements])[..., None]
-        mirroring = along.min() + along.max() - 2 * along[self.elements]
+        along = self.electrical_places(moves)[:, self.axes[0]]
+        moving = along[self.elements]
+        line = np.unique([along.min(), *moving, along.max()])
+        has_room = np.diff(line) > 2 * self.spacing
+        middles = (line[1:] + line[:-1])[has_room, None] / 2
+        jumps = np.eye(self.size) * (middles - moving)[..., None]
+        mirroring = along.min() + along.max() - 2 * moving
         return self.in_order(moves + np.vstack([mirroring, jumps.reshape(-1, self.size)]))
 
     def in_order(self, moves: FloatArray) -> FloatArray:
-        """Along one axis, the same places handed out in the elements' own order, which a line must keep."""
+        """Return the same places, handed out in the order in which the elements start, if they move along one axis."""
         if len(self.moving_axes) > 1:
             return moves
         start = self.wavenumber * self.start[self.elements, self.axes]
-        return np.asarray(np.sort(start + moves, axis=-1)[..., start.argsort(kind="stable").argsort()] - start)
+        ranks = start.argsort(kind="stable").argsort()
+        return np.asarray(np.sort(start + moves, axis=-1)[..., ranks] - start)
 
-    def allows(self, moves: FloatArray) -> bool:
-        return bool(self.excess(moves[None])[0].max(initial=0) <= _MARGIN + _SLACK)
+
+def _moving_elements(moves: Moves, count: int) -> list[int]:
+    """Return the indices of those of `count` elements that may move."""
+    check_numbers(moves.fixed, count, "fixed")
+    moving = [index for index in range(count) if index + 1 not in moves.fixed]
+    coordinates = len(moving) * len(moves.axis)
+    if not (0 < coordinates <= MOST_MOVING and 2 <= count <= MOST_MOVING):
+        raise Mistake(
+            f"{coordinates} coordinates of {count} elements would move. Use 1 to {MOST_MOVING}, of 2 to {MOST_MOVING}."
+        )
+    return moving

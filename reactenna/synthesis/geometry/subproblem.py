@@ -1,126 +1,131 @@
-"""The best point of a surrogate within a trust region, by SciPy's SLSQP."""
+"""The trust-region subproblem of a model that has gradients, solved by SciPy's SLSQP.
+
+The merit function is the worst aim plus a penalty on the worst limit, and so has corners. Its epigraph form is smooth:
+two more unknowns, a ceiling over every aim and one over every limit, are lowered with all readings kept under them.
+"""
 
 import warnings
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
-from reactenna.basics.arrays import FloatArray
-from reactenna.synthesis.geometry.design_space import SolvedGeometry, Space
+from reactenna.basics.arrays import FloatArray, IntArray
+from reactenna.synthesis.geometry.settings import SearchSettings
+from reactenna.synthesis.geometry.surrogate import MeritValue, Proposal
 
-# In radians. SLSQP starts from unit curvature, which is about right in this unit.
-_UNIT = 0.2
-# A rule that is curved is kept by this much, so that a step along it stays inside.
-_RULE_MARGIN = 1e-4
+# SLSQP keeps a linear constraint only to within its rounding.
+_FEASIBILITY_SLACK = 1e-9
+# This stands for the slack of a reading that is not a number, so that SLSQP steps back from there.
+_UNREADABLE_SLACK = -1e6
 
 
 @dataclass(frozen=True)
-class Standing:
-    """The logarithm of the worst aim's error, and by how much the worst limit is passed, or 0.
+class Region:
+    """Where a step may go. Every array but `room` has the variables along its last axis.
 
-    `values` has every aim's and limit's own. After a step, `weights` are their Lagrange multipliers.
+    Attributes:
+        free: The indices of the variables that may change.
+        low, high: The bounds of every variable.
+        centre, room, gradients: The linear constraints  room + gradients·(point − centre) ≥ 0.
     """
 
-    error: float
-    excess: float
-    values: FloatArray
-    weights: FloatArray | None = None
-
-    @classmethod
-    def of(cls, values: FloatArray, aims: int) -> "Standing":
-        values = np.nan_to_num(values, nan=1e6)
-        return cls(float(values[:aims].max()), float(values[aims:].max(initial=0)), values)
-
-    def cost(self, penalty: float) -> float:
-        return self.error + penalty * self.excess
+    free: IntArray
+    low: FloatArray
+    high: FloatArray
+    centre: FloatArray
+    room: FloatArray
+    gradients: FloatArray
 
 
-def costs_of(space: Space, solved: SolvedGeometry, points: FloatArray, penalty: float) -> FloatArray:
-    """`Standing.cost` of many points at once."""
-    merit, powers = solved.surrogate.merit, space.powers(solved.surrogate, points)
-    values = np.nan_to_num(merit.as_constraints(powers, powers[..., None][..., :0])[0], nan=1e6)
-    return np.asarray(
-        values[:, : merit.aim_count].max(axis=1) + penalty * values[:, merit.aim_count :].max(axis=1, initial=0)
-    )
+class Subproblem:
+    """The least of a model's penalized merit function within a `region`, sought from a `start`.
 
-
-def _rules(space: Space, solved: SolvedGeometry, radius: float) -> tuple[FloatArray, FloatArray]:
-    """The limits on positions and the modelling rules that a step could reach: their room, and its gradients."""
-    sizes, centre = space.sizes, solved.surrogate.centre
-    room, gradients = sizes.moves.room(centre[: sizes.moves.size])
-    wires, steps = sizes.structure(centre).wire_sizes, 1e-6 * solved.wire_slopes[..., : len(sizes.start.wires)]
-    near = sizes.margins.near_pairs(wires, (0.2 + 3 * radius) / sizes.wavenumber)
-    margins = sizes.margins.of(wires, near)
-    rates = (sizes.margins.of(wires + steps, near) - margins).T / 1e-6
-    room = np.append(room, margins - np.minimum(_RULE_MARGIN, np.maximum(margins, 0)))
-    gradients = np.vstack([np.pad(gradients, ((0, 0), (0, sizes.count - sizes.moves.size))), rates])
-    reach = np.abs(gradients).sum(axis=1)
-    kept = (room < radius * reach) & (reach > 1e-6)
-    return room[kept] / reach[kept], gradients[kept] / reach[kept, None]
-
-
-def best_step(
-    space: Space,
-    solved: SolvedGeometry,
-    start: FloatArray,
-    radius: float,
-    penalty: float,
-    bend: FloatArray | None = None,
-) -> tuple[FloatArray, Standing, int]:
-    """The point of least cost whose sizes are within `radius` of the solution's, and the evaluations that it took.
-
-    `bend` is a curvature by the sizes that the surrogate is known to lack. It is added to every aim.
+    `readings` returns, for one point, the value of each aim and then of each limit, (reading,), and their gradients,
+    (reading, variable). The first `aim_count` are the aims.
     """
-    from scipy.optimize import minimize
 
-    surrogate, count, aims = solved.surrogate, space.sizes.count, solved.surrogate.merit.aim_count
-    centre, free = surrogate.centre, np.flatnonzero(space.is_tuned)[0 if radius else count :]
-    low, high = np.full((2, len(start)), [[-np.inf], [np.inf]])
-    low[:count], high[:count] = (
-        np.maximum(space.sizes.low, centre - radius),
-        np.minimum(space.sizes.high, centre + radius),
-    )
-    room, gradients = _rules(space, solved, radius) if radius else (np.zeros(0), np.zeros((0, count)))
-    rules = np.pad(gradients, ((0, 0), (0, len(start) - count)))[:, free] * _UNIT
-    seen: list[tuple[float, FloatArray, Standing]] = []
+    def __init__(
+        self,
+        readings: Callable[[FloatArray], tuple[FloatArray, FloatArray]],
+        aim_count: int,
+        region: Region,
+        start: FloatArray,
+        penalty: float,
+        settings: SearchSettings,
+    ) -> None:
+        self._readings = readings
+        self._aim_count = aim_count
+        self._region = region
+        self._start = start
+        self._penalty = penalty
+        self._settings = settings
+        self._unit = settings.subproblem_unit
+        self._region_jacobian = np.pad(region.gradients[:, region.free] * self._unit, ((0, 0), (0, 2)))
+        # Every point that was evaluated: its penalized merit, or infinity outside the region; itself; and its merit.
+        self._seen: list[tuple[float, FloatArray, MeritValue]] = []
+        self._last: tuple[bytes, FloatArray, FloatArray] | None = None
 
-    @lru_cache(maxsize=1)
-    def constraints(packed: bytes) -> tuple[FloatArray, FloatArray]:
-        """The last two unknowns are a level over every aim's error, and one over every limit's excess."""
-        unknowns, point = np.frombuffer(packed), start.copy()
-        point[free] = np.clip(_UNIT * unknowns[:-2], low[free], high[free])
-        (values, slopes), left = space.constraints(surrogate, point), room + gradients @ (point[:count] - centre)
-        if bend is not None:
-            slopes[:aims, :count] += (pull := bend @ (point[:count] - centre))
-            values[:aims] += pull @ (point[:count] - centre) / 2
-        standing, is_aim = Standing.of(values, aims), np.arange(len(values)) < aims
-        seen.append((standing.cost(penalty) if left.min(initial=0) > -1e-9 else np.inf, point, standing))
-        rows = np.column_stack([-_UNIT * slopes[:, free], is_aim, ~is_aim / penalty])
-        slack = np.where(is_aim, unknowns[-2], unknowns[-1] / penalty) - values
-        return np.nan_to_num(np.append(slack, left), nan=-1e6), np.nan_to_num(
-            np.vstack([rows, np.pad(rules, ((0, 0), (0, 2)))])
-        )
+    def _constraints(self, unknowns: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return the slack of every constraint of the epigraph form, and their Jacobian.
 
-    first = np.append(start[free] / _UNIT, [0, 0])
-    constraints(first.tobytes())
-    first[-2:], levels = [seen[0][2].error, penalty * seen[0][2].excess], np.append(np.zeros(len(free)), [1, 1])
-    if len(free):
+        The unknowns are the free variables, the ceiling over the aims, and the penalty times that over the limits.
+        SLSQP asks for the two results in turn, so the last ones are kept.
+        """
+        if self._last is not None and self._last[0] == unknowns.tobytes():
+            return self._last[1:]
+        region = self._region
+        point = self._start.copy()
+        point[region.free] = np.clip(self._unit * unknowns[:-2], region.low[region.free], region.high[region.free])
+        values, gradients = self._readings(point)
+        room = region.room + region.gradients @ (point - region.centre)
+        merit = MeritValue.of(values, self._aim_count)
+        is_inside = room.min(initial=0) > -_FEASIBILITY_SLACK
+        self._seen.append((merit.penalized(self._penalty) if is_inside else np.inf, point, merit))
+
+        is_aim = np.arange(len(values)) < self._aim_count
+        ceilings = np.where(is_aim, unknowns[-2], unknowns[-1] / self._penalty)
+        slack = np.nan_to_num(np.append(ceilings - values, room), nan=_UNREADABLE_SLACK)
+        jacobian = np.column_stack([-self._unit * gradients[:, region.free], is_aim, ~is_aim / self._penalty])
+        jacobian = np.nan_to_num(np.vstack([jacobian, self._region_jacobian]))
+        self._last = (unknowns.tobytes(), slack, jacobian)
+        return slack, jacobian
+
+    def solve(self) -> Proposal:
+        """Return the best point that SLSQP has passed through, which need not be its last."""
+        free = self._region.free
+        unknowns = np.append(self._start[free] / self._unit, [0, 0])
+        self._constraints(unknowns)
+        _, _, at_start = self._seen[0]
+        unknowns[-2:] = [at_start.objective, self._penalty * at_start.violation]
+        multipliers = self._run_slsqp(unknowns) if len(free) else None
+        _, point, merit = min(self._seen, key=lambda entry: entry[0])
+        if multipliers is not None:
+            multipliers = multipliers[: len(merit.constraints)]
+        return Proposal(point, merit, len(self._seen), multipliers)
+
+    def _run_slsqp(self, unknowns: FloatArray) -> FloatArray | None:
+        """Lower the two ceilings from these unknowns, and return the Lagrange multipliers if SLSQP converges."""
+        from scipy.optimize import minimize
+
+        region = self._region
+        bounds = zip(region.low[region.free] / self._unit, region.high[region.free] / self._unit, strict=True)
+        gradient = np.append(np.zeros(len(region.free)), [1, 1])
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-            found = minimize(  # type: ignore[call-overload]
-                lambda unknowns: unknowns[-2] + unknowns[-1],
-                first,
-                jac=lambda _: levels,
-                bounds=[*zip(low[free] / _UNIT, high[free] / _UNIT, strict=True), (None, None), (0, None)],
+            result = minimize(  # type: ignore[call-overload]
+                lambda trial: trial[-2] + trial[-1],
+                unknowns,
+                jac=lambda trial: gradient,
+                bounds=[*bounds, (None, None), (0, None)],
                 constraints={
                     "type": "ineq",
-                    "fun": lambda own: constraints(own.tobytes())[0],
-                    "jac": lambda own: constraints(own.tobytes())[1],
+                    "fun": lambda trial: self._constraints(trial)[0],
+                    "jac": lambda trial: self._constraints(trial)[1],
                 },
                 method="SLSQP",
-                options={"maxiter": 40 + len(free), "ftol": 1e-5},
+                options={
+                    "maxiter": self._settings.subproblem_iterations + len(region.free),
+                    "ftol": self._settings.subproblem_tolerance,
+                },
             )
-    _, point, standing = min(seen, key=lambda entry: entry[0])
-    if len(free) and found.success:
-        standing = replace(standing, weights=found.multipliers[: len(standing.values)])
-    return point, standing, len(seen)
+        return np.asarray(result.multipliers) if result.success else None

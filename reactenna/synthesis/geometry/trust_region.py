@@ -1,275 +1,242 @@
-"""The search of the sizes: descents from the start, from the best design's other valleys, and from far away.
+"""The trust-region search of the geometry.
 
-Each step of a descent is the optimum of a surrogate within a trust region, and is taken only if a solution confirms it.
+Each step minimizes a local model within the trust radius, and solves the antenna there. The ratio of the actual
+reduction of the merit function to the predicted one decides whether the step is taken, and the next radius. See Nocedal
+and Wright, "Numerical Optimization", algorithm 4.1. So only a design that the real solver finds better is adopted.
 """
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
-from functools import partial
+from dataclasses import dataclass
 from time import perf_counter
-from typing import Any
 
 import numpy as np
 
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.errors import SolverError
-from reactenna.basics.forking import forked_map
-from reactenna.basics.progress import announce
-from reactenna.basics.threads import usable_cores
-from reactenna.synthesis.geometry.design_space import SolvedGeometry, Space
-from reactenna.synthesis.geometry.subproblem import Standing, best_step, costs_of
+from reactenna.synthesis.geometry.search_log import SearchLog, Visit
+from reactenna.synthesis.geometry.surrogate import LocalModel, MeritValue, Proposal, Surrogate
 from reactenna.synthesis.problem.search_record import Budget, StopReason
-
-_FIRST_RADIUS, _WIDEST_RADIUS, _LAST_RADIUS = 0.4, 1.2, 1e-3
-_FIRST_PENALTY, _LAST_PENALTY = 5.0, 3e3
-_MOST_STEPS = 80
-# After a longer step than this, what was learnt before it counts for half.
-_LEARNT_WITHIN = 0.3
-# In nepers of power: what a step must promise, and within which two optima are one.
-_WORTH_A_SOLUTION, _SAME_OPTIMUM = 1e-4, 2e-3
-# So small an excess is mended by the last steps.
-_NEARLY_KEPT = 2e-4
-# A descent that ends with a greater one is left, unless it is the best of all.
-_WITHIN_REACH = 0.02
-_DESCENTS_AT_ONCE, _ROUNDS, _ENOUGH_AGREEING = 4, 4, 9
-_TRIES_ON_A_SURROGATE, _NUMBERS_SCREENED = 3, 300_000
-
-
-def rank(standing: Standing) -> float:
-    """Lower is better. Limits come first."""
-    return standing.error + 300 * max(standing.excess - _NEARLY_KEPT, 0)
-
-
-def _share_kept(before: Standing, predicted: Standing, found: Standing, penalty: float) -> float:
-    """Of what a step promised."""
-    promise = before.cost(penalty) - predicted.cost(penalty)
-    kept = (before.cost(penalty) - found.cost(penalty)) / promise
-    if (weights := predicted.weights) is None or kept < -10:
-        return kept
-    promise = float(weights @ (before.values - predicted.values))
-    return max(kept, float(weights @ (before.values - found.values)) / promise) if promise > 0 else kept
-
-
-def _updated(bend: FloatArray, step: FloatArray, change: FloatArray) -> FloatArray:
-    """A curvature by which this step changes a gradient so: by the symmetric update of rank one, or else Powell's."""
-    miss = change - bend @ step
-    if abs(miss @ step) > 0.1 * np.linalg.norm(miss) * np.linalg.norm(step):
-        return np.asarray(bend + np.outer(miss, miss) / (miss @ step))
-    unit = step / (step @ step + 1e-30)
-    return np.asarray(bend + np.outer(miss, unit) + np.outer(unit, miss) - (miss @ step) * np.outer(unit, unit))
 
 
 @dataclass(frozen=True)
-class Visit:
-    """One solution, as plain data: its point, and the figures there."""
+class Iterate:
+    """A point whose geometry has been solved, with the model around it and its true merit."""
 
-    point: list[float]
-    rank: float
-    error: float
-    is_kept: bool
-    figures: dict[str, float]
+    model: LocalModel
+    point: FloatArray
+    merit: MeritValue
 
 
-@dataclass
-class Record:
-    visits: list[Visit] = field(default_factory=list)
-    solutions: int = 0
-    evaluations: int = 0
+def updated_hessian(hessian: FloatArray, step: FloatArray, change: FloatArray, min_cosine: float) -> FloatArray:
+    """Update a Hessian estimate so that it turns this `step` into this `change` of the gradient.
 
-    @property
-    def best(self) -> Visit:
-        return min(self.visits, key=lambda visit: visit.rank)
+    The formula is the symmetric rank-one one or, where that is unstable, Powell's symmetric Broyden one.
+    """
+    residual = change - hessian @ step
+    overlap = residual @ step
+    if abs(overlap) > min_cosine * np.linalg.norm(residual) * np.linalg.norm(step):
+        return np.asarray(hessian + np.outer(residual, residual) / overlap)
+    dual = step / (step @ step + 1e-30)
+    return np.asarray(hessian + np.outer(residual, dual) + np.outer(dual, residual) - overlap * np.outer(dual, dual))
 
 
-class SizeSearch:
-    """`on_best` is told of each point that is the best so far."""
+class TrustRegionSearch:
+    """A search of one surrogate's design space. `on_best` is told of each visit that is the best so far.
 
-    def __init__(self, space: Space, budget: Budget, record: Record, on_best: Callable[[Visit], None]) -> None:
-        self.space, self.budget, self.record, self.on_best, self.began = space, budget, record, on_best, perf_counter()
-        self.first, self.is_last = len(record.visits), False
+    Attributes:
+        log: Every full solution that it has made.
+        began: When its time began to run, by `perf_counter`.
+    """
 
-    @property
-    def best(self) -> Visit:
-        """Of this search's own visits."""
-        return Record(self.record.visits[self.first :]).best
+    def __init__(
+        self, surrogate: Surrogate, budget: Budget, on_best: Callable[[Visit], None] = lambda visit: None
+    ) -> None:
+        self.surrogate = surrogate
+        self.space = surrogate.space
+        self.settings = surrogate.settings
+        self.budget = budget
+        self.on_best = on_best
+        self.log = SearchLog()
+        self.began = perf_counter()
+        self._best_model: LocalModel | None = None
+
+    def run(self, start: FloatArray, *, is_local: bool) -> StopReason:
+        """Search from this point, and return why the search ended. If it `is_local`, it makes one descent."""
+        first = self.visit(start, self.settings.initial_penalty, is_start=True)
+        reason: StopReason = "converged"
+        if is_local:
+            self.descend(first)
+        else:
+            reason = self.surrogate.explore(self, first)
+        if self.space.sizes.count and not self.log.best.keeps_limits and not self.reason_to_stop:
+            self._descend_as_last_resort()
+        return self.reason_to_stop or reason
 
     @property
     def reason_to_stop(self) -> StopReason | None:
-        if len(self.record.visits) > self.first and self.best.rank <= self.budget.enough:
+        """The reason to stop now, if the target is reached or the time is up."""
+        if self.log.visits and self.log.best.rank <= self.budget.enough:
             return "target"
-        return "time_limit" if self.budget.seconds and perf_counter() - self.began > self.budget.seconds else None
+        if self.budget.seconds and perf_counter() - self.began > self.budget.seconds:
+            return "time_limit"
+        return None
 
-    def step(
-        self, solved: SolvedGeometry, point: FloatArray, radius: float, penalty: float, bend: FloatArray | None = None
-    ) -> tuple[FloatArray, Standing]:
-        point, standing, evaluations = best_step(self.space, solved, point, radius, penalty, bend)
-        self.record.evaluations += evaluations
-        return point, standing
+    def best_model(self) -> LocalModel:
+        """Return the model around the best visit. It is solved again only if another process made that visit."""
+        geometry = self.space.geometry(np.array(self.log.best.point))
+        if self._best_model is None or not np.array_equal(self._best_model.centre, geometry):
+            self._best_model = self.surrogate.solve(geometry)
+        return self._best_model
 
-    def visit(
-        self, point: FloatArray, penalty: float, after: SolvedGeometry | None = None
-    ) -> tuple[SolvedGeometry, FloatArray, Standing]:
-        """Solve for the point's sizes, and retune all else."""
-        space = self.space
-        solved = space.solve(point[: space.sizes.count], after)
-        point, standing = self.step(solved, point, 0, penalty)
-        figures = solved.surrogate.merit.figures(space.powers(solved.surrogate, point[None]))
-        self.record.solutions += solved.surrogate.found.solutions
-        self.record.visits.append(
-            Visit(point.tolist(), rank(standing), standing.error, figures.goal_met, dict(figures.values))
+    def counted(self, proposal: Proposal) -> Proposal:
+        """Add the evaluations that a proposal took to the log, and return it."""
+        self.log.evaluations += proposal.evaluations
+        return proposal
+
+    def visit(self, point: FloatArray, penalty: float, *, is_start: bool = False) -> Iterate:
+        """Solve the point's geometry, retune its weights and loads on that solution, and log the result."""
+        model = self.surrogate.solve(self.space.geometry(point))
+        tuned = self.counted(model.retune(point, penalty, is_start=is_start))
+        assessment = model.assess(tuned.point)
+        visit = Visit(
+            point=tuned.point.tolist(),
+            rank=self._rank(tuned.merit),
+            error=assessment.error,
+            keeps_limits=assessment.keeps_limits,
+            figures=assessment.figures,
+            evaluations=self.log.evaluations,
         )
-        if self.best is self.record.visits[-1]:
-            self.on_best(self.best)
-        return solved, point, standing
+        self.log.solutions += model.solutions
+        self.log.visits.append(visit)
+        if self.log.best is visit:
+            self._best_model = model
+            self.on_best(visit)
+        return Iterate(model, tuned.point, tuned.merit)
 
-    def _tried(
-        self, point: FloatArray, penalty: float, after: SolvedGeometry | None
-    ) -> tuple[SolvedGeometry, FloatArray, Standing] | None:
+    def try_visit(self, point: FloatArray, penalty: float) -> Iterate | None:
+        """Visit a point, or return None if its geometry is not allowed or cannot be solved."""
         try:
-            return (
-                self.visit(point, penalty, after) if self.space.sizes.allows(point[: self.space.sizes.count]) else None
-            )
+            if not self.surrogate.allows(self.space.geometry(point)):
+                return None
+            return self.visit(point, penalty)
         except (SolverError, np.linalg.LinAlgError):
             return None
 
     def descend(
-        self, solved: SolvedGeometry, point: FloatArray, standing: Standing, penalty: float, to_beat: float = np.inf
+        self,
+        current: Iterate,
+        *,
+        penalty: float | None = None,
+        to_beat: float = np.inf,
+        max_steps: int | None = None,
+        is_last_resort: bool = False,
+        on_step: Callable[[int], None] = lambda step: None,
     ) -> None:
-        """A step along a curved limit always passes it by a little, which the next step mends. So each is also judged
-        by the Lagrangian, which counts that at its true cost."""
-        radius, count = _FIRST_RADIUS, self.space.sizes.count
-        bend = np.zeros((count, count))
-        for step in range(_MOST_STEPS):
+        """Follow one valley to its floor, with a full solution at each step. The results go to the log.
+
+        Args:
+            current: Where the descent starts.
+            penalty: The first weight of the limits, in place of that of the settings.
+            to_beat: The descent is given up once it cannot hope to reach this rank.
+            max_steps: In place of that of the settings.
+            is_last_resort: Whether the penalty may grow however far the limits are from being kept.
+            on_step: It is told the number of each step.
+        """
+        settings = self.settings
+        penalty = penalty or settings.initial_penalty
+        radius = settings.initial_radius
+        hessian = np.zeros((self.space.sizes.count, self.space.sizes.count))
+        for number in range(max_steps or settings.max_steps):
             if self.reason_to_stop:
                 return
-            proposal, predicted = self.step(solved, point, radius, penalty, bend)
-            promise, length = standing.cost(penalty) - predicted.cost(penalty), np.abs(proposal - point)[:count].max()
-            if predicted.excess > _NEARLY_KEPT and (
-                length < 0.9 * radius or promise < 0.02 * penalty * predicted.excess
-            ):
-                if penalty < (_LAST_PENALTY if self.is_last or predicted.excess < _WITHIN_REACH else _FIRST_PENALTY):
-                    penalty *= 5
+            on_step(number)
+            proposal = self.counted(current.model.minimize(current.point, radius, penalty, hessian))
+            step = self.space.geometry(proposal.point - current.point)
+            step_length = min(float(np.abs(step).max()), radius)
+            predicted_reduction = current.merit.penalized(penalty) - proposal.merit.penalized(penalty)
+
+            violation = proposal.merit.violation
+            if violation > settings.violation_tolerance:
+                has_stalled = predicted_reduction < settings.stalled_share * penalty * violation
+                is_interior = step_length < settings.interior_share * radius
+                if (has_stalled or is_interior) and penalty < self._heaviest_penalty(violation, is_last_resort):
+                    penalty *= settings.penalty_growth
                     continue
-                if promise < 0.02 * penalty * predicted.excess:
+                if has_stalled:
                     return
-            is_hopeless = step >= 3 and predicted.cost(penalty) - 6 * promise > to_beat
-            if promise < _WORTH_A_SOLUTION or radius < _LAST_RADIUS or is_hopeless:
+
+            has_converged = predicted_reduction < settings.min_predicted_reduction or radius < settings.min_radius
+            best_hope = current.merit.penalized(penalty) - settings.reductions_to_catch_up * predicted_reduction
+            if has_converged or (number >= settings.steps_before_giving_up and best_hope > to_beat):
                 return
-            trial = self._tried(proposal, penalty, solved)
-            kept = -1.0 if trial is None else _share_kept(standing, predicted, trial[2], penalty)
-            radius = (
-                min(max(radius, 2 * length), _WIDEST_RADIUS) if kept > 0.6 else radius if kept > 0.2 else length / 2
-            )
-            if trial is not None and predicted.weights is not None and solved.surrogate.found.is_exact:
-                new, old = (
-                    predicted.weights @ self.space.constraints(own.surrogate, proposal)[1] for own in (trial[0], solved)
-                )
-                bend = _updated(
-                    bend * (0.5 if length > _LEARNT_WITHIN else 1), (proposal - point)[:count], (new - old)[:count]
-                )
-            if trial is not None and kept > 0:
-                solved, point, standing = trial
-            elif trial is not None and not solved.surrogate.found.is_exact:
-                solved = self.space.learnt(solved, trial[0])
 
-    def _shaken(self, point: FloatArray, generator: np.random.Generator, strength: float) -> FloatArray:
-        """A point that keeps every rule, if one is found soon."""
-        space, sizes, moving = self.space, self.space.sizes, self.space.sizes.moves.size
-        for attempt in range(30):
-            shaken, size = point.copy(), strength * 0.9**attempt
-            noise = generator.normal(size=len(point)) * (generator.random(len(point)) < generator.choice([0.3, 1]))
-            shaken[: space.fed] += (
-                size
-                * (noise * np.append(np.minimum((sizes.high - sizes.low) / 4, 1), [1] * (len(point) - sizes.count)))[
-                    : space.fed
-                ]
-            )
-            if moving and generator.random() < 0.5:
-                shaken[:moving] = sizes.moves.jumped(point[None, :moving], generator)[0]
-            shaken[:moving] = sizes.moves.nearest_allowed(sizes.moves.in_order(shaken[:moving])) if moving else 0
-            shaken[: sizes.count] = np.clip(shaken[: sizes.count], sizes.low, sizes.high)
-            fresh = space.problem.variables.random(generator, (1, len(point) - space.fed))[0]
-            shaken[space.fed :] = np.where(generator.random(len(fresh)) < size / 2, fresh, point[space.fed :])
-            if sizes.allows(shaken[: sizes.count]):
-                return shaken
-        return point
-
-    def _other_valley(
-        self, solved: SolvedGeometry, best: FloatArray, generator: np.random.Generator, penalty: float
-    ) -> FloatArray:
-        """The best optimum of the surrogate that is not the one at its centre."""
-        found, count = [], self.space.sizes.count
-        for _ in range(_TRIES_ON_A_SURROGATE):
-            start = self._screened(solved, self._shaken(best, generator, generator.uniform(0.3, 1)), generator, penalty)
-            point, standing = self.step(solved, start, max(np.abs(start - best)[:count].max(), 0.5) + 0.3, penalty)
-            if np.abs(point - best)[:count].max() > 0.1 and self.space.sizes.allows(point[:count]):
-                found.append((standing.cost(penalty), point))
-        return min(found, key=lambda entry: entry[0])[1] if found else self._shaken(best, generator, 1.5)
-
-    def _screened(
-        self, solved: SolvedGeometry, point: FloatArray, generator: np.random.Generator, penalty: float
-    ) -> FloatArray:
-        """The best of many points at these places, with other lengths. The surrogate is good for those far and wide."""
-        sizes, count = self.space.sizes, int(np.clip(_NUMBERS_SCREENED // solved.surrogate.work, 1, 300))
-        points, own = np.tile(point, (count, 1)), slice(sizes.moves.size, sizes.count)
-        spread = np.minimum((sizes.high - sizes.low)[own] / 4, 1) * generator.random((count, 1))
-        points[1:, own] += (spread * generator.normal(size=points[:, own].shape))[1:]
-        points[:, own] = np.clip(points[:, own], sizes.low[own], sizes.high[own])
-        best = points[costs_of(self.space, solved, points, penalty).argmin()]
-        self.record.evaluations += count
-        return np.asarray(best if sizes.allows(best[: sizes.count]) else point)
-
-    def _explore(self, bases: list[tuple[SolvedGeometry, FloatArray]], best: Visit, number: int) -> dict[str, Any]:
-        """One more descent, with a record of its own. `bases` are the solutions of the start and of the best design.
-
-        Under firm limits a descent stays near where it first keeps them, so most begin with soft ones.
-        """
-        search = SizeSearch(
-            self.space, self.budget, Record(), lambda own: self.on_best(own) if own.rank < best.rank else None
-        )
-        search.began, generator = self.began, np.random.default_rng([self.budget.seed, number])
-        announce(
-            min(number / (_DESCENTS_AT_ONCE * _ROUNDS * self.budget.effort), 1), f"{self.record.solutions} solutions"
-        )
-        (solved, point), is_afresh = bases[number // 2 % 2], number // 2 % 2 == 0
-        penalty = _FIRST_PENALTY / generator.choice([25, 125] if is_afresh else [1, 5, 25])
-        if not self.reason_to_stop:
-            if is_afresh or generator.random() < 0.5:
-                start = search._other_valley(solved, point, generator, penalty)
+            trial = self.try_visit(proposal.point, penalty)
+            if trial is None:
+                radius = step_length / 2
+                continue
+            ratio = self._reduction_ratio(current.merit, proposal, trial.merit, penalty)
+            radius = self._next_radius(radius, step_length, ratio)
+            hessian = self._next_hessian(hessian, step, proposal, current.model, trial.model)
+            trial_model = trial.model.learnt_from(current.model)
+            if ratio > 0:
+                current = Iterate(trial_model, trial.point, trial.merit)
             else:
-                start = search._shaken(point, generator, generator.uniform(0.5, 1.5))
-            if first := search._tried(start, penalty, None):
-                search.descend(*first, penalty, best.rank)
-        return asdict(search.record)
+                current = Iterate(current.model.learnt_from(trial_model), current.point, current.merit)
 
-    def run(self, start: FloatArray, *, is_local: bool) -> StopReason:
-        self.descend(*(first := self.visit(start, _FIRST_PENALTY)), _FIRST_PENALTY)
-        reason = "converged" if is_local else self._rounds(first[:2])
-        if not (self.best.is_kept or self.reason_to_stop):
-            self.is_last = True
-            self.descend(*self.visit(np.array(self.best.point), _FIRST_PENALTY), _FIRST_PENALTY)
-        return self.reason_to_stop or reason
+    def _descend_as_last_resort(self) -> None:
+        """Press the best design toward the limits, which no descent has kept."""
+        model = self.best_model()
+        tuned = self.counted(model.retune(np.array(self.log.best.point), self.settings.initial_penalty))
+        self.descend(Iterate(model, tuned.point, tuned.merit), is_last_resort=True)
 
-    def _rounds(self, start: tuple[SolvedGeometry, FloatArray]) -> StopReason:
-        agreeing, number = 0, 0
-        while not self.reason_to_stop:
-            if not self.budget.seconds and number >= round(_DESCENTS_AT_ONCE * _ROUNDS * self.budget.effort):
-                return "effort"
-            best = self.best
-            solved, numbers = (
-                self.space.solve(np.array(best.point[: self.space.sizes.count])),
-                range(number, number := number + _DESCENTS_AT_ONCE),
-            )
-            for found in forked_map(
-                partial(self._explore, [start, (solved, np.array(best.point))], best), numbers, usable_cores()
-            ):
-                visits = [Visit(**own) for own in found["visits"]]
-                agreeing += any(own.rank < best.rank + 10 * _SAME_OPTIMUM for own in visits)
-                self.record.visits += visits
-                self.record.solutions += found["solutions"]
-                self.record.evaluations += found["evaluations"]
-            self.on_best(self.best)
-            agreeing *= self.best.rank > best.rank - _SAME_OPTIMUM
-            if agreeing >= _ENOUGH_AGREEING * self.budget.effort:
-                return "agreement"
-        return "time_limit"
+    def _rank(self, merit: MeritValue) -> float:
+        """Return the number by which the visits of all descents are compared, whatever penalty each had."""
+        violation = max(merit.violation - self.settings.violation_tolerance, 0)
+        return merit.objective + self.settings.ranking_penalty * violation
+
+    def _heaviest_penalty(self, violation: float, is_last_resort: bool) -> float:
+        """Return the penalty up to which a descent with this violation may press toward the limits."""
+        if is_last_resort or violation < self.settings.reachable_violation:
+            return self.settings.max_penalty
+        return self.settings.initial_penalty
+
+    def _reduction_ratio(self, before: MeritValue, proposal: Proposal, after: MeritValue, penalty: float) -> float:
+        """Return the actual reduction of a step over the predicted one.
+
+        A step along a curved limit always passes it by a little, which the next step mends (the Maratos effect). So
+        the step is also judged by the Lagrangian, which counts that at its true cost, and the better ratio holds.
+        """
+        predicted_reduction = before.penalized(penalty) - proposal.merit.penalized(penalty)
+        actual_reduction = before.penalized(penalty) - after.penalized(penalty)
+        ratio = actual_reduction / predicted_reduction
+        if proposal.multipliers is None or ratio < self.settings.min_ratio_for_lagrangian:
+            return ratio
+        predicted_reduction = float(proposal.multipliers @ (before.constraints - proposal.merit.constraints))
+        actual_reduction = float(proposal.multipliers @ (before.constraints - after.constraints))
+        if predicted_reduction <= 0:
+            return ratio
+        return max(ratio, actual_reduction / predicted_reduction)
+
+    def _next_radius(self, radius: float, step_length: float, ratio: float) -> float:
+        """Return the trust radius after a step of this length, which had this reduction ratio."""
+        settings = self.settings
+        if ratio > settings.expand_above_ratio:
+            return min(max(settings.min_radius_growth * radius, 2 * step_length), settings.max_radius)
+        if ratio > settings.shrink_below_ratio:
+            return radius
+        return step_length / 2
+
+    def _next_hessian(
+        self, hessian: FloatArray, step: FloatArray, proposal: Proposal, before: LocalModel, after: LocalModel
+    ) -> FloatArray:
+        """Update the estimate of the curvature that the models lack, from how two of them differ at one point."""
+        if proposal.multipliers is None:
+            return hessian
+        true_gradient = after.lagrangian_gradient(proposal.point, proposal.multipliers)
+        predicted_gradient = before.lagrangian_gradient(proposal.point, proposal.multipliers)
+        if true_gradient is None or predicted_gradient is None:
+            return hessian
+        if np.abs(step).max() > self.settings.hessian_memory_radius:
+            hessian = hessian / 2
+        change = self.space.geometry(true_gradient - predicted_gradient)
+        return updated_hessian(hessian, step, change, self.settings.min_rank_one_cosine)

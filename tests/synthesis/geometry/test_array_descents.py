@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reactenna.study.problems import extract, specification_of
-from reactenna.synthesis.geometry.array_surrogates import EmpiricalSearch
+from reactenna.synthesis.geometry.design_space import DesignSpace
 from reactenna.synthesis.optimize import optimize
 from reactenna.synthesis.problem.merit import Sharpness
 from tests.helpers.linear_arrays import QUICK
@@ -38,12 +38,12 @@ def test_joint_derivatives_against_finite_differences(seed, kind, version):
     )
     problem = specification_of(study).on(extract(study)).driven_with(np.array([1, 1j]))
     start = optimize(replace(problem, refinements=()), study.optimizer)
-    search = EmpiricalSearch(problem, study.vary, start, study.antenna.places(), study.optimizer.budget)
-    point = search.best.variables + np.random.default_rng(seed).normal(0, 0.15, len(search.best.variables))
-    search.best.surrogate.learn(
-        search.surrogate(search.solve(search.move_limits.places(point[: search.move_limits.size] / 2)), point / 2)
-    )
-    joint, sharpness = search.descents(search.best.surrogate, 0.1), Sharpness(4, 1)
+    (refinement,) = problem.refinements
+    space = DesignSpace(problem, refinement.sizes, start, kind)
+    surrogate = refinement.surrogate(space, refinement.settings)
+    point = space.start + np.random.default_rng(seed).normal(0, 0.15, len(space.start))
+    model = surrogate.solve(space.geometry(space.start)).learnt_from(surrogate.solve(space.geometry(point) / 2))
+    joint, sharpness = model.descents(0.1), Sharpness(4, 1)
     _, gradient, _ = joint.expand(point[None], sharpness)
     above, below = (joint.expand(point + sign * 1e-5 * np.eye(len(point)), sharpness)[0] for sign in (1, -1))
     assert (above - below) / 2e-5 == pytest.approx(gradient[0], abs=1e-4 * np.abs(gradient).max())

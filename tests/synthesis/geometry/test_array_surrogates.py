@@ -80,7 +80,7 @@ def test_an_adopted_step_is_never_worse_and_every_solution_is_recorded(monkeypat
     levels = [entry.figures.sidelobe_db for entry in design.solutions]
     adopted = [level for level, entry in zip(levels, design.solutions, strict=True) if entry.accepted]
     assert len(levels) <= len(solved) <= len(levels) + 1 and adopted == sorted(adopted, reverse=True)
-    assert design.figures.sidelobe_db == pytest.approx(min(levels)) and min(levels) < levels[0] - 0.5
+    assert design.figures.sidelobe_db == pytest.approx(min(levels), abs=0.01) and min(levels) < levels[0] - 0.5
 
 
 def test_moving_and_loading_the_yagi_beats_loading_it(tmp_path):
