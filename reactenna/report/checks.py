@@ -2,11 +2,11 @@
 
 from reactenna.report.headlines import Summary, check_title
 from reactenna.report.html import Section, Table
-from reactenna.synthesis.problem.figures import GAIN, RCS, figures_of_summary, strength_among
+from reactenna.synthesis.problem.figures import GAIN, RCS, Figure, figures_of_summary, strength_among
 
 _HEADINGS = ["Requirement", "Verdict", "Asked", "Predicted", "Second solution", "Allowed difference"]
 # How a design gets the power whose balance is checked, by the figure that its far field is quoted in.
-_POWER_TAKEN = {GAIN: "accepts", RCS: "takes from the wave"}
+_POWER_TAKEN: dict[Figure, str] = {GAIN: "accepts", RCS: "takes from the wave"}
 
 
 def _value_text(value: float | None, unit: str) -> str:

@@ -24,6 +24,7 @@ _YIELD = Figure("yield", "Yield", style=".3f", higher_is_better=True, dimensionl
 # This many cases have their pattern and their loads shown.
 MOST_SHOWN = 16
 _MOST_PORTS = 30
+_MOST_VARIABLES = 12
 _MOST_ROWS = 2000
 _MOST_TICKS = 12
 _MOST_PATTERN_PICTURES = 4
@@ -154,10 +155,22 @@ def _load_tables(entries: Entries, ruler: Ruler) -> list[Table]:
     return [Table(headings, rows, "Every load of every case is in codebook.csv.")]
 
 
+def _variable_tables(entries: Entries) -> list[Table]:
+    """Return the table of what else was designed for the cases that are shown, such as sizes, if anything was."""
+    names = list(dict.fromkeys(name for _, entry in entries for name in entry["variables"]))[:_MOST_VARIABLES]
+    if not names:
+        return []
+    rows = []
+    for case, entry in entries:
+        variables = entry["variables"]
+        rows.append([case, *(f"{variables[name]:.12g}" if name in variables else "" for name in names)])
+    return [Table(["Case", *names], rows, "Every variable of every case is in codebook.csv.")]
+
+
 def _designs_section(entries: Entries, ruler: Ruler, case_count: int) -> Section:
     text = f"The first {len(entries)} designs." if case_count > len(entries) else ""
     pictures = list(_pattern_pictures(entries))[:_MOST_PATTERN_PICTURES]
-    return Section("Patterns and loads", text, pictures, _load_tables(entries, ruler))
+    return Section("Patterns and loads", text, pictures, [*_load_tables(entries, ruler), *_variable_tables(entries)])
 
 
 def _cases_section(rows: Sequence[Mapping[str, Any]], keys: list[str], figures: list[Figure]) -> Section:

@@ -10,7 +10,7 @@ import numpy as np
 from reactenna.basics.stacking import attributes_by_goal
 from reactenna.network.dataset import FORMAT_VERSION
 from reactenna.network.multiport import middle_index
-from reactenna.pipeline.stages.design import figures_from
+from reactenna.pipeline.stages.design import figures_from, steps_of, variable_columns
 from reactenna.pipeline.stages.stage import listed
 from reactenna.synthesis.bounds.result import PROVEN_WITHIN_DB, gap_db, is_closed
 from reactenna.synthesis.problem.excitations import EachFeed
@@ -181,13 +181,16 @@ def _verification(verification: Mapping[str, Any], figures: list[Figure]) -> dic
     }
 
 
-def _search(results: Datasets) -> dict[str, Any]:
+def _design(results: Datasets) -> dict[str, Any]:
+    """Return how the search ended, the values that it chose beside the loads, and the steps they are rounded to."""
     if "design" not in results:
-        return {"stop_reason": None, "evaluations": None}
+        return {"stop_reason": None, "evaluations": None, "variables": {}, "rounded_to": {}}
     design = results["design"]
     return {
         "stop_reason": design.attrs.get("stop_reason"),
         "evaluations": int(design["history_evaluations"].values.max(initial=0)),
+        "variables": variable_columns(design),
+        "rounded_to": steps_of(design),
     }
 
 
@@ -213,7 +216,7 @@ def summarize(name: str, results: Datasets) -> dict[str, Any]:
         "array_gain_dbi": _array_gain(results),
         **_surface(results),
         **_bound(results),
-        **_search(results),
+        **_design(results),
         "yield": _finite(_attributes(results, "tolerances").get("yield")),
         "verification": _verification(verification, figures),
         "network": _network(results["network"]),

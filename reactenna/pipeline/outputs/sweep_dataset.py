@@ -1,6 +1,7 @@
 """sweep.nc: the figures and the designs of all cases, with one dimension for each swept key."""
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -41,6 +42,10 @@ _LOAD_QUANTITIES = (
     LoadQuantity("reactance", "reactance_ohm", 1, "ohm"),
     LoadQuantity("reflection_phase", "reflection_phase_deg", 1, "degree"),
 )
+
+# The unit of a design's variable, by the end of its name in the summary.
+_UNIT_OF_SUFFIX = {"mm": "mm", "pf": "pF", "nh": "nH", "v": "V", "deg": "degree"}
+_POSITION_NAME = re.compile(r"element_\d+_[xyz]_mm")
 
 
 def column_name(name: str, axes: Axes) -> str:
@@ -95,6 +100,15 @@ def _add_positions(dataset: xr.Dataset, positions_by_case: list[Any]) -> None:
     _add(dataset, "position", places, ("element", "axis"), "m")
 
 
+def _add_variables(dataset: xr.Dataset, axes: Axes, variables_by_case: list[Mapping[str, float]]) -> None:
+    """Add each of the summaries' `variables`, but for the positions, which have one array for them all."""
+    for name in dict.fromkeys(name for variables in variables_by_case for name in variables):
+        if not _POSITION_NAME.fullmatch(name):
+            values = np.array([variables.get(name, np.nan) for variables in variables_by_case])
+            unit = _UNIT_OF_SUFFIX.get(name.rpartition("_")[2], "1")
+            _add(dataset, column_name(name, axes), values, (), unit)
+
+
 def sweep_dataset(store: Store, plan: Plan, axes: Axes, table: SweepTable) -> xr.Dataset:
     """Return the content of sweep.nc."""
     dataset = xr.Dataset(
@@ -110,5 +124,6 @@ def sweep_dataset(store: Store, plan: Plan, axes: Axes, table: SweepTable) -> xr
     _add_loads(dataset, store, plan)
     _add_excitations(dataset, [stored["feeds"] for stored in stored_rows(store, plan)])
     _add_positions(dataset, [stored.get("positions", ()) for stored in stored_rows(store, plan)])
+    _add_variables(dataset, axes, table.variables)
     description = figure_attributes(table.figures)
     return stamped(dataset, "sweep", plan.cases[0].settings, sweep=json.dumps(plan.axes), **description)

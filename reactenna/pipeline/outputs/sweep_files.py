@@ -83,7 +83,8 @@ def _entries(store: Store, plan: Plan) -> Iterator[tuple[str, dict[str, Any]]]:
     rows = zip(itertools.product(*plan.axes.values()), stored_rows(store, plan), strict=True)
     for number, (labels, stored) in enumerate(rows, start=1):
         if "codebook" in stored:
-            yield f"case {number} ({', '.join(labels)[:30]})", stored["codebook"] | {"loads": stored["loads"]}
+            design = {"loads": stored["loads"], "variables": stored["summary"].get("variables", {})}
+            yield f"case {number} ({', '.join(labels)[:30]})", stored["codebook"] | design
 
 
 def _summary(store: Store, plan: Plan, table: SweepTable) -> dict[str, Any]:

@@ -38,7 +38,7 @@ def stored_rows(store: Store, plan: Plan) -> Iterator[dict[str, Any]]:
 
 def _causes_of_failure(store: Store, plan: Plan) -> dict[str, str]:
     """Return why each case that failed did so, by its key. Every job but the last is a batch that records this."""
-    causes = {}
+    causes: dict[str, str] = {}
     for job in plan.jobs[:-1]:
         causes |= read_json(store.folder / job.outputs[0])
     return causes
@@ -74,11 +74,13 @@ class SweepTable:
         figures: Those that some case has a value of.
         units: The unit of each column of numbers, by its name. The other columns are text.
         rows: A row for each case, with None for a number that it does not have.
+        variables: The `variables` of each case's summary, such as its sizes.
     """
 
     figures: list[Figure]
     units: dict[str, str]
     rows: list[dict[str, Any]]
+    variables: list[Mapping[str, float]]
 
     @classmethod
     def of(cls, store: Store, plan: Plan) -> "SweepTable":
@@ -86,7 +88,9 @@ class SweepTable:
         causes = _causes_of_failure(store, plan)
         figures: list[Figure] = []
         cases = []
+        variables = []
         for case, stored in zip(plan.cases, stored_rows(store, plan), strict=True):
+            variables.append(stored.get("summary", {}).get("variables", {}))
             if case.key in causes or "summary" not in stored:
                 cases.append(_failed_case(causes.get(case.key, "The case's result is missing from the store.")))
             else:
@@ -101,7 +105,8 @@ class SweepTable:
                 if any(column in case for case in cases):
                     units[column] = figure.unit or "1"
         columns = [*units, "status", "verification_status", "warnings", "cause"]
-        return cls(figures, units, [{column: case.get(column) for column in columns} for case in cases])
+        rows = [{column: case.get(column) for column in columns} for case in cases]
+        return cls(figures, units, rows, variables)
 
     def range_of(self, key: str) -> list[float] | None:
         """Return the lowest and the highest value in a column of numbers, or None if no case has one."""

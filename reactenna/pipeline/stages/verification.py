@@ -142,7 +142,10 @@ def _goal_attributes(scenario: Scenario, mode: str, feed_count: int) -> dict[str
 
 def _convergence_json(convergence: Convergence) -> str:
     """Write the figures with finer segments, with null for any that is not physical."""
-    values = {"average_gain": convergence.average_gain, **worst_figures(convergence.finer)}
+    values: dict[str, float | FloatArray] = {
+        "average_gain": convergence.average_gain,
+        **worst_figures(convergence.finer),
+    }
     finite = {key: float(value) if np.isfinite(value) else None for key, value in values.items()}
     return json.dumps({"segments": convergence.segments, **finite})
 

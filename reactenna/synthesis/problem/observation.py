@@ -123,7 +123,10 @@ class Observation:
         at_the_feeds = cls.of(network.terminated(reflection), drives, directions, all_round=all_round)
         incident = network.incident_waves(reflection) @ drives
         waves = PortWaves(network.ports, network.reference_impedance, incident, network.s @ incident)
-        return replace(at_the_feeds, waves=waves)
+        currents_per_wave = network.patterns.wire_currents()
+        if currents_per_wave is None:
+            return replace(at_the_feeds, waves=waves)
+        return replace(at_the_feeds, waves=waves, wire_currents=currents_per_wave @ incident)
 
     def gain(self, directions: Directions, polarization: Polarization) -> FloatArray:
         """Return the linear realized gain (frequency, drive, direction) in one of the sets of `directions`."""
