@@ -8,11 +8,11 @@ import PyNEC
 
 import reactenna as ra
 from benchmarks.measuring import STUDIES, Row, in_a_process, timed
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.pipeline.stages.network import network_dataset
 
 
-def plain_context(structure: Structure) -> Any:
+def plain_context(structure: WireModel) -> Any:
     context = PyNEC.nec_context()
     for wire in structure.wires:
         context.get_geometry().wire(wire.tag, wire.segments, *wire.start, *wire.end, wire.radius, 1, 1)
@@ -22,7 +22,7 @@ def plain_context(structure: Structure) -> Any:
     return context
 
 
-def plain_solution(structure: Structure, port: int) -> Any:
+def plain_solution(structure: WireModel, port: int) -> Any:
     context = plain_context(structure)
     context.ex_card(0, 0, structure.ports[port].segment + 1, 0, 1, 0, 0, 0, 0, 0)
     context.xq_card(0)

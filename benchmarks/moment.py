@@ -10,7 +10,7 @@ from scipy.linalg import lu_factor, lu_solve
 import reactenna as ra
 from benchmarks.extraction import plain_context
 from benchmarks.measuring import Row, timed
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.solvers.registry import SOLVERS
 
 
@@ -30,7 +30,7 @@ CASES = {
 }
 
 
-def port_by_port(structure: Structure) -> list[np.ndarray]:
+def port_by_port(structure: WireModel) -> list[np.ndarray]:
     context, currents = plain_context(structure), []
     for index, port in enumerate(structure.ports):
         context.ex_card(0, 0, port.segment + 1, 0, 1, 0, 0, 0, 0, 0)

@@ -17,7 +17,7 @@ import yaml
 
 import reactenna as ra
 from benchmarks.measuring import ROOT, STUDIES, Row, in_a_process, timed
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.pipeline.stages.network import network_dataset
 
 SIDES = (8, 16, 32)
@@ -28,7 +28,7 @@ def study_of(side: int) -> dict:
     return data | {"antenna": data["antenna"] | {"rows": side, "columns": side}, "solver": "moment"}
 
 
-def plain_solution(structure: Structure, frequency: float) -> None:
+def plain_solution(structure: WireModel, frequency: float) -> None:
     context = PyNEC.nec_context()
     for number, wire in enumerate(structure.wires, start=1):
         context.get_geometry().wire(number, wire.segments, *wire.start, *wire.end, wire.radius, 1, 1)

@@ -7,7 +7,7 @@ import numpy as np
 
 from reactenna.analysis.second_solutions import simulate
 from reactenna.analysis.verification import drives_for, goal_directions, readings_in
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.geometry.wires.variants import with_finer_segments, without_loss
 from reactenna.network.multiport import impedance_of, reflection_of
 from reactenna.network.scattering import scattering_balance
@@ -22,7 +22,7 @@ _AIM_DB, _LIMIT_DB = 0.2, 3.0
 _AVERAGE_GAIN_TOLERANCE = 0.05
 
 
-def _wires_of(built: AsBuilt) -> Structure:
+def _wires_of(built: AsBuilt) -> WireModel:
     design, wires = built.design, built.problem.wires
     assert wires is not None
     return design.applied_to(wires).wires()

@@ -9,7 +9,7 @@ import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.progress import announce
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
 from reactenna.network.patterns import Patterns
@@ -64,7 +64,7 @@ def simulate(
     frequencies: FloatArray,
     drives: ComplexArray,
     directions: Sequence[Directions],
-    remodel: Callable[[Structure], Structure] = lambda structure: structure,
+    remodel: Callable[[WireModel], WireModel] = lambda structure: structure,
 ) -> Observation:
     """Solve the antenna anew at these frequencies in Hz, from its sizes and its cut list alone.
 

@@ -7,7 +7,7 @@ import numpy as np
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.progress import listening
 from reactenna.geometry.plane_wave import PlaneWave
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.network.directions import Directions
 from reactenna.synthesis.methods.registry import Optimizer
 from reactenna.synthesis.optimize import optimize
@@ -56,7 +56,7 @@ class Plate:
     normal: FloatArray
 
     @classmethod
-    def like(cls, structure: Structure) -> "Plate | None":
+    def like(cls, structure: WireModel) -> "Plate | None":
         """Return a plate as large as the cells or, if those are in a line, as the wires. If they are too, None."""
         from scipy.spatial import ConvexHull
 

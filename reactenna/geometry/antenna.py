@@ -10,7 +10,7 @@ from reactenna.basics.errors import Mistake, quoted, suggest
 from reactenna.basics.spec import Resistance, Spec
 from reactenna.basics.units import LENGTH
 from reactenna.geometry.plane_wave import PlaneWave
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 
 
 def read_length_unit(value: Any) -> str:
@@ -66,11 +66,11 @@ class Antenna(Spec):
         """Whether each port is driven, by its number, in the order of the S-matrix."""
         raise NotImplementedError
 
-    def structure(self, frequencies: tuple[float, ...]) -> Structure | None:
+    def structure(self, frequencies: tuple[float, ...]) -> WireModel | None:
         """The wires, or None for an antenna that has none."""
         return None
 
-    def model(self, frequencies: tuple[float, ...]) -> Structure | None:
+    def model(self, frequencies: tuple[float, ...]) -> WireModel | None:
         """What a solver is given: the wires, or a board."""
         return self.structure(frequencies)
 
@@ -94,7 +94,7 @@ class MovableAntenna(Antenna):
         """Each element's centre, or a monopole's base: (element, xyz) in metres."""
         raise NotImplementedError
 
-    def structure(self, frequencies: tuple[float, ...], places: FloatArray | None = None) -> Structure:
+    def structure(self, frequencies: tuple[float, ...], places: FloatArray | None = None) -> WireModel:
         """The wires, with the elements at `places` if they have been moved."""
         raise NotImplementedError
 

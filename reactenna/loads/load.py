@@ -9,7 +9,7 @@ from pydantic import Field
 
 from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray
 from reactenna.basics.spec import Numbers, Spec
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.geometry.wires.stubs import StubShape
 from reactenna.geometry.wires.terminations import Lump, Termination
 from reactenna.network.multiport import reflection_of
@@ -75,7 +75,7 @@ class Load(Spec):
     def check(self, band: Band) -> None:
         """Raise a `Mistake` if the load cannot serve this band."""
 
-    def fitted(self, wires: Callable[[], Structure | None], port: int) -> "Load":
+    def fitted(self, wires: Callable[[], WireModel | None], port: int) -> "Load":
         """The load as it is at the port with this number. Most are the same at all, and need not ask for the wires."""
         return self
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from reactenna.basics.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from reactenna.basics.errors import Mistake, inside
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.geometry.wires.terminations import Termination
 from reactenna.loads.load import Band, Load, Part
 
@@ -37,7 +37,7 @@ class LoadSet:
         specs: Sequence[Load],
         ports: Sequence[int],
         band: Band,
-        wires: Callable[[], Structure | None] = lambda: None,
+        wires: Callable[[], WireModel | None] = lambda: None,
     ) -> "LoadSet":
         """Give each port the load that names it, or else the one that names no ports."""
         named: dict[int, Load] = {}

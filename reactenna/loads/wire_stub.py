@@ -10,7 +10,7 @@ from reactenna.basics.arrays import WAVE_IMPEDANCE
 from reactenna.basics.errors import Mistake
 from reactenna.basics.spec import PositiveLength
 from reactenna.geometry.wires.elements import Axis
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.geometry.wires.stubs import StubShape
 from reactenna.loads.built_line import BuiltLine
 from reactenna.loads.lines import ShortedLine
@@ -29,7 +29,7 @@ class WireStub(Load):
     min_length: PositiveLength | None = Field(None, description="By default 4 radii.")
     max_length: PositiveLength | None = Field(None, description="By default half a wavelength more.")
 
-    def fitted(self, wires: Callable[[], Structure | None], port: int) -> Load:
+    def fitted(self, wires: Callable[[], WireModel | None], port: int) -> Load:
         if (structure := wires()) is None:
             raise Mistake("wire stubs need an antenna of wires, solved by NEC. Use `shorted_line` here.", "kind")
         shape = StubShape.at(

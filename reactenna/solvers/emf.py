@@ -8,7 +8,7 @@ from reactenna.basics.arrays import LIGHT_SPEED, WAVE_IMPEDANCE, ComplexArray, F
 from reactenna.basics.errors import Mistake
 from reactenna.geometry.antenna import Size
 from reactenna.geometry.wires.junctions import joined_wires
-from reactenna.geometry.wires.structure import IMPEDANCE, Structure
+from reactenna.geometry.wires.structure import IMPEDANCE, WireModel
 from reactenna.geometry.wires.terminations import impedance_at
 from reactenna.network.multiport import Multiport
 from reactenna.network.wire_patterns import WirePatterns
@@ -27,7 +27,7 @@ class ParallelDipoles:
     senses: FloatArray
 
     @classmethod
-    def of(cls, structure: Structure) -> "ParallelDipoles":
+    def of(cls, structure: WireModel) -> "ParallelDipoles":
         starts, ends = (np.array([getattr(wire, end) for wire in structure.wires], float) for end in ("start", "end"))
         lengths = np.linalg.norm(ends - starts, axis=1)
         axis = (ends[0] - starts[0]) / lengths[0]
@@ -64,7 +64,7 @@ class ParallelDipoles:
         return np.asarray(1j * WAVE_IMPEDANCE / (4 * np.pi) * total * np.outer(scale, scale))
 
 
-def _circuit(structure: Structure, dipoles: ParallelDipoles, frequency: float) -> ComplexArray:
+def _circuit(structure: WireModel, dipoles: ParallelDipoles, frequency: float) -> ComplexArray:
     """The impedance matrix of all the elements, with the ports' losses."""
     matrix = dipoles.impedances(2 * np.pi * frequency / LIGHT_SPEED)
     for load in structure.all_loads:
@@ -74,7 +74,7 @@ def _circuit(structure: Structure, dipoles: ParallelDipoles, frequency: float) -
 
 
 class EmfSolver(Solver):
-    def check(self, structure: Structure, frequencies: tuple[float, ...]) -> None:
+    def check(self, structure: WireModel, frequencies: tuple[float, ...]) -> None:
         dipoles, segments = ParallelDipoles.of(structure), structure.segments
         gaps = [port.segment for port in structure.ports] + [load.first for load in structure.loads]
         offsets = np.linalg.norm(segments.centres[gaps] - dipoles.centres[segments.wires[gaps]], axis=1)
@@ -102,7 +102,7 @@ class EmfSolver(Solver):
         elements = max(size.ports, size.segments / 21)
         return Cost(3e8 + (400 + 300 * frequency_count) * elements**2, frequency_count * (0.01 + 1e-5 * elements**2))
 
-    def extract(self, structure: Structure, frequencies: FloatArray, reference_impedance: float) -> Multiport:
+    def extract(self, structure: WireModel, frequencies: FloatArray, reference_impedance: float) -> Multiport:
         dipoles, ported = (
             ParallelDipoles.of(structure),
             structure.segments.wires[[port.segment for port in structure.ports]],

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from reactenna.basics.arrays import ComplexArray
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.network.directions import Directions
 
 
@@ -31,4 +31,4 @@ class NecSolution:
 
 
 # Solves every drive at one frequency, factoring the matrix once.
-Engine = Callable[[Structure, float, Sequence[Sources]], Iterator[NecSolution]]
+Engine = Callable[[WireModel, float, Sequence[Sources]], Iterator[NecSolution]]

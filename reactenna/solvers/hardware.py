@@ -14,7 +14,7 @@ from reactenna.geometry.antenna import Antenna, MovableAntenna, Sizes
 from reactenna.geometry.board.copper import line_fault
 from reactenna.geometry.plane_wave import PlaneWave
 from reactenna.geometry.wires.rules import check_clearance
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.geometry.wires.stubs import collision, with_stubs
 from reactenna.loads.built_line import built_board
 from reactenna.loads.load_set import LoadSet
@@ -84,7 +84,7 @@ class Hardware:
         return self._sized[sizes]
 
     def linearizer(
-        self, build: Callable[[FloatArray], Structure], start: FloatArray, *, is_linear: bool
+        self, build: Callable[[FloatArray], WireModel], start: FloatArray, *, is_linear: bool
     ) -> StructureLinearizer:
         return StructureLinearizer(self.solver, self.loads.band, build, start, is_linear=is_linear)
 
@@ -95,11 +95,11 @@ class Hardware:
     def frequencies(self) -> tuple[float, ...]:
         return tuple(self.loads.band.frequencies.tolist())
 
-    def wires(self, places: FloatArray | None = None, stubs: FloatArray | None = None) -> Structure:
+    def wires(self, places: FloatArray | None = None, stubs: FloatArray | None = None) -> WireModel:
         """The port of a stub is at its far end."""
         places, stubs = self._or_applied(places, stubs)
         if isinstance(self.antenna, MovableAntenna):
-            structure: Structure | None = self.antenna.structure(self.frequencies, places)
+            structure: WireModel | None = self.antenna.structure(self.frequencies, places)
         else:
             structure = self.antenna.model(self.frequencies)
         assert structure is not None
@@ -157,7 +157,7 @@ class Hardware:
         structure, reference = self.wires(places, stubs), self.loads.band.reference_impedance
         return PhasedSources(self.solver).extract(structure, np.array(frequencies, dtype=float, ndmin=1), reference)
 
-    def as_built(self, places: FloatArray | None, settings: FloatArray) -> tuple[Structure, LoadSet, FloatArray]:
+    def as_built(self, places: FloatArray | None, settings: FloatArray) -> tuple[WireModel, LoadSet, FloatArray]:
         """The wires with their stubs shorted, the loads that are circuits, and the settings of those."""
         structure, is_circuit = self.wires(places, settings), ~self.loads.of_wire
         circuits = self.loads.only(is_circuit)

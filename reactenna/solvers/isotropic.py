@@ -9,7 +9,7 @@ from reactenna.basics.arrays import LIGHT_SPEED, FloatArray, squared
 from reactenna.basics.spec import Numbers
 from reactenna.geometry.antenna import MovableAntenna, Size, check_numbers
 from reactenna.geometry.wires.elements import Positions
-from reactenna.geometry.wires.structure import Port, Structure, Wire, as_point
+from reactenna.geometry.wires.structure import Port, Wire, WireModel, as_point
 from reactenna.network.multiport import Multiport
 from reactenna.network.point_patterns import PointPatterns
 from reactenna.solvers.solver import Cost, Outcome, Solver, Trial
@@ -38,13 +38,13 @@ class Isotropic(MovableAntenna):
     def port_roles(self) -> dict[int, bool]:
         return {number: not self.driven or number in self.driven for number in range(1, len(self.positions) + 1)}
 
-    def structure(self, frequencies: tuple[float, ...], places: FloatArray | None = None) -> Structure:
+    def structure(self, frequencies: tuple[float, ...], places: FloatArray | None = None) -> WireModel:
         points = map(as_point, self.places() if places is None else places)
         wires = tuple(
             Wire(point, point, 0, 1, number, f"element {number}") for number, point in enumerate(points, start=1)
         )
         ports = tuple(Port(number, number - 1, driven) for number, driven in self.port_roles().items())
-        return Structure(wires, ports, port_loss=self.port_loss)
+        return WireModel(wires, ports, port_loss=self.port_loss)
 
 
 class IsotropicSolver(Solver):
@@ -53,7 +53,7 @@ class IsotropicSolver(Solver):
     def cost(self, size: Size, frequency_count: int) -> Cost:
         return Cost(3e8 + frequency_count * size.ports * (3e5 + 200 * size.ports), 0.05)
 
-    def extract(self, structure: Structure, frequencies: FloatArray, reference_impedance: float) -> Multiport:
+    def extract(self, structure: WireModel, frequencies: FloatArray, reference_impedance: float) -> Multiport:
         ports = structure.ports
         identity = np.tile(np.eye(len(ports), dtype=complex), (len(frequencies), 1, 1))
         patterns = PointPatterns(frequencies, structure.segments.centres, identity)

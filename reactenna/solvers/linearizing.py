@@ -9,7 +9,7 @@ from reactenna.basics.arrays import ComplexArray, FloatArray, IntArray
 from reactenna.basics.duals import Dual
 from reactenna.basics.progress import listening
 from reactenna.geometry.wires.junctions import joined_wires
-from reactenna.geometry.wires.structure import Port, Structure
+from reactenna.geometry.wires.structure import Port, WireModel
 from reactenna.loads.load import Band
 from reactenna.network.directions import Directions
 from reactenna.network.linearized import Linearized, changes_by_shares, per_current
@@ -31,7 +31,7 @@ _BORROWED_WITHIN = 0.015
 _CURRENTS_AT_ONCE = 2_000_000
 
 
-def _probes(structure: Structure, solve: Callable[[], Multiport]) -> list[int]:
+def _probes(structure: WireModel, solve: Callable[[], Multiport]) -> list[int]:
     """A segment on each conductor that has no port: that with the most current, or else the middle one."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
@@ -81,7 +81,7 @@ class StructureLinearizer:
         self,
         solver: Solver,
         band: Band,
-        build: Callable[[FloatArray], Structure],
+        build: Callable[[FloatArray], WireModel],
         start: FloatArray,
         *,
         is_linear: bool,
@@ -95,7 +95,7 @@ class StructureLinearizer:
         self._anchors = _anchors(band.frequencies)
         self._constant = self._changes(start) if is_linear else None
 
-    def structure(self, variables: FloatArray) -> Structure:
+    def structure(self, variables: FloatArray) -> WireModel:
         """With the probes."""
         own = self._build(variables)
         last = max((port.number for port in own.ports), default=0)

@@ -10,7 +10,7 @@ from reactenna.geometry.antenna import Size
 from reactenna.geometry.ground import FREE_SPACE, PERFECT
 from reactenna.geometry.plane_wave import PlaneWave
 from reactenna.geometry.wires.cards import PYNEC_LIGHT_SPEED
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.geometry.wires.terminations import Generator, Termination, terminate
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
@@ -36,7 +36,7 @@ def nec_cost(size: Size, frequency_count: int) -> Cost:
     return Cost(3e8 + 24 * segments**2 + results, frequency_count * (seconds + 0.02))
 
 
-def wire_patterns(structure: Structure, frequencies: FloatArray, currents: ComplexArray) -> WirePatterns:
+def wire_patterns(structure: WireModel, frequencies: FloatArray, currents: ComplexArray) -> WirePatterns:
     wires = structure.wires
     starts, ends = np.array([wire.start for wire in wires], float), np.array([wire.end for wire in wires], float)
     counts = np.array([wire.segments for wire in wires])
@@ -48,7 +48,7 @@ def voltages_per_wave(admittance: ComplexArray, reference_impedance: float) -> C
     return np.asarray(2 * np.linalg.inv(np.eye(admittance.shape[-1]) + reference_impedance * admittance))
 
 
-def multiport_of(structure: Structure, voltages: ComplexArray, patterns: WirePatterns, reference: float) -> Multiport:
+def multiport_of(structure: WireModel, voltages: ComplexArray, patterns: WirePatterns, reference: float) -> Multiport:
     """From the `voltages_per_wave` (frequency, port, port), and the embedded patterns."""
     plain = not (
         structure.loads or structure.connections or structure.ground.as_nec_has_it not in (FREE_SPACE, PERFECT)
@@ -66,7 +66,7 @@ def multiport_of(structure: Structure, voltages: ComplexArray, patterns: WirePat
 
 
 def multiport_from_admittance(
-    structure: Structure, admittance: ComplexArray, short_circuit: WirePatterns, reference_impedance: float
+    structure: WireModel, admittance: ComplexArray, short_circuit: WirePatterns, reference_impedance: float
 ) -> Multiport:
     """From Y (frequency, port, port) and the r·E of 1 V on each port with the others shorted."""
     voltages = voltages_per_wave(admittance, reference_impedance)
@@ -79,7 +79,7 @@ def per_unit_wave(wave: PlaneWave) -> float:
     return float(np.sqrt(4 * np.pi) / np.hypot(1, wave.ellipticity))
 
 
-def with_own_wave(structure: Structure, network: Multiport, currents: ComplexArray) -> Multiport:
+def with_own_wave(structure: WireModel, network: Multiport, currents: ComplexArray) -> Multiport:
     """`currents` (frequency, segment, ABC, 1) give the r·E of the structure's wave, with every port shorted."""
     assert structure.wave is not None
     scattered = wire_patterns(structure, network.frequencies, currents * per_unit_wave(structure.wave))
@@ -88,7 +88,7 @@ def with_own_wave(structure: Structure, network: Multiport, currents: ComplexArr
     return network.under(structure.wave, -incident - (network.s @ incident[..., None])[..., 0], scattered, incident)
 
 
-def built_structure(trial: Trial) -> tuple[Structure, float]:
+def built_structure(trial: Trial) -> tuple[WireModel, float]:
     """The structure to solve, and the resistance behind each source.
 
     A lone feed has a plain source, as in a user's own deck. Several see each other's generators.
@@ -124,7 +124,7 @@ class NecSolver(Solver):
         return nec_cost(size, frequency_count)
 
     def _solve_ports(
-        self, structure: Structure, frequency: float, share: tuple[int, int]
+        self, structure: WireModel, frequency: float, share: tuple[int, int]
     ) -> tuple[ComplexArray, ComplexArray]:
         """The admittance matrix, and the current terms (segment, ABC, port and then any wave), at one frequency."""
         gaps = [port.segment for port in structure.ports]
@@ -152,7 +152,7 @@ class NecSolver(Solver):
             )
         return admittance, terms
 
-    def extract(self, structure: Structure, frequencies: FloatArray, reference_impedance: float) -> Multiport:
+    def extract(self, structure: WireModel, frequencies: FloatArray, reference_impedance: float) -> Multiport:
         solved = [
             self._solve_ports(structure, float(frequency), (index, len(frequencies)))
             for index, frequency in enumerate(frequencies)

@@ -13,7 +13,7 @@ from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray
 from reactenna.basics.errors import Mistake, SolverError
 from reactenna.geometry.wires.cards import NEC2C_LIGHT_SPEED, Card, CardWriter, deck_text
 from reactenna.geometry.wires.skin import internal_impedance, skin_limit
-from reactenna.geometry.wires.structure import METAL, Structure
+from reactenna.geometry.wires.structure import METAL, WireModel
 from reactenna.solvers.engine import NecSolution, Sources
 from reactenna.solvers.nec import NecSolver
 
@@ -52,7 +52,7 @@ def _run(cards: list[Card]) -> str:
     return output
 
 
-def accepts_geometry(structure: Structure) -> bool:
+def accepts_geometry(structure: WireModel) -> bool:
     try:
         _run(list(CardWriter(structure, NEC2C_LIGHT_SPEED).geometry()))
     except SolverError:
@@ -76,7 +76,7 @@ def _fields_in(output: str) -> ComplexArray:
     return np.asarray(numbers[..., 0] * np.exp(1j * np.radians(numbers[..., 1])))
 
 
-def run_nec2c(structure: Structure, frequency: float, drives: Sequence[Sources]) -> Iterator[NecSolution]:
+def run_nec2c(structure: WireModel, frequency: float, drives: Sequence[Sources]) -> Iterator[NecSolution]:
     writer = CardWriter(structure, NEC2C_LIGHT_SPEED)
     cards = [*writer.geometry(), *writer.circuit(frequency)]
     # A wave has no level to set.
@@ -108,7 +108,7 @@ def run_nec2c(structure: Structure, frequency: float, drives: Sequence[Sources])
         ) from None
 
 
-def _metal_error(structure: Structure, frequencies: tuple[float, ...]) -> float:
+def _metal_error(structure: WireModel, frequencies: tuple[float, ...]) -> float:
     """What the skin's limit misses of the wires' resistance in ohms, on their worst quarter of a wavelength."""
     segments, frequency = structure.segments, min(frequencies)
     per_metre = np.zeros(len(segments.radii))
@@ -131,7 +131,7 @@ class Nec2cSolver(NecSolver):
     def programs(self) -> list[Path]:
         return [Path(found)] if (found := shutil.which("nec2c")) else []
 
-    def check(self, structure: Structure, frequencies: tuple[float, ...]) -> None:
+    def check(self, structure: WireModel, frequencies: tuple[float, ...]) -> None:
         if not is_installed():
             raise Mistake("nec2c is not on the PATH. Install it (on Debian: apt install nec2c), or use pynec.")
         if structure.ground.kind == "real" and structure.ground.method == "sommerfeld":

@@ -8,10 +8,10 @@ import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray
 from reactenna.geometry.wires.junctions import find_junctions
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 
 
-def current_terms(structure: Structure, frequency: float, centres: ComplexArray) -> ComplexArray:
+def current_terms(structure: WireModel, frequency: float, centres: ComplexArray) -> ComplexArray:
     """A, B and C as (segment, 3, case), from the currents at the centres (segment, case)."""
     from scipy.sparse import block_array, coo_array, diags_array
     from scipy.sparse.linalg import splu

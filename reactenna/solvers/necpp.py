@@ -9,7 +9,7 @@ import numpy as np
 from reactenna.basics.errors import Mistake, SolverError
 from reactenna.geometry.antenna import Size
 from reactenna.geometry.wires.cards import PYNEC_LIGHT_SPEED, Card, CardWriter
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.solvers.nec import built_structure, nec_cost, waves_at_feeds
 from reactenna.solvers.solver import Cost, Outcome, Solver, Trial
 
@@ -46,7 +46,7 @@ class NecppSolver(Solver):
     can_extract = False
     is_nec = True
 
-    def check(self, structure: Structure, frequencies: tuple[float, ...]) -> None:
+    def check(self, structure: WireModel, frequencies: tuple[float, ...]) -> None:
         if find_spec("necpp") is None:
             raise Mistake(
                 "necpp is not installed. Install reactenna's `necpp` extra (pip install necpp), or use pynec."

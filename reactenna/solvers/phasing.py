@@ -10,18 +10,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.network.multiport import Multiport
 from reactenna.solvers.solver import Outcome, Solver, Trial
 
 
-def separated(structure: Structure) -> Structure:
+def separated(structure: WireModel) -> WireModel:
     """The structure with each source as a feed of its own. The feeds come first, and the new ones count from -1."""
     others = (replace(port, number=-number) for number, port in enumerate(structure.phased_with, start=1))
     return replace(structure, ports=(*structure.ports[:1], *others, *structure.ports[1:]), phased_with=())
 
 
-def _divided(structure: Structure, s: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
+def _divided(structure: WireModel, s: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
     """From the S-matrix of the separated ports: S with the one feed, and the old incident waves for each new one."""
     sources, count = (structure.ports[0], *structure.phased_with), s.shape[-1]
     ratios = np.array([port.source for port in sources], dtype=complex)
@@ -39,7 +39,7 @@ class PhasedSources:
 
     solver: Solver
 
-    def extract(self, structure: Structure, frequencies: FloatArray, reference_impedance: float) -> Multiport:
+    def extract(self, structure: WireModel, frequencies: FloatArray, reference_impedance: float) -> Multiport:
         if not structure.phased_with:
             return self.solver.extract(structure, frequencies, reference_impedance)
         apart = self.solver.extract(separated(structure), frequencies, reference_impedance)

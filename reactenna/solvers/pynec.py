@@ -11,7 +11,7 @@ import numpy as np
 from reactenna.basics.errors import Mistake, SolverError
 from reactenna.basics.units import engineering
 from reactenna.geometry.wires.cards import PYNEC_LIGHT_SPEED, Card, CardWriter
-from reactenna.geometry.wires.structure import Connection, Structure, Wire
+from reactenna.geometry.wires.structure import Connection, Wire, WireModel
 from reactenna.solvers import nec2c
 from reactenna.solvers.engine import NecSolution, Sources
 from reactenna.solvers.nec import NecSolver
@@ -47,8 +47,8 @@ def _send(context: Any, cards: Iterable[Card]) -> None:
 
 
 def _with_all_sources_on_networks(
-    structure: Structure, drives: Sequence[Sources]
-) -> tuple[Structure, dict[int, complex]]:
+    structure: WireModel, drives: Sequence[Sources]
+) -> tuple[WireModel, dict[int, complex]]:
     """PyNEC fails if some sources have a line across them and others have none.
 
     Those others get an empty network. That opens their gaps, so the shorts to close them are returned too.
@@ -59,7 +59,7 @@ def _with_all_sources_on_networks(
     return replace(structure, connections=structure.connections + empty), dict.fromkeys(bare, 0j)
 
 
-def _solutions(structure: Structure, frequency: float, drives: Sequence[Sources]) -> Iterator[NecSolution]:
+def _solutions(structure: WireModel, frequency: float, drives: Sequence[Sources]) -> Iterator[NecSolution]:
     import PyNEC
 
     structure, shorts = _with_all_sources_on_networks(structure, drives)
@@ -88,7 +88,7 @@ def _solutions(structure: Structure, frequency: float, drives: Sequence[Sources]
         )
 
 
-def run_pynec(structure: Structure, frequency: float, drives: Sequence[Sources]) -> Iterator[NecSolution]:
+def run_pynec(structure: WireModel, frequency: float, drives: Sequence[Sources]) -> Iterator[NecSolution]:
     try:
         yield from _solutions(structure, frequency, drives)
     except RuntimeError as error:
@@ -98,7 +98,7 @@ def run_pynec(structure: Structure, frequency: float, drives: Sequence[Sources])
         ) from None
 
 
-def _takes(structure: Structure, wires: Sequence[Wire]) -> bool:
+def _takes(structure: WireModel, wires: Sequence[Wire]) -> bool:
     import PyNEC
 
     context = PyNEC.nec_context()
@@ -109,7 +109,7 @@ def _takes(structure: Structure, wires: Sequence[Wire]) -> bool:
     return True
 
 
-def _refused_wires(structure: Structure) -> str:
+def _refused_wires(structure: WireModel) -> str:
     """Name the wires that PyNEC objects to, which it does not do itself."""
     wires = structure.wires
     if structure.segment_count == 1:
@@ -127,7 +127,7 @@ def _refused_wires(structure: Structure) -> str:
 
 
 @lru_cache(maxsize=8)
-def _objection(structure: Structure) -> str | None:
+def _objection(structure: WireModel) -> str | None:
     if _takes(structure, structure.wires):
         return None
     if not nec2c.is_installed():
@@ -143,7 +143,7 @@ class PynecSolver(NecSolver):
     def __init__(self) -> None:
         super().__init__(run_pynec)
 
-    def check(self, structure: Structure, frequencies: tuple[float, ...]) -> None:
+    def check(self, structure: WireModel, frequencies: tuple[float, ...]) -> None:
         if structure.joins_ground and not structure.ground.present:
             raise Mistake(
                 "PyNEC refuses GE 1, which joins wires to the ground, in a deck with no ground. Add a GN card or use "

@@ -8,7 +8,7 @@ from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.errors import Mistake
 from reactenna.geometry.antenna import Antenna, Size
 from reactenna.geometry.plane_wave import PlaneWave
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.geometry.wires.terminations import Element, Termination
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
@@ -30,7 +30,7 @@ class Trial:
     `ladders` has the matching network of any feed, from the antenna on.
     """
 
-    structure: Structure
+    structure: WireModel
     terminations: Mapping[int, Termination]
     frequency: float
     reference_impedance: float
@@ -67,13 +67,13 @@ class Solver:
         """The files of any program that it runs, which its results depend on."""
         return []
 
-    def check(self, structure: Structure, frequencies: tuple[float, ...]) -> None:
+    def check(self, structure: WireModel, frequencies: tuple[float, ...]) -> None:
         """Raise a `Mistake` if the solver is not installed, or cannot model this structure."""
 
     def cost(self, size: Size, frequency_count: int) -> Cost:
         raise NotImplementedError
 
-    def extract(self, structure: Structure, frequencies: FloatArray, reference_impedance: float) -> Multiport:
+    def extract(self, structure: WireModel, frequencies: FloatArray, reference_impedance: float) -> Multiport:
         raise NotImplementedError
 
     def resimulate(self, trial: Trial) -> Outcome:

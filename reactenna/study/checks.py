@@ -11,7 +11,7 @@ from reactenna.basics.text import Stamp, stamp_of
 from reactenna.geometry.antenna import Antenna, Size
 from reactenna.geometry.deck.antenna import WireFile
 from reactenna.geometry.ground import Ground
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.network.directions import Directions, all_directions
 from reactenna.network.patterns import Patterns
 from reactenna.network.wire_patterns import WirePatterns
@@ -56,7 +56,7 @@ def _check_memory(study: Study, solver: str) -> None:
     check_fits(needed.memory, f"{parts} and {size.ports:,} ports", *["Lower `fineness`"] * bool(size.unknowns))
 
 
-def _check_electrical_size(structure: Structure, frequency: float) -> None:
+def _check_electrical_size(structure: WireModel, frequency: float) -> None:
     """A short wire that only anchors a line may lie much further off, as decks often have it."""
     segments, wavelength = structure.segments, LIGHT_SPEED / frequency
     anchors = segments.wires[list(structure.connected_segments)].tolist()
@@ -76,7 +76,7 @@ def _check_electrical_size(structure: Structure, frequency: float) -> None:
 @lru_cache(maxsize=16)
 def _checked_antenna(
     antenna: Antenna, frequencies: tuple[float, ...], reference: float, nec_rules: bool, _stamps: tuple[Stamp, ...]
-) -> tuple[list[str], Structure | None]:
+) -> tuple[list[str], WireModel | None]:
     """The cases of a sweep mostly share their antenna, so it is checked once."""
     warnings, structure = antenna.check(frequencies, reference, nec_rules=nec_rules), antenna.structure(frequencies)
     if structure is not None:
@@ -84,7 +84,7 @@ def _checked_antenna(
     return warnings, structure
 
 
-def _check_antenna(study: Study, solver: str) -> tuple[list[str], Structure | None]:
+def _check_antenna(study: Study, solver: str) -> tuple[list[str], WireModel | None]:
     with inside("antenna"):
         _check_memory(study, solver)
         stamps = tuple(stamp_of(path) for path in study.antenna.input_files())
@@ -120,7 +120,7 @@ def _check_ground(study: Study, ground: Ground) -> None:
             )
 
 
-def _check_not_end_on(scenario: Scenario, structure: Structure) -> None:
+def _check_not_end_on(scenario: Scenario, structure: WireModel) -> None:
     if not scenario.far_fields or any(
         isinstance(aim, Fit) and aim.probe == scenario.gain.probe for aim in scenario.aims
     ):
@@ -206,7 +206,7 @@ def _check_all_power_is_known(study: Study, patterns: Patterns | None) -> None:
             raise Mistake(f"this needs all the radiated power, and {lack}, or ask for something else.", *place, key)
 
 
-def _check_goals(study: Study, structure: Structure | None) -> None:
+def _check_goals(study: Study, structure: WireModel | None) -> None:
     check_feeds(study)
     with inside("vary"):
         check_what_varies(study)

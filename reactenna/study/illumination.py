@@ -9,7 +9,7 @@ from reactenna.basics.errors import Key, Mistake, inside
 from reactenna.basics.text import Stamp, stamp_of
 from reactenna.geometry.deck.antenna import WireFile
 from reactenna.geometry.plane_wave import PlaneWave
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.solvers.exports.antenna import Imported
 from reactenna.solvers.exports.scattering import check_scattering
 from reactenna.solvers.registry import SOLVERS
@@ -38,7 +38,7 @@ def check_something_excites(study: Study) -> None:
     )
 
 
-def _check_reaches(wave: PlaneWave, structure: Structure, frequency: float) -> None:
+def _check_reaches(wave: PlaneWave, structure: WireModel, frequency: float) -> None:
     ground, segments = structure.ground, structure.segments
     if ground.present and wave.angles[0] > 90:
         raise Mistake(

@@ -7,7 +7,7 @@ import numpy as np
 from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray
 from reactenna.basics.errors import inside
 from reactenna.geometry.board.antenna import Board
-from reactenna.geometry.wires.structure import Structure, as_point
+from reactenna.geometry.wires.structure import WireModel, as_point
 from reactenna.loads.load_set import LoadSet
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
@@ -44,7 +44,7 @@ def extract(study: Study) -> Multiport:
     ).network()
 
 
-def _finest_step(study: Study, structure: Structure | None) -> float:
+def _finest_step(study: Study, structure: WireModel | None) -> float:
     """How closely, in degrees, the pattern must be sampled to miss no lobe."""
     if structure is None:
         return 1.0
@@ -56,7 +56,7 @@ def _finest_step(study: Study, structure: Structure | None) -> float:
     return float(np.degrees(_LOBE_SAMPLING / (np.pi * size * study.frequency[-1] / LIGHT_SPEED + 1)))
 
 
-def _together(study: Study, goal: Goal, structure: Structure | None) -> Excitation:
+def _together(study: Study, goal: Goal, structure: WireModel | None) -> Excitation:
     if not goal.directions_by_key():
         return AllFeeds(tuple(study.vary.excitations.taper(len(study.feeds)) + 0j), study.vary.has_excitations)
     places = (
@@ -65,7 +65,7 @@ def _together(study: Study, goal: Goal, structure: Structure | None) -> Excitati
     return Steered(is_free=study.vary.has_excitations, taper=study.vary.excitations.taper, places=places)
 
 
-def _scenarios(study: Study, goal: Goal, structure: Structure | None, step: float) -> list[Scenario]:
+def _scenarios(study: Study, goal: Goal, structure: WireModel | None, step: float) -> list[Scenario]:
     feeds = study.feeds
     is_together = goal.drives_all_feeds or study.vary.has_excitations
     together = _together(study, goal, structure) if is_together or goal.max_active_vswr else AllFeeds()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from reactenna.geometry.ground import FREE_SPACE, PERFECT
-from reactenna.geometry.wires.structure import Connection, Port, SegmentLoad, Structure, Wire
+from reactenna.geometry.wires.structure import Connection, Port, SegmentLoad, Wire, WireModel
 from reactenna.network.directions import Directions
 from reactenna.solvers.registry import SOLVERS
 from tests.support import SOIL, study_of, trio
@@ -80,7 +80,7 @@ def random_structure(seed, move=0.0):
         Connection("TL", 1, last - 2, (float(generator.choice([-200, 75])), moved(0.37), 0, 0.002, 0.01, 0)),
         Connection("NT", 9, 14, (0.01, moved(0.02), 0.001, -0.004, 0.02, 0)),
     )
-    return Structure(
+    return WireModel(
         tuple(wires),
         (Port(1, 1, True), Port(2, last - 1, False), Port(3, 12, False)),
         PERFECT if grounded else FREE_SPACE,

@@ -16,7 +16,7 @@ from reactenna.geometry.board.model import Gap, Patch, PrintedBoard, Sheet, Slab
 from reactenna.geometry.board.shapes import Drawn, Pair, Placing, Shape, Shapes, draw_all
 from reactenna.geometry.board.sizing import estimated_unknowns
 from reactenna.geometry.board.slips import slips_on
-from reactenna.geometry.wires.structure import Port, Structure
+from reactenna.geometry.wires.structure import Port, WireModel
 
 _MOST_SHAPES = 5000
 _LIBRARIES = ("ngsolve", "shapely", "ezdxf")
@@ -92,9 +92,9 @@ class Board(Antenna):
             (min(frequencies), max(frequencies)),
         )
 
-    def model(self, frequencies: tuple[float, ...]) -> Structure:
+    def model(self, frequencies: tuple[float, ...]) -> WireModel:
         ports = tuple(Port(number, number - 1, driven) for number, driven in self.port_roles().items())
-        return Structure((), ports, port_loss=self.port_loss, board=self.printed(frequencies))
+        return WireModel((), ports, port_loss=self.port_loss, board=self.printed(frequencies))
 
     def size(self, frequencies: tuple[float, ...]) -> Size:
         self._check_patches(board := self.printed(frequencies))

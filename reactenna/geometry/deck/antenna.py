@@ -21,7 +21,7 @@ from reactenna.geometry.plane_wave import PlaneWave
 from reactenna.geometry.wires.junctions import free_ends, joined_wires
 from reactenna.geometry.wires.rules import JOINING_DISTANCE, check_clearance, check_segments, check_steps
 from reactenna.geometry.wires.stepped_tubes import with_uniform_elements
-from reactenna.geometry.wires.structure import Port, Structure
+from reactenna.geometry.wires.structure import Port, WireModel
 
 MOST_MEGABYTES = 10
 # A symbol that moves the wires by less than this is in centimetres, inches or millimetres.
@@ -59,7 +59,7 @@ class Place(Spec):
             raise Mistake("`position` says the same thing. Give one of the two.", "segment")
         return self
 
-    def _segment_along(self, structure: Structure, tag: int, own: IntArray) -> tuple[int, float]:
+    def _segment_along(self, structure: WireModel, tag: int, own: IntArray) -> tuple[int, float]:
         """The number of the segment at `position`, and how far its centre is from there, in shares of the length."""
         starts, ends, lengths = (getattr(structure.segments, name)[own] for name in ("starts", "ends", "lengths"))
         if (np.linalg.norm(starts[1:] - ends[:-1], axis=1) > 2 * JOINING_DISTANCE * lengths[1:]).any():
@@ -71,7 +71,7 @@ class Place(Spec):
         index = min(int(np.searchsorted(reached, wanted - 1e-9)), len(own) - 1)
         return index + 1, float(abs(reached[index] - lengths[index] / lengths.sum() / 2 - wanted))
 
-    def segments(self, structure: Structure) -> list[tuple[int, int, float]]:
+    def segments(self, structure: WireModel) -> list[tuple[int, int, float]]:
         """Each tag with its port's segment, and how far that lies from the place asked for."""
         tags, found = structure.segment_tags, []
         for tag in self.tag:
@@ -89,7 +89,7 @@ class Place(Spec):
 Places = Annotated[tuple[Place, ...], BeforeValidator(as_list)]
 
 
-def _off_centre(structure: Structure, port: Port, is_free: BoolArray) -> str | None:
+def _off_centre(structure: WireModel, port: Port, is_free: BoolArray) -> str | None:
     """A source on a lone wire stays on its segment when someone gives the wire more of them."""
     index = structure.segments.wires[port.segment]
     own = np.flatnonzero(structure.segments.wires == index)
@@ -144,7 +144,7 @@ class WireFile(Antenna):
             raise Mistake("no one feed holds both voltages and currents. Use EX 0 for all, or EX 6.", "phasing")
         return sources
 
-    def _as_written(self, frequencies: tuple[float, ...]) -> Structure:
+    def _as_written(self, frequencies: tuple[float, ...]) -> WireModel:
         deck = self.deck_for(frequencies)
         sources = self._sources(deck)
         ports = list(sources[:1] if self.phasing == "keep" else sources)
@@ -163,7 +163,7 @@ class WireFile(Antenna):
     def port_roles(self) -> dict[int, bool]:
         return {port.number: port.driven for port in self._as_written(()).ports}
 
-    def structure(self, frequencies: tuple[float, ...]) -> Structure:
+    def structure(self, frequencies: tuple[float, ...]) -> WireModel:
         written = self._as_written(frequencies)
         return _corrected(written, frequencies) if self.stepped_tubes == "leeson" else written
 
@@ -194,7 +194,7 @@ class WireFile(Antenna):
             )
         return [*warnings, *self._port_warnings(structure)]
 
-    def _port_warnings(self, structure: Structure) -> Iterator[str]:
+    def _port_warnings(self, structure: WireModel) -> Iterator[str]:
         middles = [place for place in (*self.driven, *self.loaded) if place.position in (None, 50)]
         if off := [str(tag) for place in middles for tag, _, offset in place.segments(structure) if offset > 1e-4]:
             yield (

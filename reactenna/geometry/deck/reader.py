@@ -14,7 +14,7 @@ from reactenna.geometry.deck.load_cards import is_symmetric, loads_of
 from reactenna.geometry.deck.wires import WireBuilder
 from reactenna.geometry.plane_wave import PlaneWave
 from reactenna.geometry.wires.junctions import grounded_ends
-from reactenna.geometry.wires.structure import Connection, Port, SegmentLoad, Structure
+from reactenna.geometry.wires.structure import Connection, Port, SegmentLoad, WireModel
 
 _DEFAULT_MEGAHERTZ = 299.8
 _MOST_FREQUENCIES = 100_000
@@ -45,7 +45,7 @@ def _segment_at(count: int, percent: float) -> int:
 class Deck:
     """`structure` has the deck's sources as its ports. `source_fault` is why they cannot serve, if so."""
 
-    structure: Structure
+    structure: WireModel
     frequencies: tuple[float, ...]
     source_fault: str | None
     warnings: tuple[str, ...]
@@ -83,7 +83,7 @@ class _Sweep:
 class _Program:
     """The cards after GE."""
 
-    def __init__(self, structure: Structure, builder: WireBuilder, last_run: int) -> None:
+    def __init__(self, structure: WireModel, builder: WireBuilder, last_run: int) -> None:
         self.structure, self.builder, self.last_run = structure, builder, last_run
         self.tags = structure.segment_tags
         self.sweep: _Sweep | None = None
@@ -302,7 +302,7 @@ def read_deck(text: str, source: str) -> Deck:
                 raise line.error(
                     "a deck starts with its wires, on GW cards, and a GE card ends them. Is this a NEC deck?"
                 )
-            structure = Structure(tuple(builder.wires), (), joins_ground=line.integer(0) > 0)
+            structure = WireModel(tuple(builder.wires), (), joins_ground=line.integer(0) > 0)
             program = _Program(structure, builder, last_line_of(text, (*_RUN_CARDS, "NE", "NH")))
     if program is None:
         raise InputError(f"{source}: there is no GE card to end the geometry. Check that this is a whole NEC deck.")

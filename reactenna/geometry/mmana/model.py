@@ -16,7 +16,7 @@ from reactenna.geometry.ground import FREE_SPACE, PERFECT, Ground, Soil
 from reactenna.geometry.mmana.reader import MmanaFile, Row
 from reactenna.geometry.mmana.segmenting import Rod, junctions_of, refine_toward
 from reactenna.geometry.wires.junctions import grounded_ends
-from reactenna.geometry.wires.structure import IMPEDANCE, METAL, TRAP, Port, SegmentLoad, Structure, Wire
+from reactenna.geometry.wires.structure import IMPEDANCE, METAL, TRAP, Port, SegmentLoad, Wire, WireModel
 
 _WIRE = "x1, y1, z1, x2, y2, z2, radius, segments"
 _PLACE = re.compile(r"w0*(\d{1,6})([bce])([-+]?\d+)?", re.IGNORECASE | re.ASCII)
@@ -208,7 +208,7 @@ def mmana_deck(file: MmanaFile, frequency: float, soil: Soil) -> Deck:
     loads = [load for row, place in zip(load_rows, loaded, strict=True) if (load := _load(row, segments[place]))]
     if any(load.values[1] and load.values[2] for load in loads):
         model.notes.append(file.loads_count.says("a load with both L and C is taken for a parallel trap."))
-    structure = Structure(
+    structure = WireModel(
         tuple(wires),
         tuple(ports.values()),
         model.ground,

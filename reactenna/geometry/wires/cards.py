@@ -8,7 +8,7 @@ import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED, FloatArray
 from reactenna.geometry.wires.skin import internal_impedance
-from reactenna.geometry.wires.structure import METAL, TRAP, SegmentLoad, Structure
+from reactenna.geometry.wires.structure import METAL, TRAP, SegmentLoad, WireModel
 
 # Each engine has its own speed of light. Lengths are scaled to give the true count of wavelengths.
 PYNEC_LIGHT_SPEED = float(1 / np.sqrt(8.854e-12 * 4e-7 * np.pi))
@@ -35,7 +35,7 @@ class Card:
 class CardWriter:
     """Writes the cards of one structure for an engine with the given speed of light."""
 
-    def __init__(self, structure: Structure, light_speed: float) -> None:
+    def __init__(self, structure: WireModel, light_speed: float) -> None:
         self.structure = structure
         self.scale = light_speed / LIGHT_SPEED
         self._tags = structure.segment_tags

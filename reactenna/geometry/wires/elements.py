@@ -13,7 +13,7 @@ from reactenna.basics.units import split_quantity
 from reactenna.geometry.antenna import MovableAntenna, Size, Sizes, check_numbers
 from reactenna.geometry.ground import FREE_SPACE, Ground
 from reactenna.geometry.wires.rules import check_clearance, check_segments
-from reactenna.geometry.wires.structure import METAL, Port, SegmentLoad, Structure, Wire, as_point
+from reactenna.geometry.wires.structure import METAL, Port, SegmentLoad, Wire, WireModel, as_point
 
 T = TypeVar("T")
 AXES = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
@@ -137,7 +137,7 @@ class ElementArray(MovableAntenna):
         driven, passive = set(self.driven), set(self.passive)
         return {number: number in driven for number in range(1, self.element_count + 1) if number not in passive}
 
-    def structure(self, frequencies: tuple[float, ...], places: FloatArray | None = None) -> Structure:
+    def structure(self, frequencies: tuple[float, ...], places: FloatArray | None = None) -> WireModel:
         roles = self.port_roles()
         wires, ports, first = [], [], 0
         for index, place in enumerate(self.places() if places is None else places):
@@ -152,7 +152,7 @@ class ElementArray(MovableAntenna):
             first += count
         metal = (SegmentLoad(METAL, 0, first - 1, (self.conductivity, 0, 0)),) if self.conductivity else ()
         grounded = self.element == "monopole"
-        return Structure(
+        return WireModel(
             tuple(wires), tuple(ports), self.ground, self.port_loss, metal, (), self.extended_kernel, grounded
         )
 

@@ -4,17 +4,17 @@ import numpy as np
 
 from reactenna.basics.arrays import BoolArray, IntArray
 from reactenna.geometry.wires.rules import JOINING_DISTANCE
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 
 
-def grounded_ends(structure: Structure) -> BoolArray:
+def grounded_ends(structure: WireModel) -> BoolArray:
     """Whether each segment's start, and then each one's end, is joined to the ground."""
     segments = structure.segments
     heights = np.concatenate([segments.starts[:, 2], segments.ends[:, 2]])
     return np.asarray((np.abs(heights) <= JOINING_DISTANCE * np.tile(segments.lengths, 2)) & structure.joins_ground)
 
 
-def find_junctions(structure: Structure) -> tuple[IntArray, BoolArray]:
+def find_junctions(structure: WireModel) -> tuple[IntArray, BoolArray]:
     """The junction of each segment end, and whether the end is joined to the ground.
 
     Both arrays list all the segments' starts, then all their ends. An end on the ground joins
@@ -35,7 +35,7 @@ def find_junctions(structure: Structure) -> tuple[IntArray, BoolArray]:
     return connected_components(links.tocsr(), directed=False)[1].astype(np.intp), grounded
 
 
-def joined_wires(structure: Structure) -> set[tuple[int, int]]:
+def joined_wires(structure: WireModel) -> set[tuple[int, int]]:
     """The pairs of wires, by index and lower first, that share a junction."""
     junctions, _ = find_junctions(structure)
     members: dict[int, set[int]] = {}
@@ -51,7 +51,7 @@ def joined_wires(structure: Structure) -> set[tuple[int, int]]:
     }
 
 
-def free_ends(structure: Structure) -> BoolArray:
+def free_ends(structure: WireModel) -> BoolArray:
     """Whether each segment's start, and then each one's end, meets nothing."""
     junctions, grounded = find_junctions(structure)
     return np.asarray((np.bincount(junctions)[junctions] == 1) & ~grounded)

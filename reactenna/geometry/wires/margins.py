@@ -5,7 +5,7 @@ import numpy as np
 from reactenna.basics.arrays import LIGHT_SPEED, FloatArray, IntArray
 from reactenna.geometry.wires.junctions import grounded_ends, joined_wires
 from reactenna.geometry.wires.rules import wire_distances
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 
 # A start that breaks a rule outright may break it by this much more.
 _LEEWAY = 0.8
@@ -24,7 +24,7 @@ class Margins:
     refuse it.
     """
 
-    def __init__(self, start: Structure, frequencies: tuple[float, ...]) -> None:
+    def __init__(self, start: WireModel, frequencies: tuple[float, ...]) -> None:
         self.start, self.counts = start, np.array([wire.segments for wire in start.wires])
         self.wavelengths = LIGHT_SPEED / max(frequencies), LIGHT_SPEED / min(frequencies)
         count, (first, second) = len(start.wires), np.triu_indices(len(start.wires), 1)
@@ -61,7 +61,7 @@ class Margins:
         contact = sizes[6][self.pairs].sum(axis=0)
         return np.flatnonzero(self._ratios(sizes, self.every_pair)[: len(contact)] * contact < metres)
 
-    def touching(self, structure: Structure) -> str | None:
+    def touching(self, structure: WireModel) -> str | None:
         """Wires that were apart at the start and touch now, in words."""
         ratios = self._ratios(structure.wire_sizes, self.every_pair)[: len(self.every_pair)]
         if ratios.min(initial=np.inf) > 1:

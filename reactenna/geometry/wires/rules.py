@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED, FloatArray
-from reactenna.geometry.wires.structure import Structure, Wire
+from reactenna.geometry.wires.structure import Wire, WireModel
 
 # NEC joins two segment ends that are this close, in segment lengths.
 JOINING_DISTANCE = 1e-3
@@ -83,7 +83,7 @@ def _segment_findings(wire: Wire, shortest: float, longest: float, *, extended_k
         )
 
 
-def check_segments(structure: Structure, frequencies: tuple[float, ...]) -> list[Finding]:
+def check_segments(structure: WireModel, frequencies: tuple[float, ...]) -> list[Finding]:
     """Segment length against radius and wavelength."""
     shortest, longest = LIGHT_SPEED / max(frequencies), LIGHT_SPEED / min(frequencies)
     return _first_of_each(
@@ -95,7 +95,7 @@ def check_segments(structure: Structure, frequencies: tuple[float, ...]) -> list
     )
 
 
-def check_steps(structure: Structure, joined: set[tuple[int, int]], remedy: str) -> list[Finding]:
+def check_steps(structure: WireModel, joined: set[tuple[int, int]], remedy: str) -> list[Finding]:
     """Steps in the radius along a straight element, as telescoping tubes have."""
     findings = []
     for first, second in ((structure.wires[one], structure.wires[other]) for one, other in sorted(joined)):
@@ -147,7 +147,7 @@ def _spacing_findings(wires: tuple[Wire, ...], joined: set[tuple[int, int]]) -> 
             break
 
 
-def _ground_findings(structure: Structure, wavelength: float, *, grounded: bool) -> Iterator[Finding]:
+def _ground_findings(structure: WireModel, wavelength: float, *, grounded: bool) -> Iterator[Finding]:
     near = structure.ground.under_the_wires
     for wire in structure.wires:
         low, high = sorted((wire.start[2], wire.end[2]))
@@ -187,7 +187,7 @@ def _ground_findings(structure: Structure, wavelength: float, *, grounded: bool)
 
 
 def check_clearance(
-    structure: Structure, frequencies: tuple[float, ...], *, grounded: bool, joined: set[tuple[int, int]] | None = None
+    structure: WireModel, frequencies: tuple[float, ...], *, grounded: bool, joined: set[tuple[int, int]] | None = None
 ) -> list[Finding]:
     """Wires that touch each other or the ground.
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED, FloatArray
 from reactenna.geometry.wires.junctions import find_junctions
-from reactenna.geometry.wires.structure import SPREAD_LOADS, Structure, as_point
+from reactenna.geometry.wires.structure import SPREAD_LOADS, WireModel, as_point
 
 # The current must be near a half sine: within this share of resonance, and disturbed only this near its peak.
 _NEAR_RESONANCE = 0.15
@@ -44,7 +44,7 @@ def uniform_half(edges: FloatArray, radii: FloatArray) -> tuple[float, float]:
     return uniform, 2 * uniform / float(np.exp(np.sqrt(magnetic * electric) + 1))
 
 
-def _rows(structure: Structure, ends: FloatArray, junctions: FloatArray) -> list[list[int]]:
+def _rows(structure: WireModel, ends: FloatArray, junctions: FloatArray) -> list[list[int]]:
     """The wires, in groups that continue each other in a straight line."""
     outward = (ends - ends[:, ::-1]) / np.array([wire.length for wire in structure.wires])[:, None, None]
     meeting = defaultdict(list)
@@ -61,7 +61,7 @@ def _rows(structure: Structure, ends: FloatArray, junctions: FloatArray) -> list
     return list({id(row): row for row in row_of.values()}.values())
 
 
-def _elements(structure: Structure, frequencies: tuple[float, ...]) -> Iterator[_Element]:
+def _elements(structure: WireModel, frequencies: tuple[float, ...]) -> Iterator[_Element]:
     """Those of stepped tubes that the correction holds for."""
     segments, count = structure.segments, structure.segment_count
     of_segments, grounded = find_junctions(structure)
@@ -97,7 +97,7 @@ def _elements(structure: Structure, frequencies: tuple[float, ...]) -> Iterator[
             yield element
 
 
-def with_uniform_elements(structure: Structure, frequencies: tuple[float, ...]) -> Structure:
+def with_uniform_elements(structure: WireModel, frequencies: tuple[float, ...]) -> WireModel:
     """The structure with each stepped element that can be corrected made uniform. Every segment keeps its number."""
     wires = list(structure.wires)
     for element in _elements(structure, frequencies):

@@ -103,7 +103,7 @@ class Segments:
 
 
 @dataclass(frozen=True)
-class Structure:
+class WireModel:
     """All that a field solver is told about an antenna. With `joins_ground`, wire ends at z = 0 are grounded.
 
     The sources in `phased_with` keep their ratio to that of the first port, and make one feed with it. Segments
@@ -155,7 +155,7 @@ class Structure:
             *(SegmentLoad(IMPEDANCE, port.segment, port.segment, (self.port_loss, 0, 0)) for port in lossy),
         )
 
-    def with_a_port_on_every_wire(self) -> "Structure":
+    def with_a_port_on_every_wire(self) -> "WireModel":
         """Wires that have no port get a loaded one without loss, and port n is that of wire n."""
         counts = np.array([wire.segments for wire in self.wires])
         middles, known = (
@@ -167,7 +167,7 @@ class Structure:
         )
         return replace(self, ports=ports, loads=self.all_loads, port_loss=0.0)
 
-    def under(self, wave: PlaneWave, resistance: float) -> "Structure":
+    def under(self, wave: PlaneWave, resistance: float) -> "WireModel":
         """Lit by a wave, with this resistance in place of each feed."""
         gaps, connected = [port.segment for port in (*self.feeds, *self.phased_with)], self.connected_segments
         loads = (

@@ -9,7 +9,7 @@ import numpy as np
 from reactenna.basics.errors import Mistake
 from reactenna.geometry.wires.junctions import joined_wires
 from reactenna.geometry.wires.rules import check_clearance
-from reactenna.geometry.wires.structure import METAL, Point, Port, SegmentLoad, Structure, Wire, as_point
+from reactenna.geometry.wires.structure import METAL, Point, Port, SegmentLoad, Wire, WireModel, as_point
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class StubShape:
     spacing: float
 
     @classmethod
-    def at(cls, structure: Structure, port: Port, axis: Point, radius: float | None) -> "StubShape":
+    def at(cls, structure: WireModel, port: Port, axis: Point, radius: float | None) -> "StubShape":
         segments, direction = structure.segments, np.array(axis) / np.linalg.norm(axis)
         gap = segments.ends[port.segment] - segments.starts[port.segment]
         radius, spacing = radius or float(segments.radii[port.segment]), float(np.linalg.norm(np.cross(gap, direction)))
@@ -40,7 +40,7 @@ class StubShape:
         return cls(as_point(direction), float(f"{radius:.12g}"), float(f"{spacing:.12g}"))
 
 
-def with_stubs(structure: Structure, stubs: Mapping[int, tuple[StubShape, float]]) -> Structure:
+def with_stubs(structure: WireModel, stubs: Mapping[int, tuple[StubShape, float]]) -> WireModel:
     """The structure with a stub of some length in place of each of these ports' segments.
 
     The port moves to the wire that shorts the stub. The old segment's number goes to the stub's
@@ -85,7 +85,7 @@ def with_stubs(structure: Structure, stubs: Mapping[int, tuple[StubShape, float]
     return replace(structure, wires=(*wires, *added), ports=tuple(ports), loads=tuple(loads), port_loss=0.0)
 
 
-def collision(structure: Structure, frequencies: tuple[float, ...]) -> str | None:
+def collision(structure: WireModel, frequencies: tuple[float, ...]) -> str | None:
     """What a stub runs into, if anything."""
     names = [wire.name for wire in structure.wires]
     own = {

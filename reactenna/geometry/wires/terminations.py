@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from reactenna.basics.arrays import LIGHT_SPEED
-from reactenna.geometry.wires.structure import IMPEDANCE, Connection, SegmentLoad, Structure, Wire
+from reactenna.geometry.wires.structure import IMPEDANCE, Connection, SegmentLoad, Wire, WireModel
 
 _SHORT_SIEMENS = 1e12
 _OPEN_OHMS = 1e14
@@ -104,7 +104,7 @@ def _card_length(length: float, wavelength: float) -> float:
     return shortest if abs(length - half * round(length / half)) < shortest else length
 
 
-def _anchor_wire(structure: Structure, segments: int, wavelength: float) -> Wire:
+def _anchor_wire(structure: WireModel, segments: int, wavelength: float) -> Wire:
     """Where the lines end. NEC needs a segment there; this wire is too small and far to scatter."""
     reach = max(abs(part) for wire in structure.wires for part in (*wire.start, *wire.end))
     x, z = float(f"{reach + 200 * wavelength:.3g}"), float(f"{200 * wavelength:.3g}")
@@ -131,12 +131,12 @@ def _far_connection(part: Element, segment: int, far_end: int, frequency: float)
 
 
 def terminate(
-    structure: Structure,
+    structure: WireModel,
     terminations: Mapping[int, Termination],
     frequency: float,
     anchor_frequency: float | None = None,
     ladders: Mapping[int, Sequence[Element]] | None = None,
-) -> Structure:
+) -> WireModel:
     """The structure with a termination across each of the given ports. Loaded ports are ports no more.
 
     A feed moves to the start of its ladder, whose elements are listed from the antenna on. Structures for several

@@ -6,10 +6,10 @@ import numpy as np
 
 from reactenna.geometry.ground import PERFECT
 from reactenna.geometry.wires.junctions import find_junctions
-from reactenna.geometry.wires.structure import METAL, SPREAD_LOADS, TRAP, SegmentLoad, Structure
+from reactenna.geometry.wires.structure import METAL, SPREAD_LOADS, TRAP, SegmentLoad, WireModel
 
 
-def _finer_counts(structure: Structure) -> list[int]:
+def _finer_counts(structure: WireModel) -> list[int]:
     """For each wire, the least count from 1.5 times its own at which every gap keeps its centre and every junction its
     place. Three times its own always does."""
     count, (junctions, _) = structure.segment_count, find_junctions(structure)
@@ -39,7 +39,7 @@ def _finer_counts(structure: Structure) -> list[int]:
     return counts
 
 
-def with_finer_segments(structure: Structure) -> Structure:
+def with_finer_segments(structure: WireModel) -> WireModel:
     """A wire that is too thick for more segments keeps those that it has."""
     old, new = np.array([wire.segments for wire in structure.wires]), np.array(_finer_counts(structure))
     owner = structure.segments.wires
@@ -68,7 +68,7 @@ def with_finer_segments(structure: Structure) -> Structure:
     )
 
 
-def without_loss(structure: Structure) -> Structure:
+def without_loss(structure: WireModel) -> WireModel:
     """With perfect metal and perfect ground, and with no resistance in any load or network."""
     loads = tuple(
         replace(load, type=1 if load.type == TRAP else load.type, values=(0, *load.values[1:]))

@@ -8,7 +8,7 @@ from reactenna.basics.arrays import LIGHT_SPEED
 from reactenna.geometry.board.copper import layers_of, outlines_of
 from reactenna.geometry.board.model import STRIP_RADII, PrintedBoard
 from reactenna.geometry.wires.cards import CardWriter
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.pipeline.stages.stage import METRES, RATIO, Inputs, notes
 from reactenna.study.checks import antenna_warnings
 from reactenna.study.illumination import scattering_warnings
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-def wires_dataset(structure: Structure) -> "xr.Dataset":
+def wires_dataset(structure: WireModel) -> "xr.Dataset":
     import xarray as xr
 
     wires, gaps = structure.wires, [port.segment for port in structure.ports]
@@ -79,7 +79,7 @@ def board_dataset(board: PrintedBoard) -> "xr.Dataset":
     )
 
 
-def model_dataset(model: Structure) -> "xr.Dataset":
+def model_dataset(model: WireModel) -> "xr.Dataset":
     return board_dataset(model.board) if model.board else wires_dataset(model)
 
 

@@ -10,7 +10,7 @@ from reactenna.basics.errors import SolverError
 from reactenna.basics.progress import announce
 from reactenna.basics.threads import blas_threads, usable_cores
 from reactenna.geometry.antenna import Size
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.geometry.wires.terminations import Generator, impedance_at
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport, adjoint
@@ -33,7 +33,7 @@ class _Solved:
     currents: Currents
 
 
-def _equations(structure: Structure) -> Equations:
+def _equations(structure: WireModel) -> Equations:
     assert structure.board is not None
     announce(0, "meshing")
     return Equations(structure.board, meshed(structure.board))
@@ -50,7 +50,7 @@ def _heat(equations: Equations, frequency: float, fields: ComplexArray) -> Compl
 
 
 def _solved(
-    equations: Equations, structure: Structure, frequency: float, tell: Callable[[float, str], None]
+    equations: Equations, structure: WireModel, frequency: float, tell: Callable[[float, str], None]
 ) -> _Solved:
     """A port in a via is in series with its copper. The field is solved with that copper across the source, and that is
     then taken out of the result."""
@@ -89,7 +89,7 @@ class BoardSolver(Solver):
         seconds = unknowns * (1.2e-4 * more + 2e-6 * size.ports)
         return Cost(memory, 2e-5 * unknowns + frequency_count * seconds, can_use_every_core=True)
 
-    def extract(self, structure: Structure, frequencies: FloatArray, reference_impedance: float) -> Multiport:
+    def extract(self, structure: WireModel, frequencies: FloatArray, reference_impedance: float) -> Multiport:
         equations, identity, parts = _equations(structure), np.eye(len(structure.ports)), []
         box = equations.board.box
         radius = np.pi * np.linalg.norm(np.ptp(box, axis=0)) * frequencies.max() / LIGHT_SPEED

@@ -9,7 +9,7 @@ import numpy as np
 from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray
 from reactenna.basics.duals import Numbers, linear
 from reactenna.geometry.wires.skin import internal_impedance
-from reactenna.geometry.wires.structure import IMPEDANCE, METAL, TRAP, Connection, SegmentLoad, Structure
+from reactenna.geometry.wires.structure import IMPEDANCE, METAL, TRAP, Connection, SegmentLoad, WireModel
 
 # NEC's LD types 0 to 3 are R, L and C: in series, in parallel, in series per metre, and in parallel per metre.
 _PER_METRE_TYPES = (2, 3)
@@ -51,7 +51,7 @@ def _load_impedance(load: SegmentLoad, lengths: Numbers, radii: FloatArray, freq
     return _rlc_impedance(load, lengths, frequency)
 
 
-def segment_impedances(structure: Structure, lengths: Numbers, frequency: float) -> Numbers:
+def segment_impedances(structure: WireModel, lengths: Numbers, frequency: float) -> Numbers:
     """Return the impedance of all loads on each segment, in ohms, if the segments have these lengths in metres."""
     from scipy.sparse import csr_array
 
@@ -70,7 +70,7 @@ def segment_impedances(structure: Structure, lengths: Numbers, frequency: float)
     return total
 
 
-def gap_segments(structure: Structure) -> list[int]:
+def gap_segments(structure: WireModel) -> list[int]:
     """Return the segments that have a gap: the ports', and then the others that a line or a network lies across."""
     ports = [port.segment for port in structure.ports]
     return [*ports, *sorted(structure.connected_segments.difference(ports))]
@@ -91,7 +91,7 @@ def _two_port_admittance(link: Connection, frequency: float) -> list[list[comple
     return [[y11 + first_shunt, y12], [y12, y11 + second_shunt]]
 
 
-def link_admittance(structure: Structure, gaps: list[int], frequency: float) -> ComplexArray:
+def link_admittance(structure: WireModel, gaps: list[int], frequency: float) -> ComplexArray:
     """Return the admittance matrix of all lines and networks, in siemens and shaped (gap, gap).
 
     `gaps` must hold every segment that one of them touches.

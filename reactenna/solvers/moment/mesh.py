@@ -9,7 +9,7 @@ import numpy as np
 from reactenna.basics.arrays import BoolArray, IntArray
 from reactenna.basics.duals import Numbers
 from reactenna.geometry.wires.junctions import find_junctions
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 
 _REFLECT_IN_GROUND = np.array([[1.0], [1.0], [-1.0]])
 # These are NEC's own tests for where the extended kernel holds: the cosine between two segments that count as in line,
@@ -85,7 +85,7 @@ class Mesh:
         junction_sizes: How many ends meet at each end's junction, itself included. A free end has 1.
     """
 
-    def __init__(self, structure: Structure) -> None:
+    def __init__(self, structure: WireModel) -> None:
         self.structure = structure
         self.count = structure.segment_count
         self.sizes = structure.wire_sizes

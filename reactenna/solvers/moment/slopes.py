@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.duals import Dual
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.network.directions import Directions
 from reactenna.solvers.moment.basis import CENTRE, CONSTANT, Basis, quantity_rows, times_complex
 from reactenna.solvers.moment.circuits import at_ports, gap_segments, link_admittance, segment_impedances
@@ -42,7 +42,7 @@ class Changes:
 
     @classmethod
     def between(
-        cls, structure: Structure, sides: Sequence[tuple[Structure, Structure, float]], frequency: float
+        cls, structure: WireModel, sides: Sequence[tuple[WireModel, WireModel, float]], frequency: float
     ) -> "Changes":
         """Take central differences about `structure`, which need no solution.
 
@@ -51,7 +51,7 @@ class Changes:
         lengths = structure.segments.lengths
         gaps = gap_segments(structure)
 
-        def differences(read: Callable[[Structure], NDArray[Any]]) -> NDArray[Any]:
+        def differences(read: Callable[[WireModel], NDArray[Any]]) -> NDArray[Any]:
             return np.array([(read(above) - read(below)) / step for below, above, step in sides])
 
         return cls(

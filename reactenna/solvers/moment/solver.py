@@ -13,7 +13,7 @@ from reactenna.basics.progress import announce
 from reactenna.basics.threads import blas_threads
 from reactenna.basics.units import engineering
 from reactenna.geometry.antenna import Size
-from reactenna.geometry.wires.structure import Port, Structure
+from reactenna.geometry.wires.structure import Port, WireModel
 from reactenna.network.multiport import Multiport
 from reactenna.solvers.engine import NecSolution, Sources
 from reactenna.solvers.moment.basis import times_complex
@@ -57,7 +57,7 @@ def wave_currents(system: System) -> ComplexArray:
     return system.current_terms(weights)
 
 
-def _embedded(system: System, reference: float) -> tuple[Structure, float, ComplexArray, ComplexArray, ComplexArray]:
+def _embedded(system: System, reference: float) -> tuple[WireModel, float, ComplexArray, ComplexArray, ComplexArray]:
     """Its structure and frequency, the ports' voltages per wave, and the currents of the patterns and of any wave."""
     admittance, weights = port_solution(system)
     with blas_threads(system.threads):
@@ -76,7 +76,7 @@ def network_of(systems: Iterable[System], reference: float) -> Multiport:
     return with_own_wave(structures[0], network, RADIATION * of_wave) if structures[0].wave else network
 
 
-def run_moment(structure: Structure, frequency: float, drives: Sequence[Sources]) -> Iterator[NecSolution]:
+def run_moment(structure: WireModel, frequency: float, drives: Sequence[Sources]) -> Iterator[NecSolution]:
     """Every drive must have its sources on the same segments."""
     ports = tuple(Port(number, gap, True) for number, gap in enumerate(drives[0].voltages))
     system = System(Mesh(replace(structure, ports=ports, loads=structure.all_loads, port_loss=0.0)), frequency)
@@ -88,7 +88,7 @@ def run_moment(structure: Structure, frequency: float, drives: Sequence[Sources]
         yield NecSolution(terms[:, 0, 0] + terms[:, 2, 0], (admittance @ voltages)[:, 0], fields[0])
 
 
-def objection(structure: Structure) -> str | None:
+def objection(structure: WireModel) -> str | None:
     """What of a model this solver does not take."""
     if structure.ground.under_the_wires.kind == "real":
         return "real ground, other than MININEC's"
@@ -108,7 +108,7 @@ class MomentSolver(NecSolver):
         super().__init__(run_moment)
         self.shortcuts = shortcuts
 
-    def check(self, structure: Structure, frequencies: tuple[float, ...]) -> None:
+    def check(self, structure: WireModel, frequencies: tuple[float, ...]) -> None:
         if lack := objection(structure):
             raise Mistake(f"`solver: moment` does not take {lack}. Use pynec.")
 
@@ -121,7 +121,7 @@ class MomentSolver(NecSolver):
             3e8 + 20 * segments**2 + results, frequency_count * (seconds + 0.005), segments >= LEAST_FOR_THREADS
         )
 
-    def extract(self, structure: Structure, frequencies: FloatArray, reference_impedance: float) -> Multiport:
+    def extract(self, structure: WireModel, frequencies: FloatArray, reference_impedance: float) -> Multiport:
         size = Size(structure.segment_count, len(structure.ports))
         check_fits(self.cost(size, len(frequencies)).memory, f"{size.segments:,} segments and {size.ports:,} ports")
 

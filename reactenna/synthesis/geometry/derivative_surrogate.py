@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.network.health import BALANCE_TOLERANCE
 from reactenna.network.linearized import Linearized
 from reactenna.synthesis.geometry.design_space import DesignSpace
@@ -202,7 +202,7 @@ class DerivativeSurrogate(Surrogate):
         embedding = Embedding.of(self._wires.around, self._wires.wires(), frequencies, reference)
         return Readout.of(_guarded_scenarios(problem), embedding, problem.network)
 
-    def _structure(self, geometry: FloatArray) -> Structure:
+    def _structure(self, geometry: FloatArray) -> WireModel:
         """Return the wires that are solved for a geometry."""
         shape = self.space.sizes.shape(geometry)
         return self._wires.sized(shape.sizes).wires(shape.places)

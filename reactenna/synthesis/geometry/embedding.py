@@ -8,7 +8,7 @@ import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray, IntArray, squared
 from reactenna.geometry.plane_wave import WAVE_PORT
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport, adjoint
 from reactenna.network.patterns import Patterns
@@ -62,7 +62,7 @@ class Embedding:
 
     @classmethod
     def of(
-        cls, around: Callable[[Multiport], Multiport], structure: Structure, frequencies: FloatArray, reference: float
+        cls, around: Callable[[Multiport], Multiport], structure: WireModel, frequencies: FloatArray, reference: float
     ) -> "Embedding":
         """Read off from what `around` makes of two antennas that have the structure's ports, and no coupling."""
         roles = [(WAVE_PORT, True)] * bool(structure.wave) + [(port.number, port.driven) for port in structure.ports]

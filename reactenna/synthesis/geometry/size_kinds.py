@@ -11,7 +11,7 @@ import numpy as np
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.errors import InputError, Key, Mistake, inside, quoted
 from reactenna.geometry.antenna import Antenna, Sizes, check_numbers
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.loads.load import Band
 from reactenna.synthesis.geometry.move_limits import MoveLimits
 from reactenna.synthesis.geometry.vary import Lengths, SymbolRange
@@ -77,7 +77,7 @@ class RangeEnd:
 
     key: Key
     words: str
-    structure: Structure
+    structure: WireModel
 
 
 class SizeKind(ABC):
@@ -232,7 +232,7 @@ class VariedSymbols(SizeKind):
             with inside("symbols", name):
                 self.sizes.append(self._size(name, limits, cutting_step))
 
-    def _structure_with(self, name: str, value: float) -> Structure:
+    def _structure_with(self, name: str, value: float) -> WireModel:
         """Return the wires with one symbol changed."""
         try:
             resized = self._antenna.resized(Sizes(symbols=((name, value),)), self._frequencies)

@@ -9,7 +9,7 @@ from reactenna.basics.errors import InputError, Mistake
 from reactenna.geometry.antenna import MovableAntenna
 from reactenna.geometry.wires.junctions import find_junctions
 from reactenna.geometry.wires.margins import Margins
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.synthesis.geometry.size_variables import LIMIT_SLACK, SizeVariables
 
 # In radians: the step of the differences that give a margin's gradient.
@@ -20,7 +20,7 @@ _REACH_IN_RADII = 3
 _REACH_BEYOND = 0.2
 
 
-def _topology(structure: Structure) -> list[object]:
+def _topology(structure: WireModel) -> list[object]:
     """Return what no size may change: the segments, how they join, and where the ports, loads and lines are."""
     return [
         [wire.segments for wire in structure.wires],
@@ -54,7 +54,7 @@ class WireRules:
     def _start_topology(self) -> list[object]:
         return _topology(self.start)
 
-    def structure(self, geometry: FloatArray) -> Structure:
+    def structure(self, geometry: FloatArray) -> WireModel:
         """Return the antenna's wires at this geometry, without any stubs."""
         shape = self.sizes.shape(geometry)
         antenna = self.sizes.antenna.resized(shape.sizes, self._frequencies)

@@ -15,7 +15,7 @@ import numpy as np
 
 from reactenna.basics.arrays import FloatArray, IntArray
 from reactenna.geometry.antenna import Antenna, Sizes
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.loads.load_set import LoadSet
 from reactenna.loads.matching import Ladders, arrangements_of
 from reactenna.network.multiport import Multiport
@@ -61,13 +61,13 @@ class _WiresInCircuit:
     def _bare_with(self, stubs: FloatArray | None) -> Wires:
         return self.bare if stubs is None else self.with_stubs(stubs).bare
 
-    def wires(self, places: FloatArray | None = None, stubs: FloatArray | None = None) -> Structure:
+    def wires(self, places: FloatArray | None = None, stubs: FloatArray | None = None) -> WireModel:
         return self._bare_with(stubs).wires(places)
 
     def around(self, antenna: Multiport) -> Multiport:
         return self.circuit.around(antenna)
 
-    def linearizer(self, build: Callable[[FloatArray], Structure], start: FloatArray, *, is_linear: bool) -> Linearizer:
+    def linearizer(self, build: Callable[[FloatArray], WireModel], start: FloatArray, *, is_linear: bool) -> Linearizer:
         return self.bare.linearizer(build, start, is_linear=is_linear)
 
     def network(

@@ -5,7 +5,7 @@ from typing import Protocol, Self
 
 from reactenna.basics.arrays import FloatArray
 from reactenna.geometry.antenna import Antenna, Sizes
-from reactenna.geometry.wires.structure import Structure
+from reactenna.geometry.wires.structure import WireModel
 from reactenna.network.directions import Directions
 from reactenna.network.linearized import Linearized
 from reactenna.network.multiport import Multiport
@@ -44,13 +44,13 @@ class Wires(Protocol):
     def at_frequencies(self, frequencies: FloatArray) -> Self:
         """Return the same antenna, to be solved at these frequencies in Hz."""
 
-    def wires(self, places: FloatArray | None = None, stubs: FloatArray | None = None) -> Structure:
+    def wires(self, places: FloatArray | None = None, stubs: FloatArray | None = None) -> WireModel:
         """Return the wires that `network` solves."""
 
     def around(self, antenna: Multiport) -> Multiport:
         """Return the problem's network, with any circuit, from that of the wires alone."""
 
-    def linearizer(self, build: Callable[[FloatArray], Structure], start: FloatArray, *, is_linear: bool) -> Linearizer:
+    def linearizer(self, build: Callable[[FloatArray], WireModel], start: FloatArray, *, is_linear: bool) -> Linearizer:
         """Return what solves the structures that `build` makes of some sizes, with derivatives by those sizes."""
 
     def network(

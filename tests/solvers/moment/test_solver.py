@@ -8,7 +8,7 @@ import pytest
 
 import reactenna as ra
 from reactenna.basics.errors import InputError
-from reactenna.geometry.wires.structure import Port, Structure, Wire
+from reactenna.geometry.wires.structure import Port, Wire, WireModel
 from reactenna.network.multiport import impedance_of
 from reactenna.solvers.moment.solver import objection
 from reactenna.solvers.registry import SOLVERS
@@ -106,7 +106,7 @@ def test_real_ground_and_too_large_a_model_are_refused(tmp_path, monkeypatch):
         )
     wire = Wire((0, 0, 0), (0, 0, 1e5), 0.001, 2_000_000, 1, "")
     with pytest.raises(InputError, match=r"2,000,000 segments.*GB of memory"):
-        MOMENT.extract(Structure((wire,), (Port(1, 5, True),)), AT, 50)
+        MOMENT.extract(WireModel((wire,), (Port(1, 5, True),)), AT, 50)
 
 
 @pytest.mark.slow
