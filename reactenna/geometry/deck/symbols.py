@@ -13,30 +13,30 @@ _ENDS_IN_A_LENGTH_UNIT = re.compile(rf"(?i)(?<![a-z])({'|'.join(LENGTH_UNITS)})\
 
 
 class Metres(float):
-    """A number that was written with a unit of length."""
+    """A number that was written with a unit of length, and so suits only a symbol that the deck counts in metres."""
 
 
-def _read_number(value: Any) -> float:
+def _read_number(value: Any, check: ValidatorFunctionWrapHandler) -> float:
+    """Return a value that is written as on an SY card, like 0.35 or `350mm`. One with a unit of length is `Metres`."""
     try:
         number = evaluate(str(value), {})
-        return Metres(number) if isinstance(value, Metres) or _ENDS_IN_A_LENGTH_UNIT.search(str(value)) else number
     except ExpressionError:
         raise Mistake(f"{quoted(value)} is not a number. Write it as the deck would, like 0.35 or 350mm.") from None
-
-
-def _checked_number(value: Any, check: ValidatorFunctionWrapHandler) -> float:
-    check(number := _read_number(value))
+    # Pydantic's own check would return a plain float, and so lose the mark of the unit.
+    check(number)
+    if isinstance(value, Metres) or _ENDS_IN_A_LENGTH_UNIT.search(str(value)):
+        return Metres(number)
     return number
 
 
 def in_lower_case(value: Any) -> Any:
-    """A mapping by symbol, since decks ignore letter case."""
+    """Return a mapping by symbol with its names in lower case, since decks ignore letter case."""
     if not isinstance(value, Mapping):
         raise Mistake("expected the symbols' names as keys, like `{width: ..., gap: ...}`.")
-    lowered = {str(name).strip().lower(): own for name, own in value.items()}
+    lowered = {str(name).strip().lower(): entry for name, entry in value.items()}
     if len(lowered) < len(value):
         raise Mistake("a symbol is named twice, in different letter case. Name it once.")
     return lowered
 
 
-DeckNumber = Annotated[float, WrapValidator(_checked_number)]
+DeckNumber = Annotated[float, WrapValidator(_read_number)]
