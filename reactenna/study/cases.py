@@ -16,13 +16,21 @@ from reactenna.study.yaml_file import YamlFile, read_yaml
 
 MOST_CASES = 20_000
 LONGEST_NAME = 200
+# The key of the axis that a study's `cases` make.
 NAMED_AXIS = "case"
-_BY_PORT = (["vary", "hold"], ["optimizer", "start", "loads"])
+# Under these keys a number is a port's. Elsewhere it is a place in a list.
+_KEYS_BY_PORT = (["vary", "hold"], ["optimizer", "start", "loads"])
 
 
 @dataclass(frozen=True)
 class Choice:
-    """One value along an axis: what it is called, what it changes, and where the file says so."""
+    """One value along an axis of a sweep.
+
+    Attributes:
+        label: What tables call it.
+        changes: The values that it sets, by dotted key.
+        origins: For each key that it sets, the place in the file that sets it, to which a message must point.
+    """
 
     label: str
     changes: dict[str, Any]
@@ -31,27 +39,33 @@ class Choice:
 
 @dataclass(frozen=True)
 class Axis:
+    """One swept key, or the named cases, with the values that it runs through."""
+
     key: str
     choices: list[Choice]
 
 
 @dataclass(frozen=True)
 class Case:
+    """One checked study of a file, with its label along each axis and the warnings that its check gave."""
+
     labels: dict[str, str]
     study: Study
     warnings: list[str]
 
 
 def path_of(key: str) -> Key:
-    """A number is the place in a list, from 1; or, under a key that goes by ports, a port."""
-    parts = [plain_word(part) for part in key.split(".")]
-    return tuple(
-        int(part) - 1 if part.isascii() and part.isdigit() and parts[:index] not in _BY_PORT else part
-        for index, part in enumerate(parts)
-    )
+    """Split a dotted key like `goals.2.offset` into its steps. A place in a list, from 1, becomes an index from 0."""
+    words = [plain_word(part) for part in key.split(".")]
+    steps: list[str | int] = []
+    for depth, word in enumerate(words):
+        is_place_in_list = word.isascii() and word.isdigit() and words[:depth] not in _KEYS_BY_PORT
+        steps.append(int(word) - 1 if is_place_in_list else word)
+    return tuple(steps)
 
 
 def replaced(data: Any, path: Key, value: Any) -> Any:
+    """Return a copy of plain data with `value` at `path`. Keys that are missing on the way are added."""
     if not path:
         return value
     step = path[0]
@@ -67,36 +81,48 @@ def replaced(data: Any, path: Key, value: Any) -> Any:
         raise Mistake(
             f"{quoted(data)} has no key `{step}` inside it. Write that part of the study with keys and values."
         )
-    name = next((name for name in data or {} if plain_word(name) == step), step)
-    return {**(data or {}), name: replaced((data or {}).get(name), path[1:], value)}
+    entries = data or {}
+    # The key keeps the spelling that the file gives it.
+    name = next((name for name in entries if plain_word(name) == step), step)
+    return {**entries, name: replaced(entries.get(name), path[1:], value)}
 
 
 def _label(value: Any) -> str:
+    """Return a swept value on one line, as YAML would write it."""
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{key}: {_label(entry)}" for key, entry in value.items()) + "}"
-    return (
-        "[" + ", ".join(map(_label, value)) + "]"
-        if isinstance(value, list)
-        else "null"
-        if value is None
-        else str(value)
-    )
+    if isinstance(value, list):
+        return "[" + ", ".join(_label(entry) for entry in value) + "]"
+    return "null" if value is None else str(value)
+
+
+def _is_range(value: Any) -> bool:
+    return isinstance(value, Mapping) and any(plain_word(key) in ("start", "stop") for key in value)
+
+
+def _swept_values(key: str, written: Any) -> list[Any]:
+    """Return the values of a swept key, which are written as one value, a range, or a list of values and ranges."""
+    context = Context()
+    if not isinstance(written, list):
+        return list(expand_range(written, context)) if _is_range(written) else [written]
+    # Inside a list, a range of frequencies is one value: a band.
+    if plain_word(key) == "frequency":
+        return written
+    values: list[Any] = []
+    for entry in written:
+        values += expand_range(entry, context) if _is_range(entry) else [entry]
+    return values
 
 
 def _swept_axis(key: str, values: Any) -> Axis:
+    """Return the axis that one entry of the section `sweep` makes."""
     if key.lower().partition(".")[0] in ("sweep", "cases", "name", NAMED_AXIS):
         raise Mistake("this key cannot be swept. Remove it.")
-    if isinstance(values, Mapping) and not {"start", "stop"} & set(map(plain_word, values)):
+    if isinstance(values, Mapping) and not _is_range(values):
         raise Mistake(f"a swept key is written with dots. Write it like `{key}.{next(iter(values), 'key')}: [...]`.")
     if plain_word(key.partition(".")[0]) not in Study.model_fields:
         raise Mistake(f"unknown key. Give its whole path, like `antenna.spacing`. {suggest(key, Study.model_fields)}")
-    entries: list[Any] = []
-    context = Context()
-    for entry in values if isinstance(values, list) else [values]:
-        # Inside a list, a range of frequencies is one value: a band.
-        is_range = isinstance(entry, Mapping) and (entry is values or plain_word(key) != "frequency")
-        is_range = is_range and bool({"start", "stop"} & set(map(plain_word, entry)))
-        entries += expand_range(entry, context) if is_range else [entry]
+    entries = _swept_values(key, values)
     labels = [_label(entry) for entry in entries]
     if not labels or len(set(labels)) < len(labels):
         raise Mistake("a swept key needs at least one value, and each value just once. Correct the list.")
@@ -106,6 +132,7 @@ def _swept_axis(key: str, values: Any) -> Axis:
 
 
 def _named_axis(cases: Any) -> Axis:
+    """Return the axis that the section `cases` makes."""
     if not isinstance(cases, list) or not cases or not all(isinstance(case, Mapping) for case in cases):
         raise Mistake("expected a list like `- {name: north, goal.direction.phi: 90}`. Write one entry for each case.")
     choices: dict[str, Choice] = {}
@@ -119,13 +146,23 @@ def _named_axis(cases: Any) -> Axis:
 
 
 def _check_count(axes: list[Axis]) -> None:
-    if (count := math.prod(len(axis.choices) for axis in axes)) > MOST_CASES:
+    count = math.prod(len(axis.choices) for axis in axes)
+    if count > MOST_CASES:
         raise Mistake(
             f"{count:,} cases are over the limit of {MOST_CASES:,}. Use fewer values, or split the sweep.", "sweep"
         )
 
 
+def _check_overwrites_nothing(path: Key, earlier_axes: list[Axis]) -> None:
+    """Refuse a swept key if an earlier axis sets that key, or one inside it."""
+    for axis in earlier_axes:
+        for choice in axis.choices:
+            if any(earlier[: len(path)] == path for earlier in choice.origins):
+                raise Mistake("this would overwrite what a case or an earlier swept key sets. Set it in one place.")
+
+
 def _axes_of(sections: Mapping[str, Any]) -> list[Axis]:
+    """Return the axes of a study file: that of its named cases, and then one for each swept key."""
     axes = []
     if sections.get("cases") is not None:
         with inside("cases"):
@@ -138,25 +175,33 @@ def _axes_of(sections: Mapping[str, Any]) -> list[Axis]:
         )
     for key, values in sweep.items():
         with inside("sweep", key):
-            path = path_of(key)
-            for other in (place for axis in axes for choice in axis.choices for place in choice.origins):
-                if other[: len(path)] == path:
-                    raise Mistake("this would overwrite what a case or an earlier swept key sets. Set it in one place.")
+            _check_overwrites_nothing(path_of(key), axes)
             axes.append(_swept_axis(key, values))
         _check_count(axes)
     return axes
 
 
 def _without_overridden(data: Any) -> Any:
-    """YAML's `<<` leaves a merged key in place if the one that overrides it is in another letter case."""
+    """Return the data with only the last of any keys that differ just in their spelling.
+
+    YAML's `<<` leaves a merged key in place if the key that overrides it is in another letter case.
+    """
     if isinstance(data, Mapping):
-        last = {plain_word(key): key for key in data}
-        return {key: _without_overridden(data[key]) for key in last.values()}
-    return [_without_overridden(entry) for entry in data] if isinstance(data, list) else data
+        last_spellings = {plain_word(key): key for key in data}
+        return {key: _without_overridden(data[key]) for key in last_spellings.values()}
+    if isinstance(data, list):
+        return [_without_overridden(entry) for entry in data]
+    return data
 
 
 class StudyFile:
-    """A study as its file has it, before any case is validated."""
+    """A study as its file has it, before any case is validated.
+
+    Attributes:
+        file: The file's data, with the line of each key.
+        base: The data that every case starts from, which is all but `sweep` and `cases`.
+        axes: The axes of the sweep. A plain study has none.
+    """
 
     def __init__(self, path: Path) -> None:
         self.file: YamlFile = read_yaml(path)
@@ -164,22 +209,30 @@ class StudyFile:
         sections = {plain_word(key): value for key, value in data.items()}
         self.base = {key: value for key, value in data.items() if plain_word(key) not in ("sweep", "cases")}
         if sections.get("name") is None:
-            self.base = replaced(self.base, ("name",), path.stem[:200].encode(errors="replace").decode())
+            # A file's name may have bytes that are no valid text.
+            name = path.stem[:LONGEST_NAME].encode(errors="replace").decode()
+            self.base = replaced(self.base, ("name",), name)
         with located(self.file):
             self.axes = _axes_of(sections)
 
     def case(self, choices: tuple[Choice, ...] = (), labels: dict[str, str] | None = None) -> Case:
-        origins = {start: place for choice in reversed(choices) for start, place in choice.origins.items()}
-        description = ", ".join(f"{key} = {label}" for key, label in (labels or {}).items())
-        with located(self.file, origins, description and f"the case with {description}"):
+        """Apply these choices in turn to the file's data, and return the checked study that results."""
+        labels = labels or {}
+        # A later choice may set a key inside one that an earlier choice set, and so is looked up first.
+        origins = {key: place for choice in reversed(choices) for key, place in choice.origins.items()}
+        description = ", ".join(f"{key} = {label}" for key, label in labels.items())
+        with located(self.file, origins, f"the case with {description}" if labels else ""):
             data = self.base
-            for key, value in (change for choice in choices for change in choice.changes.items()):
-                with inside(*path_of(key)):
-                    data = replaced(data, path_of(key), value)
+            for choice in choices:
+                for key, value in choice.changes.items():
+                    path = path_of(key)
+                    with inside(*path):
+                        data = replaced(data, path, value)
             study = read_study(data, self.file.path.parent)
-            return Case(labels or {}, study, check_study(study))
+            return Case(labels, study, check_study(study))
 
     def cases(self) -> Iterator[Case]:
-        """Every case, validated, with the last axis fastest."""
+        """Yield every case, checked, with the last axis running fastest."""
         for choices in itertools.product(*(axis.choices for axis in self.axes)):
-            yield self.case(choices, {axis.key: choice.label for axis, choice in zip(self.axes, choices, strict=True)})
+            labels = {axis.key: choice.label for axis, choice in zip(self.axes, choices, strict=True)}
+            yield self.case(choices, labels)

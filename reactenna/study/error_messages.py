@@ -1,4 +1,4 @@
-"""From what the schema and the checks raise to messages with a file, a line, a key and a remedy."""
+"""Turning what the schema and the checks raise into messages with a file, a line, a key and a remedy."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,7 +14,9 @@ if TYPE_CHECKING:
     from reactenna.study.yaml_file import YamlFile
 
 _MOST_SHOWN = 10
+# The common names of polarizations, and what a study calls them.
 _POLARIZATIONS = {"horizontal": "phi", "vertical": "theta"}
+# What to say for each type of pydantic's errors.
 _REMEDIES = {
     "missing": "this key is missing. Add it.",
     "greater_than": "this is too small. It must be more than {gt:g}.",
@@ -36,18 +38,23 @@ _REMEDIES = {
 
 
 def _as_mistake(error: "ErrorDetails") -> Mistake:
+    """Return one of pydantic's errors in our own words, with its whole key."""
+    key = error["loc"]
     context = error.get("ctx", {})
-    if isinstance(cause := context.get("error"), Mistake):
-        return Mistake(str(cause), *error["loc"], *cause.key)
-    if error["loc"][-1:] == ("polarization",) and (own := _POLARIZATIONS.get(str(error["input"]).lower())):
-        return Mistake(
-            f"{quoted(error['input'])} is called `{own}` here, after the field's component. Use that.", *error["loc"]
-        )
+    cause = context.get("error")
+    if isinstance(cause, Mistake):
+        return Mistake(str(cause), *key, *cause.key)
+    value = quoted(error["input"])
+    if key[-1:] == ("polarization",):
+        component = _POLARIZATIONS.get(str(error["input"]).lower())
+        if component:
+            return Mistake(f"{value} is called `{component}` here, after the field's component. Use that.", *key)
     remedy = _REMEDIES.get(error["type"], "{value} is not valid: {message}. Correct it.")
-    return Mistake(remedy.format(value=quoted(error["input"]), message=error["msg"].lower(), **context), *error["loc"])
+    return Mistake(remedy.format(value=value, message=error["msg"].lower(), **context), *key)
 
 
 def mistakes_in(error: Mistake | ValidationError) -> list[Mistake]:
+    """Return each mistake that an error reports."""
     if isinstance(error, Mistake):
         return [error]
     details = error.errors()
@@ -57,27 +64,42 @@ def mistakes_in(error: Mistake | ValidationError) -> list[Mistake]:
 
 
 def dotted(key: Key) -> str:
+    """Write a key for a message, like `goals[2].direction`. Places in a list count from 1."""
     text = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{quoted(part)[1:-1]}" for part in key)
     return text.removeprefix(".")
 
 
+def _origin_of(key: Key, origins: dict[Key, Key]) -> Key:
+    """Return the place in the file that gave a key its value."""
+    for set_key, place in origins.items():
+        if key[: len(set_key)] == set_key:
+            return place
+    return key
+
+
 @contextmanager
 def located(file: "YamlFile", origins: dict[Key, Key] | None = None, case: str = "") -> Iterator[None]:
-    """Turn mistakes into an `InputError` that points into the file.
+    """Turn the mistakes raised in the block into an `InputError` that points to their lines in the file.
 
-    `origins` maps keys whose values were set from elsewhere in the file, as by a sweep, to that place.
+    Args:
+        origins: For each key whose value was set from elsewhere in the file, as by a sweep, that place.
+        case: Words for the case that is being read, if there are several.
     """
     try:
         yield
     except (Mistake, ValidationError) as error:
-        lines: dict[str, None] = {}
+        messages = []
         for mistake in mistakes_in(error):
             key = file.written(mistake.key)
-            origin = next((place for start, place in (origins or {}).items() if key[: len(start)] == start), key)
-            lines[f"{file.path}, line {file.line_of(origin)}: {dotted(key) or 'study'}: {mistake}"] = None
-        shown = list(lines)[:_MOST_SHOWN]
-        rest = [f"... and {len(lines) - _MOST_SHOWN} more."] if len(lines) > _MOST_SHOWN else []
-        raise InputError("\n".join([*shown, *rest, *([f"This is in {case}."] if case else [])])) from None
+            line = file.line_of(_origin_of(key, origins or {}))
+            messages.append(f"{file.path}, line {line}: {dotted(key) or 'study'}: {mistake}")
+        distinct = list(dict.fromkeys(messages))
+        shown = distinct[:_MOST_SHOWN]
+        if len(distinct) > _MOST_SHOWN:
+            shown.append(f"... and {len(distinct) - _MOST_SHOWN} more.")
+        if case:
+            shown.append(f"This is in {case}.")
+        raise InputError("\n".join(shown)) from None
 
 
 @contextmanager
