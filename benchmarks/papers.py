@@ -10,7 +10,7 @@ from benchmarks.measuring import STUDIES, NoData, data_folder, timed
 from benchmarks.subjects import beam_goal, bowtie, espar, null_goal, problem_of, sparse_array
 from benchmarks.tables import FIELD_PER_GAIN, row, table
 from reactenna.synthesis.bounds.all_driven import all_driven_gain
-from reactenna.synthesis.bounds.bounding import relaxed_bound
+from reactenna.synthesis.bounds.relaxed import relaxed_bound
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.methods.registry import METHODS
 from reactenna.synthesis.problem.search_record import Budget

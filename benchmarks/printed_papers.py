@@ -14,7 +14,7 @@ from benchmarks.measuring import STUDIES, NoData, data_folder
 from benchmarks.subjects import bowtie
 from benchmarks.tables import FIELD_PER_GAIN, row, table
 from reactenna.network.dataset import multiport_from_dataset
-from reactenna.synthesis.bounds.bounding import relaxed_bound
+from reactenna.synthesis.bounds.relaxed import relaxed_bound
 
 _ANGLES = np.linspace(-19.5, 19.5, 7)
 

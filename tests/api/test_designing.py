@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import reactenna as ra
+from reactenna.pipeline.in_memory import ResultsInMemory
 from tests.helpers.python_arrays import EAST
-from tests.support import trio
+from tests.support import study_of, trio
 
 
 @pytest.mark.slow
@@ -52,3 +53,28 @@ def test_a_design_that_changes_the_wires_belongs_to_its_own_antenna(sections):
     assert design.changes_the_wires and ra.verify(own, design, tolerance=0.1).status == "passed"
     with pytest.raises(ra.InputError, match="another antenna"):
         ra.verify(other, design)
+
+
+MOVING = trio(
+    {"positions": [-0.32, 0, 0.32]},
+    vary={"positions": {"axis": "x", "min_spacing": "0.1 lambda"}},
+    optimizer={"effort": 0.1},
+)
+
+
+@pytest.mark.slow
+def test_a_bound_is_for_the_final_positions_in_python_as_in_a_run():
+    array = ra.extract(study_of(MOVING))
+    design = ra.optimize(array)
+    places = {"unit": "m", "positions": design.positions.tolist()}
+    sizes = {key: f"{MOVING['antenna'][key]} lambda" for key in ("length", "radius")}
+    rebuilt = ra.bound(ra.extract(study_of(trio(places | sizes)))).value
+    assert abs(rebuilt - ra.bound(array.changed(vary={})).value) > 0.1
+
+    stored = ResultsInMemory(array.study, {})["bound"]
+    for bound in (ra.bound(array), ra.bound(array, start=design)):
+        assert bound.value == pytest.approx(rebuilt, abs=1e-3) == stored["value"].item()
+        assert bound.problem == stored.attrs["problem"] and "final positions" in bound.problem
+        assert bound.gap_db(design) > -1e-3
+    with pytest.raises(ra.InputError, match="other positions or sizes"):
+        bound.gap_db(ra.optimize(array.changed(vary={})))

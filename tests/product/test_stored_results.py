@@ -15,7 +15,7 @@ from reactenna.pipeline.files import as_bytes
 from reactenna.pipeline.outputs.case_files import case_files
 from reactenna.pipeline.stages.bound import certificate_from
 from reactenna.pipeline.store import Store
-from reactenna.synthesis.bounds.bounding import checked_value
+from reactenna.synthesis.bounds.checking import checked_value
 from tests.support import ROOT, cli, opened, run_in_process, write_study
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

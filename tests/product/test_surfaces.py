@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 import reactenna as ra
 from benchmarks.subjects import problem_of
-from reactenna.synthesis.bounds.bounding import relaxed_bound
+from reactenna.synthesis.bounds.relaxed import relaxed_bound
 from tests.helpers.surfaces import OVERHEAD, array_of, by_hand, surface
 from tests.helpers.sweeps import run_here
 from tests.support import SOIL, STUDIES, cli, needs_nec2c, opened, run_in_process, run_nec2c, write_study

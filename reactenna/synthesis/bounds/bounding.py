@@ -1,228 +1,92 @@
-"""The tightest bound that a problem's size allows, the proof of an optimum, and the check of either."""
+"""The way to a bound, for the command and for Python alike: find the final wires, bound them, and check the result."""
 
-from contextlib import nullcontext
 from copy import deepcopy
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 
-from reactenna.basics.arrays import FloatArray, decibels
-from reactenna.basics.progress import announce, listening
-from reactenna.network.multiport import impedance_of
-from reactenna.synthesis.bounds.all_driven import all_driven_gain, most_strength
-from reactenna.synthesis.bounds.applicability import bounded_scenarios, without_matching
-from reactenna.synthesis.bounds.branching import Tree
+from reactenna.basics.arrays import FloatArray
+from reactenna.synthesis.bounds.checking import checked
 from reactenna.synthesis.bounds.enumerated import enumerated_bound
-from reactenna.synthesis.bounds.forms import certified_value
-from reactenna.synthesis.bounds.lifting import lifted_value
-from reactenna.synthesis.bounds.load_ranges import ANY_PASSIVE
 from reactenna.synthesis.bounds.proof import prove
 from reactenna.synthesis.bounds.relaxation import Relaxation
-from reactenna.synthesis.bounds.result import (
-    NO_COST,
-    Bound,
-    Certificate,
-    Leaf,
-    in_users_units,
-    is_closed,
-    whole_circles,
-)
-from reactenna.synthesis.bounds.scopes import cheap_band_scope, forms_in, load_ranges, scope_for_proof, scopes_of
-from reactenna.synthesis.bounds.solving import solve_relaxation
-from reactenna.synthesis.bounds.tiling import is_a_tiling, lies_within
-from reactenna.synthesis.bounds.wording import THESE_LOADS, loads_in_words, problem_in_words
-from reactenna.synthesis.problem.balance import can_keep_balance
+from reactenna.synthesis.bounds.relaxed import relaxed_bound, with_balance_as_limit
+from reactenna.synthesis.bounds.result import Bound, geometry_of, is_closed
+from reactenna.synthesis.bounds.scopes import scope_for_proof
+from reactenna.synthesis.bounds.settings import BoundSettings
+from reactenna.synthesis.bounds.statement import stated_bound, with_caveats
+from reactenna.synthesis.bounds.tightest import tightest_bound
 from reactenna.synthesis.problem.design import Design
-from reactenna.synthesis.problem.excitations import EachFeed
 from reactenna.synthesis.problem.load_variables import Phases
-from reactenna.synthesis.problem.probes import Accepted
 from reactenna.synthesis.problem.problem import Problem
-from reactenna.synthesis.problem.requirements import Fit
-from reactenna.synthesis.problem.scenario import Scenario
-
-# A bound is narrowed to the designs that balance only if that tightens it by this share.
-_WORTH_SAYING = 0.002
-# Unasked, a band gets so many nodes, within so many nominal seconds.
-_BAND_NODES, _BAND_WORK = 64, 1.2
-# With a misfit under this, a relaxed solution is nearly a design, and branching would gain nothing.
-_EXACT_RELAXATION = 1e-3
+from reactenna.synthesis.variables.loads import BuiltStubs
 
 
-def _least_resistance(problem: Problem) -> float:
-    """In ohms: what every load has in series, whatever its choice. 0 if any can be tuned."""
-    band, kinds = problem.loads.band, [kind for kind, _ in problem.loads.groups()]
-    if not kinds or any(kind.choices(band) is None for kind in kinds):
-        return 0.0
-    reflections = np.concatenate([kind.reflection(kind.samples(band), band) for kind in kinds], axis=None)
-    return float(impedance_of(reflections, band.reference_impedance).real.min())
+def certified_bound(problem: Problem, settings: BoundSettings, searched: Design | None = None) -> Bound:
+    """Return what no design can beat, as worked out from the certificate and not as a solver reported it.
+
+    Args:
+        problem: The problem on the antenna as the study describes it.
+        settings: Whether a proof is asked for, and how long it may take.
+        searched: The search's design. The bound is for its positions and sizes, and a proof starts from it. It may be
+            left out if there is no proof and the geometry does not vary.
+    """
+    geometry = geometry_of(searched) if searched else ()
+    if searched and geometry:
+        problem = _on_final_geometry(problem, searched)
+    if settings.kind == "prove":
+        assert searched is not None
+        bound = proven_bound(problem, searched, settings.time_limit)
+    else:
+        bound = tightest_bound(problem)
+    bound = checked(bound, problem)
+    bound = with_caveats(bound, [refinement.caveat for refinement in problem.refinements])
+    return replace(bound, geometry=geometry)
 
 
-def _all_driven_value(problem: Problem, scenario: Scenario) -> float:
-    """What the all-driven gain alone proves, as the relaxation counts it."""
-    aim, best, network = scenario.aims[0], -np.inf, problem.network
-    if network.wave and (resistance := _least_resistance(problem)) > 0:
-        # Without it, cells under half a wavelength apart have modes that take no power, and so no limit.
-        network = network.seen_through(resistance, network.reference_impedance)
-    for frequency in scenario.indices_in(problem.network.frequencies).tolist():
-        most = most_strength(network, scenario.beam, frequency)
-        if most is not None and aim.probe == scenario.gain.probe and not scenario.looks_all_round:
-            best = max(best, (aim.targets - most).max() if isinstance(aim, Fit) else -most.min() if aim.side < 0 else 0)
-    return float(best)
+def _on_final_geometry(problem: Problem, design: Design) -> Problem:
+    """Return the problem on the wires as the design has moved and sized them. Any stubs stay ideal lines."""
+    assert problem.wires is not None
+    return problem.on(design.without(BuiltStubs).applied_to(problem.wires).network())
 
 
-def _all_driven_dbi(problem: Problem, scenario: Scenario, null_level: float | None) -> float | None:
-    frequencies = scenario.indices_in(problem.network.frequencies).tolist()
-    gain = min(all_driven_gain(problem.network, scenario, frequency, null_level) for frequency in frequencies)
-    return float(decibels(gain)) if np.isfinite(gain) and not scenario.looks_all_round else None
+def proven_bound(problem: Problem, searched: Design, seconds: float) -> Bound:
+    """Return the bound of a proof that starts from the search's design and takes up to so many seconds.
+
+    Its `design` is the best one known. This is the only place where a proof's design replaces that of the search, and
+    it does so unless the search's is proven optimal itself.
+    """
+    if problem.loads.ports:
+        bound = enumerated_bound(problem) or _bound_of_proof(problem, searched, seconds)
+    else:
+        bound = relaxed_bound(problem)
+    if bound.design is None or is_closed(bound.gap_db(searched)):
+        return replace(bound, design=searched)
+    return replace(bound, design=_continuing(problem, searched, bound.design), improves_on_search=True)
 
 
-def _shown(problem: Problem, index: int, value: float) -> tuple[float | None, bool]:
-    scenario = problem.scenarios[index]
-    return in_users_units(value, scenario.aims[0].side, has_limits=bool(scenario.limits))
-
-
-def _loads_bounded(problem: Problem, scenario: Scenario, certificate: Certificate | None) -> str:
-    if certificate is None:
-        return loads_in_words(scenario, [ANY_PASSIVE] * len(problem.loads.ports))
-    # A part's whole range at one frequency may say next to nothing, while its ties over a band and its branches do.
-    if certificate.scope.higher or (len(certificate.leaves) > 1 and not isinstance(problem.variables, Phases)):
-        return THESE_LOADS
-    return loads_in_words(scenario, load_ranges(problem, certificate.scope.frequency))
-
-
-def _bound(problem: Problem, index: int, value: float, method: str, certificate: Certificate | None) -> Bound:
-    scenario, scope = problem.scenarios[index], certificate.scope if certificate else None
-    loads, (shown, impossible) = _loads_bounded(problem, scenario, certificate), _shown(problem, index, value)
-    words = problem_in_words(problem, scenario, scope, loads)
-    bound = Bound(shown, "cost", method, words, loads, impossible, certificate=certificate)
-    if scenario.aims[0].side > 0:
-        return bound
-    if problem.network.wave:
-        return replace(bound, unit="dBsm")
-    null_levels = [limit.level for limit in scenario.limits if limit.role == "null"]
-    return replace(
-        bound,
-        unit="dBi",
-        all_driven_dbi=_all_driven_dbi(problem, scenario, None),
-        all_driven_nulls_dbi=_all_driven_dbi(problem, scenario, max(null_levels)) if null_levels else None,
-    )
-
-
-def _best_relaxation(problem: Problem) -> tuple[float, Certificate | None]:
-    scopes = [scope for index in bounded_scenarios(problem) for scope in scopes_of(problem, index)]
-    best, certificate, circles = -np.inf, None, whole_circles(len(problem.loads.ports))
-    for number, scope in enumerate(scopes):
-        announce(number / len(scopes))
-        with listening(None) if len(scopes) > 1 else nullcontext():
-            solved = solve_relaxation(forms_in(problem, scope), problem.scenarios[scope.scenario].aims[0].side)
-        if solved.value > best:
-            best, certificate = solved.value, Certificate(scope, [Leaf(circles, circles, solved.multipliers)])
-    return best, certificate
-
-
-def _over_band(problem: Problem, value: float, certificate: Certificate) -> tuple[float, Certificate]:
-    """The same scenario at several frequencies at once, with a little branching, if that is tighter."""
-    part = replace(problem, keeps_balance=certificate.scope.keeps_balance)
-    scope = cheap_band_scope(part, certificate.scope.scenario)
-    if scope is None or _shown(problem, scope.scenario, value)[1]:
-        return value, certificate
-    tree = Tree(Relaxation(part, scope), tolerance=1e-3)
-    while tree.count < _BAND_NODES and tree.work < _BAND_WORK and tree.weakest.halves:
-        if tree.weakest.misfit < _EXACT_RELAXATION or _shown(problem, scope.scenario, tree.weakest.value)[1]:
-            break
-        announce(tree.work / _BAND_WORK)
-        tree.split(NO_COST)
-    return (tree.weakest.value, Certificate(scope, tree.leaves)) if tree.weakest.value > value else (value, certificate)
-
-
-def _with_balance_kept(problem: Problem) -> Problem | None:
-    """The problem of the designs whose power balances, if that can be asked of this model."""
-    is_new = not problem.keeps_balance and can_keep_balance(problem.network)
-    return replace(problem, keeps_balance=True) if is_new else None
-
-
-def relaxed_bound(problem: Problem) -> Bound:
-    """The least of the scenarios' own bounds."""
-    if problem.matching:
-        bound, more = relaxed_bound(without_matching(problem)), " No matching network gives more than that."
-        return replace(bound, problem=bound.problem + more, loads=f"{bound.loads} and any matching")
-    value, certificate = _best_relaxation(problem)
-    # A ratio to the accepted power can feed on the model's rounding, until the balance of power is a limit.
-    may_feed = certificate is None or isinstance(problem.scenarios[0].aims[0].probe.reference, Accepted)
-    if may_feed and scopes_of(problem) and (guarded := _with_balance_kept(problem)):
-        balanced = _best_relaxation(guarded)
-        if certificate is None or balanced[0] > value + _WORTH_SAYING * abs(value):
-            value, certificate = balanced
-    if certificate is not None:
-        value, certificate = _over_band(problem, value, certificate)
-        return _bound(problem, certificate.scope.scenario, value, "relaxation", certificate)
-    value, index = max((_all_driven_value(problem, problem.scenarios[own]), own) for own in bounded_scenarios(problem))
-    return _bound(problem, index, value, "passivity" if problem.network.wave else "all ports driven", None)
-
-
-def values_of(problem: Problem, design: Design) -> FloatArray:
-    """Its settings or, where any reactance will do, its phases."""
-    return (
-        np.asarray(np.angle(design.reflection))
-        if isinstance(problem.variables, Phases)
-        else design.settings_of(problem.loads)
-    )
-
-
-def proven_bound(problem: Problem, design: Design, seconds: float) -> Bound:
-    """The bound of a proof that starts from `design`, with the best design that it knows of."""
-    if not problem.loads.ports:
-        return replace(relaxed_bound(problem), design=design)
-    if exact := enumerated_bound(problem):
-        is_better = exact.design is not None and not is_closed(exact.gap_db(design))
-        return replace(exact, design=exact.design if is_better else design)
-    values = values_of(problem, design)
-    proof = prove(problem, Relaxation(problem, scope_for_proof(problem, values)), values, seconds)
-    best = design if proof.values is values else improved_design(problem, design, proof.values)
-    if not best.is_balanced and (guarded := _with_balance_kept(problem)):
-        return proven_bound(guarded, design, seconds)
+def _bound_of_proof(problem: Problem, searched: Design, seconds: float) -> Bound:
+    """Return the bound from branching and lifting. It has a `design` only if they have found a better one."""
+    start = _values_of(problem, searched)
+    proof = prove(problem, Relaxation(problem, scope_for_proof(problem, start)), start, seconds)
+    better = None if proof.values is start else problem.design(problem.result(proof.values, 0))
+    # The balance of power is costly as a limit, so it becomes one only once the best design has broken it.
+    guarded = None if (better or searched).is_balanced else with_balance_as_limit(problem)
+    if guarded is not None:
+        return _bound_of_proof(guarded, searched, seconds)
     method = "lifted relaxation" if proof.certificate.lift else "branch and bound"
-    return replace(_bound(problem, 0, proof.value, method, proof.certificate), design=best, nodes=proof.nodes)
+    bound = stated_bound(problem, problem.scenarios[0], proof.lower_bound, method, proof.certificate)
+    return replace(bound, design=better, nodes=proof.nodes)
 
 
-def improved_design(problem: Problem, searched: Design, values: FloatArray) -> Design:
-    """The design with the values that a proof has found, and with the history of the search before it."""
-    evaluations = max(searched.history.evaluations, default=0)
-    return problem.design(problem.result(values, evaluations, deepcopy(searched.history)))
+def _values_of(problem: Problem, design: Design) -> FloatArray:
+    """Return a design's settings (load,) or, where any reactance will do, the phases of its reflections."""
+    if isinstance(problem.variables, Phases):
+        return np.asarray(np.angle(design.reflection))
+    return design.settings_of(problem.loads)
 
 
-def with_caveats(bound: Bound, problem: Problem, positions: Literal["starting", "final"]) -> Bound:
-    """The bound with what it leaves out of the problem's refinements. It is for the elements at these `positions`."""
-    for caveat in filter(None, (refinement.caveat for refinement in problem.refinements)):
-        bound = replace(
-            bound,
-            problem=f"{bound.problem} {caveat.sentence.format(positions=positions)}",
-            loads=caveat.loads.format(loads=bound.loads),
-            impossible=bound.impossible and caveat.can_prove_impossible,
-        )
-    return bound
-
-
-def checked_value(problem: Problem, certificate: Certificate) -> float | None:
-    """The bound that a certificate proves, worked out anew from the problem and the dual points alone."""
-    scope, problem = certificate.scope, without_matching(problem)
-    if scope.scenario not in bounded_scenarios(problem) or not set(scope.frequencies) <= set(
-        problem.scenarios[scope.scenario].indices_in(problem.network.frequencies).tolist()
-    ):
-        return None
-    if not isinstance(problem.scenarios[scope.scenario].excitation, EachFeed):
-        value = certified_value(forms_in(problem, scope), certificate.leaves[0].multipliers)
-        return _shown(problem, scope.scenario, value)[0]
-    relaxation, values = Relaxation(problem, scope), []
-    arcs = np.array([leaf.arcs for leaf in certificate.leaves])
-    if arcs.shape[1:] != (len(relaxation.domains), 2) or not is_a_tiling(arcs):
-        return None
-    for leaf in certificate.leaves:
-        if not lies_within(leaf.arcs, leaf.dual_arcs):
-            return None
-        forms = relaxation.forms(leaf.dual_arcs)
-        multipliers = np.append(leaf.multipliers, np.zeros(len(forms.roles)))[: len(forms.roles)]
-        values.append(certified_value(forms, multipliers))
-    lifted = lifted_value(relaxation.forms(), certificate.lift) if certificate.lift else -np.inf
-    return _shown(problem, scope.scenario, max(min(values), lifted))[0]
+def _continuing(problem: Problem, searched: Design, better: Design) -> Design:
+    """Return the better design with the search's history, to which it adds the last step."""
+    last_step = problem.result(_values_of(problem, better), searched.evaluations, deepcopy(searched.history))
+    return replace(better, history=last_step.history)

@@ -10,10 +10,14 @@ from reactenna.synthesis.problem.problem import Problem
 
 
 def excitation_forms(problem: Problem, scope: Scope) -> Forms:
-    """The unknown is the waves into the feeds, at any scale. The network has no loaded port."""
-    model, feeds = part_of(problem, scope).model, problem.feed_count
-    outputs = kept_outputs(model.layout, scope, 0)
-    rows = {output: row for row, output in enumerate(outputs.tolist(), feeds)}
-    requirements = RequirementForms(model.layout, scope.frequency, 0, rows, range(feeds))
-    forms = [requirements.norm(), *requirements.conditions()]
-    return Forms.of(np.vstack([np.eye(feeds), model.rows[scope.frequency, outputs]]), forms, np.inf)
+    """Return the quadratic program whose unknowns are the waves into the feeds, at any scale.
+
+    The network has no loaded port. The first rows give those waves themselves, and the others the outputs.
+    """
+    model = part_of(problem, scope).model
+    feed_count = problem.feed_count
+    outputs = kept_outputs(model.layout, scope.directions, scope.frequency, 0)
+    rows = np.vstack([np.eye(feed_count), model.rows[scope.frequency, outputs]])
+    row_of_output = {output: row for row, output in enumerate(outputs.tolist(), feed_count)}
+    requirements = RequirementForms(model.layout, scope.frequency, 0, row_of_output, range(feed_count))
+    return Forms.of(rows, [requirements.norm(), *requirements.conditions()], np.inf)

@@ -1,47 +1,67 @@
-"""The best design that a proof knows of, and so the level that it has to prove."""
+"""The best design that a proof knows of, and so the lower bound that it has to reach."""
 
 import numpy as np
 
 from reactenna.basics.arrays import FloatArray
-from reactenna.synthesis.bounds.result import NO_COST, PROVEN_WITHIN_DB, is_exact_fit
-from reactenna.synthesis.problem.load_variables import Settings
+from reactenna.synthesis.bounds.result import PROVEN_WITHIN_DB, infeasible_level, is_exact_fit
+from reactenna.synthesis.bounds.thresholds import BRANCHING
+from reactenna.synthesis.problem.figures import Figures
 from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.search.multistart import descents_for
 
 
+def objective_of(figures: Figures) -> float:
+    """Return a design's cost, or minus its linear gain. It is infinite if the design misses a limit."""
+    if not figures.goal_met:
+        return np.inf
+    if figures.cost is not None:
+        return figures.cost
+    return float(-(10 ** (figures.strength_db / 10)))
+
+
 class Incumbent:
-    """`values` are its phases or settings. `level` is minus its gain, or its cost; infinite if it breaks a limit."""
+    """The best design so far, which gives the upper bound of branch and bound.
+
+    Attributes:
+        values: Its phases or settings, (load,).
+        objective: Its `objective_of`.
+    """
 
     def __init__(self, problem: Problem, values: FloatArray) -> None:
-        self._problem, self._descents = problem, descents_for(problem)
-        self.values, self.level = values, self._level_of(values)
-
-    def _level_of(self, values: FloatArray) -> float:
-        figures = self._problem.figures(values)
-        if not figures.goal_met:
-            return np.inf
-        return -(10 ** (figures.strength_db / 10)) if figures.cost is None else figures.cost
+        self._problem = problem
+        self._descents = descents_for(problem)
+        self.values = values
+        self.objective = self._objective_at(values)
 
     @property
-    def goal(self) -> float:
-        """The bound that shows that nothing is usefully better."""
+    def target(self) -> float:
+        """The lower bound that shows nothing to be usefully better or, with no feasible design yet, to be feasible."""
         sign = self._problem.scenarios[0].aims[0].side
-        if not np.isfinite(self.level):
-            return NO_COST if sign > 0 else 0.0
-        if 0 <= self.level < 1 and is_exact_fit(self._problem.figures(self.values)):
+        if not np.isfinite(self.objective):
+            return infeasible_level(sign)
+        # The first test spares the evaluation for any gain, and for any cost that is far from exact.
+        if 0 <= self.objective < 1 and is_exact_fit(self._problem.figures(self.values)):
             return -np.inf
-        # 98 % of the tolerance, so that the gap is still within it after rounding.
-        return float(self.level * 10 ** (-sign * 0.098 * PROVEN_WITHIN_DB))
+        gap_db = BRANCHING.closing_share * PROVEN_WITHIN_DB
+        return float(self.objective * 10 ** (-sign * gap_db / 10))
 
-    def _polished(self, values: FloatArray) -> FloatArray:
+    def offer(self, values: FloatArray, *, always_descend: bool) -> None:
+        """Take the design with these values, or the local optimum nearest to it, if that is better.
+
+        A local search starts from a design that is worse than the incumbent only with `always_descend`.
+        """
+        if not always_descend and self._objective_at(values) >= self.objective:
+            return
+        for candidate in (values, self._local_optimum(values)):
+            objective = self._objective_at(candidate)
+            if np.isfinite(objective) and objective < self.objective - BRANCHING.least_improvement * abs(objective):
+                self.values = candidate
+                self.objective = objective
+
+    def _objective_at(self, values: FloatArray) -> float:
+        return objective_of(self._problem.figures(values))
+
+    def _local_optimum(self, values: FloatArray) -> FloatArray:
         variables = self._problem.variables
-        settings = values if isinstance(variables, Settings) else None
-        angles = variables.angles_at(variables.reflection_of(values)[0], settings)
+        angles = variables.angles_at(variables.reflection_of(values)[0], variables.settings_of(values))
         return variables.values(self._descents.finish(angles[None], 2))
-
-    def offer(self, values: FloatArray, *, polish: bool) -> None:
-        """Take this design or its nearest optimum, if better. A worse one is descended from only with `polish`."""
-        if polish or self._level_of(values) < self.level:
-            for candidate in (values, self._polished(values)):
-                if (level := self._level_of(candidate)) < self.level - 1e-7 * abs(level):
-                    self.values, self.level = candidate, level

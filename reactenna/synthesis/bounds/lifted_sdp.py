@@ -1,8 +1,10 @@
-"""An interior-point solver for the relaxation of `lifting`, by the method of `sdp`.
+"""An interior-point solver for the lifted relaxation of `lifting`, by the method of `sdp`.
 
-    maximize t  over Hermitian M, positive for the limits,  with  Z = aim - t·norm + Σ form ⊗ M  positive
+    dual:    maximize t        subject to  Z = aim - t·norm + Σ form ⊗ M ⪰ 0,  M ⪰ 0 for each limit
+    primal:  minimize <aim, X>  subject to  <norm, X> = 1,  X ⪰ 0,  and for each form  localizing matrix + S = 0,
+                                            with S ⪰ 0 for a limit and S = 0 for an equality
 
-Each form has a rank of two or so. A block of the Schur matrix is then a short sum of Kronecker products.
+X is the matrix of moments of the products w·u. The dual is the side that proves a bound.
 """
 
 from collections.abc import Iterator
@@ -12,156 +14,230 @@ import numpy as np
 from scipy import linalg
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
+from reactenna.synthesis.bounds.lifted_constraints import LiftedConstraints, packed, unpacked
 from reactenna.synthesis.bounds.lifting import Products
-from reactenna.synthesis.bounds.sdp import hermitian
+from reactenna.synthesis.bounds.sdp_constraints import LEAST_NORM, hermitian
+from reactenna.synthesis.bounds.step_lengths import step_to_boundary
+from reactenna.synthesis.bounds.thresholds import INTERIOR_POINT, InteriorPointSettings
 
-_MOST_STEPS = 50
+
+@dataclass(frozen=True)
+class LiftedProgram:
+    """The matrices in w of the `aim` and the `norm` (w, w), and of the `limits` and the `equalities` (form, w, w)."""
+
+    aim: ComplexArray
+    norm: ComplexArray
+    limits: ComplexArray
+    equalities: ComplexArray
+    products: Products
 
 
 @dataclass(frozen=True)
 class LiftedIterate:
-    """`value` is t, proven by the `multipliers` if they `are_feasible`. `matrix` stands for w·wᴴ."""
+    """One iterate, in the program's own scale.
+
+    Attributes:
+        value: t, which is a lower bound once the iterate `is_dual_feasible`.
+        multipliers: M (form, u, u), for the limits and then for the equalities.
+        gap: The duality gap, which is about how much higher t can still get.
+        matrix: The moments that stand for w·wᴴ, (w, w).
+    """
 
     value: float
     multipliers: ComplexArray
-    are_feasible: bool
+    is_dual_feasible: bool
     gap: float
     matrix: ComplexArray
 
 
-def _packed(matrices: ComplexArray) -> FloatArray:
-    """Hermitian matrices as real numbers: the symmetric real part plus the antisymmetric imaginary one."""
-    return np.asarray(matrices.real + matrices.imag).ravel()
+@dataclass(frozen=True)
+class _Point:
+    """The primal variables X and S and the dual ones t, M and Z, in this order. A direction has the same parts."""
+
+    moments: ComplexArray
+    slacks: ComplexArray
+    value: float
+    multipliers: ComplexArray
+    dual_matrix: ComplexArray
+
+    def moved(self, direction: "_Point", primal_step: float, dual_step: float) -> "_Point":
+        return _Point(
+            self.moments + primal_step * direction.moments,
+            self.slacks + primal_step * direction.slacks,
+            self.value + dual_step * direction.value,
+            self.multipliers + dual_step * direction.multipliers,
+            self.dual_matrix + dual_step * direction.dual_matrix,
+        )
+
+    @property
+    def limit_multipliers(self) -> ComplexArray:
+        return self.multipliers[: len(self.slacks)]
+
+    @property
+    def gap(self) -> float:
+        """The duality gap <X, Z> + Σ <S, M>."""
+        return float(np.vdot(self.moments, self.dual_matrix).real + np.vdot(self.slacks, self.limit_multipliers).real)
 
 
-def _unpacked(numbers: FloatArray, order: int) -> ComplexArray:
-    return hermitian(np.asarray((1 + 1j) * numbers, dtype=complex).reshape(-1, order, order))
+class _ScaledProgram:
+    """A lifted program with each form scaled to a norm of 1, and with its `aim` and `norm` written in the products."""
+
+    def __init__(self, program: LiftedProgram) -> None:
+        self.products = program.products
+        self._limit_count = len(program.limits)
+        forms = np.concatenate([program.limits, program.equalities])
+        self._form_scale = 1 / np.maximum(np.linalg.norm(forms, axis=(1, 2)), LEAST_NORM)[:, None, None]
+        self.constraints = LiftedConstraints(forms * self._form_scale, self.products)
+
+        self._aim_size = float(np.linalg.norm(program.aim)) or 1.0
+        self._norm_size = float(np.linalg.norm(program.norm))
+        # The aim and the norm are multiplied by |w₀|².
+        first_square = np.zeros((1, self.products.order, self.products.order), dtype=complex)
+        first_square[0, 0, 0] = 1
+        self.aim = self.products.form((program.aim / self._aim_size)[None], first_square)
+        self.norm = self.products.form((program.norm / self._norm_size)[None], first_square)
+
+    def start(self, scale: float) -> _Point:
+        """Return the point at which every matrix that must be positive is `scale` times the identity."""
+        order = self.products.order
+        slacks = np.tile(np.diag(np.full(order, scale, dtype=complex)), (self._limit_count, 1, 1))
+        of_equalities = np.zeros((len(self._form_scale) - self._limit_count, order, order))
+        matrix = np.diag(np.full(self.products.count, scale, dtype=complex))
+        return _Point(matrix, slacks, 0.0, np.concatenate([slacks, of_equalities]), matrix)
+
+    def dual_residual(self, point: _Point) -> ComplexArray:
+        """Return what Z lacks of the matrix that t and M make."""
+        return self.aim - point.value * self.norm + self.constraints.adjoint(point.multipliers) - point.dual_matrix
+
+    def iterate(self, point: _Point, *, is_dual_feasible: bool) -> LiftedIterate:
+        return LiftedIterate(
+            value=point.value * self._aim_size / self._norm_size,
+            multipliers=point.multipliers * self._aim_size * self._form_scale,
+            is_dual_feasible=is_dual_feasible,
+            gap=point.gap * self._aim_size / self._norm_size,
+            matrix=self.products.by_pairs(point.moments)[:, 0, :, 0],
+        )
 
 
-def _longest_step(matrices: ComplexArray, changes: ComplexArray) -> float:
-    if matrices.ndim == 2:
-        least = linalg.eigh(changes, matrices, eigvals_only=True, subset_by_index=(0, 0), check_finite=False)[0]
-    else:
-        inverse = np.linalg.inv(np.linalg.cholesky(matrices))
-        least = np.linalg.eigvalsh(inverse @ changes @ inverse.conj().swapaxes(1, 2)).min()
-    return 1 / max(-float(least), 1e-9)
+class _NewtonSystem:
+    """The optimality conditions, linearized at a point and factored once for both the predictor and the corrector.
 
+    A direction makes the point feasible, and has  X + ΔX + X·ΔZ·Z⁻¹ = R  and  S + ΔS + S·ΔM·M⁻¹ = r  for given R and r.
+    The Schur complement is the matrix for ΔM and Δt. Any method here raises `LinAlgError` if rounding has made the
+    system useless.
+    """
 
-def _inner(first: tuple[ComplexArray, ...], second: tuple[ComplexArray, ...]) -> float:
-    return sum(float(np.vdot(left, right).real) for left, right in zip(first, second, strict=True))
+    def __init__(
+        self, program: _ScaledProgram, point: _Point, residual: ComplexArray, settings: InteriorPointSettings
+    ) -> None:
+        self._program = program
+        self._point = point
+        self._residual = residual
+        self._settings = settings
+        self._dual_inverse = hermitian(np.asarray(np.linalg.inv(point.dual_matrix)))
+        self._multiplier_inverses = np.linalg.inv(point.limit_multipliers)
+        self._scaled_residual = hermitian(point.moments @ residual @ self._dual_inverse)
+        # Its transpose is in Fortran's order, so it is factored in place. It is the largest array of a proof.
+        self._schur_factor = linalg.cho_factor(self._schur_complement().T, overwrite_a=True, check_finite=False)
 
-
-class _Conditions:
-    """The forms (form, w, w), and the same as weighted squares of rows, in runs of forms of one rank."""
-
-    def __init__(self, matrices: ComplexArray, products: Products) -> None:
-        self.matrices, self.products = matrices, products
-        values, vectors = np.linalg.eigh(matrices)
-        counts = np.abs(values) > 1e-13
-        counts[~counts.any(axis=1), 0] = True
-        self.weights, self.rows = values[counts], vectors.conj().swapaxes(1, 2)[counts]
-        self.ranks = counts.sum(axis=1)
-        self.starts = np.append(0, np.cumsum(self.ranks))
-        self.runs = np.append(np.flatnonzero(np.diff(self.ranks, prepend=0)), len(matrices)).tolist()
-
-    def apply(self, matrix: ComplexArray) -> ComplexArray:
-        """The adjoint of `Products.form`: (form, u, u)."""
-        return hermitian(np.tensordot(self.matrices.conj(), self.products.spread(matrix), ((1, 2), (0, 2))))
-
-    def _gram(self, matrix: ComplexArray) -> ComplexArray:
-        """(row, row, u, u)"""
-        half = np.tensordot(self.products.spread(matrix), self.rows.conj(), (2, 1))
-        return np.ascontiguousarray(np.tensordot(self.rows, half, (1, 0)).transpose(0, 3, 1, 2))
-
-    def schur(self, primal: ComplexArray, inverse: ComplexArray, own: ComplexArray) -> FloatArray:
-        """Its lower triangle, with a last row left for t. `own` (limit, u, u, u, u) is added to the first blocks."""
-        order, square = self.products.order, self.products.order**2
-        first = self._gram(primal) * np.outer(self.weights, self.weights)[..., None, None]
-        second, schur = self._gram(inverse).conj(), np.zeros((len(self.matrices) * square + 1,) * 2)
-        for form in range(len(self.matrices)):
-            rows = slice(self.starts[form], self.starts[form + 1])
-            for low, end in zip(self.runs, self.runs[1:], strict=False):
-                if (high := min(end, form + 1)) <= low:
-                    break
-                left, right = (
-                    gram[rows, self.starts[low] : self.starts[high]]
-                    .reshape(self.ranks[form], high - low, -1, square)
-                    .swapaxes(0, 1)
-                    .reshape(high - low, -1, square)
-                    for gram in (first, second)
-                )
-                # Entry (a, c, b, d) takes a multiplier's (c, d) to the result's (a, b).
-                blocks = (left.swapaxes(1, 2) @ right).reshape(-1, order, order, order, order)
-                if high == form + 1 and form < len(own):
-                    blocks[-1] += own[form]
-                real, imaginary = blocks.real.transpose(1, 3, 0, 2, 4), blocks.imag.transpose(1, 3, 0, 4, 2)
-                packed = real + real.transpose(1, 0, 2, 4, 3) + imaginary - imaginary.transpose(1, 0, 2, 4, 3)
-                schur[form * square : (form + 1) * square, low * square : high * square] = (
-                    packed.reshape(square, -1) / 2
-                )
+    def _schur_complement(self) -> FloatArray:
+        """Return the lower triangle of the regularized Schur complement. Its last row is for t."""
+        constraints = self._program.constraints
+        norm = self._program.norm
+        point = self._point
+        slack_blocks = point.slacks[..., None, None] * self._multiplier_inverses.conj()[:, None, None]
+        schur = constraints.schur_complement(point.moments, self._dual_inverse, slack_blocks)
+        scaled_norm = hermitian(point.moments @ norm @ self._dual_inverse)
+        schur[-1] = np.append(-packed(constraints.apply(scaled_norm)), np.vdot(norm, scaled_norm).real)
+        # The last term keeps the diagonal positive where a form is all zero.
+        schur[np.diag_indices_from(schur)] += self._settings.lifted_regularization * schur.diagonal() + 1e-30
         return schur
+
+    def predictor_corrector(self) -> _Point:
+        """Return Mehrotra's direction."""
+        point = self._point
+        # The predictor aims straight at a gap of 0. The further it gets, the less the corrector keeps to the centre.
+        predictor, relative_dual_change = self._direction(np.zeros_like(point.moments), np.zeros_like(point.slacks))
+        primal_step, dual_step = (min(step, 1) for step in self.longest_steps(predictor))
+        predicted_gap = point.moved(predictor, primal_step, dual_step).gap
+        centring = self._settings.centring(predicted_gap / point.gap, min(primal_step, dual_step))
+        eigenvalue_count = len(point.moments) + len(point.slacks) * self._program.products.order
+        target = point.gap * centring / eigenvalue_count
+
+        # The corrector also takes off the second-order terms ΔX·ΔZ and ΔS·ΔM that the predictor has left.
+        relative_multiplier_change = predictor.limit_multipliers @ self._multiplier_inverses
+        moment_side = target * self._dual_inverse - hermitian(predictor.moments @ relative_dual_change)
+        slack_side = target * self._multiplier_inverses - hermitian(predictor.slacks @ relative_multiplier_change)
+        return self._direction(moment_side, slack_side)[0]
+
+    def _direction(self, moment_side: ComplexArray, slack_side: ComplexArray) -> tuple[_Point, ComplexArray]:
+        """Return the direction for the right-hand sides R and r, and its ΔZ·Z⁻¹."""
+        program = self._program
+        point = self._point
+        limit_count = len(point.slacks)
+        known_moments = moment_side - self._scaled_residual
+        form_sides = program.constraints.apply(known_moments)
+        form_sides[:limit_count] += slack_side
+        schur_side = np.append(packed(form_sides), 1 - np.vdot(program.norm, known_moments).real)
+        solution = linalg.cho_solve(self._schur_factor, schur_side, check_finite=False)
+        # This is written so that a NaN fails it too.
+        if not np.abs(solution).max() < self._settings.divergence:
+            raise np.linalg.LinAlgError
+
+        value = float(solution[-1])
+        multipliers = unpacked(solution[:-1], program.products.order)
+        dual_matrix = self._residual + program.constraints.adjoint(multipliers) - value * program.norm
+        relative_dual_change = dual_matrix @ self._dual_inverse
+        relative_multiplier_change = multipliers[:limit_count] @ self._multiplier_inverses
+        moments = moment_side - point.moments - hermitian(point.moments @ relative_dual_change)
+        slacks = slack_side - point.slacks - hermitian(point.slacks @ relative_multiplier_change)
+        return _Point(moments, slacks, value, multipliers, dual_matrix), relative_dual_change
+
+    def longest_steps(self, direction: _Point) -> tuple[float, float]:
+        """Return the primal and the dual step along a direction that reach the boundary of the cone."""
+        point = self._point
+        primal_rate = min(
+            _least_rate(point.moments, direction.moments),
+            _least_rate_of_many(point.slacks, direction.slacks),
+        )
+        dual_rate = min(
+            _least_rate(point.dual_matrix, direction.dual_matrix),
+            _least_rate_of_many(point.limit_multipliers, direction.limit_multipliers),
+        )
+        return step_to_boundary(primal_rate), step_to_boundary(dual_rate)
+
+
+def _least_rate(matrix: ComplexArray, change: ComplexArray) -> float:
+    """Return the least eigenvalue of a change relative to one large positive definite matrix."""
+    return float(linalg.eigh(change, matrix, eigvals_only=True, subset_by_index=(0, 0), check_finite=False)[0])
+
+
+def _least_rate_of_many(matrices: ComplexArray, changes: ComplexArray) -> float:
+    """Return the least eigenvalue of any change relative to its small positive definite matrix, both (limit, u, u)."""
+    inverse_factors = np.linalg.inv(np.linalg.cholesky(matrices))
+    return float(np.linalg.eigvalsh(inverse_factors @ changes @ inverse_factors.conj().swapaxes(1, 2)).min())
+
+
+def _next_point(
+    program: _ScaledProgram, point: _Point, residual: ComplexArray, settings: InteriorPointSettings
+) -> _Point:
+    """Take one step. The Schur complement is freed on return, so that two are never in memory at once."""
+    system = _NewtonSystem(program, point, residual, settings)
+    direction = system.predictor_corrector()
+    return point.moved(direction, *settings.damped(*system.longest_steps(direction)))
 
 
 def lifted_iterates(
-    aim: ComplexArray, norm: ComplexArray, limits: ComplexArray, equalities: ComplexArray, products: Products
+    program: LiftedProgram, settings: InteriorPointSettings = INTERIOR_POINT
 ) -> Iterator[LiftedIterate]:
-    """Every iterate in turn, from the forms' matrices in w. The limits' multipliers come first."""
-    order, size, count = products.order, products.count, len(limits)
-    scale = 1 / np.maximum(np.linalg.norm(matrices := np.concatenate([limits, equalities]), axis=(1, 2)), 1e-9)
-    conditions, corner = _Conditions(matrices * scale[:, None, None], products), np.zeros((1, order, order), complex)
-    corner[0, 0, 0] = 1
-    aim_size, norm_size = float(np.linalg.norm(aim)) or 1.0, float(np.linalg.norm(norm))
-    aim, norm = (products.form(part[None], corner) for part in (aim / aim_size, norm / norm_size))
-    primal, dual, value = 3 * np.eye(size, dtype=complex), 3 * np.eye(size, dtype=complex), 0.0
-    slacks = np.tile(3 * np.eye(order, dtype=complex), (count, 1, 1))
-    multipliers = np.concatenate([slacks, np.zeros((len(equalities), order, order))])
-    for _ in range(_MOST_STEPS):
-        error = aim - value * norm + products.form(conditions.matrices, multipliers) - dual
-        gap = _inner((primal, slacks), (dual, multipliers[:count]))
-        yield LiftedIterate(
-            value * aim_size / norm_size,
-            multipliers * aim_size * scale[:, None, None],
-            bool(np.linalg.norm(error) < 1e-8 * np.linalg.norm(dual)),
-            gap * aim_size / norm_size,
-            products.spread(primal)[:, 0, :, 0],
-        )
+    """Yield every iterate in turn, until none can follow. The caller decides when one is good enough."""
+    scaled = _ScaledProgram(program)
+    point = scaled.start(settings.lifted_start_scale)
+    for _ in range(settings.most_lifted_iterations):
+        residual = scaled.dual_residual(point)
+        allowed = settings.lifted_dual_feasibility * np.linalg.norm(point.dual_matrix)
+        yield scaled.iterate(point, is_dual_feasible=bool(np.linalg.norm(residual) < allowed))
         try:
-            inverse, inverses = hermitian(np.linalg.inv(dual)), np.linalg.inv(multipliers[:count])
-            schur = conditions.schur(primal, inverse, slacks[..., None, None] * inverses.conj()[:, None, None])
-            by_norm = hermitian(primal @ norm @ inverse)
-            schur[-1] = np.append(-_packed(conditions.apply(by_norm)), np.vdot(norm, by_norm).real)
-            np.einsum("ii->i", schur)[...] += 1e-12 * schur.diagonal() + 1e-30
-            factor = linalg.cho_factor(schur.T, overwrite_a=True, check_finite=False)
-            primal_aim, slack_aim, carried = 0 * primal, 0 * slacks, hermitian(primal @ error @ inverse)
-            for correcting in (False, True):
-                wanted = conditions.apply(primal_aim - carried)
-                wanted[:count] += slack_aim
-                known = np.append(_packed(wanted), 1 - np.vdot(norm, primal_aim - carried).real)
-                solved = linalg.cho_solve(factor, known, check_finite=False)
-                if not np.abs(solved).max() < 1e40:
-                    return
-                change = _unpacked(solved[:-1], order)
-                dual_change = error + products.form(conditions.matrices, change) - solved[-1] * norm
-                turn, turns = dual_change @ inverse, change[:count] @ inverses
-                primal_change = primal_aim - primal - hermitian(primal @ turn)
-                slack_change = slack_aim - slacks - hermitian(slacks @ turns)
-                primal_step = min(_longest_step(primal, primal_change), _longest_step(slacks, slack_change))
-                dual_step = min(_longest_step(dual, dual_change), _longest_step(multipliers[:count], change[:count]))
-                if not correcting:
-                    along, across = min(primal_step, 1), min(dual_step, 1)
-                    reached = _inner(
-                        (primal + along * primal_change, slacks + along * slack_change),
-                        (dual + across * dual_change, (multipliers + across * change)[:count]),
-                    )
-                    target = gap * np.clip(reached / gap, 0, 1) ** max(1, 3 * min(along, across) ** 2)
-                    target /= size + count * order
-                    primal_aim = target * inverse - hermitian(primal_change @ turn)
-                    slack_aim = target * inverses - hermitian(slack_change @ turns)
+            point = _next_point(scaled, point, residual, settings)
         except np.linalg.LinAlgError:
             return
-        del schur, factor
-        share = 0.9 + 0.09 * min(primal_step, dual_step, 1)
-        primal_step, dual_step = min(share * primal_step, 1), min(share * dual_step, 1)
-        primal, slacks = primal + primal_step * primal_change, slacks + primal_step * slack_change
-        dual, multipliers = dual + dual_step * dual_change, multipliers + dual_step * change
-        value += dual_step * float(solved[-1])

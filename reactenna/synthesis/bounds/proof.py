@@ -8,86 +8,116 @@ import numpy as np
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.progress import announce
 from reactenna.synthesis.bounds.branching import Tree
+from reactenna.synthesis.bounds.certificate import Certificate
+from reactenna.synthesis.bounds.hierarchy import Hierarchy
 from reactenna.synthesis.bounds.incumbent import Incumbent
-from reactenna.synthesis.bounds.ladder import Ladder
 from reactenna.synthesis.bounds.relaxation import Relaxation
-from reactenna.synthesis.bounds.result import Certificate
+from reactenna.synthesis.bounds.thresholds import BRANCHING
 from reactenna.synthesis.problem.problem import Problem
-
-# A local search costs about as much as a node, and most find nothing new.
-_NODES_PER_LOCAL_SEARCH = 16
-# Whichever has the better bound gets this many times the work of the other.
-_FAVOUR = 5
 
 
 @dataclass(frozen=True)
 class Proof:
-    """`value` is proven by the `certificate`. `values` are those of the best design known, which may be the first."""
+    """What a proof has reached, whether or not it closed the gap.
 
-    value: float
+    Attributes:
+        lower_bound: The bound on the objective that the `certificate` proves.
+        values: The phases or settings (load,) of the best design known. It is the very start if none was better.
+        nodes: How many relaxations were solved, plain and lifted.
+    """
+
+    lower_bound: float
     certificate: Certificate
     values: FloatArray
     nodes: int
 
 
-class _Race:
-    def __init__(self, problem: Problem, relaxation: Relaxation, values: FloatArray, seconds: float) -> None:
-        self._began, self._seconds, self._seconds_per_work = perf_counter(), seconds, 0.5
-        self.best, self.tree, self.ladder = Incumbent(problem, values), Tree(relaxation), Ladder(relaxation)
-        self._root = self.tree.leaves
+def prove(problem: Problem, relaxation: Relaxation, start: FloatArray, seconds: float) -> Proof:
+    """Raise the lower bound until nothing can beat the best design by 0.01 dB, or the time is up.
+
+    `start` has the phases or settings (load,) of the first incumbent.
+    """
+    return _Prover(problem, relaxation, start, seconds).run()
+
+
+class _Prover:
+    """The state of a proof: its incumbent, its two sources of lower bounds, and its clock."""
+
+    def __init__(self, problem: Problem, relaxation: Relaxation, start: FloatArray, seconds: float) -> None:
+        self._began = perf_counter()
+        self._seconds = seconds
+        self._seconds_per_work = BRANCHING.first_seconds_per_work
         self._scope = relaxation.scope
-        if not self.is_closed:
-            self.best.offer(self.tree.weakest.values, polish=True)
+        self._incumbent = Incumbent(problem, start)
+        self._tree = Tree(relaxation)
+        self._hierarchy = Hierarchy(relaxation)
+        self._root = self._tree.leaves
+
+    def run(self) -> Proof:
+        if not self._is_closed:
+            self._incumbent.offer(self._tree.weakest.values, always_descend=True)
+        while not self._is_closed and self._has_time():
+            if self._is_turn_to_lift():
+                self._lift()
+            elif self._tree.weakest.halves:
+                self._branch()
+            else:
+                break
+        return Proof(self._lower_bound, self._certificate(), self._incumbent.values, self._relaxation_count)
 
     @property
-    def value(self) -> float:
-        return max(self.tree.weakest.value, self.ladder.value)
+    def _lower_bound(self) -> float:
+        return max(self._tree.weakest.lower_bound, self._hierarchy.lower_bound)
 
     @property
-    def is_closed(self) -> bool:
-        return self.value >= self.best.goal
-
-    def has_time(self) -> bool:
-        spent, ratio = (perf_counter() - self._began) / self._seconds, self.value / self.best.level
-        gap = f", gap {abs(10 * np.log10(ratio)):.3f} dB" if 0 < ratio < np.inf else ""
-        announce(min(spent, 1), f"{self.tree.count + self.ladder.count} relaxations{gap}")
-        return spent < 1
+    def _is_closed(self) -> bool:
+        return self._lower_bound >= self._incumbent.target
 
     @property
-    def _is_ladders_turn(self) -> bool:
-        tree, ladder = self.tree, self.ladder
-        if ladder.next_work * self._seconds_per_work > self._began + self._seconds - perf_counter():
+    def _is_lifting_ahead(self) -> bool:
+        return self._hierarchy.lower_bound > self._tree.weakest.lower_bound
+
+    @property
+    def _relaxation_count(self) -> int:
+        return self._tree.node_count + self._hierarchy.count
+
+    def _has_time(self) -> bool:
+        """Announce the progress, and return whether there is time left."""
+        share_spent = (perf_counter() - self._began) / self._seconds
+        note = f"{self._relaxation_count} relaxations"
+        ratio = self._lower_bound / self._incumbent.objective
+        if 0 < ratio < np.inf:
+            note += f", gap {abs(10 * np.log10(ratio)):.3f} dB"
+        announce(min(share_spent, 1), note)
+        return share_spent < 1
+
+    def _is_turn_to_lift(self) -> bool:
+        """Return whether the next lifted relaxation can end in time, and is within its share of the work."""
+        hierarchy = self._hierarchy
+        seconds_left = self._began + self._seconds - perf_counter()
+        if hierarchy.next_work * self._seconds_per_work > seconds_left:
             return False
-        if not ladder.count or not tree.weakest.halves:
+        if not hierarchy.count or not self._tree.weakest.halves:
             return True
-        return ladder.work + ladder.next_work < tree.work * _FAVOUR ** (1 if ladder.value > tree.weakest.value else -1)
+        share = BRANCHING.favour if self._is_lifting_ahead else 1 / BRANCHING.favour
+        return hierarchy.work + hierarchy.next_work < self._tree.work * share
 
-    def advance(self) -> bool:
-        """Whether there was a step left to take."""
-        if self._is_ladders_turn:
-            began, work = perf_counter(), self.ladder.next_work
-            values = self.ladder.climb(self.best.goal, self.has_time)
-            self._seconds_per_work = min((perf_counter() - began) / work / 2, 2)
-            if not self.is_closed:
-                self.best.offer(values, polish=True)
-            return True
-        if not self.tree.weakest.halves:
-            return False
-        for node in self.tree.split(self.best.goal):
-            if node.value < self.best.goal:
-                self.best.offer(node.values, polish=node.number % _NODES_PER_LOCAL_SEARCH == 0)
-        return True
+    def _lift(self) -> None:
+        began = perf_counter()
+        work = self._hierarchy.next_work
+        nearest = self._hierarchy.solve_next(self._incumbent.target, self._has_time)
+        measured = (perf_counter() - began) / work
+        self._seconds_per_work = min(BRANCHING.useful_share_of_time * measured, BRANCHING.most_seconds_per_work)
+        if not self._is_closed:
+            self._incumbent.offer(nearest, always_descend=True)
 
-    @property
-    def certificate(self) -> Certificate:
-        if self.ladder.value > self.tree.weakest.value:
-            return Certificate(self._scope, self._root, self.ladder.lift)
-        return Certificate(self._scope, self.tree.leaves)
+    def _branch(self) -> None:
+        for node in self._tree.branch(cutoff=self._incumbent.target):
+            if node.lower_bound < self._incumbent.target:
+                is_due = node.number % BRANCHING.nodes_per_local_search == 0
+                self._incumbent.offer(node.values, always_descend=is_due)
 
-
-def prove(problem: Problem, relaxation: Relaxation, values: FloatArray, seconds: float) -> Proof:
-    """Go on until nothing can beat the best design by 0.01 dB, or the time is up."""
-    race = _Race(problem, relaxation, values, seconds)
-    while not race.is_closed and race.has_time() and race.advance():
-        pass
-    return Proof(race.value, race.certificate, race.best.values, race.tree.count + race.ladder.count)
+    def _certificate(self) -> Certificate:
+        if self._is_lifting_ahead:
+            return Certificate(self._scope, self._root, self._hierarchy.lift)
+        return Certificate(self._scope, self._tree.leaves)

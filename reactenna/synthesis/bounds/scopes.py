@@ -20,81 +20,125 @@ from reactenna.synthesis.bounds.settings import (
 from reactenna.synthesis.problem.excitations import EachFeed
 from reactenna.synthesis.problem.problem import Problem
 
-_MOST_PARTS = 6
-_MOST_LOBES = 800
+# Feeds that do not fit into one relaxation get one each. A few, spread over the array, find nearly the weakest.
+_MOST_FEEDS_ALONE = 6
+# The relaxation of an array's weights has few unknowns, so it can afford this many directions.
+_MOST_DIRECTIONS_FOR_WEIGHTS = 800
 # Up to this many unknowns in all, a band's edges are relaxed as well as its middle.
 _MOST_UNKNOWNS_FOR_EDGES = 150
+# Up to this many, the edges and the middle are also relaxed together, with no proof asked for.
 _MOST_UNKNOWNS_OVER_BAND = 80
+# Only a few frequencies of a band hold a design back, and each further one slows every node of a proof.
 _MOST_PROVEN_FREQUENCIES = 7
 
 
 def load_ranges(problem: Problem, frequency: int) -> list[LoadRange]:
+    """Return the whole range of each load, at the network's frequency with this index."""
     return [domain.within(WHOLE).ranges[0] for domain in domains_of(problem, (frequency,))]
 
 
+def forms_in(problem: Problem, scope: Scope) -> Forms:
+    """Return the quadratic program of a scope: in the loads' waves or, if all feeds are driven, in their weights."""
+    if isinstance(problem.scenarios[scope.scenario].excitation, EachFeed):
+        return Relaxation(problem, scope).forms()
+    return excitation_forms(problem, scope)
+
+
 def scopes_of(problem: Problem, index: int = 0) -> list[Scope]:
-    """The parts to relax of the scenario with this index, each of which gives a bound; none if all are too large."""
-    scenario, feeds, loads = problem.scenarios[index], problem.feed_count, len(problem.loads.ports)
-    count, middle = len(scenario.directions), scenario.middle_in(problem.network.frequencies)
-    whole = Scope(
-        middle, tuple(range(feeds)), evenly_spread(count, _MOST_LOBES), "every pair", index, problem.keeps_balance
-    )
-    if not isinstance(scenario.excitation, EachFeed):
-        # Weights and loads together have no relaxation.
-        return [] if loads or feeds > MOST_UNKNOWNS else [whole]
-    if loads > MOST_UNKNOWNS:
+    """Return the scopes, each at one frequency, that bound the scenario with this index. All may be too large."""
+    if isinstance(problem.scenarios[index].excitation, EachFeed):
+        return _scopes_of_loads(problem, index)
+    return _scopes_of_weights(problem, index)
+
+
+def _scopes_of_weights(problem: Problem, index: int) -> list[Scope]:
+    """Return the one scope of an array that is driven as a whole. Weights and loads together have no relaxation."""
+    if problem.loads.ports or problem.feed_count > MOST_UNKNOWNS:
         return []
-    directions = evenly_spread(count, directions_kept(feeds, count))
-    can_tie = all(part.lossless for part in load_ranges(problem, middle)) and not scenario.aims[0].probe.reference
-    ties = joint_ties(feeds, loads, len(directions)) if can_tie else None
-    groups = [whole.feeds] if ties else [(feed,) for feed in evenly_spread(feeds, _MOST_PARTS).tolist()]
+    scenario = problem.scenarios[index]
+    middle = scenario.middle_in(problem.network.frequencies)
+    feeds = tuple(range(problem.feed_count))
+    directions = evenly_spread(len(scenario.directions), _MOST_DIRECTIONS_FOR_WEIGHTS)
+    return [Scope(middle, feeds, directions, "every pair", index, problem.keeps_balance)]
+
+
+def _scopes_of_loads(problem: Problem, index: int) -> list[Scope]:
+    """Return scopes in the band's middle and at its edges: with all feeds if they fit, or else with one each."""
+    load_count = len(problem.loads.ports)
+    if load_count > MOST_UNKNOWNS:
+        return []
+    scenario = problem.scenarios[index]
+    feed_count = problem.feed_count
+    direction_count = len(scenario.directions)
+    directions = evenly_spread(direction_count, directions_kept(feed_count, direction_count))
+    middle = scenario.middle_in(problem.network.frequencies)
+
+    # Only lossless loads tie the feeds' waves together, and only realized gain has one norm for all feeds.
+    is_lossless = all(load_range.lossless for load_range in load_ranges(problem, middle))
+    can_tie = is_lossless and not scenario.aims[0].probe.reference
+    ties = joint_ties(feed_count, load_count, len(directions)) if can_tie else None
+    if ties:
+        feed_groups = [tuple(range(feed_count))]
+    else:
+        feed_groups = [(feed,) for feed in evenly_spread(feed_count, _MOST_FEEDS_ALONE).tolist()]
+
     frequencies = {middle}
-    if len(groups) * len(groups[0]) * loads <= _MOST_UNKNOWNS_FOR_EDGES:
-        frequencies |= set(scenario.indices_in(problem.network.frequencies)[[0, -1]].tolist())
+    unknowns = sum(len(feeds) for feeds in feed_groups) * load_count
+    if unknowns <= _MOST_UNKNOWNS_FOR_EDGES:
+        band = scenario.indices_in(problem.network.frequencies).tolist()
+        frequencies |= {band[0], band[-1]}
     return [
-        replace(whole, frequency=frequency, feeds=group, directions=directions, ties=ties or "every pair")
+        Scope(frequency, feeds, directions, ties or "every pair", index, problem.keeps_balance)
         for frequency in sorted(frequencies)
-        for group in groups
+        for feeds in feed_groups
     ]
 
 
 def band_scope(problem: Problem, index: int, frequencies: IntArray) -> Scope:
-    """All feeds at once, at the network's frequencies with these indices."""
-    feeds, count = problem.feed_count, len(problem.scenarios[index].directions)
-    first, *higher = sorted(frequencies.tolist())
-    directions = evenly_spread(count, directions_kept(feeds * len(frequencies), count))
-    return Scope(first, tuple(range(feeds)), directions, "every pair", index, problem.keeps_balance, tuple(higher))
+    """Return the scope of a scenario with all its feeds, at all the network's frequencies that have these indices."""
+    direction_count = len(problem.scenarios[index].directions)
+    kept = directions_kept(problem.feed_count * len(frequencies), direction_count)
+    lowest, *higher = sorted(frequencies.tolist())
+    return Scope(
+        frequency=lowest,
+        feeds=tuple(range(problem.feed_count)),
+        directions=evenly_spread(direction_count, kept),
+        scenario=index,
+        keeps_balance=problem.keeps_balance,
+        higher=tuple(higher),
+    )
 
 
 def cheap_band_scope(problem: Problem, index: int) -> Scope | None:
-    """The edges of a scenario's band and, if that costs little, its middle. None if they cannot be tied together."""
-    scenario, unknowns = problem.scenarios[index], problem.feed_count * len(problem.loads.ports)
-    if not unknowns or not isinstance(scenario.excitation, EachFeed) or scenario.aims[0].probe.reference:
+    """Return the scope of a band's edges and, if that costs little, its middle. None if they cannot go together."""
+    scenario = problem.scenarios[index]
+    unknowns_per_frequency = problem.feed_count * len(problem.loads.ports)
+    if not unknowns_per_frequency or not isinstance(scenario.excitation, EachFeed) or scenario.aims[0].probe.reference:
         return None
     band = scenario.indices_in(problem.network.frequencies)
-    count = min(3, len(band), _MOST_UNKNOWNS_OVER_BAND // unknowns)
-    return band_scope(problem, index, band[evenly_spread(len(band), count)]) if count > 1 else None
-
-
-def _tightest_first(problem: Problem, values: FloatArray) -> IntArray:
-    """The frequencies, by how near this design is there to its worst aim or to a limit."""
-    scenario = problem.scenarios[0]
-    readings, rooms = problem.model.layout.readings_of_one(problem.powers_of(values[None])), []
-    for part in (*scenario.aims, *scenario.limits):
-        worst = part.worst(readings[part][:, None])
-        rooms.append(-part.miss_db(worst, part.limit or part.worst(readings[part])))
-    return scenario.indices_in(problem.network.frequencies)[np.argsort(np.min(rooms, axis=0), kind="stable")]
+    count = min(3, len(band), _MOST_UNKNOWNS_OVER_BAND // unknowns_per_frequency)
+    if count < 2:
+        return None
+    return band_scope(problem, index, band[evenly_spread(len(band), count)])
 
 
 def scope_for_proof(problem: Problem, values: FloatArray) -> Scope:
-    """Of a band, it has the frequencies that hold back the design with these `values`."""
+    """Return the scope of a proof: all feeds, at the frequencies that most hold back the design with these values."""
     if len(problem.scenarios[0].frequencies) == 1:
         return replace(scopes_of(problem)[0], feeds=tuple(range(problem.feed_count)))
-    count = min(_MOST_PROVEN_FREQUENCIES, MOST_UNKNOWNS_PROVEN_OVER_BAND // (problem.feed_count * len(values)))
-    return band_scope(problem, 0, _tightest_first(problem, values)[:count])
+    unknowns_per_frequency = problem.feed_count * len(values)
+    count = min(_MOST_PROVEN_FREQUENCIES, MOST_UNKNOWNS_PROVEN_OVER_BAND // unknowns_per_frequency)
+    return band_scope(problem, 0, _tightest_frequencies_first(problem, values)[:count])
 
 
-def forms_in(problem: Problem, scope: Scope) -> Forms:
-    if isinstance(problem.scenarios[scope.scenario].excitation, EachFeed):
-        return Relaxation(problem, scope).forms()
-    return excitation_forms(problem, scope)
+def _tightest_frequencies_first(problem: Problem, values: FloatArray) -> IntArray:
+    """Return the indices of the band's frequencies, by how near a design is there to its worst aim or to a limit."""
+    scenario = problem.scenarios[0]
+    readings = problem.model.layout.readings_of_one(problem.powers_of(values[None]))
+    margins_db = []
+    for requirement in (*scenario.aims, *scenario.limits):
+        worst_by_frequency = requirement.worst(readings[requirement][:, None])
+        binding_level = requirement.limit or requirement.worst(readings[requirement])
+        margins_db.append(-requirement.miss_db(worst_by_frequency, binding_level))
+    order = np.argsort(np.min(margins_db, axis=0), kind="stable")
+    return scenario.indices_in(problem.network.frequencies)[order]

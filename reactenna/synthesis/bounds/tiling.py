@@ -1,62 +1,103 @@
-"""Whether the leaves of a proof hold every design exactly once. An arc is a centre and a half width, in radians."""
+"""Whether the leaves of a proof hold every design exactly once.
+
+An arc is a centre and a half width, in radians. A *box* is an arc for each load, shaped (load, 2).
+"""
 
 import numpy as np
 
 from reactenna.basics.arrays import FloatArray, IntArray
+from reactenna.synthesis.bounds.certificate import whole_circles
 
-_TURN, _ROUNDING = 2 * np.pi, 1e-10
+_TURN = 2 * np.pi
+# Two angles that are nearer than this are the same. The conditions on a load are eased by more.
+_ROUNDING = 1e-10
+
+# The indices of some leaves, and the arc that they fill between them.
+_Group = tuple[IntArray, FloatArray]
 
 
 def lies_within(inner: FloatArray, outer: FloatArray) -> bool:
-    """For the arcs (..., 2) of every load."""
-    apart = np.abs(np.angle(np.exp(1j * (inner[..., 0] - outer[..., 0]))))
-    return bool(np.all((outer[..., 1] >= np.pi) | (apart + inner[..., 1] <= outer[..., 1] + _ROUNDING)))
-
-
-def _past(angles: FloatArray, origin: FloatArray | float) -> FloatArray:
-    return np.asarray((angles - origin + _ROUNDING) % _TURN - _ROUNDING)
-
-
-def _cut(arcs: FloatArray, whole: FloatArray) -> list[tuple[IntArray, FloatArray]]:
-    """One load's `arcs` in groups that fill the `whole` side by side, each with its own arc. Empty at a hole."""
-    starts, widths, origin = arcs[:, 0] - arcs[:, 1], 2 * arcs[:, 1], whole[0] - whole[1]
-    if whole[1] >= np.pi:
-        # A circle is opened at a point that is inside no arc.
-        points = np.unique(starts)
-        past = _past(points[:, None], starts)
-        is_free = ~((past > _ROUNDING) & (past < widths - _ROUNDING)).any(axis=1)
-        origin = points[is_free.argmax()]
-    order = np.argsort(offsets := _past(starts, origin))
-    reach = np.maximum.accumulate((offsets + widths)[order])
-    firsts = np.flatnonzero(np.append(True, offsets[order][1:] > reach[:-1] - _ROUNDING))
-    lows, highs = offsets[order][firsts], np.append(reach[firsts[1:] - 1], reach[-1])
-    if np.abs(np.append(lows, 2 * whole[1]) - np.append(0, highs)).max() > _ROUNDING:
-        return []
-    parts = np.column_stack([origin + (lows + highs) / 2, (highs - lows) / 2])
-    return list(zip(np.split(order, firsts[1:]), parts, strict=True))
+    """Return whether each of the `inner` arcs (..., 2) lies within the `outer` arc in the same place."""
+    distance = np.abs(np.angle(np.exp(1j * (inner[..., 0] - outer[..., 0]))))
+    is_whole_circle = outer[..., 1] >= np.pi
+    return bool(np.all(is_whole_circle | (distance + inner[..., 1] <= outer[..., 1] + _ROUNDING)))
 
 
 def is_a_tiling(leaves: FloatArray) -> bool:
-    """`leaves` is (leaf, load, 2). They are cut apart again, as a proof has cut them, until each is alone in its box.
+    """Return whether the boxes `leaves` (leaf, load, 2) cover all designs, with no hole and no overlap.
 
-    A sum of volumes would not do: an overlap can make up for a hole, and with many loads a wide hole has next to none.
+    They are cut apart again, as a proof has cut them, until each is alone in a box that it fills. A sum of volumes
+    would not do: an overlap can make up for a hole, and with many loads a wide hole has next to no volume.
     """
-    if not (len(leaves) and np.isfinite(leaves).all() and np.all((leaves[..., 1] > 0) & (leaves[..., 1] <= np.pi))):
+    if not len(leaves) or not np.isfinite(leaves).all():
         return False
-    waiting = [(leaves, np.tile([0.0, np.pi], (leaves.shape[1], 1)))]
+    half_widths = leaves[..., 1]
+    if not np.all((half_widths > 0) & (half_widths <= np.pi)):
+        return False
+    waiting = [(leaves, whole_circles(leaves.shape[1]))]
     while waiting:
-        own, box = waiting.pop()
-        if len(own) == 1:
-            if not (lies_within(box, own[0]) and lies_within(own[0], box)):
+        members, box = waiting.pop()
+        if len(members) == 1:
+            if not (lies_within(box, members[0]) and lies_within(members[0], box)):
                 return False
             continue
-        # No cut can cross a leaf that is as wide as the box.
-        loads = np.flatnonzero(own[..., 1].max(axis=0) < box[:, 1] - _ROUNDING).tolist()
-        cuts = ((load, _cut(own[:, load], box[load])) for load in loads)
-        load, groups = next((cut for cut in cuts if len(cut[1]) > 1), (0, []))
-        if not groups:
+        parts = _cut_apart(members, box)
+        if not parts:
             return False
-        for members, part in groups:
-            waiting.append((own[members], narrower := box.copy()))
-            narrower[load] = part
+        waiting += parts
     return True
+
+
+def _cut_apart(leaves: FloatArray, box: FloatArray) -> list[tuple[FloatArray, FloatArray]]:
+    """Cut a box across one load's arc, where that passes through no leaf. Return each part's leaves and its box.
+
+    The result is empty if there is no such cut.
+    """
+    # No cut can avoid a leaf that is as wide as the box.
+    is_narrower = leaves[..., 1].max(axis=0) < box[:, 1] - _ROUNDING
+    for load in np.flatnonzero(is_narrower).tolist():
+        groups = _side_by_side(leaves[:, load], box[load])
+        if len(groups) > 1:
+            parts = []
+            for members, arc in groups:
+                narrower = box.copy()
+                narrower[load] = arc
+                parts.append((leaves[members], narrower))
+            return parts
+    return []
+
+
+def _side_by_side(arcs: FloatArray, whole: FloatArray) -> list[_Group]:
+    """Sort one load's arcs (leaf, 2) into groups that fill the arc `whole` side by side. At a hole there are none."""
+    starts = arcs[:, 0] - arcs[:, 1]
+    widths = 2 * arcs[:, 1]
+    origin = _opening(starts, widths) if whole[1] >= np.pi else whole[0] - whole[1]
+    offsets = _angles_past(starts, origin)
+    order = np.argsort(offsets)
+    offsets = offsets[order]
+    covered_up_to = np.maximum.accumulate(offsets + widths[order])
+
+    # A group begins with each arc that overlaps none before it.
+    firsts = np.flatnonzero(np.append(True, offsets[1:] > covered_up_to[:-1] - _ROUNDING))
+    lows = offsets[firsts]
+    highs = np.append(covered_up_to[firsts[1:] - 1], covered_up_to[-1])
+    # Each group must begin where the one before it ends, from the origin to the end of the whole.
+    holes = np.append(lows, 2 * whole[1]) - np.append(0, highs)
+    if np.abs(holes).max() > _ROUNDING:
+        return []
+    group_arcs = np.column_stack([origin + (lows + highs) / 2, (highs - lows) / 2])
+    return list(zip(np.split(order, firsts[1:]), group_arcs, strict=True))
+
+
+def _opening(starts: FloatArray, widths: FloatArray) -> float:
+    """Return an angle at which to open a whole circle: the start of an arc that is inside no other, if there is one."""
+    candidates = np.unique(starts)
+    offsets = _angles_past(candidates[:, None], starts)
+    is_inside = (offsets > _ROUNDING) & (offsets < widths - _ROUNDING)
+    is_free = ~is_inside.any(axis=1)
+    return float(candidates[is_free.argmax()])
+
+
+def _angles_past(angles: FloatArray, origin: FloatArray | float) -> FloatArray:
+    """Return how far the angles lie past the origin, from 0 to 2π. One that rounding has put just before it is at 0."""
+    return np.asarray((angles - origin + _ROUNDING) % _TURN - _ROUNDING)

@@ -1,8 +1,12 @@
 """What exactly a bound is for, in words."""
 
+from collections.abc import Iterator
+
 from reactenna.basics.errors import quoted
 from reactenna.basics.units import engineering
+from reactenna.network.multiport import Multiport
 from reactenna.synthesis.bounds.load_ranges import ANY_PASSIVE, ANY_REACTANCE, LoadRange
+from reactenna.synthesis.bounds.passivity import passive_limit
 from reactenna.synthesis.bounds.settings import Scope
 from reactenna.synthesis.problem.excitations import EachFeed
 from reactenna.synthesis.problem.figures import MEASURES, VSWR
@@ -14,25 +18,44 @@ THESE_LOADS = "any setting of these loads"
 
 
 def loads_in_words(scenario: Scenario, ranges: list[LoadRange]) -> str:
+    """Name the widest class of loads that a bound holds for, if it knows the loads by these ranges."""
     if not isinstance(scenario.excitation, EachFeed):
         return "any excitation and passive loads" if ranges else "any excitation"
     if all(load_range == ANY_REACTANCE for load_range in ranges):
         return "any lossless loads"
-    is_any_passive = all(load_range == ANY_PASSIVE for load_range in ranges)
-    return "any passive loads" if is_any_passive else THESE_LOADS
+    if all(load_range == ANY_PASSIVE for load_range in ranges):
+        return "any passive loads"
+    return THESE_LOADS
 
 
 def aim_in_words(scenario: Scenario, feed_count: int) -> str:
-    aim, count = scenario.aims[0], len(scenario.directions)
+    """Name what is bounded, like "The most realized gain (total polarization) toward θ = 90°, φ = 0°"."""
+    aim = scenario.aims[0]
+    direction_count = len(scenario.directions)
     measure = f"{MEASURES[scenario.measure].lower()} ({scenario.beam.polarization} polarization)"
     if aim is scenario.gain:
-        weakest = " from the weakest feed" if feed_count > 1 and isinstance(scenario.excitation, EachFeed) else ""
-        return f"The most {measure} toward {scenario.beam.directions.name(0)}{weakest}"
+        has_weakest_feed = feed_count > 1 and isinstance(scenario.excitation, EachFeed)
+        from_feed = " from the weakest feed" if has_weakest_feed else ""
+        return f"The most {measure} toward {scenario.beam.directions.name(0)}{from_feed}"
     if aim.probe == scenario.gain.probe:
-        return f"The least error in {measure} over {count} directions"
+        return f"The least error in {measure} over {direction_count} directions"
     if aim.probe.is_relative:
-        return f"The least cost, in power relative to the beam's, over {count - 1} directions"
+        return f"The least cost, in power relative to the beam's, over {direction_count - 1} directions"
     return f"The least {aim.name}"
+
+
+def problem_in_words(problem: Problem, scenario: Scenario, scope: Scope | None, loads: str) -> str:
+    """Say what is bounded, within which limits, and what was left out. With no `scope`, nothing was relaxed."""
+    text = f"{aim_in_words(scenario, problem.feed_count)}, with {loads} on this network"
+    if scope is None:
+        assumption = passive_limit(problem.network).assumption
+        return f"{text}. In place of a relaxation, {assumption} and the goal's limits are left out."
+    limits = list(dict.fromkeys(_limit_in_words(limit) for limit in scenario.limits if limit.conditions(0)))
+    if scope.keeps_balance:
+        limits.append("the balance of power")
+    if limits:
+        text += f", keeping {' and '.join(limits)}"
+    return " ".join([f"{text}.", *_what_is_left_out(problem.network, scenario, scope)])
 
 
 def _limit_in_words(limit: Limit) -> str:
@@ -41,27 +64,23 @@ def _limit_in_words(limit: Limit) -> str:
     return "the VSWR limit" if limit.figure == VSWR else f"the {limit.name}"
 
 
-def problem_in_words(problem: Problem, scenario: Scenario, scope: Scope | None, loads: str) -> str:
-    """With no `scope`, the bound is that with every port driven."""
-    network, text = problem.network, f"{aim_in_words(scenario, problem.feed_count)}, with {loads} on this network"
-    if scope is None:
-        taken = "the loads may share power among them" if network.wave else "every port is taken as driven"
-        return f"{text}. In place of a relaxation, {taken} and the goal's limits are left out."
-    limits = list(dict.fromkeys(_limit_in_words(limit) for limit in scenario.limits if limit.conditions(0)))
-    if scope.keeps_balance:
-        limits.append("the balance of power")
-    text += f", keeping {' and '.join(limits)}." if limits else "."
+def _what_is_left_out(network: Multiport, scenario: Scenario, scope: Scope) -> Iterator[str]:
+    """Yield a sentence for each way in which the scope is less than the whole problem."""
     if scenario.goal:
-        text += f" It is the bound for the goal {quoted(scenario.goal)} alone: a design for all may be well short."
-    if scope.higher and len(scope.frequencies) < len(scenario.frequencies):
-        text += f" It uses {len(scope.frequencies)} of the {len(scenario.frequencies)} frequencies, which is looser."
-    elif len(scenario.frequencies) > 1 and not scope.higher:
+        yield f"It is the bound for the goal {quoted(scenario.goal)} alone: a design for all may be well short."
+
+    kept = len(scope.frequencies)
+    asked = len(scenario.frequencies)
+    if 1 < kept < asked:
+        yield f"It uses {kept} of the {asked} frequencies, which is looser."
+    elif kept < asked:
         where = engineering(float(network.frequencies[scope.frequency]), "Hz", 6)
-        text += f" It is the bound at {where} alone, so the best design for the band may be well short of it."
+        yield f"It is the bound at {where} alone, so the best design for the band may be well short of it."
+
     if len(scope.feeds) < len(network.feeds):
-        text += f" It is the bound for feed {network.feeds[scope.feeds[0]]} alone, which is cheaper and looser."
+        yield f"It is the bound for feed {network.feeds[scope.feeds[0]]} alone, which is cheaper and looser."
     elif len(scope.feeds) > 2 and scope.ties != "every pair":
-        text += " Each feed is tied to the first only, which is cheaper and looser than tying every pair."
+        yield "Each feed is tied to the first only, which is cheaper and looser than tying every pair."
+
     if len(scope.directions) < len(scenario.directions):
-        text += f" It uses {len(scope.directions)} of the {len(scenario.directions)} directions, which is looser."
-    return text
+        yield f"It uses {len(scope.directions)} of the {len(scenario.directions)} directions, which is looser."

@@ -9,7 +9,7 @@ from benchmarks import subjects
 from benchmarks.subjects import espar, null_goal
 from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.stages.bound import certificate_from
-from reactenna.synthesis.bounds.bounding import checked_value
+from reactenna.synthesis.bounds.checking import checked_value
 from reactenna.synthesis.bounds.relaxation import Relaxation
 from tests.support import example, opened, staged, summary_of
 

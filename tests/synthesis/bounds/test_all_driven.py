@@ -9,8 +9,8 @@ from scipy.optimize import minimize
 import reactenna as ra
 from benchmarks.subjects import espar, sparse_array
 from benchmarks.subjects import problem_of as problem_of_array
-from reactenna.synthesis.bounds.all_driven import most_strength
-from reactenna.synthesis.bounds.bounding import relaxed_bound
+from reactenna.synthesis.bounds.passivity import passive_limit
+from reactenna.synthesis.bounds.relaxed import relaxed_bound
 from reactenna.synthesis.bounds.tightest import tightest_bound
 from reactenna.synthesis.methods.registry import Optimizer
 from reactenna.synthesis.optimize import optimize
@@ -71,7 +71,7 @@ def test_a_beam_from_five_feeds_is_bounded_by_their_share():
 def test_the_bound_of_passivity_is_reached_by_one_cell_and_holds_for_more():
     def most(array):
         problem = problem_of_array(array)
-        return 10 * np.log10(most_strength(problem.network, problem.scenarios[0].beam, 0)[0])
+        return 10 * np.log10(passive_limit(problem.network).most_strength(problem.scenarios[0].beam, 0)[0])
 
     one, six = (array_of(surface(*size, loads={"kind": "shorted_line"})) for size in ((1, 1), (2, 3)))
     assert most(one) == pytest.approx(ra.optimize(one).rcs_dbsm, abs=1e-3)
@@ -83,5 +83,5 @@ def test_a_surface_too_large_to_relax_has_a_bound_from_its_loads_loss(monkeypatc
     relaxed = relaxed_bound(problem).value
     monkeypatch.setattr("reactenna.synthesis.bounds.scopes.MOST_UNKNOWNS", 3)
     bound = relaxed_bound(problem)
-    lossless = 10 * np.log10(most_strength(problem.network, problem.scenarios[0].beam, 0)[0])
+    lossless = 10 * np.log10(passive_limit(problem.network).most_strength(problem.scenarios[0].beam, 0)[0])
     assert bound.method == "passivity" and relaxed < bound.value < lossless - 0.05

@@ -8,11 +8,12 @@ import pytest
 from benchmarks import subjects
 from benchmarks.subjects import espar, null_goal
 from reactenna.synthesis.bounds import bounding, scopes
-from reactenna.synthesis.bounds.bounding import checked_value, proven_bound
+from reactenna.synthesis.bounds.bounding import proven_bound
 from reactenna.synthesis.bounds.branching import Tree
+from reactenna.synthesis.bounds.certificate import Certificate
+from reactenna.synthesis.bounds.checking import checked_value
 from reactenna.synthesis.bounds.enumerated import enumerated_bound
 from reactenna.synthesis.bounds.relaxation import Relaxation
-from reactenna.synthesis.bounds.result import Certificate
 from tests.helpers.bounded_problems import GENTLE, LOADS
 from tests.helpers.problems import BEAM, SHAPE, problem_of
 from tests.support import random_multiport
@@ -23,7 +24,7 @@ def test_a_certificate_that_is_wrong_in_any_way_proves_nothing():
     problem = subjects.problem_of(espar(), null_goal(4))
     tree = Tree(Relaxation(problem, scope := scopes.scopes_of(problem)[0]))
     for _ in range(3):
-        tree.split()
+        tree.branch()
     certificate = Certificate(scope, tree.leaves)
     first, *rest = sorted(certificate.leaves, key=lambda leaf: -np.prod(leaf.dual_arcs[:, 1]))
     assert len(rest) > 1 and checked_value(problem, certificate) is not None

@@ -8,7 +8,8 @@ import pytest
 import reactenna as ra
 from benchmarks import subjects
 from benchmarks.subjects import BEST_WITH_LOSS, espar, null_goal
-from reactenna.synthesis.bounds import ladder, scopes
+from reactenna.synthesis.bounds import scopes
+from reactenna.synthesis.bounds.hierarchy import Hierarchy
 from reactenna.synthesis.bounds.lifting import lifted_value
 from reactenna.synthesis.bounds.relaxation import Relaxation
 
@@ -19,10 +20,10 @@ def test_lifting_proves_a_true_level_and_never_a_false_one(nulls):
     problem = subjects.problem_of(espar(), null_goal(nulls))
     relaxation, best = Relaxation(problem, scopes.scopes_of(problem)[0]), BEST_WITH_LOSS[nulls]
     for offset in (0.01, -0.005):
-        rungs, level = ladder.Ladder(relaxation), -(10 ** ((best + offset) / 10))
-        while rungs.order <= 5 and rungs.value < level:
-            rungs.climb(level, lambda: True)
-        assert (rungs.value >= level) == (offset > 0) and 10 * np.log10(-rungs.value) > best
+        hierarchy, level = Hierarchy(relaxation), -(10 ** ((best + offset) / 10))
+        while hierarchy.order <= 5 and hierarchy.lower_bound < level:
+            hierarchy.solve_next(level, lambda: True)
+        assert (hierarchy.lower_bound >= level) == (offset > 0) and 10 * np.log10(-hierarchy.lower_bound) > best
 
 
 @pytest.mark.slow

@@ -5,7 +5,7 @@ import numpy as np
 import reactenna as ra
 from benchmarks.subjects import problem_of as problem_of_array
 from reactenna.loads.lines import ShortedLine
-from reactenna.synthesis.bounds.bounding import relaxed_bound
+from reactenna.synthesis.bounds.relaxed import relaxed_bound
 from tests.helpers.bounded_problems import LOADS
 from tests.helpers.loaded_decks import VARACTOR
 from tests.helpers.problems import BEAM, problem_of

@@ -8,7 +8,8 @@ import pytest
 import reactenna as ra
 from benchmarks.subjects import bowtie, espar, null_goal
 from reactenna.pipeline.outputs.summary import summarize
-from reactenna.synthesis.bounds.bounding import checked_value, proven_bound
+from reactenna.synthesis.bounds.bounding import proven_bound
+from reactenna.synthesis.bounds.checking import checked_value
 from tests.helpers.bounded_problems import GENTLE, LOADS
 from tests.helpers.problems import BEAM, SHAPE, problem_of
 from tests.support import example, random_multiport, staged, study_of, trio

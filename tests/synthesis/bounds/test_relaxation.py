@@ -7,8 +7,8 @@ import reactenna as ra
 from benchmarks import subjects
 from benchmarks.oracle import relaxation_by_cvxpy
 from benchmarks.subjects import bowtie, espar, sparse_array
-from reactenna.synthesis.bounds.bounding import relaxed_bound
 from reactenna.synthesis.bounds.relaxation import Relaxation
+from reactenna.synthesis.bounds.relaxed import relaxed_bound
 from reactenna.synthesis.bounds.settings import Scope
 from reactenna.synthesis.bounds.solving import solve_relaxation
 from tests.helpers.bounded_problems import exact

@@ -3,8 +3,8 @@
 import numpy as np
 
 from reactenna.loads.lines import ShortedLine
-from reactenna.synthesis.bounds import bounding
-from reactenna.synthesis.bounds.bounding import proven_bound, relaxed_bound
+from reactenna.synthesis.bounds.bounding import proven_bound
+from reactenna.synthesis.bounds.relaxed import relaxed_bound
 from tests.helpers.problems import BEAM, problem_of
 from tests.support import random_multiport
 
@@ -22,6 +22,6 @@ def test_a_proof_that_branches_on_a_lossy_line_is_not_said_to_hold_for_any_passi
         random_multiport(3, 1), BEAM, ShortedLine(attenuation="1 dB/m", min_length="3 m", max_length="100 m")
     )
     bound = proven_bound(problem, problem.design(problem.result(np.array([50.0]), 1)), 600)
-    passive = bounding.relaxed_bound(problem)
+    passive = relaxed_bound(problem)
     assert passive.loads == "any passive loads" and passive.value > bound.value + 0.1
     assert bound.loads == "any setting of these loads"

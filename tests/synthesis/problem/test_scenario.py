@@ -11,7 +11,7 @@ from reactenna.analysis.second_solutions import second_solution_of
 from reactenna.analysis.verification import verify
 from reactenna.basics.stacking import unstacked
 from reactenna.pipeline.outputs.summary import summarize
-from reactenna.synthesis.bounds.bounding import relaxed_bound
+from reactenna.synthesis.bounds.relaxed import relaxed_bound
 from reactenna.synthesis.goals.beam import Beam
 from reactenna.synthesis.optimize import optimize
 from reactenna.synthesis.problem.as_built import AsBuilt
