@@ -50,12 +50,14 @@ class Ground(Spec):
     @model_validator(mode="before")
     @classmethod
     def _from_word(cls, data: Any) -> Any:
+        """Read `ground: perfect` and the like as the ground's kind."""
         if isinstance(data, str):
             return {"kind": "free_space" if data.strip().lower() == "none" else data}
         return data
 
     @model_validator(mode="after")
     def _is_whole(self) -> "Ground":
+        """Refuse keys that this kind of ground lacks, and those that it needs but is not given."""
         given = (self.permittivity is not None, self.conductivity is not None)
         if self.kind == "real" and not all(given):
             raise Mistake(
@@ -72,24 +74,36 @@ class Ground(Spec):
 
     @property
     def present(self) -> bool:
+        """Return whether there is a ground at all."""
         return self.kind != "free_space"
 
     @property
+    def is_sommerfeld(self) -> bool:
+        """Return whether this is real ground whose effect on the currents is solved by Sommerfeld's integrals."""
+        return self.kind == "real" and self.method == "sommerfeld"
+
+    @property
     def is_mininec(self) -> bool:
+        """Return whether this is real ground that shapes the pattern, but is taken as perfect for the currents."""
         return self.kind == "real" and self.method == "mininec"
 
     @property
     def under_the_wires(self) -> "Ground":
-        """The ground that sets the currents."""
+        """Return the ground that sets the currents, which no cliff and no MININEC soil changes."""
         return PERFECT if self.is_mininec else self.model_copy(update={"cliff": None})
 
     @property
     def as_nec_has_it(self) -> "Ground":
-        """NEC has no MININEC ground. It is perfect ground that ends in a circular cliff of no size."""
+        """Return the ground as NEC's cards state it.
+
+        NEC has no MININEC ground, so that becomes perfect ground which ends in a circular cliff of no size.
+        """
         if not self.is_mininec:
             return self
-        constants = {"permittivity": self.permittivity, "conductivity": self.conductivity}
-        cliff = Cliff.model_construct(shape="circular", distance=0.0, depth=0.0, **constants)  # type: ignore[arg-type]
+        assert self.permittivity is not None and self.conductivity is not None
+        cliff = Cliff.model_construct(
+            shape="circular", distance=0.0, depth=0.0, permittivity=self.permittivity, conductivity=self.conductivity
+        )
         return PERFECT.model_copy(update={"cliff": cliff})
 
 

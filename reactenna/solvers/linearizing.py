@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -79,7 +80,7 @@ class StructureLinearizer:
 
     def __init__(
         self,
-        solver: Solver,
+        solver: Solver[Any],
         band: Band,
         build: Callable[[FloatArray], WireModel],
         start: FloatArray,

@@ -33,9 +33,8 @@ from reactenna.basics.spec import (
 )
 from reactenna.basics.units import engineering
 from reactenna.geometry.antenna import Antenna, read_length_unit
-from reactenna.geometry.board.antenna import Board
 from reactenna.geometry.plane_wave import WAVE_PORT, PlaneWave
-from reactenna.loads.built_line import on_board
+from reactenna.loads.built_line import with_printed_lines
 from reactenna.loads.held import read_settings, with_held
 from reactenna.loads.lines import ShortedLine
 from reactenna.loads.load import Band, Load
@@ -226,7 +225,7 @@ class Study(Spec):
         loaded = [port for port, driven in self.antenna.port_roles().items() if not driven]
         with inside("loads"):
             loads = LoadSet.assign(self.loads, loaded, self.band, lambda: self.antenna.structure(self.frequency))
-        return on_board(loads, self.antenna.printed(self.frequency)) if isinstance(self.antenna, Board) else loads
+        return with_printed_lines(loads, self.antenna.printed_lines(self.frequency))
 
     @property
     def solver_name(self) -> str:

@@ -21,7 +21,7 @@ from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport, through_resistance
 from reactenna.network.sampled_patterns import SampledPatterns
 from reactenna.network.touchstone import SAME_FREQUENCY, TouchstoneData, WaveKind, cached_touchstone, frequency_list
-from reactenna.solvers.exports.cst import with_copolar_x
+from reactenna.solvers.exports.cst_ascii import with_copolar_x
 from reactenna.solvers.exports.energy import check_energy, coarseness_warnings
 from reactenna.solvers.exports.feko import split_by_port
 from reactenna.solvers.exports.pattern_file import PatternFile
@@ -33,7 +33,7 @@ from reactenna.solvers.exports.pattern_set import (
     read_patterns,
     with_companions,
 )
-from reactenna.solvers.exports.scattering import lit_export
+from reactenna.solvers.exports.scattering import check_scattering, lit_export
 from reactenna.solvers.exports.stated_powers import StatedPowers
 from reactenna.solvers.solver import SolvedAntenna
 
@@ -202,6 +202,10 @@ class Imported(SolvedAntenna):
                 f"{needed_for} depends. Set this key to `x` or `y`.",
                 "copolar_axis",
             )
+
+    def scattering_warnings(self, network: Multiport) -> list[str]:
+        """Return what is doubtful in the exported scattered field, if there is one, or raise a `Mistake`."""
+        return check_scattering(network) if self.scattering else []
 
     def input_files(self) -> tuple[Path, ...]:
         if self.network:

@@ -1,26 +1,25 @@
-"""`solver: moment`."""
+"""The solver of `solver: moment`: NEC-2's equations for thin wires, filled and solved by this package."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from reactenna.basics.arrays import ComplexArray, FloatArray
-from reactenna.basics.errors import Mistake
 from reactenna.basics.memory import check_fits
 from reactenna.basics.progress import announce
 from reactenna.basics.threads import blas_threads
 from reactenna.basics.units import engineering
 from reactenna.geometry.antenna import Size
+from reactenna.geometry.plane_wave import PlaneWave
 from reactenna.geometry.wires.structure import Port, WireModel
 from reactenna.network.multiport import Multiport
 from reactenna.solvers.engine import NecSolution, Sources
 from reactenna.solvers.moment.basis import times_complex
-from reactenna.solvers.moment.circuits import at_ports, link_admittance
+from reactenna.solvers.moment.circuits import at_ports, gap_segments, link_admittance
 from reactenna.solvers.moment.mesh import Mesh
-from reactenna.solvers.moment.slopes import gaps_of
-from reactenna.solvers.moment.system import LEAST_FOR_THREADS, System
+from reactenna.solvers.moment.system import MIN_SEGMENTS_FOR_THREADS, System
 from reactenna.solvers.nec import (
     FIELD_TO_PATTERN,
     RADIATION,
@@ -28,77 +27,146 @@ from reactenna.solvers.nec import (
     multiport_of,
     voltages_per_wave,
     wire_patterns,
-    with_own_wave,
+    with_plane_wave,
 )
 from reactenna.solvers.solver import Cost
 
 
-def port_solution(system: System) -> tuple[ComplexArray, ComplexArray]:
-    """The admittance matrix, and the basis functions' weights for 1 V on each port with the others shorted."""
-    structure = system.mesh.structure
-    weights = system.gap_weights(gaps := gaps_of(structure))
-    admittance = times_complex(system.centres[gaps], weights) + link_admittance(structure, gaps, system.frequency)
-    voltages, admittance = at_ports(admittance, len(structure.ports))
-    return admittance, weights if len(gaps) == len(admittance) else weights @ voltages
+@dataclass(frozen=True)
+class _PortSolution:
+    """The answer to 1 V on each port, with the other ports shorted.
+
+    Attributes:
+        admittance: the Y-matrix in siemens, shaped (port, port).
+        coefficients: those of the basis functions, shaped (basis function, port).
+        gap_voltages: across each of the `gap_segments` the model, shaped (gap, port).
+    """
+
+    admittance: ComplexArray
+    coefficients: ComplexArray
+    gap_voltages: ComplexArray
 
 
-def wave_currents(system: System) -> ComplexArray:
-    """The current terms (segment, ABC, 1) for 1 V/m along the wave's major axis, with every port shorted."""
-    structure, place = system.mesh.structure, system.place
-    if (wave := structure.wave) is None:
-        return np.zeros((system.mesh.count, 3, 0), dtype=complex)
-    field = wave.along(place.centre, place.axis, over_metal=structure.ground.present) * np.hypot(1, wave.ellipticity)
-    weights = system.weights(field[:, None] / system.wavenumber)
-    if others := gaps_of(structure)[len(structure.ports) :]:
+def _solve_gaps(system: System, gaps: list[int]) -> tuple[ComplexArray, ComplexArray]:
+    """Return the admittance matrix between these segments, lines included, and the coefficients for 1 V on each."""
+    coefficients = system.solve_gaps(gaps)
+    of_wires = times_complex(system.centre_currents[gaps], coefficients)
+    return of_wires + link_admittance(system.mesh.structure, gaps, system.frequency), coefficients
+
+
+def _solve_ports(system: System) -> _PortSolution:
+    """Solve for each port of a system's model. The gaps that only a line lies across find their own voltages."""
+    model = system.mesh.structure
+    gaps = gap_segments(model)
+    gap_admittance, coefficients = _solve_gaps(system, gaps)
+    gap_voltages, admittance = at_ports(gap_admittance, len(model.ports))
+    if len(gaps) > len(model.ports):
+        coefficients = coefficients @ gap_voltages
+    return _PortSolution(admittance, coefficients, gap_voltages)
+
+
+def _induced_currents(system: System, wave: PlaneWave) -> ComplexArray:
+    """Return the current terms (segment, ABC, 1) for 1 V/m along a wave's major axis, with every port shorted."""
+    model = system.mesh.structure
+    unit_field = wave.along(system.placement.centre, system.placement.axis, over_metal=model.ground.present)
+    field = unit_field * np.hypot(1, wave.ellipticity)
+    coefficients = system.solve(field[:, None] / system.wavenumber)
+    line_gaps = gap_segments(model)[len(model.ports) :]
+    if line_gaps:
         # The gaps that only a line lies across take on the voltages at which no current is left over.
-        of_gaps, centres = system.gap_weights(others), system.centres[others]
-        admittance = times_complex(centres, of_gaps) + link_admittance(structure, others, system.frequency)
-        weights = weights - of_gaps @ np.linalg.solve(admittance, times_complex(centres, weights))
-    return system.current_terms(weights)
+        admittance, per_volt = _solve_gaps(system, line_gaps)
+        short_circuit_currents = times_complex(system.centre_currents[line_gaps], coefficients)
+        coefficients = coefficients - per_volt @ np.linalg.solve(admittance, short_circuit_currents)
+    return system.current_terms(coefficients)
 
 
-def _embedded(system: System, reference: float) -> tuple[WireModel, float, ComplexArray, ComplexArray, ComplexArray]:
-    """Its structure and frequency, the ports' voltages per wave, and the currents of the patterns and of any wave."""
-    admittance, weights = port_solution(system)
-    with blas_threads(system.threads):
-        voltages = voltages_per_wave(admittance, reference)
-        weights = weights @ (voltages * (RADIATION * FIELD_TO_PATTERN * np.sqrt(reference)))
-    return system.mesh.structure, system.frequency, voltages, system.current_terms(weights), wave_currents(system)
+def _wave_currents(system: System) -> ComplexArray:
+    """Return the `_induced_currents` of each of the model's plane waves, shaped (segment, ABC, wave)."""
+    none = np.zeros((system.mesh.count, 3, 0), dtype=complex)
+    return np.concatenate([none, *(_induced_currents(system, wave) for wave in system.mesh.structure.waves)], axis=-1)
+
+
+@dataclass(frozen=True)
+class _Extracted:
+    """What a multiport needs of one frequency's system.
+
+    Attributes:
+        voltages: the ports' `voltages_per_wave`, shaped (port, port).
+        currents: the current terms of the embedded patterns, shaped (segment, ABC, port).
+        wave_currents: those of any plane wave, shaped (segment, ABC, wave).
+    """
+
+    model: WireModel
+    frequency: float
+    voltages: ComplexArray
+    currents: ComplexArray
+    wave_currents: ComplexArray
+
+    @classmethod
+    def of(cls, system: System, reference: float) -> "_Extracted":
+        """Solve a system for a unit wave into each port, on a reference impedance in ohms."""
+        solution = _solve_ports(system)
+        with blas_threads(system.threads):
+            voltages = voltages_per_wave(solution.admittance, reference)
+            coefficients = solution.coefficients @ (voltages * (RADIATION * FIELD_TO_PATTERN * np.sqrt(reference)))
+        # The coefficients per volt are as large as the currents, so they are let go of before those are made.
+        del solution
+        currents = system.current_terms(coefficients)
+        return cls(system.mesh.structure, system.frequency, voltages, currents, _wave_currents(system))
+
+
+def _by_frequency(arrays: list[ComplexArray]) -> ComplexArray:
+    """Stack arrays along a new first axis. A lone one, which may fill much of the memory, is not copied."""
+    return np.array(arrays) if len(arrays) > 1 else arrays[0][None]
 
 
 def network_of(systems: Iterable[System], reference: float) -> Multiport:
-    """From one structure's system at each frequency. Each is let go of before the next is made."""
-    structures, *parts = zip(*map(partial(_embedded, reference=reference), systems), strict=True)
-    frequencies, voltages, currents, of_wave = (
-        np.array(part) if len(part) > 1 else np.asarray(part[0])[None] for part in parts
-    )
-    network = multiport_of(structures[0], voltages, wire_patterns(structures[0], frequencies, currents), reference)
-    return with_own_wave(structures[0], network, RADIATION * of_wave) if structures[0].wave else network
+    """Return the multiport of one model, from its system at each frequency, on a reference impedance in ohms."""
+    # Unlike a loop, `map` lets go of each system before the next is made.
+    solved = list(map(partial(_Extracted.of, reference=reference), systems))
+    model = solved[0].model
+    frequencies = np.array([part.frequency for part in solved])
+    patterns = wire_patterns(model, frequencies, _by_frequency([part.currents for part in solved]))
+    network = multiport_of(model, _by_frequency([part.voltages for part in solved]), patterns, reference)
+    return with_plane_wave(model, network, RADIATION * _by_frequency([part.wave_currents for part in solved]))
 
 
-def run_moment(structure: WireModel, frequency: float, drives: Sequence[Sources]) -> Iterator[NecSolution]:
-    """Every drive must have its sources on the same segments."""
-    ports = tuple(Port(number, gap, True) for number, gap in enumerate(drives[0].voltages))
-    system = System(Mesh(replace(structure, ports=ports, loads=structure.all_loads, port_loss=0.0)), frequency)
-    admittance, weights = port_solution(system)
+def run_moment(model: WireModel, frequency: float, drives: Sequence[Sources]) -> Iterator[NecSolution]:
+    """Yield the solution of each drive at one frequency in Hz. All drives must have sources on the same segments."""
+    sources = tuple(Port(number, gap, True) for number, gap in enumerate(drives[0].voltages))
+    with_sources = replace(model, ports=sources, loads=model.all_loads, port_loss=0.0)
+    system = System(Mesh(with_sources), frequency)
+    solution = _solve_ports(system)
     for drive in drives:
-        voltages = np.array([drive.voltages[port.segment] for port in ports])[:, None]
-        terms = system.current_terms(weights @ voltages) if ports else wave_currents(system)
-        fields = wire_patterns(structure, np.array([frequency]), RADIATION * terms[None]).fields(0, drive.directions)
-        yield NecSolution(terms[:, 0, 0] + terms[:, 2, 0], (admittance @ voltages)[:, 0], fields[0])
+        voltages = np.array([drive.voltages[source.segment] for source in sources])
+        gap_voltages: dict[int, complex] = {}
+        if sources:
+            terms = system.current_terms(solution.coefficients @ voltages[:, None])
+            gap_voltages = dict(
+                zip(gap_segments(with_sources), (solution.gap_voltages @ voltages).tolist(), strict=True)
+            )
+        else:
+            terms = _wave_currents(system)
+        patterns = wire_patterns(model, np.array([frequency]), RADIATION * terms[None])
+        yield NecSolution(
+            currents=terms[:, 0, 0] + terms[:, 2, 0],
+            source_currents=solution.admittance @ voltages,
+            fields=patterns.fields(0, drive.directions)[0],
+            gap_voltages=gap_voltages,
+        )
 
 
-def objection(structure: WireModel) -> str | None:
-    """What of a model this solver does not take."""
-    if structure.ground.under_the_wires.kind == "real":
+def objection(model: WireModel) -> str | None:
+    """Return words for what this solver does not take in a model, or None if it takes all of it."""
+    if model.ground.under_the_wires.kind == "real":
         return "real ground, other than MININEC's"
-    if structure.joins_ground and not structure.ground.present:
+    if model.joins_ground and not model.ground.present:
         return "wires that GE 1 joins to a ground that is not there"
     return None
 
 
 class MomentSolver(NecSolver):
-    """Without `shortcuts`, it uses neither mirror planes nor repeats."""
+    """Solves NEC-2's equations with NumPy. With `shortcuts` it makes use of mirror planes and of repeated elements."""
 
     # Its far field is the very code that predictions use, so it is no second opinion.
     can_verify = False
@@ -108,21 +176,27 @@ class MomentSolver(NecSolver):
         super().__init__(run_moment)
         self.shortcuts = shortcuts
 
-    def check(self, structure: WireModel, frequencies: tuple[float, ...]) -> None:
-        if lack := objection(structure):
-            raise Mistake(f"`solver: moment` does not take {lack}. Use pynec.")
+    def refusals(self, model: WireModel, frequencies: tuple[float, ...]) -> Iterator[str]:
+        """Yield what the model has that this solver lacks."""
+        if lack := objection(model):
+            yield f"`solver: moment` does not take {lack}. Use pynec."
 
     def cost(self, size: Size, frequency_count: int) -> Cost:
-        """With no mirror plane, on one core of a 2024 server."""
-        segments, ports = float(size.segments), float(size.ports)
-        results = segments * ports * (100 + 100 * frequency_count) + 2e5 * ports * frequency_count
+        """Return the cost of extracting a model with no mirror plane, as fitted on one core of a 2024 server."""
+        segments = float(size.segments)
+        ports = float(size.ports)
+        matrix_bytes = 20 * segments**2
+        result_bytes = segments * ports * (100 + 100 * frequency_count) + 2e5 * ports * frequency_count
         seconds = segments**2 * (1e-7 + 7e-11 * segments + 2.5e-10 * ports) + 1e-9 * segments * ports**2
         return Cost(
-            3e8 + 20 * segments**2 + results, frequency_count * (seconds + 0.005), segments >= LEAST_FOR_THREADS
+            memory=3e8 + matrix_bytes + result_bytes,
+            seconds=frequency_count * (seconds + 0.005),
+            can_use_every_core=segments >= MIN_SEGMENTS_FOR_THREADS,
         )
 
-    def extract(self, structure: WireModel, frequencies: FloatArray, reference_impedance: float) -> Multiport:
-        size = Size(structure.segment_count, len(structure.ports))
+    def extract(self, model: WireModel, frequencies: FloatArray, reference_impedance: float) -> Multiport:
+        """Return the S-matrix and the embedded patterns of the wires, at these frequencies in Hz."""
+        size = Size(model.segment_count, len(model.ports))
         check_fits(self.cost(size, len(frequencies)).memory, f"{size.segments:,} segments and {size.ports:,} ports")
 
         def systems(mesh: Mesh) -> Iterator[System]:
@@ -130,4 +204,4 @@ class MomentSolver(NecSolver):
                 announce(index / len(frequencies), engineering(frequency, "Hz", 6))
                 yield System(mesh, frequency, shortcuts=self.shortcuts)
 
-        return network_of(systems(Mesh(structure)), reference_impedance)
+        return network_of(systems(Mesh(model)), reference_impedance)
