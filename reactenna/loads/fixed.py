@@ -27,24 +27,29 @@ class Fixed(ImpedanceLoad):
 
     @model_validator(mode="after")
     def _is_passive_and_whole(self) -> Self:
-        if len(self.value) != len(self.frequencies or [0]) or (np.diff(self.frequencies or [0]) <= 0).any():
+        frequencies = self.frequencies or (0.0,)
+        if len(self.value) != len(frequencies) or (np.diff(frequencies) <= 0).any():
             raise Mistake("give one `value`, or one for each of `frequencies`, which must rise.")
         if min(value.real for value in self.value) < 0:
             raise Mistake("a negative resistance is no passive load. Check the sign.", "value")
         return self
 
     def frequency_range(self) -> tuple[float, float]:
+        """Return the first and the last of its frequencies. One value alone holds everywhere."""
         return (self.frequencies[0], self.frequencies[-1]) if self.frequencies else (0, np.inf)
 
     def check(self, band: Band) -> None:
+        """Refuse values that do not cover the band."""
         low, high = self.frequency_range()
         if band.frequencies[0] < low or band.frequencies[-1] > high:
             raise Mistake("these do not cover the study's band. Give the impedance at its edges too.", "frequencies")
 
     def choices(self, band: Band) -> FloatArray:
+        """Return its only setting, which means nothing."""
         return np.zeros(1)
 
     def impedance(self, settings: FloatArray, band: Band) -> ComplexArray:
+        """Return the impedance that is given. Between frequencies, its reflection is interpolated."""
         values = np.array(self.value)
         if self.frequencies:
             known = reflection_of(values, band.reference_impedance)
@@ -52,4 +57,5 @@ class Fixed(ImpedanceLoad):
         return np.broadcast_to(values, (*settings.shape, len(band.frequencies)))
 
     def part(self, setting: float, band: Band) -> Part:
+        """Return no part to buy, since the user has made this one."""
         return Part("the impedance given")

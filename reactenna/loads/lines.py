@@ -14,6 +14,11 @@ from reactenna.geometry.wires.terminations import Lump, Stub, Termination
 from reactenna.loads.load import Band, Load, Part
 
 _DECIBELS_PER_NEPER = 20 / np.log(10)
+_LONGEST_IN_WAVELENGTHS = 100
+# A line this short, in wavelengths, is described as none at all.
+_NO_LINE = 1e-7
+# A relative error that is only the arithmetic's.
+_ROUNDING_ERROR = 1e-12
 
 
 class Microstrip(Spec):
@@ -26,6 +31,7 @@ class Microstrip(Spec):
     thickness: PositiveLength = Field(35e-6, description="Of the copper.")
 
     def constants(self, frequencies: FloatArray) -> tuple[ComplexArray, ComplexArray]:
+        """Return the characteristic impedance in ohms and the propagation constant per metre, at frequencies in Hz."""
         return _microstrip_constants(self, tuple(frequencies.tolist()))
 
 
@@ -33,11 +39,13 @@ class Microstrip(Spec):
 def _microstrip_constants(strip: Microstrip, frequencies: tuple[float, ...]) -> tuple[ComplexArray, ComplexArray]:
     import skrf
 
+    # scikit-rf wants each frequency once and in rising order, but modes repeat them.
+    distinct, places = np.unique(frequencies, return_inverse=True)
     with warnings.catch_warnings():
         # Copper under three skin depths makes the loss figure rough, which the manual says.
         warnings.simplefilter("ignore", RuntimeWarning)
         medium = skrf.media.MLine(
-            skrf.Frequency.from_f(frequencies, unit="Hz"),
+            skrf.Frequency.from_f(distinct, unit="Hz"),
             w=strip.width,
             h=strip.height,
             t=strip.thickness,
@@ -47,7 +55,7 @@ def _microstrip_constants(strip: Microstrip, frequencies: tuple[float, ...]) -> 
             diel="frequencyinvariant",
         )
     # The small reactance of the model's impedance would let a short line give out power.
-    return np.asarray(medium.z0.real, dtype=complex), np.asarray(medium.gamma, dtype=complex)
+    return np.asarray(medium.z0.real, dtype=complex)[places], np.asarray(medium.gamma, dtype=complex)[places]
 
 
 class Line(Load):
@@ -55,6 +63,7 @@ class Line(Load):
 
     setting_unit = "m"
     error_kind = "length"
+    # The reflection at its far end: -1 if it is shorted, and 1 if it is open.
     far_reflection: ClassVar[int]
 
     impedance: PositiveResistance = Field(50.0, description="The line's characteristic impedance.")
@@ -68,7 +77,7 @@ class Line(Load):
     max_length: Length | None = Field(None, description="By default half a guided wavelength above `min_length`.")
 
     @model_validator(mode="after")
-    def _one_description(self) -> Self:
+    def _has_one_description(self) -> Self:
         if self.phase_constant is not None and self.velocity_factor != 1:
             raise Mistake("`velocity_factor` says the same thing. Give one of the two.", "phase_constant")
         if self.microstrip and not self._has_default_constants:
@@ -90,73 +99,98 @@ class Line(Load):
         """Whether the study says nothing of what kind of line it is."""
         return self._has_default_constants and not self.microstrip
 
+    @property
+    def _is_shorted(self) -> bool:
+        return self.far_reflection < 0
+
     def constants(self, band: Band) -> tuple[ComplexArray, ComplexArray]:
-        """The characteristic impedance and the propagation constant, by frequency."""
+        """Return the characteristic impedance in ohms and the propagation constant α + jβ per metre, by frequency."""
         if self.microstrip:
             return self.microstrip.constants(band.frequencies)
-        relative = band.frequencies / band.centre
-        phase = self.phase_constant or 2 * np.pi * band.centre / (LIGHT_SPEED * self.velocity_factor)
-        loss = self.attenuation / _DECIBELS_PER_NEPER
-        return np.full(len(relative), self.impedance, dtype=complex), loss * np.sqrt(relative) + 1j * phase * relative
+        quoted_at = band.centre
+        relative = band.frequencies / quoted_at
+        phase_constant = self.phase_constant or 2 * np.pi * quoted_at / (LIGHT_SPEED * self.velocity_factor)
+        attenuation = self.attenuation / _DECIBELS_PER_NEPER
+        # The loss is that of the skin effect, which grows with the root of the frequency.
+        propagation = attenuation * np.sqrt(relative) + 1j * phase_constant * relative
+        return np.full(len(relative), self.impedance, dtype=complex), propagation
 
     def _half_wave(self, band: Band) -> float:
-        return float(np.pi / self.constants(band.at(band.centre))[1][0].imag)
+        """Return half of the guided wavelength at the band's centre, in metres."""
+        _, propagation = self.constants(band.at(band.centre))
+        return float(np.pi / propagation[0].imag)
 
     def check(self, band: Band) -> None:
+        """Refuse a range of lengths that only a wrong unit can have given."""
         low, high = self.span(band)
-        if max(high - low, abs(low)) > 200 * self._half_wave(band):
+        if max(high - low, abs(low)) > 2 * _LONGEST_IN_WAVELENGTHS * self._half_wave(band):
             key = "min_length" if self.max_length is None else "max_length"
-            raise Mistake("the line would be over 100 wavelengths long, which is the limit. Check the units.", key)
+            raise Mistake(
+                f"the line would be over {_LONGEST_IN_WAVELENGTHS} wavelengths long, which is the limit. Check the "
+                "units.",
+                key,
+            )
 
     def is_lossless(self, band: Band) -> bool:
+        """Tell whether the study gives it no loss. A microstrip always has some."""
         return not (self.attenuation or self.microstrip)
 
     def reaches_every_phase(self, band: Band) -> bool:
+        """Tell whether it is lossless, and may change by half a guided wavelength."""
         low, high = self.span(band)
-        return self.is_lossless(band) and high - low >= self._half_wave(band) * (1 - 1e-12)
+        return self.is_lossless(band) and high - low >= self._half_wave(band) * (1 - _ROUNDING_ERROR)
 
     def span(self, band: Band) -> tuple[float, float]:
-        return self.min_length, self.min_length + self._half_wave(band) if self.max_length is None else self.max_length
+        """Return its least and its greatest length in metres."""
+        if self.max_length is None:
+            return self.first_turn(band)
+        return self.min_length, self.max_length
+
+    def first_turn(self, band: Band) -> tuple[float, float]:
+        """Return its least length, and the one that is half a guided wavelength more."""
+        return self.min_length, self.min_length + self._half_wave(band)
 
     def reflection(self, settings: FloatArray, band: Band) -> ComplexArray:
+        """Return the far end's reflection, delayed along the line, and then seen from the reference impedance."""
         impedance, propagation = self.constants(band)
-        step = (impedance - band.reference_impedance) / (impedance + band.reference_impedance)
+        at_junction = (impedance - band.reference_impedance) / (impedance + band.reference_impedance)
         on_line = self.far_reflection * np.exp(-2 * propagation * settings[..., None])
-        return np.asarray((step + on_line) / (1 + step * on_line))
+        return np.asarray((at_junction + on_line) / (1 + at_junction * on_line))
 
     def setting_for(self, reflection: ComplexArray, band: Band) -> FloatArray:
-        """The shortest line from `min_length` that presents each reflection (Salmi et al. 2024, eq. 11)."""
+        """Return the shortest line from `min_length` on that presents each reflection (Salmi et al. 2024, eq. 11)."""
         if not self.reaches_every_phase(band):
             return super().setting_for(reflection, band)
-        impedance, propagation = (part[0] for part in self.constants(band))
-        step = (impedance - band.reference_impedance) / (impedance + band.reference_impedance)
-        delay = -np.angle(self.far_reflection * (reflection - step) / (1 - step * reflection)) / 2
-        # Rounding must not turn the shortest line into one a half wave longer.
-        extra = (delay - propagation.imag * self.min_length + 1e-12) % np.pi - 1e-12
-        return np.asarray(self.min_length + np.maximum(extra, 0) / propagation.imag)
+        impedance, propagation = (constant[0] for constant in self.constants(band))
+        at_junction = (impedance - band.reference_impedance) / (impedance + band.reference_impedance)
+        delay = -np.angle(self.far_reflection * (reflection - at_junction) / (1 - at_junction * reflection)) / 2
+        beyond_shortest = delay - propagation.imag * self.min_length
+        # A rounding error must not turn the shortest line into one that is a half wave longer.
+        beyond_shortest = (beyond_shortest + _ROUNDING_ERROR) % np.pi - _ROUNDING_ERROR
+        return np.asarray(self.min_length + np.maximum(beyond_shortest, 0) / propagation.imag)
 
     def termination(self, setting: float, band: Band) -> Termination:
+        """Return a line of the same electrical length in air or, for a lossy line, the impedance at its input."""
         if self.is_lossless(band):
-            # From the keys as written, and not from `constants`, so that an error there would show.
-            slowing = (
-                self.phase_constant * band.wavelength / (2 * np.pi) if self.phase_constant else 1 / self.velocity_factor
-            )
-            return Stub(self.impedance, setting * slowing, shorted=self.far_reflection < 0)
-        # NEC's lines have no loss, so it gets the impedance at the line's input.
-        impedance, propagation = (complex(part[0]) for part in self.constants(band))
+            # This starts from the keys as written, and not from `constants`, so that an error there would show.
+            length_in_air = setting / self.velocity_factor
+            if self.phase_constant:
+                length_in_air = setting * self.phase_constant * band.wavelength / (2 * np.pi)
+            return Stub(self.impedance, length_in_air, shorted=self._is_shorted)
+        # NEC's lines have no loss. An open line of no length at all would divide by zero.
+        impedance, propagation = (complex(constant[0]) for constant in self.constants(band))
         tangent = complex(np.tanh(propagation * max(setting, 1e-15)))
-        return Lump(impedance * tangent if self.far_reflection < 0 else impedance / tangent)
+        return Lump(impedance * tangent if self._is_shorted else impedance / tangent)
 
     def part(self, setting: float, band: Band) -> Part:
-        impedance, propagation = (part[0] for part in self.constants(band.at(band.centre)))
-        velocity = 2 * np.pi / band.wavelength / propagation.imag
+        """Return the line to cut, with its impedance and its velocity factor at the band's centre."""
+        if abs(setting) < _NO_LINE * band.wavelength:
+            return Part("no line: short the gap" if self._is_shorted else "no line: leave the gap open", length=setting)
+        impedance, propagation = (constant[0] for constant in self.constants(band.at(band.centre)))
+        velocity_factor = 2 * np.pi / band.wavelength / propagation.imag
         medium = f"microstrip {self.microstrip.width * 1e3:g} mm wide" if self.microstrip else "line"
-        end = "shorted" if self.far_reflection < 0 else "open"
-        if abs(setting) < 1e-7 * band.wavelength:
-            return Part(
-                "no line: short the gap" if self.far_reflection < 0 else "no line: leave the gap open", length=setting
-            )
-        return Part(f"{end} {medium}, {impedance.real:.4g} ohm, velocity factor {velocity:.3g}", length=setting)
+        end = "shorted" if self._is_shorted else "open"
+        return Part(f"{end} {medium}, {impedance.real:.4g} ohm, velocity factor {velocity_factor:.3g}", length=setting)
 
 
 class EndedLine(Line):

@@ -1,6 +1,7 @@
 """The load of every loaded port, over a band."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from itertools import compress
@@ -16,12 +17,42 @@ from reactenna.geometry.wires.terminations import Termination
 from reactenna.loads.load import Band, Load, Part
 
 
+def _at_entry(index: int, entries: Sequence[Load]) -> AbstractContextManager[None]:
+    """Place a `Mistake` at one entry of the study's list of loads. A single load is not written as a list."""
+    return inside(index) if len(entries) > 1 else inside()
+
+
+def _entry_of_each_port(entries: Sequence[Load], ports: Sequence[int]) -> list[int]:
+    """Return, for each port, the index of the entry that names it, or else of the one that names no ports."""
+    named: dict[int, int] = {}
+    for index, entry in enumerate(entries):
+        with _at_entry(index, entries):
+            for port in entry.ports or ():
+                if port not in ports or port in named:
+                    fault = "has a load already" if port in named else "is not a loaded port"
+                    raise Mistake(f"port {port} {fault}. Remove it from this list.", "ports")
+                named[port] = index
+    for_the_rest = [index for index, entry in enumerate(entries) if entry.ports is None]
+    if len(for_the_rest) > 1:
+        raise Mistake("only one load in the list can take the remaining ports. Give the others `ports`.")
+    unnamed = [port for port in ports if port not in named]
+    if unnamed and not for_the_rest:
+        raise Mistake(f"port {unnamed[0]} has no load. Add it to a `ports` list, or add a load with no `ports`.")
+    return [named[port] if port in named else for_the_rest[0] for port in ports]
+
+
 @dataclass(frozen=True)
 class LoadSet:
-    """`kinds` has the load at each of the `ports`. A design gives each a *setting*: a length, a value or a state.
+    """The loads of an antenna. A design gives each a *setting*: a length, a value or a state.
 
-    One part can stand at several of the ports. Then `same_part` has, for each load, the index of the one whose error it
-    shares, and `leaders` that of the one whose setting it shares. `names` are for messages, where not "port N".
+    One physical part can stand at several ports: a tunable load once for each mode, or a line as its two halves.
+
+    Attributes:
+        ports: the number of each load's port.
+        kinds: the load at each of those ports.
+        same_part: for each load, the index of the one whose error it shares. With None, each is a part of its own.
+        leaders: for each load, the index of the one whose setting it shares. With None, each has its own.
+        names: what messages call a port, where that is not "port N".
     """
 
     ports: tuple[int, ...]
@@ -39,26 +70,15 @@ class LoadSet:
         band: Band,
         wires: Callable[[], WireModel | None] = lambda: None,
     ) -> "LoadSet":
-        """Give each port the load that names it, or else the one that names no ports."""
-        named: dict[int, Load] = {}
+        """Give each port the entry of the study's `loads` that names it, or else the one that names no ports."""
         for index, spec in enumerate(specs):
-            with inside(*([index] if len(specs) > 1 else [])):
+            with _at_entry(index, specs):
                 spec.check(band)
-                for port in spec.ports or ():
-                    if port not in ports or port in named:
-                        fault = "has a load already" if port in named else "is not a loaded port"
-                        raise Mistake(f"port {port} {fault}. Remove it from this list.", "ports")
-                    named[port] = spec
-        rest = [spec for spec in specs if spec.ports is None]
-        if len(rest) > 1:
-            raise Mistake("only one load in the list can take the remaining ports. Give the others `ports`.")
-        if not rest and (bare := [port for port in ports if port not in named]):
-            raise Mistake(f"port {bare[0]} has no load. Add it to a `ports` list, or add a load with no `ports`.")
-        wires, kinds = cache(wires), []
-        for port in ports:
-            spec = named.get(port) or rest[0]
-            with inside(*([specs.index(spec)] if len(specs) > 1 else [])):
-                kinds.append(spec.fitted(wires, port))
+        wires_once = cache(wires)
+        kinds = []
+        for port, index in zip(ports, _entry_of_each_port(specs, ports), strict=True):
+            with _at_entry(index, specs):
+                kinds.append(specs[index].fitted(wires_once, port))
         return cls(tuple(ports), tuple(kinds), band)
 
     @cached_property
@@ -69,81 +89,99 @@ class LoadSet:
         return [(kind, np.array(indices)) for kind, indices in members.items()]
 
     def groups(self) -> Iterator[tuple[Load, IntArray]]:
-        """Each kind of load, with the indices of its ports."""
+        """Yield each distinct load with the indices at which it stands, so that those are evaluated together."""
         return iter(self._groups)
 
     def name_of(self, port: int) -> str:
+        """Return what messages call the load at a port."""
         return self.names.get(port, f"port {port}")
 
     @property
     def is_tunable(self) -> BoolArray:
+        """Which loads may have another setting in each mode, shaped (load,)."""
         return np.array([kind.is_tunable for kind in self.kinds], dtype=bool)
 
     @property
     def is_own_part(self) -> BoolArray:
+        """Which loads are the first, or the only, to stand for a physical part, shaped (load,)."""
         indices = np.arange(len(self.ports))
-        return np.asarray(indices == (indices if self.same_part is None else np.array(self.same_part, dtype=int)))
+        if self.same_part is None:
+            return np.ones(len(indices), dtype=bool)
+        return np.asarray(indices == np.array(self.same_part, dtype=int))
 
     def tied(self, settings: FloatArray) -> FloatArray:
-        """Settings (..., load) with each load at its leader's."""
+        """Return settings, shaped (..., load), with each load at the setting of its leader."""
         return settings if self.leaders is None else settings[..., list(self.leaders)]
 
     @cached_property
     def _ties(self) -> FloatArray:
+        """The derivative of each load's setting by each leader's, shaped (load, leader)."""
         return self.tied(np.eye(len(self.ports))).T
 
     def by_leaders(self, slopes: NDArray[Any]) -> NDArray[Any]:
-        """Derivatives (..., load) by each load's own setting, as those by the settings that are free."""
+        """Turn derivatives by each load's setting, shaped (..., load), into those by the settings that are free."""
         return slopes if self.leaders is None else slopes @ self._ties
 
     @property
     def has_choices(self) -> bool:
+        """Whether any load is one of a few separate choices, such as a switch's states."""
         return any(kind.choices(self.band) is not None for kind, _ in self.groups())
 
     @cached_property
     def of_wire(self) -> BoolArray:
-        """Which loads become part of the antenna's wires, or of its copper."""
+        """Which loads become part of the antenna's wires, or of its copper, shaped (load,)."""
         return np.array([kind.is_built for kind in self.kinds], dtype=bool)
 
     def trimmed(self, settings: FloatArray, wavelengths: float) -> tuple["LoadSet", FloatArray]:
-        """The loads of the antenna with its stubs built, and their settings. Each stub may change by `wavelengths`."""
+        """Return the loads once the stubs are built, and their settings. Stubs can change by `wavelengths`."""
         metres = wavelengths * self.band.wavelength
-        parts = [kind.trimmed(own, metres, self.band) for kind, own in zip(self.kinds, settings.tolist(), strict=True)]
-        return replace(self, kinds=tuple(kind for kind, _ in parts)), np.array([own for _, own in parts])
+        kinds = []
+        adjustments = []
+        for kind, setting in zip(self.kinds, settings.tolist(), strict=True):
+            trimmed_kind, adjustment = kind.trimmed(setting, metres, self.band)
+            kinds.append(trimmed_kind)
+            adjustments.append(adjustment)
+        return replace(self, kinds=tuple(kinds)), np.array(adjustments)
 
     def at(self, *frequencies: float) -> "LoadSet":
+        """Return the same loads at other frequencies in Hz."""
         return replace(self, band=self.band.at(*frequencies))
 
     def reflection(self, settings: FloatArray) -> ComplexArray:
-        """Reflection coefficients (..., frequency, load) of settings (..., load)."""
+        """Return the reflection coefficients, shaped (..., frequency, load), at settings shaped (..., load)."""
         settings = self.tied(settings)
         reflection = np.empty((*settings.shape, len(self.band.frequencies)), dtype=complex)
-        for kind, which in self.groups():
-            reflection[..., which, :] = kind.reflection(settings[..., which], self.band)
+        for kind, indices in self.groups():
+            reflection[..., indices, :] = kind.reflection(settings[..., indices], self.band)
         return reflection.swapaxes(-1, -2)
 
     def with_errors(self, settings: FloatArray, errors: FloatArray) -> ComplexArray:
-        """Reflections (sample, frequency, load) of one design with errors (sample, load)."""
-        settings, errors = self.tied(settings), errors if self.same_part is None else errors[:, list(self.same_part)]
+        """Return the reflections, shaped (sample, frequency, load), of one design with errors shaped (sample, load)."""
+        settings = self.tied(settings)
+        if self.same_part is not None:
+            errors = errors[:, list(self.same_part)]
         reflection = np.empty((*errors.shape, len(self.band.frequencies)), dtype=complex)
-        for kind, which in self.groups():
-            reflection[:, which] = kind.with_errors(settings[which], errors[:, which], self.band)
+        for kind, indices in self.groups():
+            reflection[:, indices] = kind.with_errors(settings[indices], errors[:, indices], self.band)
         return reflection.swapaxes(-1, -2)
 
     def only(self, which: BoolArray) -> "LoadSet":
+        """Return the loads that a mask, shaped (load,), marks. None of them stays tied to another."""
         return LoadSet(tuple(compress(self.ports, which)), tuple(compress(self.kinds, which)), self.band)
 
     def settings_for(self, reflection: ComplexArray, frequency: float) -> FloatArray:
-        """The settings nearest to one reflection per load."""
+        """Return the settings that come nearest to one reflection for each load, at a frequency in Hz."""
         settings = np.empty(len(self.ports))
-        for kind, which in self.groups():
-            settings[which] = kind.setting_for(reflection[which], self.band.at(frequency))
+        for kind, indices in self.groups():
+            settings[indices] = kind.setting_for(reflection[indices], self.band.at(frequency))
         return settings
 
     def terminations(self, settings: FloatArray, frequency: float) -> dict[int, Termination]:
+        """Return the circuit element that a solver is given at each port, at a frequency in Hz."""
         band = self.band.at(frequency)
-        rows = zip(self.ports, self.kinds, settings.tolist(), strict=True)
-        return {port: kind.termination(setting, band) for port, kind, setting in rows}
+        loads = zip(self.ports, self.kinds, settings.tolist(), strict=True)
+        return {port: kind.termination(setting, band) for port, kind, setting in loads}
 
     def parts(self, settings: FloatArray) -> list[Part]:
+        """Return what a builder orders or cuts for each load."""
         return [kind.part(setting, self.band) for kind, setting in zip(self.kinds, settings.tolist(), strict=True)]

@@ -15,7 +15,7 @@ from reactenna.network.touchstone import SAME_FREQUENCY, TouchstoneData, cached_
 
 _MOST_STATES = 1024
 _Several = Field(min_length=1, max_length=_MOST_STATES)
-# Measured reflections can be a little over 1.
+# A measured reflection may be over 1 by this much. It is then scaled down to 1.
 _MEASURING_ERROR = 0.02
 
 
@@ -50,6 +50,7 @@ class States(ImpedanceLoad):
         return len(self.impedances or self.touchstone or ())
 
     def input_files(self) -> tuple[Path, ...]:
+        """Return the states' Touchstone files, if it has any."""
         return self.touchstone or ()
 
     def _files(self) -> list[TouchstoneData]:
@@ -57,12 +58,14 @@ class States(ImpedanceLoad):
             return [cached_touchstone(path) for path in self.touchstone or ()]
 
     def frequency_range(self) -> tuple[float, float]:
+        """Return the range that all its files cover. Impedances that are given as numbers hold everywhere."""
         files = self._files()
-        return max((file.frequencies[0] for file in files), default=0), min(
-            (file.frequencies[-1] for file in files), default=np.inf
-        )
+        lowest = max((file.frequencies[0] for file in files), default=0)
+        highest = min((file.frequencies[-1] for file in files), default=np.inf)
+        return lowest, highest
 
     def check(self, band: Band) -> None:
+        """Refuse a file that is no passive one-port over the whole band."""
         for index, file in enumerate(self._files()):
             low, high = file.frequencies[[0, -1]] * [1 - SAME_FREQUENCY, 1 + SAME_FREQUENCY]
             if file.values.shape[1] != 1:
@@ -81,20 +84,25 @@ class States(ImpedanceLoad):
 
     @staticmethod
     def _reflection_in(file: TouchstoneData, band: Band) -> ComplexArray:
+        """Return a file's reflection at the band's frequencies, on the band's reference impedance."""
         return interpolated(file.s_on(band.reference_impedance)[:, 0, 0], file.frequencies, band)
 
     def choices(self, band: Band) -> FloatArray:
+        """Return the numbers of its states."""
         return np.arange(1.0, self._count + 1)
 
     def impedance(self, settings: FloatArray, band: Band) -> ComplexArray:
+        """Return the impedances of the states with these numbers."""
         if self.impedances:
             table = np.repeat(np.array(self.impedances)[:, None], len(band.frequencies), axis=1)
         else:
             reflection = np.array([self._reflection_in(file, band) for file in self._files()])
-            table = impedance_of(reflection / np.maximum(np.abs(reflection), 1), band.reference_impedance)
+            passive = reflection / np.maximum(np.abs(reflection), 1)
+            table = impedance_of(passive, band.reference_impedance)
         return np.asarray(table[np.rint(settings).astype(int) - 1])
 
     def part(self, setting: float, band: Band) -> Part:
+        """Return the state's number, with its name or that of its file."""
         state = round(setting)
         names = self.names or [path.name for path in self.touchstone or ()]
         return Part(f"state {state}" + (f": {names[state - 1]}" if names else ""), state=state)

@@ -9,6 +9,9 @@ from reactenna.basics.arrays import FloatArray
 from reactenna.basics.spec import Gain, Level, Percent, PositiveLength, Spec
 from reactenna.loads.load_set import LoadSet
 
+# With the largest error that a study may give, 25 %, a value then still stays positive.
+_MOST_DEVIATIONS = 3.99
+
 
 class Tolerances(Spec):
     """Errors on loads and sizes, for a Monte Carlo. A good build keeps the goal's limits, and those given here."""
@@ -47,16 +50,17 @@ class Tolerances(Spec):
     optimize: bool = Field(False, description="Design for the yield, and not for the nominal figure.")
 
     def sizes(self, loads: LoadSet) -> FloatArray:
-        """Each load's error: in metres for a line, and relative for any other."""
-        given = {"length": self.length or 0, "value": (self.value or 0) / 100}
-        return np.array([given[kind.error_kind] for kind in loads.kinds], dtype=float)
+        """Return the size of each load's error, shaped (load,): in metres for a line, and relative for any other."""
+        by_kind = {"length": self.length or 0, "value": (self.value or 0) / 100}
+        return np.array([by_kind[kind.error_kind] for kind in loads.kinds], dtype=float)
 
     def draw(self, loads: LoadSet, count: int, stream: int) -> FloatArray:
-        """Errors (sample, load). Different streams are independent."""
+        """Draw the loads' errors for `count` builds, shaped (build, load). Different streams are independent."""
         return self.scaled(self.sizes(loads), count, stream)
 
     def scaled(self, sizes: FloatArray, count: int, stream: int) -> FloatArray:
-        generator, shape = np.random.default_rng([self.seed, stream]), (count, len(sizes))
-        unit = generator.normal(size=shape) if self.distribution == "normal" else generator.uniform(-1, 1, shape)
-        # Four standard deviations keep a value positive at the largest error allowed.
-        return np.clip(unit, -3.99, 3.99) * sizes
+        """Draw errors of these sizes from the study's distribution, shaped (build, size)."""
+        generator = np.random.default_rng([self.seed, stream])
+        shape = (count, len(sizes))
+        unit_errors = generator.normal(size=shape) if self.distribution == "normal" else generator.uniform(-1, 1, shape)
+        return np.clip(unit_errors, -_MOST_DEVIATIONS, _MOST_DEVIATIONS) * sizes

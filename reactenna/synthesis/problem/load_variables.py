@@ -1,7 +1,7 @@
-"""The loads as variables of a search, and the reflections that they stand for.
+"""The loads as the variables of a search, and the reflections that those stand for.
 
-Every variable is an unbounded *angle*, so that no optimizer needs to know of a load's range. A design is stored by its
-*values*: the phases of ideal reactances, or else the loads' own settings.
+A search moves one unbounded *angle* for each load, so that no optimizer needs to know of a load's range. Its result is
+kept as the loads' *values*: the phases of ideal reactances, or else the settings of real loads.
 """
 
 from abc import ABC, abstractmethod
@@ -12,52 +12,59 @@ from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.loads.load_set import LoadSet
 from reactenna.network.multiport import middle_index
 
+# The step of the central differences, in radians. It balances truncation against rounding for the second derivative.
 _DIFFERENCE_STEP = 1e-4
+# A range of choices is widened by this at each end, so that the first and the last are drawn as often as the others.
+_HALF_A_CHOICE = 0.499
+# At the very end of its range a load has no gradient to leave by, so a descent starts this many radians inside.
+_AWAY_FROM_THE_ENDS = 1e-3
 
 
 class LoadVariables(ABC):
+    """A way to turn a search's angles into the reflections of the `loads`."""
+
     def __init__(self, loads: LoadSet) -> None:
         self.loads = loads
 
     @abstractmethod
     def values(self, angles: FloatArray) -> FloatArray:
-        """The values (..., load) at these angles."""
+        """Return the loads' values at these angles. Both are shaped (..., load)."""
 
     @abstractmethod
     def reflection_of(self, values: FloatArray) -> ComplexArray:
-        """Reflections (..., frequency, load) of values (..., load)."""
+        """Return the reflections, shaped (..., frequency, load), for values shaped (..., load)."""
 
     @abstractmethod
     def settings_of(self, values: FloatArray) -> FloatArray | None:
-        """The length, value or state of each load; None if any load of the right reactance will do."""
+        """Return the length, value or state of each load, or None if any load of the right reactance will do."""
 
     @abstractmethod
     def derivatives(self, angles: FloatArray) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
-        """The reflections, and their first and second derivatives by each load's own angle."""
+        """Return the reflections, and the first and the second derivative of each by its angle."""
 
     @abstractmethod
     def angles_near(self, reflection: ComplexArray) -> FloatArray:
-        """The angles (load) that come nearest to these reflections in the middle of the band."""
+        """Return the angles that come nearest to these reflections in the middle of the band, shaped (load,)."""
 
     @abstractmethod
     def angles_at(self, reflection: ComplexArray, settings: FloatArray | None) -> FloatArray:
-        """The angles (load) of a design that has these reflections in the middle of the band, and these settings."""
+        """Return the angles of a design that has these reflections in the middle of the band, and these settings."""
 
     @abstractmethod
     def angles_for(self, shares: FloatArray) -> FloatArray:
-        """The angles that lie these shares, from 0 to 1, of the way through each load's range."""
+        """Return the angles that lie these shares, from 0 to 1, of the way through each load's range."""
 
     @abstractmethod
     def random(self, generator: np.random.Generator, shape: tuple[int, int]) -> FloatArray:
-        """Angles (design, load), spread evenly over each load's range."""
+        """Draw angles, shaped (design, load), whose values are spread evenly over each load's range."""
 
     def reflection(self, angles: FloatArray) -> ComplexArray:
-        """Reflections (..., frequency, load) at angles (..., load)."""
+        """Return the reflections, shaped (..., frequency, load), at angles shaped (..., load)."""
         return self.reflection_of(self.values(angles))
 
 
 class Phases(LoadVariables):
-    """Ideal reactances at one frequency: r = exp(j·angle). The loads are cut to fit after the search."""
+    """Ideal reactances at one frequency, whose reflection is exp(j·angle). Real loads are cut to fit afterwards."""
 
     def values(self, angles: FloatArray) -> FloatArray:
         return angles
@@ -86,33 +93,42 @@ class Phases(LoadVariables):
 
 
 class Settings(LoadVariables):
-    """Physical settings, each swinging over its range as the cosine of its angle.
+    """The settings of real loads. Each swings over its range as  low + width·(1 - cos(angle)) / 2.
 
-    A load with separate choices steps from one to the next, so a descent leaves it as it is. Where holding
-    some loads is all that keeps the others from being `Phases`, those `wrap` from one end of their range to the other.
+    Attributes:
+        low, width: each load's range, shaped (load,).
+        steps: which loads are separate choices. They step from one to the next, so a descent leaves them as they are.
+        wrap: which loads run on from one end of their range to the other, in place of swinging back. Ideal reactances
+            do so where some held loads are all that keeps the problem from being one of `Phases`.
     """
 
     def __init__(self, loads: LoadSet) -> None:
         super().__init__(loads)
-        ends = [kind.samples(loads.band, 2) for kind in loads.kinds]
-        self.steps = np.array([kind.choices(loads.band) is not None for kind in loads.kinds], dtype=bool)
-        # Choices are whole numbers, and the first and the last get as wide a step as the others.
-        self.low = np.array([part.min() for part in ends]) - 0.499 * self.steps
-        self.width = np.array([part.max() for part in ends]) + 0.499 * self.steps - self.low
+        band = loads.band
+        ends = [kind.samples(band, 2) for kind in loads.kinds]
+        self.steps = np.array([kind.choices(band) is not None for kind in loads.kinds], dtype=bool)
+        self.low = np.array([of_load.min() for of_load in ends]) - _HALF_A_CHOICE * self.steps
+        self.width = np.array([of_load.max() for of_load in ends]) + _HALF_A_CHOICE * self.steps - self.low
         self.wrap = np.zeros(len(ends), dtype=bool)
-        if any(kind.is_held for kind in loads.kinds) and len(loads.band.frequencies) == 1:
-            for kind, which in loads.groups():
-                if kind.reaches_every_phase(loads.band):
-                    first, last = kind.reflection(ends[which[0]], loads.band)[:, 0]
-                    self.wrap[which] = abs(last - first) < 1e-12
+        if any(kind.is_held for kind in loads.kinds) and len(band.frequencies) == 1:
+            for kind, indices in loads.groups():
+                if kind.reaches_every_phase(band):
+                    at_low_end, at_high_end = kind.reflection(ends[indices[0]], band)[:, 0]
+                    self.wrap[indices] = abs(at_high_end - at_low_end) < 1e-12
 
     def values(self, angles: FloatArray) -> FloatArray:
         shares = (1 - np.cos(angles)) / 2
-        shares = np.where(self.wrap, angles / (2 * np.pi) % 1, shares) if self.wrap.any() else shares
+        if self.wrap.any():
+            shares = np.where(self.wrap, angles / (2 * np.pi) % 1, shares)
         settings = self.loads.tied(self.low + self.width * shares)
-        return np.where(self.steps, np.rint(settings) + 0.0, settings) if self.steps.any() else np.asarray(settings)
+        if self.steps.any():
+            # Adding zero turns -0.0 into 0.0.
+            settings = np.where(self.steps, np.rint(settings) + 0.0, settings)
+        return np.asarray(settings)
 
     def angles_of(self, settings: FloatArray) -> FloatArray:
+        """Return the angles at which the loads have these settings. Both are shaped (..., load)."""
+        # A load that is held has a range of no width.
         return self.angles_for((settings - self.low) / np.where(self.width > 0, self.width, 1))
 
     def reflection_of(self, values: FloatArray) -> ComplexArray:
@@ -122,25 +138,26 @@ class Settings(LoadVariables):
         return values
 
     def derivatives(self, angles: FloatArray) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
-        # Each reflection is a smooth function of one number, so a kind of load need not differentiate itself.
-        steps = _DIFFERENCE_STEP * np.array([-1, 0, 1])[:, None, None] * ~self.steps
-        below, at, above = self.reflection(angles + steps)
-        return at, (above - below) / (2 * _DIFFERENCE_STEP), (above - 2 * at + below) / _DIFFERENCE_STEP**2
+        # Each reflection is a smooth function of one number, so central differences serve every kind of load.
+        offsets = _DIFFERENCE_STEP * np.array([-1, 0, 1])[:, None, None] * ~self.steps
+        below, at, above = self.reflection(angles + offsets)
+        first = (above - below) / (2 * _DIFFERENCE_STEP)
+        second = (above - 2 * at + below) / _DIFFERENCE_STEP**2
+        return at, first, second
 
     def angles_near(self, reflection: ComplexArray) -> FloatArray:
-        band = self.loads.band
-        settings = self.loads.settings_for(reflection, float(band.frequencies[middle_index(band.frequencies)]))
+        frequencies = self.loads.band.frequencies
+        settings = self.loads.settings_for(reflection, float(frequencies[middle_index(frequencies)]))
         return self.angles_at(reflection, settings)
 
     def angles_at(self, reflection: ComplexArray, settings: FloatArray | None) -> FloatArray:
         assert settings is not None
-        # At the very end of its range a load has no gradient to leave by.
         angles = self.angles_of(settings)
-        return np.where(self.wrap, angles, np.clip(angles, 1e-3, np.pi - 1e-3))
+        return np.where(self.wrap, angles, np.clip(angles, _AWAY_FROM_THE_ENDS, np.pi - _AWAY_FROM_THE_ENDS))
 
     @staticmethod
     def swing_to(shares: FloatArray) -> FloatArray:
-        """`angles_for`, of any loads that do not wrap."""
+        """Return the angles that lie these shares of the way through the range of loads that do not wrap."""
         return np.asarray(np.arccos(np.clip(1 - 2 * shares, -1, 1)))
 
     def angles_for(self, shares: FloatArray) -> FloatArray:
@@ -152,7 +169,7 @@ class Settings(LoadVariables):
 
 
 def variables_for(loads: LoadSet) -> LoadVariables:
-    """Phases if every load can realize any of them exactly, which makes the search independent of the hardware."""
+    """Return `Phases` if every load can realize any of them exactly, so that the search does not depend on them."""
     band = loads.band
     is_ideal = len(band.frequencies) == 1 and all(kind.reaches_every_phase(band) for kind, _ in loads.groups())
     return Phases(loads) if is_ideal else Settings(loads)
