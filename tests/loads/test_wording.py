@@ -12,11 +12,11 @@ from tests.support import study_of, trio
 
 @given(st.sampled_from(KINDS), st.floats(0, 1))
 def test_every_setting_reads_back(loads, share):
-    own = study_of(trio(loads=loads)).load_set
-    samples = own.kinds[0].samples(own.band, 1000)
+    loads_read = study_of(trio(loads=loads)).load_set
+    samples = loads_read.kinds[0].samples(loads_read.band, 1000)
     setting = samples[round(share * (len(samples) - 1))]
-    text = setting_text(own.kinds[0], setting, own.band)
-    assert read_setting(own.kinds[0], text, own.band) == pytest.approx(setting, rel=1e-11, abs=0)
+    text = setting_text(loads_read.kinds[0], setting, loads_read.band)
+    assert read_setting(loads_read.kinds[0], text, loads_read.band) == pytest.approx(setting, rel=1e-11, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -41,3 +41,42 @@ def test_every_setting_reads_back(loads, share):
 def test_a_wrong_value_is_refused(sections, words):
     with pytest.raises(ra.InputError, match=words):
         ra.load_study(trio(**sections))
+
+
+def with_states(names, held):
+    states = {"kind": "states", "impedances": [f"1{reactance:+}j ohm" for reactance in (80, -80, 20)], "names": names}
+    return trio(loads=states, vary={"hold": {1: held}})
+
+
+@pytest.mark.parametrize(
+    ("names", "held", "reactance"),
+    [
+        (["A", "a", "b"], "A", 80),
+        (["A", "a", "b"], "a", -80),
+        (["A", "a", "b"], "B", 20),
+        (["pin-on", "pin on", "b"], "pin-on", 80),
+        (["A", "a", "b"], 2, -80),
+        (["0", "1", "2"], "state 1", 80),
+        (["0", "1", "2"], 0, 80),
+        (["1", "2", "3"], 2, -80),
+    ],
+)
+def test_the_state_that_is_held_is_the_one_that_was_named(names, held, reactance):
+    array = ra.extract(ra.load_study(with_states(names, held)))
+    loads = array.loads(ra.optimize(array))
+    assert loads["impedance"].sel(port=1).item().imag == pytest.approx(reactance)
+
+
+@pytest.mark.parametrize(
+    ("names", "held"), [(["On", "ON", "off"], "on"), (["on", "on", "off"], "on"), (["0", "1", "2"], 1)]
+)
+def test_a_name_that_fits_two_states_is_refused(names, held):
+    with pytest.raises(ra.InputError, match=r"vary\.hold\.1: .* could be state 1.* or state 2"):
+        ra.load_study(with_states(names, held))
+
+
+@pytest.mark.parametrize("state", [1, 2, 3])
+def test_a_state_reads_back_where_the_names_are_other_states_numbers(state):
+    loads = study_of(with_states(["3", "1", "2"], "state 1")).free_loads
+    text = setting_text(loads.kinds[0], state, loads.band)
+    assert read_setting(loads.kinds[0], text, loads.band) == state
