@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, TypeVar, cast, get_args, get_origin
 
 from pydantic import (
-    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -23,18 +22,26 @@ from reactenna.basics.errors import Mistake, quoted, suggest
 from reactenna.basics.units import Dimension, read_quantity, split_quantity, write_quantity
 
 MOST_RANGE_POINTS = 100_000
-MOST_FREQUENCIES = 1001
-_MOST_RANGES, _MOST_IN_ALL_RANGES = 10_000, 200_000
+_MOST_RANGES = 10_000
+_MOST_IN_ALL_RANGES = 200_000
 WITHOUT_PATHS = "without paths"
 
 
 @dataclass(frozen=True)
 class Context:
-    """What a value needs from the rest of its study."""
+    """What a value needs from the rest of its study.
+
+    Attributes:
+        folder: what paths are relative to.
+        length_unit: that of a length which is written without one.
+        wavelength: what `lambda` stands for, in metres.
+        design_frequency: where a cable's constants hold unless it says otherwise, in Hz.
+    """
 
     folder: Path = field(default_factory=Path.cwd)
     length_unit: str | None = None
     wavelength: float | None = None
+    design_frequency: float | None = None
     # The size of each range so far. YAML's aliases can repeat a long one thousands of times.
     range_sizes: list[int] = field(default_factory=list, compare=False)
 
@@ -195,7 +202,9 @@ def expand_range(value: Mapping[Any, Any], context: Context, default_step: float
             f"the study has over {_MOST_RANGES:,} ranges, or over {_MOST_IN_ALL_RANGES:,} values in all of them, which "
             "is the limit. Use fewer."
         )
-    count, noise = round(steps), 1e-13 * max(abs(start), abs(stop))
+    count = round(steps)
+    # A value that should be 0 may come out as this much.
+    noise = 1e-13 * max(abs(start), abs(stop))
     numbers = (start + (stop - start) * index / max(count, 1) for index in range(count + 1))
     return [f"{number if abs(number) > noise else 0:.14g} {unit}".strip() for number in numbers]
 
@@ -257,12 +266,6 @@ def _read_percent(value: Any) -> float:
     return number.real
 
 
-def _in_order(frequencies: tuple[float, ...]) -> tuple[float, ...]:
-    if len(set(frequencies)) < len(frequencies):
-        raise Mistake("a frequency is listed twice. List each once.")
-    return tuple(sorted(frequencies))
-
-
 def _read_impedance(value: Any) -> complex:
     unit = units.written_unit(value)
     if plain_word(value) == "open" or units.CAPACITANCE.spelling(unit) or units.INDUCTANCE.spelling(unit):
@@ -275,9 +278,6 @@ def _read_impedance(value: Any) -> complex:
 
 Length = Annotated[float, _reader(units.LENGTH), _writer(units.LENGTH)]
 Frequency = Annotated[float, Field(gt=0), _reader(units.FREQUENCY), _writer(units.FREQUENCY)]
-Frequencies = Annotated[
-    tuple[Frequency, ...], Field(min_length=1, max_length=MOST_FREQUENCIES), many(), AfterValidator(_in_order)
-]
 Resistance = Annotated[float, Field(ge=0), _reader(units.IMPEDANCE), _writer(units.IMPEDANCE)]
 Impedance = Annotated[complex, BeforeValidator(_read_impedance), _writer(units.IMPEDANCE)]
 Capacitance = Annotated[float, Field(ge=0), _reader(units.CAPACITANCE), _writer(units.CAPACITANCE)]

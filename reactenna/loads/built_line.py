@@ -66,6 +66,10 @@ class BuiltLine(Load):
             high += _RETUNING_ROOM_WAVELENGTHS * band.wavelength
         return low, high
 
+    def first_turn(self, band: Band) -> tuple[float, float]:
+        """Return the first turn of the ideal line."""
+        return self.line.first_turn(band)
+
     def reflection(self, settings: FloatArray, band: Band) -> ComplexArray:
         """Return the reflection coefficients (..., frequency) of the ideal line at these lengths (...)."""
         return self.line.reflection(settings, band)

@@ -5,11 +5,20 @@ from functools import cache
 from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, model_validator
 
 from reactenna.basics.arrays import LIGHT_SPEED, ComplexArray, FloatArray
 from reactenna.basics.errors import Mistake
-from reactenna.basics.spec import Attenuation, Length, PhaseConstant, PositiveLength, PositiveResistance, Spec
+from reactenna.basics.spec import (
+    Attenuation,
+    Frequency,
+    Length,
+    PhaseConstant,
+    PositiveLength,
+    PositiveResistance,
+    Spec,
+    context_of,
+)
 from reactenna.geometry.wires.terminations import Lump, Stub, Termination
 from reactenna.loads.load import Band, Load, Part
 
@@ -58,6 +67,13 @@ def _microstrip_constants(strip: Microstrip, frequencies: tuple[float, ...]) -> 
     return np.asarray(medium.z0.real, dtype=complex)[places], np.asarray(medium.gamma, dtype=complex)[places]
 
 
+def _or_design_frequency(frequency: float | None, info: ValidationInfo) -> float | None:
+    """Fix the frequency at which a line's constants are quoted, so that a further goal cannot change the cable."""
+    if info.data.get("phase_constant") or info.data.get("attenuation"):
+        return frequency or context_of(info).design_frequency
+    return None
+
+
 class Line(Load):
     """A line whose length is the setting."""
 
@@ -68,11 +84,14 @@ class Line(Load):
 
     impedance: PositiveResistance = Field(50.0, description="The line's characteristic impedance.")
     velocity_factor: Annotated[float, Field(gt=0, le=1)] = Field(1.0, description="Phase velocity over that of light.")
-    phase_constant: PhaseConstant | None = Field(
-        None, description="At the centre frequency, in place of `velocity_factor`."
+    phase_constant: PhaseConstant | None = Field(None, description="At `quoted_at`, in place of `velocity_factor`.")
+    attenuation: Attenuation = Field(0.0, description="At `quoted_at`; it grows with √f.")
+    quoted_at: Annotated[Frequency | None, AfterValidator(_or_design_frequency)] = Field(
+        None,
+        validate_default=True,
+        description="Where those two hold. By default the centre of the study's `frequency`, or of its first goal's.",
     )
-    attenuation: Attenuation = Field(0.0, description="At the centre frequency; it grows with √f.")
-    microstrip: Microstrip | None = Field(None, description="In place of the four keys above.")
+    microstrip: Microstrip | None = Field(None, description="In place of the five keys above.")
     min_length: Length = Field(0.0, description="A negative length trims a line that is already there.")
     max_length: Length | None = Field(None, description="By default half a guided wavelength above `min_length`.")
 
@@ -107,7 +126,7 @@ class Line(Load):
         """Return the characteristic impedance in ohms and the propagation constant α + jβ per metre, by frequency."""
         if self.microstrip:
             return self.microstrip.constants(band.frequencies)
-        quoted_at = band.centre
+        quoted_at = self.quoted_at or band.centre
         relative = band.frequencies / quoted_at
         phase_constant = self.phase_constant or 2 * np.pi * quoted_at / (LIGHT_SPEED * self.velocity_factor)
         attenuation = self.attenuation / _DECIBELS_PER_NEPER
@@ -175,7 +194,8 @@ class Line(Load):
             # This starts from the keys as written, and not from `constants`, so that an error there would show.
             length_in_air = setting / self.velocity_factor
             if self.phase_constant:
-                length_in_air = setting * self.phase_constant * band.wavelength / (2 * np.pi)
+                wavelength = LIGHT_SPEED / (self.quoted_at or band.centre)
+                length_in_air = setting * self.phase_constant * wavelength / (2 * np.pi)
             return Stub(self.impedance, length_in_air, shorted=self._is_shorted)
         # NEC's lines have no loss. An open line of no length at all would divide by zero.
         impedance, propagation = (complex(constant[0]) for constant in self.constants(band))

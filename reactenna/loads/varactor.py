@@ -113,7 +113,7 @@ class Varactor(ImpedanceLoad):
             is_too_small = (self.dial_values(middle) < values) == rises_with_capacitance
             low = np.where(is_too_small, middle, low)
             high = np.where(is_too_small, high, middle)
-        return (low + high) / 2
+        return np.asarray((low + high) / 2)
 
     def impedance(self, settings: FloatArray, band: Band) -> ComplexArray:
         """Return R + jωL + 1 / (jωC) for capacitances C in farads."""

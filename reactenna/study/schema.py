@@ -17,11 +17,11 @@ from pydantic import (
     model_validator,
 )
 
-from reactenna.basics.arrays import LIGHT_SPEED
+from reactenna.basics.arrays import LIGHT_SPEED, FloatArray
 from reactenna.basics.errors import Key, Mistake, inside, quoted
+from reactenna.basics.frequencies import Frequencies, ranges_of, with_ranges_of
 from reactenna.basics.spec import (
     Context,
-    Frequencies,
     Level,
     PositiveResistance,
     Spec,
@@ -33,7 +33,7 @@ from reactenna.basics.spec import (
 )
 from reactenna.basics.units import engineering
 from reactenna.geometry.antenna import Antenna, read_length_unit
-from reactenna.geometry.plane_wave import WAVE_PORT, PlaneWave
+from reactenna.geometry.plane_wave import PlaneWave
 from reactenna.loads.built_line import with_printed_lines
 from reactenna.loads.held import read_settings, with_held
 from reactenna.loads.lines import ShortedLine
@@ -42,17 +42,18 @@ from reactenna.loads.load_set import LoadSet
 from reactenna.loads.matching import MATCHINGS, Matching
 from reactenna.loads.registry import LOADS
 from reactenna.loads.tolerances import Tolerances
+from reactenna.network.bands import bands_of
 from reactenna.network.directions import DirectionList
 from reactenna.network.multiport import centre_frequency
+from reactenna.network.sources import Source, source_of
 from reactenna.network.touchstone import frequency_list
 from reactenna.solvers.exports.antenna import PORT, PatternPaths, numbered
 from reactenna.solvers.exports.pattern_set import with_companions
 from reactenna.solvers.registry import ANTENNAS, SOLVERS
-from reactenna.solvers.solver import SolvedAntenna
 from reactenna.study.error_messages import mistakes_in
 from reactenna.study.levels import check_level_units, in_dbsm
 from reactenna.synthesis.bounds.settings import BoundSettings
-from reactenna.synthesis.geometry.vary import Vary
+from reactenna.synthesis.geometry.vary import Vary, read_vary
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.goals.registry import GOALS
 from reactenna.synthesis.methods.registry import Optimizer
@@ -78,11 +79,20 @@ def _read_matching(value: Any, info: ValidationInfo) -> Matching:
     return read_kind(value, info, MATCHINGS, "lumped")
 
 
+def _default_name(goals: tuple[Goal, ...], index: int) -> str:
+    """Return what a goal with no name is called: by its mode if it is the only one of that, and else by its number."""
+    mode = goals[index].mode
+    if mode and [goal.mode for goal in goals].count(mode) == 1:
+        return mode
+    return f"goal {index + 1}"
+
+
 def _with_names(goals: tuple[Goal, ...]) -> tuple[Goal, ...]:
-    """Each goal with a name of its own and, if any has a mode, with a mode."""
-    modes, named = [goal.mode for goal in goals], dict[str, Goal]()
+    """Return the goals, each with a name of its own and, if any has a mode, with a mode."""
+    default_mode = "default" if any(goal.mode for goal in goals) else None
+    named: dict[str, Goal] = {}
     for index, goal in enumerate(goals):
-        name = goal.name or (goal.mode if goal.mode and modes.count(goal.mode) == 1 else f"goal {index + 1}")
+        name = goal.name or _default_name(goals, index)
         if name in named:
             raise Mistake(f"another goal is called {quoted(name)}. Give each a name of its own.", index, "name")
         if goal.offset is None and any(other.kind != goal.kind for other in goals):
@@ -92,7 +102,7 @@ def _with_names(goals: tuple[Goal, ...]) -> tuple[Goal, ...]:
                 "sidelobes of -20 dB.",
                 index,
             )
-        named[name] = goal.model_copy(update={"name": name, "mode": goal.mode or ("default" if any(modes) else None)})
+        named[name] = goal.model_copy(update={"name": name, "mode": goal.mode or default_mode})
     return tuple(named.values())
 
 
@@ -123,6 +133,7 @@ class Verify(Spec):
         return self
 
     def against_files(self, feeds: list[int]) -> list[Path]:
+        """Return the file of each of these feeds, or none if `against` is not given."""
         paths = list(self.against or ())
         if len(paths) == 1 and PORT in str(paths[0]):
             return [numbered(paths[0], feed) for feed in feeds]
@@ -136,6 +147,7 @@ class _AsWritten:
     """What was needed to read a study. Studies that differ only in this are equal."""
 
     wavelength: float | None = field(default=None, compare=False)
+    design_frequency: float | None = field(default=None, compare=False)
 
 
 class Study(Spec):
@@ -176,7 +188,9 @@ class Study(Spec):
     matching: Annotated[SerializeAsAny[Matching], BeforeValidator(_read_matching)] | None = Field(
         None, description="A network at each feed, designed together with the loads."
     )
-    vary: Vary = Field(Vary(), description="What the design may change besides the loads.")
+    vary: Annotated[SerializeAsAny[Vary], BeforeValidator(read_vary)] = Field(
+        Vary(), description="What the design may change besides the loads."
+    )
     bound: BoundSettings = Field(BoundSettings(), description="`relaxation`, `prove` or `none`.")
     scan: Annotated[DirectionList, Field(min_length=1)] | None = Field(
         None,
@@ -201,18 +215,48 @@ class Study(Spec):
 
     @property
     def has_goal(self) -> bool:
+        """Whether anything is designed. If not, a run stops after the network."""
         return bool(self.goal or self.goals)
 
     @property
     def band(self) -> Band:
+        """All the study's frequencies with its reference impedance, which is what a load is evaluated for."""
         return Band(np.array(self.frequency), centre_frequency(self.frequency), self.reference_impedance)
+
+    def solved_frequencies(self, wanted: tuple[float, ...]) -> FloatArray:
+        """Return the study's frequency that is nearest to each of these, which may differ in their last digits."""
+        frequencies = np.array(self.frequency)
+        return np.asarray(frequencies[np.abs(frequencies - np.array(wanted)[:, None]).argmin(axis=1)])
+
+    def bands_of(self, goal: Goal) -> list[FloatArray]:
+        """Return the frequencies in Hz of each band of one of the study's goals."""
+        given = goal.frequency or self.frequency
+        return bands_of(self.solved_frequencies(given), ranges_of(given))
+
+    @property
+    def bands(self) -> list[FloatArray]:
+        """The frequencies in Hz of each band of each goal."""
+        return [band for goal in self.keyed_goals.values() for band in self.bands_of(goal)]
+
+    @property
+    def source(self) -> Source:
+        """What excites the antenna: its feeds, or the plane wave of its `illumination`."""
+        return source_of(self.illumination)
+
+    @property
+    def builders_unit(self) -> str:
+        """The unit in whose decimal steps lengths are cut. All metric units have those of the millimetre."""
+        unit = self.antenna.unit
+        return unit if unit in ("ft", "in") else "mm"
 
     @property
     def mode_count(self) -> int:
+        """How many settings of the tunable loads the goals ask for."""
         return len({goal.mode for goal in self.goals or ()}) or 1
 
     @property
     def load_set(self) -> LoadSet:
+        """The load at each loaded port. One that `vary.hold` names can have that value alone."""
         loads = self.free_loads
         if not (self.vary.hold and self.has_goal):
             return loads
@@ -221,7 +265,7 @@ class Study(Spec):
 
     @property
     def free_loads(self) -> LoadSet:
-        """With none of them held."""
+        """The load at each loaded port with its whole range, whether or not it is held."""
         loaded = [port for port, driven in self.antenna.port_roles().items() if not driven]
         with inside("loads"):
             loads = LoadSet.assign(self.loads, loaded, self.band, lambda: self.antenna.structure(self.frequency))
@@ -229,133 +273,167 @@ class Study(Spec):
 
     @property
     def solver_name(self) -> str:
+        """The name of what solves the antenna. A board or an import has its own, whatever `solver` says."""
         return self.antenna.own_solver or self.solver
 
     @property
     def verifier(self) -> str | None:
         """The name of the solver that checks the design, if any does."""
         name = self.verify.solver or SOLVERS[self.solver_name].verifier or self.solver_name
-        return None if name == "none" or self.verify.against or isinstance(self.antenna, SolvedAntenna) else name
+        if name == "none" or self.verify.against or self.antenna.model_type.no_second_solution:
+            return None
+        return name
 
     @property
     def feeds(self) -> list[int]:
-        """The driven ports or, under a plane wave, the one port that stands for the wave."""
-        return (
-            [WAVE_PORT] if self.illumination else [port for port, is_fed in self.antenna.port_roles().items() if is_fed]
-        )
+        """The numbers of the network's driven columns: the driven ports, or the one that stands for a plane wave."""
+        return self.source.driven_columns(self.antenna.port_roles())
 
     @property
     def network_ports(self) -> list[int]:
-        """Those of the S-matrix."""
-        return [port for port, is_fed in self.antenna.port_roles().items() if not (is_fed and self.illumination)]
+        """The numbers of the ports that the S-matrix has."""
+        return self.source.network_ports(self.antenna.port_roles())
 
     def files_read_by(self, sections: Iterable[str]) -> list[Path]:
-        """The files whose contents these sections depend on."""
-        files = {
-            "antenna": self.antenna.input_files,
-            "loads": lambda: [path for load in self.loads for path in load.input_files()],
-            "verify": lambda: with_companions(self.verify.against_files(self.feeds) if self.has_goal else []),
-        }
-        return [path for section in sections if section in files for path in files[section]()]  # type: ignore[no-untyped-call]
+        """Return the files whose contents these sections depend on."""
+        files: list[Path] = []
+        for section in sections:
+            if section == "antenna":
+                files += self.antenna.input_files()
+            elif section == "loads":
+                files += [path for load in self.loads for path in load.input_files()]
+            elif section == "verify" and self.has_goal:
+                files += with_companions(self.verify.against_files(self.feeds))
+        return files
 
     def settings(self, *sections: str) -> dict[str, Any]:
-        """These sections, or all, as plain data that reads back as the same study."""
+        """Return these sections, or all, as plain data that reads back as the same study."""
         settings = self.model_dump(mode="json", include=set(sections) or None, exclude_none=True)
+        if "antenna" in settings and self.builders_unit != "mm":
+            settings["antenna"]["unit"] = self.builders_unit
         return in_dbsm(settings) if self.illumination else settings
 
 
-class _Preamble(Spec):
-    """What must be known before any length can be read."""
+class _OnlyFrequencies(Spec):
+    """The key that must be read before any length can be, since a length may be in wavelengths."""
 
     frequency: Frequencies
 
 
+class _OnlyAntenna(Spec):
+    """The key that is read first where the antenna's files must give the frequencies."""
+
+    antenna: Annotated[Antenna, BeforeValidator(_read_antenna)]
+
+
 def _entry(data: Any, key: str) -> Any:
-    return (
-        next((value for name, value in data.items() if plain_word(name) == key), None)
-        if isinstance(data, Mapping)
-        else None
-    )
+    """Return the value of a key in any spelling, or None if there is none or the data are no mapping."""
+    if not isinstance(data, Mapping):
+        return None
+    return next((value for name, value in data.items() if plain_word(name) == key), None)
 
 
-def _written_goals(data: Mapping[str, Any]) -> list[tuple[Key, Any]]:
-    if (goals := _entry(data, "goals")) is not None:
-        return [(("goals", index), goal) for index, goal in enumerate(as_list(goals)[: _MOST_GOALS + 1])]
-    return [] if (goal := _entry(data, "goal")) is None else [(("goal",), goal)]
+def _written_goals(data: Mapping[str, Any]) -> dict[Key, Any]:
+    """Return each goal as it is written, under its place in the study."""
+    goals = _entry(data, "goals")
+    if goals is not None:
+        # One goal past the limit is enough to have the list refused.
+        return {("goals", index): goal for index, goal in enumerate(as_list(goals)[: _MOST_GOALS + 1])}
+    goal = _entry(data, "goal")
+    return {} if goal is None else {("goal",): goal}
 
 
-def _frequencies_at(key: Key, written: Any) -> tuple[float, ...]:
+def _read_frequencies(written: Any, place: Key = ()) -> tuple[float, ...]:
+    """Return the frequencies in Hz of the section at this place, or none if none are written."""
+    if written is None:
+        return ()
     try:
-        return () if written is None else _Preamble.model_validate({"frequency": written}).frequency
+        return _OnlyFrequencies.model_validate({"frequency": written}).frequency
     except ValidationError as error:
         mistake = mistakes_in(error)[0]
-        raise Mistake(str(mistake), *key, *mistake.key) from None
+        raise Mistake(str(mistake), *place, *mistake.key) from None
 
 
-def read_study(data: Mapping[str, Any], folder: Path) -> Study:
-    """Validate plain data, with paths relative to `folder`. Raises a `Mistake` or pydantic's error."""
-    check_each_once(data)
-    antenna, frequency = _entry(data, "antenna"), _entry(data, "frequency")
-    with inside("antenna", "unit"):
-        unit = None if (written := _entry(antenna, "unit")) is None else read_length_unit(written)
-    of_goals = [_frequencies_at(key, _entry(goal, "frequency")) for key, goal in _written_goals(data)]
-    if frequency is None and not (of_goals and all(of_goals)):
-        frequency = _own_frequencies(data, Context(folder, unit))
-    usual = _frequencies_at((), frequency)
-    every = sorted({*usual, *(own for part in of_goals for own in part)})
-    data = {key: value for key, value in data.items() if plain_word(key) != "frequency"}
-    context = Context(folder, unit, LIGHT_SPEED / centre_frequency(usual or tuple(every)))
-    study = Study.model_validate(data | {"frequency": [f"{own!r} Hz" for own in every]}, context=context)
-    study._as_written = _AsWritten(context.wavelength)
-    with inside("antenna"):
-        study = study.model_copy(update={"illumination": study.illumination or study.antenna.own_illumination()})
-    check_level_units(data, is_lit=study.illumination is not None)
-    if study.goals and len(every) > len(usual):
-        goals = tuple(goal.model_copy(update={"frequency": goal.frequency or usual}) for goal in study.goals)
-        return study.model_copy(update={"goals": goals})
-    return study
+def _exactly_written(frequencies: Iterable[float]) -> list[str]:
+    return [f"{frequency!r} Hz" for frequency in frequencies]
 
 
-def _check_is_solved(goal: Goal, frequencies: tuple[float, ...]) -> None:
-    for own in goal.frequency or ():
-        if not np.isclose(frequencies, own, rtol=1e-6).any():
-            raise Mistake(
-                f"the antenna is solved at {frequency_list(np.array(frequencies))}, and not at "
-                f"{engineering(own, 'Hz', 7)}. Load a study that has this frequency, and extract that.",
-                "frequency",
-            )
-
-
-def with_sections(study: Study, sections: Mapping[str, Any]) -> Study:
-    """The study with these sections in place of its own. Each is validated plain data, or a section of a study."""
-    check_each_once(sections)
-    given = {plain_word(key): value for key, value in sections.items()}
-    if fixed := {"frequency", "antenna", "solver", "reference_impedance", "illumination"} & set(given):
-        raise Mistake("the network depends on this. Load another study, and extract that.", fixed.pop())
-    context = Context(Path.cwd(), study.antenna.unit, study._as_written.wavelength or study.band.wavelength)
-    read = Study.model_validate(given | {"frequency": "1 Hz", "antenna": study.antenna}, context=context)
-    check_level_units(given, is_lit=study.illumination is not None)
-    for place, goal in read.keyed_goals.items():
-        with inside(*place):
-            _check_is_solved(goal, study.frequency)
-    replaced = {*given, *(("goal", "goals") if {"goal", "goals"} & set(given) else ())}
-    return study.model_copy(update={key: getattr(read, key) for key in replaced})
-
-
-def _own_frequencies(data: Mapping[str, Any], context: Context) -> list[str]:
-    """The frequencies that the antenna's own files name."""
-    kind = ANTENNAS.get(plain_word(_entry(_entry(data, "antenna"), "kind")))
+def _frequencies_of_files(data: Mapping[str, Any], context: Context) -> list[str]:
+    """Return the frequencies that the antenna's files name, or raise a `Mistake` that the key is missing."""
+    antenna = _entry(data, "antenna")
+    kind = ANTENNAS.get(plain_word(_entry(antenna, "kind")))
     # A misspelled `frequency` is better reported as that than as missing.
     unknown = {key: value for key, value in data.items() if plain_word(key) not in Study.model_fields}
     if unknown:
         Study.model_validate(unknown)
     if kind is not None and kind.own_frequencies is not Antenna.own_frequencies:
-        antenna = _Source.model_validate({"antenna": _entry(data, "antenna")}, context=context).antenna
+        antenna = _OnlyAntenna.model_validate({"antenna": antenna}, context=context).antenna
         with inside("antenna"):
             if frequencies := antenna.own_frequencies():
-                return [f"{frequency!r} Hz" for frequency in frequencies]
+                return _exactly_written(frequencies)
     raise Mistake("this key is missing. Add a line like `frequency: 300 MHz`.", "frequency")
 
 
-class _Source(Spec):
-    antenna: Annotated[Antenna, BeforeValidator(_read_antenna)]
+def read_study(data: Mapping[str, Any], folder: Path) -> Study:
+    """Validate plain data, whose paths are relative to `folder`. Raises a `Mistake`, or pydantic's error.
+
+    The study's `frequency` becomes all those at which the antenna is solved, the goals' own included.
+    """
+    check_each_once(data)
+    written_unit = _entry(_entry(data, "antenna"), "unit")
+    with inside("antenna", "unit"):
+        unit = None if written_unit is None else read_length_unit(written_unit)
+
+    of_goals = [_read_frequencies(_entry(goal, "frequency"), place) for place, goal in _written_goals(data).items()]
+    written = _entry(data, "frequency")
+    if written is None and not (of_goals and all(of_goals)):
+        written = _frequencies_of_files(data, Context(folder, unit))
+    of_the_study = _read_frequencies(written)
+    solved = tuple(sorted(set(of_the_study).union(*of_goals)))
+    wavelength = LIGHT_SPEED / centre_frequency(of_the_study or solved)
+    context = Context(folder, unit, wavelength, centre_frequency(of_the_study or of_goals[0]))
+
+    data = {key: value for key, value in data.items() if plain_word(key) != "frequency"}
+    study = Study.model_validate(data | {"frequency": _exactly_written(solved)}, context=context)
+    study._as_written = _AsWritten(context.wavelength, context.design_frequency)
+    with inside("antenna"):
+        illumination = study.illumination or study.antenna.own_illumination()
+    check_level_units(data, is_lit=illumination is not None)
+    changes: dict[str, Any] = {"illumination": illumination, "frequency": with_ranges_of(of_the_study, study.frequency)}
+    if study.goals and len(solved) > len(of_the_study):
+        # A goal with no frequencies of its own has the study's as written, and not those of the other goals too.
+        changes["goals"] = tuple(
+            goal.model_copy(update={"frequency": goal.frequency or of_the_study}) for goal in study.goals
+        )
+    return study.model_copy(update=changes)
+
+
+def _check_is_solved(goal: Goal, frequencies: tuple[float, ...]) -> None:
+    for wanted in goal.frequency or ():
+        if not np.isclose(frequencies, wanted, rtol=1e-6).any():
+            raise Mistake(
+                f"the antenna is solved at {frequency_list(np.array(frequencies))}, and not at "
+                f"{engineering(wanted, 'Hz', 7)}. Load a study that has this frequency, and extract that.",
+                "frequency",
+            )
+
+
+def with_sections(study: Study, sections: Mapping[str, Any]) -> Study:
+    """Return the study with these sections in place of its own. Each is plain data, or a section of a study."""
+    check_each_once(sections)
+    given = {plain_word(key): value for key, value in sections.items()}
+    for key in ("frequency", "antenna", "solver", "reference_impedance", "illumination"):
+        if key in given:
+            raise Mistake("the network depends on this. Load another study, and extract that.", key)
+    wavelength = study._as_written.wavelength or study.band.wavelength
+    context = Context(Path.cwd(), study.antenna.unit, wavelength, study._as_written.design_frequency)
+    # The sections are read as part of a study, whose frequency plays no part in that.
+    read = Study.model_validate(given | {"frequency": "1 Hz", "antenna": study.antenna}, context=context)
+    check_level_units(given, is_lit=study.illumination is not None)
+    for place, goal in read.keyed_goals.items():
+        with inside(*place):
+            _check_is_solved(goal, study.frequency)
+    replaced = set(given)
+    if replaced & {"goal", "goals"}:
+        replaced |= {"goal", "goals"}
+    return study.model_copy(update={key: getattr(read, key) for key in replaced})
