@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from reactenna.analysis.nearby import nearby_frequencies
 from reactenna.api.array import Array, check_array
 from reactenna.basics.errors import InputError, Unbuildable
 from reactenna.basics.threads import one_thread
@@ -27,21 +28,28 @@ def _fits_the_wires(results: ResultsInMemory, design: Design) -> bool:
 
 
 def _has_its_figures(problem: Problem, design: Design, results: ResultsInMemory) -> bool:
-    """Wires that the design changes are solved by the stage `built`, so that the later stages share the solution."""
+    """Tell whether a design has the figures that it states on this antenna, and so was made for it.
+
+    Wires that the design changes are solved by the stage `built`, so that the later stages share the solution.
+    """
     if design.changes_the_wires and not _fits_the_wires(results, design):
         return False
     try:
         final = multiport_from_dataset(results["built"]) if design.changes_the_wires else None
     except Unbuildable:
         return False
-    own = reassessed(problem, design, final)
-    found, stated = ([part.figures.strength_db, part.efficiency or 0] for part in (own, design))
+    here = reassessed(problem, design, final)
+    found = [here.figures.strength_db, here.efficiency or 0]
+    stated = [design.figures.strength_db, design.efficiency or 0]
     # A solver that uses several threads need not repeat itself to the last digit.
     return bool(np.allclose(found, stated, 0, 1e-6 if final is None else 1e-3, equal_nan=True))
 
 
 def results_of(array: Array, design: Design | None, **sections: Any) -> ResultsInMemory:
-    """Those of the latest design are kept, so that a check, its pictures and its files are computed once."""
+    """Return the results of a run with this design, or with none, and with any `sections` of the study replaced.
+
+    Those of the latest design are kept, so that a check, its pictures and its files are computed once.
+    """
     check_array(array)
     study = array.study.model_copy(update=dict.fromkeys(GOAL_SECTIONS)) if design is None else array._realized(design)
     if study.bound.kind == "prove":
@@ -53,7 +61,10 @@ def results_of(array: Array, design: Design | None, **sections: Any) -> ResultsI
         results: ResultsInMemory = kept[1]
         return results
     known = {"network": multiport_to_dataset(array._multiport)}
-    known |= {"nearby": array._solved["nearby"]} if "nearby" in array._solved else {}
+    nearby = array._solved.get("nearby")
+    # Another goal may have other bands, and so other frequencies around them.
+    if nearby is not None and study.has_goal and np.array_equal(nearby["frequency"], nearby_frequencies(study)):
+        known["nearby"] = nearby
     if kept and kept[0] is design and "built" in kept[1].datasets:
         known["built"] = kept[1]["built"]
     results = ResultsInMemory(study, known)
@@ -70,7 +81,7 @@ def results_of(array: Array, design: Design | None, **sections: Any) -> ResultsI
 
 
 def dataset_of(results: ResultsInMemory, name: str, lack: str = "") -> xr.Dataset:
-    """`lack` says why a study may not have the stage."""
+    """Return the dataset of a stage. If the study has none, raise an `InputError` with the message `lack`."""
     if name not in results:
         raise InputError(lack or "This needs a design. Pass what `optimize` or `evaluate` returns.")
     with one_thread():

@@ -8,7 +8,7 @@ import numpy as np
 
 import reactenna as ra
 from reactenna.analysis.cuts import cuts_through
-from reactenna.analysis.response import frequencies_around, is_held_still
+from reactenna.analysis.nearby import frequencies_around, is_held_still
 from reactenna.live.requests import MOST_NULLS, AimRequest, Hold, View
 from reactenna.loads.wording import setting_text
 from reactenna.network.directions import DirectionGrid
@@ -85,8 +85,10 @@ class Session:
     @property
     def frequencies(self) -> list[float]:
         """Those that can be shown."""
-        own = self.goal.frequency or self.study.frequency
-        return list(own) if is_held_still(self.study) else frequencies_around(self.study, own).tolist()
+        bands = self.study.bands_of(self.goal)
+        if is_held_still(self.study):
+            return list(np.concatenate(bands).tolist())
+        return list(frequencies_around(self.study, bands).tolist())
 
     def goal_section(self, goals: list[Any] | None = None) -> dict[str, Any]:
         own = goals or self.goals

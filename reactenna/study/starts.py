@@ -1,6 +1,6 @@
-"""`optimizer.start` as a design, and a design as that section."""
+"""Reading `optimizer.start` as a design, and writing a design as that section."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.errors import Mistake, inside
 from reactenna.loads.held import read_settings
-from reactenna.loads.matching import Ladders
+from reactenna.loads.matching import Ladders, Rung, arrangements_of
 from reactenna.loads.wording import read_setting, setting_text
 from reactenna.study.schema import Study
 from reactenna.synthesis.methods.registry import Start
@@ -18,25 +18,46 @@ from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.search_record import History
 
 
-def _by_mode(study: Study, start: Start) -> FloatArray:
-    loads, modes = study.free_loads, study.mode_count
-    settings = read_settings(loads, start.loads | (study.vary.hold or {}), modes)
-    if missing := [port for port in loads.ports if port not in settings]:
-        raise Mistake(f"port {missing[0]} has no value. Give one for each loaded port.")
-    return np.array([np.resize(settings[port], modes) for port in loads.ports]).reshape(-1, modes).T
+@dataclass(frozen=True)
+class _StartValues:
+    """A start as numbers: the loads' settings (mode, load), the matching networks, and any weights (feed,)."""
+
+    by_mode: FloatArray
+    topologies: tuple[str, ...]
+    matching: FloatArray
+    weights: ComplexArray | None
+
+
+def _settings_by_mode(study: Study, start: Start) -> FloatArray:
+    """Return the settings (mode, load). A load that is held has that value, whatever the start says."""
+    loads = study.free_loads
+    settings = read_settings(loads, start.loads | (study.vary.hold or {}), study.mode_count)
+    by_mode = np.zeros((study.mode_count, len(loads.ports)))
+    for index, port in enumerate(loads.ports):
+        if port not in settings:
+            raise Mistake(f"port {port} has no value. Give one for each loaded port.")
+        by_mode[:, index] = settings[port]
+    return by_mode
 
 
 def _topologies(study: Study, start: Start) -> tuple[str, ...]:
-    known = study.matching.topologies(len(study.matching.feeds_among(study.feeds))) if study.matching else [()]
-    if (own := start.topologies or known[0] * (len(known) == 1)) not in known:
-        choices = " or ".join(f"[{', '.join(each)}]" for each in known)
+    """Return the arrangement of the matching networks, which need not be named if there is only one."""
+    known = arrangements_of(study.matching, study.feeds)
+    if len(known) == 1 and not start.topologies:
+        return known[0]
+    if start.topologies not in known:
+        choices = " or ".join(f"[{', '.join(arrangement)}]" for arrangement in known)
         raise Mistake(f"the study's `matching` has no such arrangement. Use {choices}.", "topologies")
-    return own
+    return start.topologies
 
 
-def _matching(study: Study, start: Start) -> FloatArray:
-    topologies, texts = _topologies(study, start), start.matching or ()
-    rungs = Ladders.of(study.matching, study.feeds, topologies, 0).rungs if study.matching else ()
+def _rungs(study: Study, topologies: tuple[str, ...]) -> tuple[Rung, ...]:
+    return Ladders.of(study.matching, study.feeds, topologies, 0).rungs
+
+
+def _matching_settings(study: Study, start: Start, topologies: tuple[str, ...]) -> FloatArray:
+    texts = start.matching or ()
+    rungs = _rungs(study, topologies)
     with inside("matching"):
         if len(texts) != len(rungs):
             raise Mistake(f"{len(texts)} values for {len(rungs)} matching parts. Give one for each.")
@@ -44,24 +65,27 @@ def _matching(study: Study, start: Start) -> FloatArray:
 
 
 def _weights(study: Study, start: Start) -> ComplexArray | None:
+    """Return the start's weights at unit total power, or None if it gives none."""
     if start.excitation is None:
         return None
     if not study.vary.has_excitations:
         raise Mistake("the excitations do not vary. Remove this key, or add `vary.excitations`.", "excitation")
-    weights = np.array([size * np.exp(1j * np.radians(phase)) for size, phase in start.excitation])
+    weights = np.array([amplitude * np.exp(1j * np.radians(phase)) for amplitude, phase in start.excitation])
     if len(weights) != len(study.feeds) or not weights.any():
         raise Mistake(f"give one for each of the {len(study.feeds)} feeds, and not all of them 0.", "excitation")
     return np.asarray(weights / np.linalg.norm(weights))
 
 
-def _read(study: Study, start: Start) -> tuple[FloatArray, tuple[str, ...], FloatArray, ComplexArray | None]:
+def _read(study: Study, start: Start) -> _StartValues:
     with inside("optimizer", "start"):
         with inside("loads"):
-            by_mode = _by_mode(study, start)
-        return by_mode, _topologies(study, start), _matching(study, start), _weights(study, start)
+            by_mode = _settings_by_mode(study, start)
+        topologies = _topologies(study, start)
+        return _StartValues(by_mode, topologies, _matching_settings(study, start, topologies), _weights(study, start))
 
 
 def check_start(study: Study) -> None:
+    """Raise a `Mistake` if the study's start cannot be read, or if `method: none` has nothing to take as it is."""
     if study.optimizer.start is not None:
         _read(study, study.optimizer.start)
     elif study.optimizer.method == "none":
@@ -71,31 +95,38 @@ def check_start(study: Study) -> None:
 
 
 def start_of(study: Study, problem: Problem) -> Design | None:
+    """Return the design that the study gives as its start, or None if it gives none."""
     if study.optimizer.start is None:
         return None
-    by_mode, topologies, matching, weights = _read(study, study.optimizer.start)
-    circuit = Circuit(problem if weights is None else problem.driven_with(weights), topologies)
-    plain, settings = replace(circuit.problem, checks_balance=False), circuit.settings(by_mode, matching)
+    start = _read(study, study.optimizer.start)
+    if start.weights is not None:
+        problem = problem.driven_with(start.weights)
+    circuit = Circuit(problem, start.topologies)
+    # The balance of power is costly, and is worked out for the design that comes of this one.
+    plain = replace(circuit.problem, checks_balance=False)
+    settings = circuit.settings(start.by_mode, start.matching)
     return circuit.design(plain.design_with(plain.loads.reflection(settings), settings, History()))
 
 
 def written_loads(study: Study, design: Design) -> dict[int, str | list[str]]:
-    """Each load's setting, or its setting in each mode if they differ."""
-    loads, written = study.free_loads, dict[int, str | list[str]]()
-    by_mode = design.settings_of(study.load_set)[None] if design.mode_settings is None else design.mode_settings
-    for port, kind, own in zip(loads.ports, loads.kinds, by_mode.T.tolist(), strict=True):
-        texts = [setting_text(kind, setting, loads.band) for setting in own]
+    """Return each load's setting as text by its port, or a list with one for each mode if they differ."""
+    loads = study.free_loads
+    by_load = design.settings_by_mode(study.load_set).T.tolist()
+    written: dict[int, str | list[str]] = {}
+    for port, kind, settings in zip(loads.ports, loads.kinds, by_load, strict=True):
+        texts = [setting_text(kind, setting, loads.band) for setting in settings]
         written[port] = texts if len(set(texts)) > 1 else texts[0]
     return written
 
 
 def written_start(study: Study, design: Design) -> dict[str, Any]:
-    """The section that `start_of` reads back as this design."""
+    """Return the section that `start_of` reads back as this design."""
     start: dict[str, Any] = {"loads": written_loads(study, design)}
-    if study.matching and design.matching is not None:
-        rungs = Ladders.of(study.matching, study.feeds, design.topologies, 0).rungs
-        parts = [setting_text(rung.load, own, study.band) for rung, own in zip(rungs, design.matching, strict=True)]
-        start |= {"topologies": list(design.topologies), "matching": parts}
+    if design.matching is not None:
+        parts = zip(_rungs(study, design.topologies), design.matching, strict=True)
+        start["topologies"] = list(design.topologies)
+        start["matching"] = [setting_text(rung.load, setting, study.band) for rung, setting in parts]
     if study.vary.has_excitations:
-        start["excitation"] = [[abs(own), float(np.angle(own, deg=True))] for own in design.excitation.tolist()]
+        weights = design.excitation.tolist()
+        start["excitation"] = [[abs(weight), float(np.angle(weight, deg=True))] for weight in weights]
     return start

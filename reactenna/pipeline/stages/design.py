@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from reactenna.synthesis.problem.figures import Figures, figure_attributes, figu
 from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.scenario import Scenario, all_figures
 from reactenna.synthesis.problem.search_record import History
+from reactenna.synthesis.rounding.design import rounded
 from reactenna.synthesis.variables.registry import VARIABLES
 from reactenna.synthesis.variables.variable import Stored, StoredArray, Variable
 
@@ -167,8 +169,27 @@ def problem_from(study: Study, inputs: Inputs) -> Problem:
     return specification_of(study).on(multiport_from_dataset(inputs["network"]))
 
 
-def run(study: Study, inputs: Inputs) -> "xr.Dataset":
-    """Search for the design."""
-    problem = problem_from(study, inputs)
+def _search(study: Study, problem: Problem) -> "xr.Dataset":
     design = optimize(problem, study.optimizer, start_of(study, problem))
     return design_to_dataset(study, problem.scenarios, design)
+
+
+def run(study: Study, inputs: Inputs) -> "xr.Dataset":
+    """Search for the design, and round it."""
+    return _search(study, problem_from(study, inputs))
+
+
+def search_reactances(study: Study, inputs: Inputs) -> "xr.Dataset":
+    """Search for ideal reactances, and leave them exact. The result serves any loads that can realize them all."""
+    problem = problem_from(study, inputs)
+    return _search(study, replace(problem, rounding=replace(problem.rounding, is_wanted=False)))
+
+
+def round_reactances(study: Study, inputs: Inputs) -> "xr.Dataset":
+    """Return the design of the stage `search`, with the reactances that the study's loads have at round settings."""
+    problem = problem_from(study, inputs)
+    searched = inputs["search"]
+    design = rounded(problem, design_from_dataset(searched), target=study.optimizer.budget.enough)
+    dataset = design_to_dataset(study, problem.scenarios, design)
+    # A design that is read back has no record of its full solutions, so that is carried over as it is stored.
+    return dataset.assign({name: array for name, array in searched.items() if str(name).startswith("solution_")})

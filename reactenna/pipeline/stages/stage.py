@@ -6,24 +6,34 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from reactenna.study.schema import Study
-from reactenna.synthesis.problem.figures import Figure, describe_others
+from reactenna.synthesis.problem.figures import Figure
 from reactenna.synthesis.problem.scenario import of_goal
 
 if TYPE_CHECKING:
     import xarray as xr
 
+# The datasets of the stages that a stage needs, by their names.
 Inputs = Mapping[str, "xr.Dataset"]
-RATIO, METRES, OHMS, DBI, DB, DEGREES, HERTZ = (
-    {"units": unit} for unit in ("1", "m", "ohm", "dBi", "dB", "degree", "Hz")
-)
+
+RATIO = {"units": "1"}
+METRES = {"units": "m"}
+OHMS = {"units": "ohm"}
+DBI = {"units": "dBi"}
+DB = {"units": "dB"}
+DEGREES = {"units": "degree"}
+HERTZ = {"units": "Hz"}
 
 
 @dataclass(frozen=True)
 class Stage:
-    """`sections` names the parts of the study that the stage reads, beyond those of its `needs`.
+    """One step of a run, which makes one dataset.
 
-    `version` is that of its dataset's layout, by which an old one is migrated. A stage that is not `shown` stays in
-    the store.
+    Attributes:
+        version: that of its dataset's layout, by which an old one is migrated.
+        needs: the stages whose datasets it reads.
+        sections: the parts of the study that it reads, beyond those of its `needs`.
+        shown: whether its dataset is published. If not, it stays in the store.
+        also_depends_on: plain data that its result depends on, and that is no whole section.
     """
 
     version: int
@@ -31,36 +41,34 @@ class Stage:
     sections: tuple[str, ...]
     run: Callable[[Study, Inputs], "xr.Dataset"]
     shown: bool = True
+    also_depends_on: object = None
 
 
 def unit_of(figure: Figure) -> dict[str, str]:
+    """Return the attribute that gives a figure's unit."""
     return {"units": figure.unit or "1"}
 
 
-def other_figures(figures: Iterable[Figure]) -> dict[str, str]:
-    """An attribute that describes those of the figures that are not standard, if there are any."""
-    others = describe_others(figures)
-    return {"other_figures": json.dumps(others, ensure_ascii=False)} if others else {}
-
-
 def notes(name: str, lines: Iterable[str]) -> dict[str, str]:
-    """A list of sentences as one attribute. netCDF cannot tell a list of one from a string."""
+    """Return a list of sentences as one attribute of JSON, since netCDF cannot tell a list of one from a string."""
     return {name: json.dumps(list(lines), ensure_ascii=False)}
 
 
 def listed(attributes: Mapping[str, Any], name: str) -> list[Any]:
-    """The inverse of `notes`."""
+    """Return the list that `notes` stored under a name. It is empty if there is none."""
     return list(json.loads(attributes.get(name, "[]")))
 
 
 def notes_of_goals(name: str, parts: Mapping[str, "xr.Dataset"]) -> dict[str, str]:
-    """Those of each goal's own dataset. A sentence that not all have begins with its goal."""
-    lines = {goal: listed(part.attrs, name) for goal, part in parts.items()}
-    shared = set.intersection(*map(set, lines.values()))
-    named = (line if line in shared else of_goal(goal, line) for goal, own in lines.items() for line in own)
-    return notes(name, dict.fromkeys(named))
+    """Return the notes of each goal's dataset as one attribute. A sentence that not all have begins with its goal."""
+    lines_by_goal = {goal: listed(part.attrs, name) for goal, part in parts.items()}
+    shared = set.intersection(*map(set, lines_by_goal.values()))
+    sentences = []
+    for goal, lines in lines_by_goal.items():
+        sentences += [line if line in shared else of_goal(goal, line) for line in lines]
+    return notes(name, dict.fromkeys(sentences))
 
 
 def present(**values: Any) -> dict[str, Any]:
-    """Attributes without those that are None, which netCDF cannot hold."""
+    """Return attributes without those that are None, which netCDF cannot hold."""
     return {name: value for name, value in values.items() if value is not None}

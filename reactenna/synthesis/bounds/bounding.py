@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from reactenna.basics.arrays import FloatArray
+from reactenna.synthesis.bands.checking import BandCheck, with_shortfalls
 from reactenna.synthesis.bounds.checking import checked
 from reactenna.synthesis.bounds.enumerated import enumerated_bound
 from reactenna.synthesis.bounds.proof import prove
 from reactenna.synthesis.bounds.relaxation import Relaxation
 from reactenna.synthesis.bounds.relaxed import relaxed_bound, with_balance_as_limit
-from reactenna.synthesis.bounds.result import Bound, geometry_of, is_closed
+from reactenna.synthesis.bounds.result import PROVEN_WITHIN_DB, Bound, geometry_of, is_closed
 from reactenna.synthesis.bounds.scopes import scope_for_proof
 from reactenna.synthesis.bounds.settings import BoundSettings
 from reactenna.synthesis.bounds.statement import stated_bound, with_caveats
@@ -19,6 +20,8 @@ from reactenna.synthesis.bounds.tightest import tightest_bound
 from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.load_variables import Phases
 from reactenna.synthesis.problem.problem import Problem
+from reactenna.synthesis.rounding.allowance import MOST_LOST_DB
+from reactenna.synthesis.rounding.design import rounded
 from reactenna.synthesis.variables.loads import BuiltStubs
 
 
@@ -62,7 +65,21 @@ def proven_bound(problem: Problem, searched: Design, seconds: float) -> Bound:
         bound = relaxed_bound(problem)
     if bound.design is None or is_closed(bound.gap_db(searched)):
         return replace(bound, design=searched)
-    return replace(bound, design=_continuing(problem, searched, bound.design), improves_on_search=True)
+    candidate = _finished(problem, bound, bound.design)
+    candidate_gap = bound.gap_db(candidate)
+    searched_gap = bound.gap_db(searched)
+    # The study's own step may cost the candidate its lead, and it may miss a limit between a band's points.
+    if searched_gap is not None and (candidate_gap is None or candidate_gap >= searched_gap):
+        return replace(bound, design=searched)
+    return replace(bound, design=_continuing(problem, searched, candidate), improves_on_search=True)
+
+
+def _finished(problem: Problem, bound: Bound, exact: Design) -> Design:
+    """Return a proof's design as rounded, and as checked between a band's points. If it is optimal, it stays so."""
+    gap = bound.gap_db(exact)
+    most_lost_db = PROVEN_WITHIN_DB - abs(gap) if gap is not None and is_closed(gap) else MOST_LOST_DB
+    design = rounded(problem, exact, most_lost_db)
+    return with_shortfalls(design, BandCheck(problem).misses(design))
 
 
 def _bound_of_proof(problem: Problem, searched: Design, seconds: float) -> Bound:

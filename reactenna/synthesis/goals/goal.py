@@ -5,7 +5,8 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import AfterValidator, Field
 
 from reactenna.basics.errors import Mistake
-from reactenna.basics.spec import Frequencies, Level, Numbers, Spec
+from reactenna.basics.frequencies import Frequencies
+from reactenna.basics.spec import Level, Numbers, Spec
 from reactenna.network.directions import MOST_DIRECTIONS, DirectionGrid, Directions, Polarization
 from reactenna.synthesis.goals.limits import VswrLimit
 from reactenna.synthesis.problem.excitations import EachFeed, Excitation

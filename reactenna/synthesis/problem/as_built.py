@@ -11,7 +11,6 @@ from reactenna.synthesis.problem.circuit import Circuit
 from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.scenario import Readings, by_goal
-from reactenna.synthesis.variables.weights import Weights
 
 # A stub's trim needs some range to be a load at all, even where nothing will adjust it.
 _LEAST_TRIM_WAVELENGTHS = 1e-3
@@ -149,10 +148,4 @@ def design_for(problem: Problem, like: Design, settings: FloatArray, network: Mu
 def reassessed(problem: Problem, design: Design, network: Multiport | None = None) -> Design:
     """Return the design with its figures worked out anew, for this problem and on its final wires."""
     built = AsBuilt.of(problem, design, network)
-    assessed = built.problem.design_with(built.reflection, None, design.history)
-    return replace(
-        design.with_variables(Weights(assessed.excitation)),
-        figures=assessed.figures,
-        power_balance=assessed.power_balance,
-        is_balanced=assessed.is_balanced,
-    )
+    return built.problem.assessed(design, built.reflection)

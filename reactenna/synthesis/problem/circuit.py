@@ -58,6 +58,9 @@ class _WiresInCircuit:
     def at_frequencies(self, frequencies: FloatArray) -> Self:
         raise NotImplementedError("Frequencies are added to the original problem, before its circuit is made.")
 
+    def network_at(self, frequencies: FloatArray) -> Multiport:
+        return self.bare.network_at(frequencies)
+
     def _bare_with(self, stubs: FloatArray | None) -> Wires:
         return self.bare if stubs is None else self.with_stubs(stubs).bare
 

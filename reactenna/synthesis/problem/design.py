@@ -197,7 +197,8 @@ class Design(ShownAsTable):
         """
         if self.settings is not None:
             return self.settings
-        return loads.settings_for(self.reflection, loads.band.centre)
+        # Rounding to a picometre gives back exactly the round lengths that the reflections were made from.
+        return np.asarray(loads.settings_for(self.reflection, loads.band.centre).round(12) + 0.0)
 
     def settings_by_mode(self, loads: LoadSet) -> FloatArray:
         """Return the same for each mode, shaped (mode, load). A design with no modes has one row.

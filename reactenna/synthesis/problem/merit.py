@@ -85,6 +85,11 @@ def _tightened_amplitude(limit: Limit, margins: float) -> float:
     return amplitude - limit.side * margins * min(_LIMIT_MARGIN, amplitude)
 
 
+def level_kept(limit: Limit) -> float:
+    """Return the power ratio up to which a search counts a limit as kept, which is a little inside the limit."""
+    return _tightened_amplitude(limit, _MARGINS_KEPT) ** 2
+
+
 def _excess(limit: Limit, amplitude: FloatArray, sharpness: Sharpness) -> FloatArray:
     """Return how far each amplitude is past its limit, margin included. It is 0 where the limit is kept."""
     threshold = max(_tightened_amplitude(limit, _MARGINS_PENALIZED), sharpness.least_amplitude)

@@ -22,6 +22,7 @@ from reactenna.synthesis.problem.reduced_network import ReducedNetwork
 from reactenna.synthesis.problem.scenario import Scenario
 from reactenna.synthesis.problem.search_record import Budget, History, SearchResult
 from reactenna.synthesis.problem.wires import Wires
+from reactenna.synthesis.variables.weights import Weights
 
 # The model of other wires may be allowed a little less imbalance than this one, so a search that changes the wires
 # keeps within this share of the allowance.
@@ -99,11 +100,13 @@ class RoundingRules:
         cutting_step: what lengths are rounded to, in metres. With None, the coarsest step that does no harm is found.
         length_unit: the size in metres of the unit that the builder measures in, whose decimal steps are then tried.
         varied_in_weights: which of "amplitude" and "phase" the design chooses for the feeds. Others stay as given.
+        is_wanted: whether anything is rounded. A design that the study gives in full is not.
     """
 
     cutting_step: float | None = None
     length_unit: float = 1e-3
     varied_in_weights: tuple[str, ...] = ()
+    is_wanted: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -258,6 +261,16 @@ class Problem(Specification):
             history=history,
             power_balance=balance,
             is_balanced=shortfall is None,
+        )
+
+    def assessed(self, design: Design, reflection: ComplexArray) -> Design:
+        """Return a design with the figures that it has here, where its loaded ports have these reflections."""
+        found = self.design_with(reflection, None, design.history)
+        return replace(
+            design.with_variables(Weights(found.excitation)),
+            figures=found.figures,
+            power_balance=found.power_balance,
+            is_balanced=found.is_balanced,
         )
 
     def design(self, search: SearchResult) -> Design:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reactenna.basics.arrays import FloatArray, IntArray
+from reactenna.network.bands import bands_of
 from reactenna.network.directions import Directions
 from reactenna.network.multiport import middle_index
 from reactenna.synthesis.problem.excitations import Excitation
@@ -30,6 +31,7 @@ class Scenario:
         mode: the name of the state of the tunable loads in which it is met.
         offset_db: what is taken off its aims' figures before the worst of all goals is found.
         view: where its patterns are shown, and its feeds steered, if it has no beam.
+        ranges: the lowest and the highest frequency of each range that is one band, however far apart its points are.
         slots: its places along a network's first axis, where that axis repeats a frequency for each mode.
     """
 
@@ -42,6 +44,12 @@ class Scenario:
     offset_db: float = 0.0
     view: Directions = _HORIZON
     slots: tuple[int, ...] | None = None
+    ranges: tuple[tuple[float, float], ...] = ()
+
+    @property
+    def bands(self) -> list[FloatArray]:
+        """The frequencies of each band in Hz. Its limits must hold from a band's first frequency to its last."""
+        return bands_of(self.frequencies, self.ranges)
 
     @property
     def quoted(self) -> tuple[Requirement, ...]:

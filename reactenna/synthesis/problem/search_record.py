@@ -92,6 +92,19 @@ class History:
         self.stop_reason = reason
         return self
 
+    def followed_by(self, later: "History") -> "History":
+        """Return the history of this search and of a later one that went on from its design.
+
+        The reason for stopping is that of the first, which did the wide search, unless the later one was interrupted.
+        """
+        spent = max(self.evaluations, default=0)
+        return History(
+            [*self.evaluations, *(spent + count for count in later.evaluations)],
+            [*self.errors, *later.errors],
+            [*self.limits_kept, *later.limits_kept],
+            "interrupted" if later.stop_reason == "interrupted" else self.stop_reason,
+        )
+
     def record(self, evaluations: int, merit: Merit, powers: FloatArray) -> None:
         """Add the best design after so many evaluations. Its `powers` are shaped (1, frequency, power, drive)."""
         log_error, violation = merit.standing(powers)

@@ -44,6 +44,9 @@ class Wires(Protocol):
     def at_frequencies(self, frequencies: FloatArray) -> Self:
         """Return the same antenna, to be solved at these frequencies in Hz."""
 
+    def network_at(self, frequencies: FloatArray) -> Multiport:
+        """Solve the bare antenna at other frequencies in Hz, with the segments that it has for the problem's."""
+
     def wires(self, places: FloatArray | None = None, stubs: FloatArray | None = None) -> WireModel:
         """Return the wires that `network` solves."""
 

@@ -248,9 +248,12 @@ class ForYield(Refinement):
         best = min(self._candidates(built, budget), key=lambda adjustments: self._rank(built, adjustments))
 
         # Stubs of other lengths make another network, so the gain in yield is confirmed on that.
-        options = [design_for(problem, design, built.settings, built.problem.network)]
+        chosen = design_for(problem, design, built.settings, built.problem.network)
         with suppress(Unbuildable):
-            changed = AsBuilt.of(problem, found := design_for(problem, design, built.settings_after(best)))
+            found = design_for(problem, design, built.settings_after(best))
+            changed = AsBuilt.of(problem, found)
             if self._rank(changed, changed.adjustments) <= self._rank(built, built.adjustments):
-                options.append(found)
-        return replace(options[-1], before=design, solutions=() if design.stubs is not None else design.solutions)
+                chosen = found
+        for refinement in problem.refinements:
+            chosen = refinement.after_loads_changed(chosen)
+        return replace(chosen, before=design)
