@@ -2,88 +2,53 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
-from reactenna.analysis.second_solutions import simulate
+from reactenna.analysis.nearby import frequencies_around
+from reactenna.analysis.second_solutions import predict, simulate
 from reactenna.analysis.verification import goal_directions, readings_in
-from reactenna.basics.arrays import ComplexArray, FloatArray, decibels
+from reactenna.basics.arrays import BoolArray, FloatArray, decibels
 from reactenna.basics.units import engineering
-from reactenna.geometry.antenna import Antenna
-from reactenna.geometry.board.antenna import Board
-from reactenna.network.bands import bands_of
 from reactenna.network.multiport import Multiport, centre_frequency
-from reactenna.solvers.registry import SOLVERS
 from reactenna.solvers.solver import SolvedAntenna
-from reactenna.study.checks import solving_cost
 from reactenna.study.problems import hardware_of
 from reactenna.study.schema import Study
+from reactenna.synthesis.bands.checking import missed_between
 from reactenna.synthesis.problem.as_built import AsBuilt
 from reactenna.synthesis.problem.observation import Observation
-from reactenna.synthesis.problem.problem import Specification
-from reactenna.synthesis.problem.requirements import Requirement
+from reactenna.synthesis.problem.requirements import Limit, Requirement
 from reactenna.synthesis.problem.scenario import Readings, Scenario, worst_figures
 
-_OFFSETS = (0.0025, 0.005, 0.01, 0.015, 0.02, 0.03)
-_FEW_OFFSETS = (0.005, 0.015)
-_SLOW_SOLUTION_SECONDS = 1.2
-# With more points than this, a band is taken to be sampled finely enough.
-_MOST_POINTS_TO_FILL_IN = 101
-# Ports times segments. A network has 48 bytes for each, at each frequency.
-_MOST_CURRENTS_KEPT = 4_000_000
 # A fragile design loses this many dB within this share of its frequency.
-_FRAGILE_DB, _FRAGILE_SHARE = 3.0, 0.0201
-# A reading may be this much worse between the points than at the worst of them.
+_FRAGILE_DB = 3.0
+_FRAGILE_SHARE = 0.0201
+# An aim may be this much worse between the points than at the worst of them, before that is warned of.
 _SAG_DB = 0.1
+# A limit may be missed by this much between the points, since the search may have solved it by another route.
+_SOLUTION_ERROR_DB = 0.02
+# An antenna that is known at steps of this share of its frequency is not warned of for what lies between them.
+_FINE_ENOUGH_STEP = 0.005
 
 
-def _nearby_frequencies(study: Study) -> FloatArray:
-    """In Hz: some between those of each band, and some beyond its edges."""
-    is_slow = solving_cost(study, study.solver_name).seconds / len(study.frequency) > _SLOW_SOLUTION_SECONDS
-    others: list[FloatArray] = []
-    for band in bands_of(study.frequency):
-        offsets = np.array(_FEW_OFFSETS if is_slow else _OFFSETS if len(band) == 1 else _OFFSETS[2::2] + _OFFSETS[-1:])
-        parts = 2 if is_slow or len(band) > 12 else max(4, 12 // len(band))
-        others += [band[0] * (1 - offsets), band[-1] * (1 + offsets)]
-        if len(band) <= _MOST_POINTS_TO_FILL_IN:
-            others += [np.linspace(low, high, parts + 1)[1:-1] for low, high in pairwise(band)]
-    return np.unique(np.concatenate(others))
+@dataclass(frozen=True)
+class _Worst:
+    """The worst reading of a requirement over some frequencies: where it is in Hz, and all the readings there."""
 
-
-def frequencies_around(study: Study, given: tuple[float, ...]) -> FloatArray:
-    """These of the study's frequencies, and those nearby at which its loads are known."""
-    added, reach = _nearby_frequencies(study), 1.001 * _OFFSETS[-1]
-    is_near = [(added > band[0] * (1 - reach)) & (added < band[-1] * (1 + reach)) for band in bands_of(given)]
-    added = added[np.any(is_near, axis=0)]
-    for load in study.loads:
-        low, high = load.frequency_range()
-        added = added[(added >= low) & (added <= high)]
-    return np.union1d(given, added)
-
-
-def is_held_still(study: Study) -> bool:
-    """An import cannot be solved at other frequencies, and a board would take minutes at each."""
-    return isinstance(study.antenna, SolvedAntenna | Board)
-
-
-def uses_nearby_networks(study: Study, specification: Specification) -> bool:
-    """Whether one extraction at each nearby frequency serves every design. If not, each is solved as built."""
-    if not SOLVERS[study.solver_name].extracts_cheaply or specification.changes_the_wires or is_held_still(study):
-        return False
-    size = study.antenna.size(study.frequency)
-    return size.segments * size.ports <= _MOST_CURRENTS_KEPT
-
-
-def nearby_network(study: Study) -> Multiport:
-    return hardware_of(study).network_at(_nearby_frequencies(study))
+    frequency: float
+    value: float
+    readings: FloatArray
 
 
 @dataclass(frozen=True)
 class Response:
-    """`readings` has those at each of the `frequencies`, and `basis` says how they were found.
+    """One goal's requirements against frequency.
 
-    `solved` has only those that come from a true solution there, and not from one held at a nearby frequency.
+    Attributes:
+        frequencies: in Hz, in rising order.
+        readings: those at each frequency.
+        solved: only those of the readings that come from a true solution there, and not from one that is held.
+        basis: how they were found, in words.
     """
 
     scenarios: tuple[Scenario, ...]
@@ -93,127 +58,199 @@ class Response:
     basis: str
 
     def figure(self, key: str) -> FloatArray:
-        """The figure with this key against frequency; NaN where it is unknown."""
+        """Return the figure that has this key, shaped (frequency,). It is NaN where it is not known."""
         return np.array([worst_figures(readings).get(key, np.nan) for readings in self.readings], dtype=float)
 
-    def _worst(self, requirement: Requirement, indices: list[int], readings: list[Readings]) -> tuple[int, float]:
-        """At which of these frequencies it is worst, and its reading there."""
+    def _worst(self, requirement: Requirement, which: BoolArray, readings: list[Readings]) -> _Worst | None:
+        """Return the worst reading at the frequencies that a mask marks, or None if there is none."""
+        indices = [index for index in np.flatnonzero(which) if requirement in readings[index]]
+        if not indices:
+            return None
         values = np.array([requirement.worst(readings[index][requirement]) for index in indices])
         worst = int(requirement.miss_db(values, 1.0).argmax())
-        return indices[worst], float(values[worst])
+        return _Worst(
+            float(self.frequencies[indices[worst]]), float(values[worst]), readings[indices[worst]][requirement]
+        )
 
-    def _fragility(self, scenario: Scenario, band: FloatArray) -> Iterator[str]:
-        gain, centre, frequencies = scenario.gain, centre_frequency(band), self.frequencies
-        is_beyond = (frequencies < band[0]) | (frequencies > band[-1])
-        if near := np.flatnonzero(is_beyond & (np.abs(frequencies / centre - 1) <= _FRAGILE_SHARE)).tolist():
-            nominal = self._worst(gain, np.flatnonzero(np.isin(frequencies, band)).tolist(), self.readings)[1]
-            index, found = self._worst(gain, near, self.readings)
-            if gain.miss_db(found, nominal) > _FRAGILE_DB:
-                own = "its frequency" if len(band) == len(scenario.frequencies) else engineering(centre, "Hz", 6)
-                falls = f"{gain.figure.title.lower()} falls from {decibels(nominal):.1f} to {decibels(found):.1f} "
-                falls += gain.figure.unit
-                if not scenario.far_fields:
-                    falls = f"{gain.name} falls from {gain.quoted(nominal)} to {gain.quoted(found)}"
+    def _fragility(self, scenario: Scenario, band: FloatArray) -> str | None:
+        """Return a warning if the headline falls steeply just beyond a band."""
+        gain = scenario.gain
+        centre = centre_frequency(band)
+        is_beyond = (self.frequencies < band[0]) | (self.frequencies > band[-1])
+        is_near = np.abs(self.frequencies / centre - 1) <= _FRAGILE_SHARE
+        inside = self._worst(gain, np.isin(self.frequencies, band), self.readings)
+        outside = self._worst(gain, is_beyond & is_near, self.readings)
+        if not (inside and outside and gain.miss_db(outside.value, inside.value) > _FRAGILE_DB):
+            return None
+        if scenario.far_fields:
+            levels = f"{decibels(inside.value):.1f} to {decibels(outside.value):.1f} {gain.figure.unit}"
+            fall = f"{gain.figure.title.lower()} falls from {levels}"
+        else:
+            fall = f"{gain.name} falls from {gain.quoted(inside.value)} to {gain.quoted(outside.value)}"
+        origin = "its frequency" if len(band) == len(scenario.frequencies) else engineering(centre, "Hz", 6)
+        return (
+            f"The design is fragile: its {fall} just {100 * (outside.frequency / centre - 1):+.2g} % from {origin}. "
+            "For one that holds up, give `frequency` as the band that you need."
+        )
+
+    def _given_and_between(self, scenario: Scenario) -> Iterator[tuple[Requirement, _Worst, _Worst]]:
+        """Yield each requirement that was solved between the given frequencies, with its worst at and between them."""
+        is_given = np.isin(self.frequencies, scenario.frequencies)
+        in_each_band = [(self.frequencies > band[0]) & (self.frequencies < band[-1]) for band in scenario.bands]
+        is_between = np.any(in_each_band, axis=0) & ~is_given
+        for requirement in scenario.requirements:
+            given = self._worst(requirement, is_given, self.readings)
+            between = self._worst(requirement, is_between, self.solved)
+            if given and between:
+                yield requirement, given, between
+
+    def _sags(self, scenario: Scenario) -> Iterator[str]:
+        """Yield a warning for each aim, and each limit that is missed anyway, that is worse between the points."""
+        for requirement, given, between in self._given_and_between(scenario):
+            if isinstance(requirement, Limit) and not requirement.shortfall(given.readings):
+                continue
+            if requirement.miss_db(between.value, max(given.value, requirement.noise)) > _SAG_DB:
                 yield (
-                    f"The design is fragile: its {falls} "
-                    f"just {100 * (frequencies[index] / centre - 1):+.2g} % from {own}. For one that holds up, give "
-                    "`frequency` as the band that you need."
+                    f"Between the given frequencies the {requirement.name}{requirement.where(between.readings)} is "
+                    f"worse: {requirement.quoted(between.value)} at {engineering(between.frequency, 'Hz', 6)}, against "
+                    f"{requirement.quoted(given.value)} at those given. Give more points."
                 )
 
-    def _miss_between(self, requirement: Requirement, given: list[int], inside: list[int]) -> str | None:
-        if not (between := [index for index in inside if requirement in self.solved[index]]):
-            return None
-        promised, (index, found) = (
-            self._worst(requirement, given, self.readings)[1],
-            self._worst(requirement, between, self.solved),
-        )
-        readings, where = self.solved[index][requirement], engineering(self.frequencies[index], "Hz", 6)
-        start = f"Between the given frequencies the {requirement.name}"
-        if requirement.limit is not None and not any(
-            requirement.shortfall(self.readings[own][requirement]) for own in given
-        ):
-            shortfall = requirement.shortfall(readings)
-            return shortfall and f"{start} misses its limit. At {where}: {shortfall} Give more points."
-        if requirement.miss_db(found, max(promised, requirement.noise)) <= _SAG_DB:
-            return None
-        worse = f"{requirement.quoted(found)} at {where}, against {requirement.quoted(promised)} at those given"
-        return f"{start}{requirement.where(readings)} is worse: {worse}. Give more points."
+    def _unchecked_limits(self, scenario: Scenario) -> Iterator[str]:
+        """Yield a warning if some limits have a band to hold over, within which no true solution reads them."""
+        checked = [requirement for requirement, _, _ in self._given_and_between(scenario)]
+        names = dict.fromkeys(limit.name for limit in scenario.limits if limit not in checked)
+        steps = [np.diff(band).max() / band[0] for band in scenario.bands if len(band) > 1]
+        if names and max(steps, default=0) > _FINE_ENOUGH_STEP:
+            yield (
+                f"Not checked between the given frequencies: the {', the '.join(names)}. This antenna is known only at "
+                "those, so give enough of them to follow its band."
+            )
+
+    @property
+    def shortfalls(self) -> list[str]:
+        """A sentence for each limit that is kept at the given frequencies, and missed between them."""
+        return [
+            missed_between(limit, between.frequency, between.readings)
+            for scenario in self.scenarios
+            for limit, given, between in self._given_and_between(scenario)
+            if isinstance(limit, Limit)
+            and not limit.shortfall(given.readings)
+            and limit.miss_db(between.value, limit.level) > _SOLUTION_ERROR_DB
+        ]
 
     @property
     def warnings(self) -> list[str]:
-        warnings: list[str] = []
+        """Sentences on a design that is fragile, or that is worse or not known between the given frequencies."""
+        warnings: list[str | None] = []
         for scenario in self.scenarios:
-            bands, is_given = bands_of(scenario.frequencies), np.isin(self.frequencies, scenario.frequencies)
-            is_inside = np.any([(self.frequencies > band[0]) & (self.frequencies < band[-1]) for band in bands], axis=0)
-            given, inside = np.flatnonzero(is_given).tolist(), np.flatnonzero(is_inside & ~is_given).tolist()
             if scenario.aims:
-                warnings += [warning for band in bands for warning in self._fragility(scenario, band)]
-            warnings += filter(None, (self._miss_between(part, given, inside) for part in scenario.requirements))
-        return warnings
+                warnings += [self._fragility(scenario, band) for band in scenario.bands]
+            warnings += self._sags(scenario)
+            if self.solved is not self.readings:
+                warnings += self._unchecked_limits(scenario)
+        return [warning for warning in warnings if warning]
 
 
-def _held(antenna: Antenna, built: AsBuilt, frequencies: FloatArray, drives: ComplexArray) -> Response:
-    """With the patterns of the study's frequencies. An import's Touchstone file mostly covers more."""
-    network, scenarios, held, measured = built.problem.network, built.problem.scenarios, [], []
-    known = antenna if isinstance(antenna, SolvedAntenna) and not network.wave else None
-    bare = known.multiport(tuple(network.frequencies.tolist()), network.reference_impedance) if known else network
+def _observed(built: AsBuilt, network: Multiport) -> Observation:
+    """Return the design's answer on a network of its final wires, which has any matching networks around it."""
+    return Observation.predicted(
+        network,
+        built.reflection_at(network.frequencies),
+        built.problem.model.layout.drives,
+        goal_directions(built.problem.scenarios),
+        all_round=built.looks_all_round,
+    )
+
+
+def _by_frequency(built: AsBuilt, frequencies: FloatArray, seen: Observation) -> dict[float, Readings]:
+    scenarios = built.problem.scenarios
+    return {
+        frequency: readings_in(scenarios, seen.at(slice(index, index + 1)))
+        for index, frequency in enumerate(frequencies.tolist())
+    }
+
+
+def _at_given_frequencies(built: AsBuilt) -> dict[float, Readings]:
+    seen = predict(built, built.problem.model.layout.drives, goal_directions(built.problem.scenarios))
+    return _by_frequency(built, built.problem.network.frequencies, seen)
+
+
+def _without_nearby_frequencies(study: Study, built: AsBuilt, nearby: Multiport | None) -> Response:
+    """Return the response of a board. It resonates far more sharply than its loads, so it cannot be held still."""
+    readings = list(_at_given_frequencies(built).values())
+    basis = "A board is solved at the study's frequencies alone. To see its band, give more."
+    return Response(built.problem.scenarios, built.problem.network.frequencies, readings, list(readings), basis)
+
+
+def _held(study: Study, built: AsBuilt, nearby: Multiport | None) -> Response:
+    """Return the response of an import, with the patterns of the nearest given frequency.
+
+    Its Touchstone file mostly covers more frequencies than its patterns do, and then gives the true match.
+    """
+    antenna = study.antenna
+    assert isinstance(antenna, SolvedAntenna)
+    scenarios = built.problem.scenarios
+    network = built.problem.network
+    drives = built.problem.model.layout.drives
+    frequencies = frequencies_around(study, scenarios[0].bands)
+    bare = antenna.multiport(tuple(network.frequencies.tolist()), network.reference_impedance)
+    estimated = []
+    matches: list[Readings] = []
     for frequency in frequencies.tolist():
-        reflection, nearest = (
-            built.problem.loads.at(frequency).reflection(built.adjustments),
-            np.abs(network.frequencies - frequency).argmin(),
+        nearest = np.array([np.abs(network.frequencies - frequency).argmin()])
+        here = np.array([frequency])
+        reflection = built.reflection_at(here)
+        seen = Observation.predicted(
+            network.at(nearest), reflection, drives, goal_directions(scenarios), all_round=built.looks_all_round
         )
-        terminated = network.terminated(np.repeat(reflection, len(network.frequencies), axis=0))
-        seen = Observation.of(terminated, drives, goal_directions(scenarios), all_round=built.looks_all_round)
-        seen = seen.at(np.array([nearest]))
-        held.append(readings_in(scenarios, seen))
-        outgoing = np.nan * seen.outgoing
-        if known and (s := known.s_at(frequency, network.reference_impedance)) is not None:
-            there = replace(bare.at(np.array([nearest])), frequencies=np.array([frequency]), s=s[None])
-            outgoing = built.terminated(there).s @ drives
-        unknown = {name: np.nan * getattr(seen, name) for name in ("total_gain", "fields", "overlap")}
-        match = replace(seen, outgoing=outgoing, **unknown)
-        measured.append(readings_in(scenarios, match))
+        estimated.append(readings_in(scenarios, seen))
+        s = antenna.s_at(frequency, network.reference_impedance) if study.source.has_feeds else None
+        if s is None:
+            matches.append({})
+            continue
+        outgoing = built.terminated(replace(bare.at(nearest), frequencies=here, s=s[None])).s @ drives
+        matches.append(readings_in(scenarios, seen.of_the_match_alone(outgoing)))
+
     basis = (
         "The antenna is held at the study's frequencies and only the loads change, so the true band may be much "
         "narrower."
     )
-    if sum(map(bool, measured)) <= len(network.frequencies):
-        return Response(scenarios, frequencies, held, measured, basis)
-    of_match = {requirement for readings in measured for requirement in readings}
-    readings: list[Readings] = [
-        {part: values for part, values in estimates.items() if part not in of_match} | dict(true)
-        for estimates, true in zip(held, measured, strict=True)
-    ]
+    if sum(map(bool, matches)) <= len(network.frequencies):
+        return Response(scenarios, frequencies, estimated, matches, basis)
+    # A true match is not mixed with an estimate in one curve.
+    on_the_match = {requirement for readings in matches for requirement in readings}
+    readings: list[Readings] = []
+    for estimate, match in zip(estimated, matches, strict=True):
+        others = {requirement: values for requirement, values in estimate.items() if requirement not in on_the_match}
+        readings.append(others | dict(match))
     basis += " The match is from the Touchstone file, and is the true one."
-    return Response(scenarios, frequencies, readings, measured, basis)
+    return Response(scenarios, frequencies, readings, matches, basis)
 
 
-def _by_frequency(scenarios: tuple[Scenario, ...], frequencies: FloatArray, seen: Observation) -> dict[float, Readings]:
-    return {
-        own: readings_in(scenarios, seen.at(slice(index, index + 1))) for index, own in enumerate(frequencies.tolist())
-    }
-
-
-def frequency_response(study: Study, built: AsBuilt, nearby: Multiport | None = None) -> Response:
-    """The design as built, at and around the study's frequencies. `nearby` is the study's `nearby_network`, if used."""
-    scenarios, drives = built.problem.scenarios, built.problem.model.layout.drives
-    frequencies = frequencies_around(study, scenarios[0].frequencies)
-    if isinstance(study.antenna, Board):
-        # A board resonates far more sharply than its loads, so holding it still would show a band with no end.
-        own = _held(study.antenna, built, built.problem.network.frequencies, drives)
-        return replace(own, basis="A board is solved at the study's frequencies alone. To see its band, give more.")
-    if is_held_still(study):
-        return _held(study.antenna, built, frequencies, drives)
-    directions, found = goal_directions(scenarios), dict[float, Readings]()
+def _solved(study: Study, built: AsBuilt, nearby: Multiport | None) -> Response:
+    """Return the response from a true solution at each frequency: by algebra on the `nearby` network, or as built."""
+    scenarios = built.problem.scenarios
+    frequencies = frequencies_around(study, scenarios[0].bands)
     if nearby is None:
-        found = _by_frequency(
-            scenarios, frequencies, simulate(hardware_of(study), built, frequencies, drives, directions)
-        )
+        drives = built.problem.model.layout.drives
+        seen = simulate(hardware_of(study), built, frequencies, drives, goal_directions(scenarios))
+        found = _by_frequency(built, frequencies, seen)
     else:
-        wanted = np.flatnonzero(np.isin(nearby.frequencies, frequencies))
-        for antenna in (*([built.terminated(nearby.at(wanted))] if len(wanted) else []), built.antenna):
-            seen = Observation.of(antenna, drives, directions, all_round=built.looks_all_round)
-            found |= _by_frequency(scenarios, antenna.frequencies, seen)
+        found = {}
+        if len(wanted := np.flatnonzero(np.isin(nearby.frequencies, frequencies))):
+            network = built.ladders.around(nearby.at(wanted))
+            found = _by_frequency(built, network.frequencies, _observed(built, network))
+        found |= _at_given_frequencies(built)
     readings = [found[frequency] for frequency in frequencies.tolist()]
     basis = f"Each point is a new solution by {study.solver_name} of the antenna, with its loads as built."
     return Response(scenarios, frequencies, readings, readings, basis)
+
+
+# How the response is found, by what is known of a model between the study's frequencies.
+_WAYS = {"solved": _solved, "held": _held, "unknown": _without_nearby_frequencies}
+
+
+def frequency_response(study: Study, built: AsBuilt, nearby: Multiport | None = None) -> Response:
+    """Return one goal's response at and around its frequencies. `nearby` is the study's `nearby_network`, if used."""
+    return _WAYS[study.antenna.model_type.between_frequencies](study, built, nearby)

@@ -15,7 +15,7 @@ from reactenna.network.multiport import Multiport
 from reactenna.network.patterns import Patterns
 from reactenna.solvers.hardware import Hardware
 from reactenna.solvers.registry import SOLVERS
-from reactenna.solvers.solver import Outcome, SolvedAntenna
+from reactenna.solvers.solver import Outcome
 from reactenna.study.problems import hardware_of, users_own_patterns
 from reactenna.study.schema import Study
 from reactenna.synthesis.problem.as_built import AsBuilt
@@ -55,7 +55,16 @@ def _waves_of(outcomes: Sequence[Outcome], drives: ComplexArray, network: Multip
     for index, outcome in enumerate(outcomes):
         incident[index, network.driven] = drives
         outgoing[index, network.driven] = outcome.reflected
+        at_loads = outcome.waves_at_loads(network.loaded)
+        incident[index, ~network.driven], outgoing[index, ~network.driven] = at_loads
     return PortWaves(network.ports, network.reference_impedance, incident, outgoing)
+
+
+def _currents_of(outcomes: Sequence[Outcome], drive_count: int) -> ComplexArray:
+    """Gather the wires' currents (frequency, segment, drive). There are no segments if the solver tells of none."""
+    if any(outcome.currents is None for outcome in outcomes):
+        return np.zeros((len(outcomes), 0, drive_count), dtype=complex)
+    return np.array([outcome.currents for outcome in outcomes])
 
 
 def simulate(
@@ -95,7 +104,7 @@ def simulate(
         outgoing=np.array([outcome.reflected for outcome in outcomes]),
         overlap=_overlap(gain_all_round, fields_all_round, weights),
         waves=_waves_of(outcomes, drives, network),
-        wire_currents=np.zeros((len(outcomes), 0, drives.shape[1]), dtype=complex),
+        wire_currents=_currents_of(outcomes, drives.shape[1]),
     )
 
 
@@ -153,8 +162,8 @@ def second_solution_of(study: Study) -> SecondSolution:
     """Return the second solution that a study asks for."""
     if study.verify.against:
         return UsersPatterns("your own solution", False, partial(users_own_patterns, study))
-    if isinstance(study.antenna, SolvedAntenna):
-        return NoSolution("no solver to ask; give `verify.against` to compare with your own", False)
+    if reason := study.antenna.model_type.no_second_solution:
+        return NoSolution(reason, False)
     if study.verifier is None:
         return NoSolution("verification is turned off", False)
     same_model = SOLVERS[study.verifier].is_nec == SOLVERS[study.solver_name].is_nec

@@ -89,5 +89,7 @@ def without_coupling(problem: Problem, optimizer: Optimizer) -> Design:
     is_kept = np.eye(len(network.ports), dtype=bool) | network.driven
     # Such a network keeps no account of power.
     alone = replace(problem, network=replace(network, s=network.s * is_kept), refinements=(), checks_balance=False)
+    # It is never built, so it is neither rounded nor solved again between its frequencies.
+    alone = replace(alone, rounding=replace(problem.rounding, is_wanted=False), wires=None)
     with listening(None):
         return optimize(alone, optimizer.model_copy(update={"method": "auto", "stop_at": None}))

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from reactenna.analysis.response import nearby_network
+from reactenna.analysis.nearby import nearby_network
 from reactenna.network.dataset import multiport_to_dataset
 from reactenna.pipeline.stages.stage import Inputs
 from reactenna.study.schema import Study

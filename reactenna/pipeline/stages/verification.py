@@ -14,6 +14,7 @@ from reactenna.analysis.second_solutions import predict, second_solution_of
 from reactenna.analysis.verification import Comparison, Status, drives_for, verify
 from reactenna.basics.arrays import ComplexArray, FloatArray, decibels
 from reactenna.basics.stacking import stacked
+from reactenna.network.bands import band_attributes
 from reactenna.network.directions import Directions, Polarization, gain_of
 from reactenna.network.multiport import Multiport
 from reactenna.pipeline.stages.built import built_from
@@ -132,6 +133,7 @@ def _goal_attributes(scenario: Scenario, mode: str, feed_count: int) -> dict[str
     return present(
         mode=mode or None,
         frequencies=json.dumps(scenario.frequencies),
+        **band_attributes(scenario.bands),
         polarization=scenario.beam.polarization,
         measure=scenario.measure,
         excitation=scenario.excitation.name,
