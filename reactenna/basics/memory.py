@@ -13,15 +13,23 @@ MEMORY_VARIABLE = "REACTENNA_MEMORY_GB"
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
+def _address_space_limits() -> list[float]:
+    """Return the cap in bytes that `ulimit -v` or a cluster has put on this process, as a list that may be empty."""
+    if not hasattr(psutil, "RLIMIT_AS"):
+        return []
+    cap, _ = psutil.Process().rlimit(psutil.RLIMIT_AS)
+    return [] if cap == psutil.RLIM_INFINITY else [float(cap)]
+
+
 def memory_limit() -> float:
-    """Return the memory of this machine or container in bytes, unless the environment states another machine's."""
+    """Return the bytes of memory that this process may take, unless the environment states another machine's."""
     stated = os.environ.get(MEMORY_VARIABLE)
     if stated:
         try:
             return float(stated) * 1e9
         except ValueError:
             raise InputError(f"{MEMORY_VARIABLE} is {stated!r}. Set it to a number of gigabytes, like 64.") from None
-    limits = [float(psutil.virtual_memory().total)]
+    limits = [float(psutil.virtual_memory().total), *_address_space_limits()]
     for path in _CONTAINER_LIMITS:
         with suppress(OSError, ValueError):
             limits.append(float(Path(path).read_text()))

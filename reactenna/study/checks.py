@@ -1,7 +1,7 @@
 """All that can be found wrong with a study before a solver starts, beyond its schema.
 
-This module checks the antenna and its solvers. It leaves the source to `illumination.py`, the goals to
-`goal_checks.py`, and the size of the arrays to `memory.py`.
+This module checks the antenna and its solvers. It leaves the source to `illumination.py`, and the goals to
+`goal_checks.py`.
 """
 
 from functools import lru_cache

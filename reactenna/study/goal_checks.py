@@ -5,6 +5,7 @@ from functools import lru_cache, singledispatch
 import numpy as np
 
 from reactenna.basics.errors import Key, Mistake, inside
+from reactenna.basics.memory import check_fits
 from reactenna.basics.text import Stamp, stamp_of
 from reactenna.geometry.ground import Ground
 from reactenna.geometry.model import Model
@@ -14,6 +15,7 @@ from reactenna.network.patterns import Patterns
 from reactenna.network.wire_patterns import WirePatterns
 from reactenna.solvers.isotropic import PointModel
 from reactenna.solvers.solver import ImportedModel, SolvedAntenna
+from reactenna.study.costs import far_field_memory, far_field_readings
 from reactenna.study.pairings import check_feeds, check_pairings, check_what_varies
 from reactenna.study.problems import specification_of, users_own_patterns
 from reactenna.study.schema import Study
@@ -189,12 +191,23 @@ def _check_parts_can_serve(study: Study, specification: Specification) -> None:
     check_start(study)
 
 
+def _check_readings_fit(study: Study, specification: Specification) -> None:
+    """Refuse goals that look in more directions, at more frequencies, than the memory can hold."""
+    with inside("goals" if study.goals else "goal"):
+        check_fits(
+            far_field_memory(study, specification),
+            f"{far_field_readings(specification):,} readings of the far field, one for each direction and frequency,",
+            "Use fewer `points` in the directions or in the frequencies",
+        )
+
+
 def check_goals(study: Study) -> None:
     """Raise a `Mistake` on whatever in a study's goals, and in the means to reach and check them, cannot work."""
     check_feeds(study)
     with inside("vary"):
         check_what_varies(study)
     specification = specification_of(study)
+    _check_readings_fit(study, specification)
     _check_model_can_give(study.antenna.model(study.frequency), study, specification)
     if study.verify.against:
         _check_users_solution(study)

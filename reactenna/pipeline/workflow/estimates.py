@@ -8,13 +8,14 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import cached_property
 
-from reactenna.analysis.response import frequencies_around, is_held_still
+from reactenna.analysis.nearby import frequencies_around, is_held_still
 from reactenna.pipeline.stages.graph import stages_of
 from reactenna.pipeline.workflow.job_list import searching_stage
 from reactenna.solvers.moment.solver import objection
 from reactenna.solvers.registry import SOLVERS
 from reactenna.solvers.solver import Cost
 from reactenna.study.checks import extraction_cost, solving_cost
+from reactenna.study.costs import far_field_memory, far_field_readings
 from reactenna.study.problems import searches_sizes, specification_of
 from reactenna.study.schema import Study
 from reactenna.synthesis.bounds.settings import MOST_UNKNOWNS
@@ -72,7 +73,7 @@ class _Estimator:
 
     @property
     def _response_frequency_count(self) -> int:
-        return len(frequencies_around(self.study, self.study.frequency))
+        return len(frequencies_around(self.study, self.study.bands))
 
     def _light(self) -> Cost:
         return Cost(self.held_memory, _LIGHT_STAGE_SECONDS)
@@ -100,10 +101,10 @@ class _Estimator:
             seconds = 4 * seconds + 3 * effort * feeds
         seconds *= len(self._specification.modes)
         # Each evaluation also finds the far field in every direction of every scenario.
-        directions = sum(len(part.directions) * len(part.frequencies) for part in self._specification.scenarios)
         evaluations = min(400 * loads, 8000 * effort)
-        seconds += 5e-8 * directions * feeds * (loads + 10) * evaluations
-        return Cost(self.held_memory, study.optimizer.time_limit or seconds)
+        seconds += 5e-8 * far_field_readings(self._specification) * feeds * (loads + 10) * evaluations
+        memory = self.held_memory + far_field_memory(study, self._specification)
+        return Cost(memory, study.optimizer.time_limit or seconds)
 
     def _search(self) -> Cost:
         """Return the cost of the whole search, with the full solutions that its refinements ask for."""
