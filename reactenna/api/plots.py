@@ -14,11 +14,11 @@ from reactenna.pipeline.stages.built import final_geometry
 from reactenna.pipeline.stages.verification import matched_sphere
 from reactenna.report import hardware, patterns, robustness, scanning, search
 from reactenna.report.boards import board_view
+from reactenna.report.dimensions import dimensioned
 from reactenna.report.drawing import Picture
 from reactenna.report.matching import matching_pictures
-from reactenna.report.page import in_the_middle
+from reactenna.report.network_section import in_the_middle
 from reactenna.report.ruler import Ruler
-from reactenna.report.sizes import dimensioned
 from reactenna.report.smith import smith_chart
 from reactenna.report.surfaces import cell_map
 from reactenna.synthesis.problem.design import Design

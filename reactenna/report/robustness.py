@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from reactenna.basics.arrays import FloatArray
-from reactenna.network.bands import bands_of
+from reactenna.network.bands import stored_bands
 from reactenna.report.drawing import (
     BLUE,
     GREY,
@@ -117,7 +117,7 @@ def sensitivities(response: xr.Dataset) -> dict[str, Picture]:
 def response_section(response: xr.Dataset, *, in_full: bool) -> Section:
     """Return every figure against frequency, band by band, and `in_full` the sensitivities too."""
     pictures = []
-    for given in bands_of(response["frequency"].values[response["is_given"].values == 1]):
+    for given in stored_bands(response["frequency"].values[response["is_given"].values == 1], response.attrs):
         band = response.sel(frequency=slice(given[0] / _BEYOND_THE_BAND, given[-1] * _BEYOND_THE_BAND))
         pictures += [against_frequency(band, figure) for figure in _without_repeated_cost(figures_in(band))]
     if in_full:

@@ -74,7 +74,8 @@ def _load_labels(loads: xr.Dataset, ruler: Ruler) -> dict[int, dict[str, str]]:
     for index in range(loads.sizes["port"]):
         load = loads.isel(port=index)
         words = str(load["description"].item())
-        length = ruler.text(float(load.get("length", np.nan)))
+        metres = float(load.get("length", np.nan))
+        length = ruler.fitted(metres).text(metres)
         labels[int(load["port"])] = {"description": f"{length} {ruler.unit}, {words}" if length else words}
     return labels
 

@@ -1,5 +1,6 @@
 """Sections on how the design was reached, and how far it is from the best possible."""
 
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,49 +10,49 @@ from matplotlib.ticker import MaxNLocator
 from reactenna.report.drawing import BLUE, GREY, Caption, Picture, add_legend, length_unit, picture
 from reactenna.report.headlines import Summary
 from reactenna.report.html import Section, Table
+from reactenna.report.ruler import Ruler
+from reactenna.synthesis.problem.figures import SIDELOBE, figures_of_dataset
 
-_FIGURES = (
-    ("sidelobe_db", "Highest sidelobe (dB)"),
-    ("cost", "Cost (linear)"),
-    ("gain_dbi", "Gain (dBi)"),
-    ("rcs_dbsm", "Cross section (dBsm)"),
-    ("efficiency", "Total efficiency"),
-)
+# With more full solutions than this, their picture is scaled to the bulk of them.
 _FEW_SOLUTIONS = 50
+# A gain under this is a solver's rounding, and is not shown.
+_NO_GAIN_DBI = -100
+_ALL_DRIVEN = {"all_driven_nulls_dbi": "Every port driven, with the nulls", "all_driven_dbi": "Every port driven"}
 
 
 def bound_section(summary: Summary, bound: xr.Dataset) -> Section:
+    """Return the design's figure beside the bound on it, and beside what sources on every port could reach."""
     unit = bound.attrs["unit"]
-    form = "{:.5g}" if unit == "cost" else f"{{:.3f}} {unit}"
-    own = summary[{"dBi": "gain_dbi", "dBsm": "rcs_dbsm"}.get(unit, unit)]
-    rows = [["This design", "not physical" if own is None else form.format(own)]]
+
+    def text(value: float) -> str:
+        return f"{value:.5g}" if unit == "cost" else f"{value:.3f} {unit}"
+
+    reached = summary[{"dBi": "gain_dbi", "dBsm": "rcs_dbsm"}.get(unit, unit)]
+    rows = [["This design", "not physical" if reached is None else text(reached)]]
     if summary["bound"] is not None:
         nodes = f", {bound.attrs['nodes']:,} nodes" if bound.attrs["nodes"] > 1 else ""
-        rows.append([f"Bound ({bound.attrs['method']}{nodes})", form.format(summary["bound"])])
-    for name, key in (
-        ("Every port driven, with the nulls", "all_driven_nulls_dbi"),
-        ("Every port driven", "all_driven_dbi"),
-    ):
-        if key in bound.attrs and bound.attrs[key] > -100:
-            rows.append([name, form.format(bound.attrs[key])])
-    note = (
-        "The bound is worked out from the dual points in bound.nc, not taken from a solver."
-        if "multipliers" in bound
-        else ""
-    )
-    return Section(
-        "How good it is", f"What is bounded: {bound.attrs['problem']}", [], [Table(["Figure", "Value"], rows, note)]
-    )
+        rows.append([f"Bound ({bound.attrs['method']}{nodes})", text(summary["bound"])])
+    for key, label in _ALL_DRIVEN.items():
+        if bound.attrs.get(key, -np.inf) > _NO_GAIN_DBI:
+            rows.append([label, text(bound.attrs[key])])
+    note = ""
+    if "multipliers" in bound:
+        note = "The bound is worked out from the dual points in bound.nc, not taken from a solver."
+    table = Table(["Figure", "Value"], rows, note)
+    return Section("How good it is", f"What is bounded: {bound.attrs['problem']}", [], [table])
 
 
 @picture(2.9)
 def full_solutions(axes: Any, design: xr.Dataset) -> Caption:
-    name, label = next((name, label) for name, label in _FIGURES if f"solution_{name}" in design)
-    values, accepted = design[f"solution_{name}"].values, design["solution_accepted"].values == 1
+    """Draw the design's first figure for each full solution in turn. That of sidelobes says more than their cost."""
+    recorded = [figure for figure in figures_of_dataset(design.attrs) if f"solution_{figure.key}" in design]
+    figure = SIDELOBE if SIDELOBE in recorded else recorded[0]
+    values = design[f"solution_{figure.key}"].values
+    accepted = design["solution_accepted"].values == 1
     numbers = np.arange(1, len(values) + 1)
     axes.plot(numbers[accepted], values[accepted], "o-", color=BLUE, ms=4, label="adopted")
     axes.plot(numbers[~accepted], values[~accepted], "x", color=GREY, ms=5, label="not adopted")
-    axes.set(xlabel="Full solution (number)", ylabel=label)
+    axes.set(xlabel="Full solution (number)", ylabel=figure.label)
     if len(values) > _FEW_SOLUTIONS and (room := np.ptp(np.nanpercentile(values, [15, 85]))) > 0:
         # The first solutions from far starts would hide all else.
         axes.set_ylim(
@@ -64,7 +65,9 @@ def full_solutions(axes: Any, design: xr.Dataset) -> Caption:
 
 @picture(2.9)
 def moves(axes: Any, design: xr.Dataset) -> Caption:
-    first, last = design["solution_values"].values[0], design["position"].values
+    """Draw where each element was and where it is, along the two axes in which the elements have moved most."""
+    first = design["solution_values"].values[0]
+    last = design["position"].values
     scale, unit = length_unit(float(np.ptp(first, axis=0).max()))
     moved = np.abs(last - first).max(axis=0)
     across, up = np.argsort(-moved, kind="stable")[:2]
@@ -82,6 +85,7 @@ def moves(axes: Any, design: xr.Dataset) -> Caption:
 
 @picture(2.9)
 def amplitudes(axes: Any, design: xr.Dataset) -> Caption:
+    """Draw the magnitude of each feed's weight, before and after."""
     feeds = design["driven"].values
     axes.plot(feeds, np.abs(design["before_excitation"].values), "o--", mfc="white", color=GREY, ms=5, label="before")
     axes.plot(feeds, np.abs(design["excitation"].values), "o-", color=BLUE, ms=4, label="after")
@@ -91,62 +95,60 @@ def amplitudes(axes: Any, design: xr.Dataset) -> Caption:
     return "Excitation", "The phases are in the table of feeds."
 
 
-def _stub_table(design: xr.Dataset, loads: xr.Dataset) -> Table:
-    rows = [
-        [str(port), f"{1e3 * cut:.2f}", f"{1e3 * tuned:.2f}", f"{1e3 * (tuned - cut):+.2f}"]
-        for port, kind, cut, tuned in zip(
-            *(part.values for part in (loads["port"], loads["kind"], design["solution_values"][0], loads["setting"])),
-            strict=True,
-        )
-        if kind in ("wire_stub", "printed_line")
-    ]
-    return Table(["Port", "By the line formula (mm)", "Retuned (mm)", "Change (mm)"], rows, "Cut the retuned lengths.")
+def _stub_table(design: xr.Dataset, loads: xr.Dataset, ruler: Ruler) -> Table:
+    """Return the length of each built line by the formula of an ideal one, and as retuned."""
+    is_built = np.isin(loads["kind"].values, ("wire_stub", "printed_line"))
+    first = design["solution_values"].values[0, is_built]
+    retuned = loads["setting"].values[is_built]
+    ruler = ruler.fitted(np.append(first, retuned))
+    rows = []
+    for port, before, after in zip(loads["port"].values[is_built], first, retuned, strict=True):
+        sign = "+" if after >= before else ""
+        rows.append([str(port), ruler.text(before), ruler.text(after), sign + ruler.text(after - before)])
+    headings = [f"{words} ({ruler.unit})" for words in ("By the line formula", "Retuned", "Change")]
+    return Table(["Port", *headings], rows, "Cut the retuned lengths.")
 
 
 def changes(design: xr.Dataset) -> dict[str, Picture]:
-    """The pictures that a design has of what it changed besides its loads, by name."""
-    pictures = {"solutions": full_solutions(design)} if "solution_accepted" in design else {}
-    if "before_excitation" in design and not np.allclose(
-        np.abs(design["before_excitation"]), np.abs(design["excitation"])
-    ):
+    """Return the pictures of what a design has changed besides its loads, by their names."""
+    pictures = {}
+    if "solution_accepted" in design:
+        pictures["solutions"] = full_solutions(design)
+    amplitudes_before = np.abs(design.get("before_excitation", design["excitation"]))
+    if not np.allclose(amplitudes_before, np.abs(design["excitation"])):
         pictures["excitation"] = amplitudes(design)
-    if (
-        "solution_values" in design
-        and "element" in design["solution_values"].dims
-        and np.ptp(design["solution_values"].values, axis=0).any()
-    ):
+    tried = design.get("solution_values")
+    if tried is not None and "element" in tried.dims and np.ptp(tried.values, axis=0).any():
         pictures["positions"] = moves(design)
     return pictures
 
 
-def changes_section(design: xr.Dataset, loads: xr.Dataset) -> Section:
-    """Before and after, for a design that has a `before`."""
-    of_stubs = "stubs_built" in design.attrs and "before_stubs_built" not in design.attrs
-    stages = {
-        "Ideal lines" if of_stubs else "Before": {name: design.attrs.get(f"before_{name}") for name, _ in _FIGURES}
-    }
-    if of_stubs:
-        stages["Stubs as cut"] = {
-            name: design[f"solution_{name}"].values[0] if f"solution_{name}" in design else None for name, _ in _FIGURES
-        }
-    stages["Stubs retuned" if of_stubs else "After"] = {name: design.attrs.get(name) for name, _ in _FIGURES}
-    rows = [
-        [label, *(f"{figures[name]:.3f}" for figures in stages.values())]
-        for name, label in _FIGURES
-        if name in design.attrs
-    ]
-    tables = [Table(["Figure", *stages], rows)]
-    if of_stubs:
-        tables.append(_stub_table(design, loads))
-    if "position" in design and "element_length" not in design:
-        cells = [
-            [str(number), *(f"{1e3 * part + 0.0:.2f}" for part in place)]
-            for number, place in enumerate(design["position"].values, 1)
-        ]
-        tables.append(Table(["Element", "x (mm)", "y (mm)", "z (mm)"], cells, "The final positions."))
-    return Section(
-        ("Wire stubs" if "wire_stub" in loads["kind"].values else "Printed lines") if of_stubs else "Before and after",
-        "",
-        list(changes(design).values()),
-        tables,
-    )
+def _figure_table(design: xr.Dataset, columns: Mapping[str, Callable[[str], float | None]]) -> Table:
+    """Return the design's figures at several stages. Each column gives a figure's value by its key."""
+    rows = []
+    for figure in figures_of_dataset(design.attrs):
+        if figure.key in design.attrs:
+            values = [value_of(figure.key) for value_of in columns.values()]
+            rows.append([figure.label, *("" if value is None else f"{value:.3f}" for value in values)])
+    return Table(["Figure", *columns], rows)
+
+
+def changes_section(design: xr.Dataset, loads: xr.Dataset, ruler: Ruler) -> Section:
+    """Return a design beside the one before it. That has ideal lines, if the last refinement built the real ones."""
+
+    def before(key: str) -> float | None:
+        return design.attrs.get(f"before_{key}")
+
+    def as_first_cut(key: str) -> float | None:
+        return float(design[f"solution_{key}"][0]) if f"solution_{key}" in design else None
+
+    def after(key: str) -> float | None:
+        return design.attrs.get(key)
+
+    pictures = list(changes(design).values())
+    if "stubs_built" not in design.attrs or "before_stubs_built" in design.attrs:
+        table = _figure_table(design, {"Before": before, "After": after})
+        return Section("Before and after", "", pictures, [table])
+    columns = {"Ideal lines": before, "Stubs as cut": as_first_cut, "Stubs retuned": after}
+    title = "Wire stubs" if "wire_stub" in loads["kind"].values else "Printed lines"
+    return Section(title, "", pictures, [_figure_table(design, columns), _stub_table(design, loads, ruler)])

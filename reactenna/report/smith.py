@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.patches import Circle
 
 from reactenna.basics.arrays import ComplexArray
-from reactenna.network.bands import bands_of
+from reactenna.network.bands import stored_bands
 from reactenna.network.multiport import reflection_of
 from reactenna.report.drawing import BLUE, GREY, ORANGE, RED, Caption, add_legend, picture
 
@@ -70,7 +70,8 @@ def smith_chart(axes: Any, network: xr.Dataset, loads: xr.Dataset | None, checks
     draw_smith_grid(axes, reference)
     feeds = np.flatnonzero(network["is_driven"].values)
     curves = [] if checks or not len(feeds) else [(network["s"].values[:, feeds, feeds], "feed", RED, 4)]
-    for check in (whole.sel(frequency=band) for whole in checks for band in bands_of(whole["frequency"].values)):
+    bands = [(whole, band) for whole in checks for band in stored_bands(whole["frequency"].values, whole.attrs)]
+    for check in (whole.sel(frequency=band) for whole, band in bands):
         for name, label, color, size in (("simulated", "re-simulated", ORANGE, 9), ("predicted", "predicted", RED, 4)):
             if f"{name}_impedance" in check and np.isfinite(impedance := check[f"{name}_impedance"].values).all():
                 curves.append((reflection_of(impedance, reference), f"feed, {label}", color, size))

@@ -11,6 +11,7 @@ import xarray as xr
 import yaml
 
 from reactenna.basics.arrays import FloatArray
+from reactenna.basics.digits import exact_texts
 from reactenna.report.drawing import SERIES, Caption, Picture, add_legend, keep_from_noise, least_span, picture
 from reactenna.report.headlines import Summary
 from reactenna.report.html import Section, Table, render
@@ -136,9 +137,10 @@ def _pattern_pictures(entries: Entries) -> Iterator[Picture]:
 
 def _load_text(load: Mapping[str, Any], ruler: Ruler) -> str:
     if load.get("length_mm") is not None:
-        return f"{ruler.text(load['length_mm'] / 1e3)} {ruler.unit}"
+        metres = load["length_mm"] / 1e3
+        return f"{ruler.fitted(metres).text(metres)} {ruler.unit}"
     if load.get("voltage_v") is not None:
-        return f"{load['voltage_v']:.2f} V"
+        return f"{exact_texts([load['voltage_v']], 2)[0]} V"
     return str(load["description"]).partition(", Q")[0]
 
 

@@ -15,7 +15,7 @@ from reactenna.pipeline.outputs.output_files import WiresTable, output_files_of
 from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.outputs.tables import load_rows, matching_rows, size_rows, wire_rows
 from reactenna.pipeline.stages.built import final_geometry
-from reactenna.pipeline.stages.design import design_from_dataset
+from reactenna.pipeline.stages.design import design_from_dataset, steps_of, variables_from
 from reactenna.pipeline.stages.verification import matched_sphere
 from reactenna.report.html import Draw, draw_in_turn
 from reactenna.report.parts import PartLists
@@ -79,6 +79,8 @@ class FinishedCase:
             matching=matching_rows(self.results["loads"], unit),
             sizes=size_rows(self.results["design"], study.antenna.sizes(), unit),
             wires=wires,
+            variables=list(variables_from(self.results["design"]).values()),
+            steps=steps_of(self.results["design"]),
         )
 
 

@@ -8,7 +8,6 @@ import re
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, ClassVar
 
-from reactenna.geometry.board.antenna import Board
 from reactenna.pipeline.files import Content, json_text
 from reactenna.study.schema import Study
 
@@ -80,14 +79,12 @@ class TerminatedDeck(OutputFile):
     name = "terminated.nec"
 
     def belongs_to(self, study: Study) -> bool:
-        return study.has_goal and study.antenna.size(study.frequency).segments > 0
+        return self.name in study.antenna.model_type.file_names(has_goal=study.has_goal)
 
     def content(self, case: "FinishedCase") -> Content:
         from reactenna.pipeline.outputs.deck import terminated_deck
 
-        deck = terminated_deck(case.study, case.results)
-        assert deck is not None
-        return deck
+        return terminated_deck(case.study, case.results)
 
 
 class ModesTable(OutputFile):
@@ -110,7 +107,7 @@ class SizesTable(OutputFile):
     name = "sizes.csv"
 
     def belongs_to(self, study: Study) -> bool:
-        return study.has_goal and study.vary.changes_the_wires
+        return study.has_goal and study.vary.has_geometry
 
     def content(self, case: "FinishedCase") -> Content:
         from reactenna.pipeline.outputs.tables import csv_text
@@ -151,7 +148,7 @@ class BoardDrawing(OutputFile):
     name = "board.dxf"
 
     def belongs_to(self, study: Study) -> bool:
-        return isinstance(study.antenna, Board)
+        return self.name in study.antenna.model_type.file_names(has_goal=study.has_goal)
 
     def content(self, case: "FinishedCase") -> Content:
         from reactenna.pipeline.outputs.dxf import dxf_text

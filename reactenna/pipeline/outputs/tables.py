@@ -1,4 +1,4 @@
-"""The list of loads as rows, and rows as CSV."""
+"""The lists of what to build as rows, and rows as CSV."""
 
 import csv
 import io
@@ -15,6 +15,7 @@ from reactenna.geometry.antenna import Sizes
 from reactenna.geometry.wires.structure import Wire
 from reactenna.network.multiport import middle_index
 
+# For each quantity of loads.nc: its column, and the factor from SI units to the column's.
 _COLUMNS = {
     "length": ("length_mm", 1e3),
     "capacitance": ("capacitance_pf", 1e12),
@@ -24,9 +25,14 @@ _COLUMNS = {
 }
 
 
+# Digits past these in a column of millimetres, feet or inches are only the arithmetic's.
+_MOST_DECIMALS = 7
+
+
 def _cell(value: object) -> object:
+    """Return a value as a CSV file has it. NaN is an empty cell."""
     if isinstance(value, float):
-        return "" if np.isnan(value) else f"{value:.10g}"
+        return "" if np.isnan(value) else f"{value:.12g}"
     if not isinstance(value, str):
         return value
     # A spreadsheet would start a new row at a line break, and run some text as a formula.
@@ -35,32 +41,40 @@ def _cell(value: object) -> object:
 
 
 def csv_text(rows: Iterable[Mapping[str, object]]) -> str:
-    listed, text = list(rows), io.StringIO()
-    writer = csv.DictWriter(
-        text, list(dict.fromkeys(key for row in listed for key in row)) or ["port"], lineterminator="\n"
-    )
-    writer.writerow({key: _cell(key) for key in writer.fieldnames})
-    writer.writerows({key: _cell(value) for key, value in row.items()} for row in listed)
+    """Return rows as a CSV file, which has a column for every key that any of them has."""
+    rows = list(rows)
+    headings = list(dict.fromkeys(key for row in rows for key in row)) or ["port"]
+    text = io.StringIO()
+    writer = csv.DictWriter(text, headings, lineterminator="\n")
+    writer.writerow({key: _cell(key) for key in headings})
+    writer.writerows({key: _cell(value) for key, value in row.items()} for row in rows)
     return text.getvalue()
 
 
 def _rows(columns: Mapping[str, NDArray[Any]]) -> list[dict[str, Any]]:
-    return [
-        dict(zip(columns, row, strict=True)) for row in zip(*(part.tolist() for part in columns.values()), strict=True)
-    ]
+    lists = [column.tolist() for column in columns.values()]
+    return [dict(zip(columns, cells, strict=True)) for cells in zip(*lists, strict=True)]
+
+
+def _length_columns(lengths: Mapping[str, ArrayLike], unit: str | None) -> dict[str, NDArray[Any]]:
+    """Return lengths in metres as columns in mm and, for a study in feet or inches, in those too."""
+    columns = {}
+    for shown_in in ["mm", unit] if unit in ("ft", "in") else ["mm"]:
+        for name, metres in lengths.items():
+            # Adding zero turns -0.0 into 0.0.
+            columns[f"{name}_{shown_in}"] = np.divide(metres, LENGTH.units[shown_in]).round(_MOST_DECIMALS) + 0.0
+    return columns
 
 
 def _value_columns(loads: xr.Dataset, unit: str | None, prefix: str = "") -> dict[str, NDArray[Any]]:
-    """Lengths and values. A study in feet or inches gets those too."""
+    """Return the lengths and the values of the loads or, with the prefix `matching_`, of the matching parts."""
     columns = {
         column: loads[prefix + name].values * scale
         for name, (column, scale) in _COLUMNS.items()
         if prefix + name in loads
     }
-    if "length_mm" in columns:
-        columns["length_mm"] = columns["length_mm"].round(7) + 0.0
-        if unit in ("ft", "in"):
-            columns[f"length_{unit}"] = columns["length_mm"] / (1e3 * LENGTH.units[unit])
+    if f"{prefix}length" in loads:
+        columns |= _length_columns({"length": loads[f"{prefix}length"].values}, unit)
     return columns
 
 
@@ -81,7 +95,7 @@ def _in_one_mode(loads: xr.Dataset, geometry: xr.Dataset, unit: str | None) -> l
 
 
 def load_rows(loads: xr.Dataset, geometry: xr.Dataset, unit: str | None = None) -> list[dict[str, Any]]:
-    """One row for each load, with its impedance in the middle of the band. One that the modes set has no values."""
+    """Return a row for each load, with its impedance in the middle of the band. One that modes set has no values."""
     if "mode" not in loads.dims:
         return _in_one_mode(loads, geometry, unit)
     rows = _in_one_mode(loads.isel(mode=0), geometry, unit)
@@ -91,60 +105,62 @@ def load_rows(loads: xr.Dataset, geometry: xr.Dataset, unit: str | None = None) 
     return rows
 
 
-def _in_units(sizes: Mapping[str, ArrayLike], unit: str | None) -> dict[str, NDArray[Any]]:
-    """Columns in mm and, for a study in feet or inches, in those too."""
-    return {
-        f"{name}_{own}": np.divide(values, LENGTH.units[own]).round(7) + 0.0
-        for own in ["mm", *([unit] if unit in ("ft", "in") else [])]
-        for name, values in sizes.items()
-    }
-
-
 def size_rows(design: xr.Dataset, first: Sizes, unit: str | None = None) -> list[dict[str, Any]]:
-    """One row for each element or symbol, if those were varied, with what it was at `first`."""
+    """Return a row for each symbol or element of a design that changes them. `first` has the study's own sizes."""
     if "symbol_value" in design:
         names = design["symbol"].values
         before = np.array([dict(first.symbols)[name] for name in names])
         return _rows({"symbol": names, "value": design["symbol_value"].values, "value_before": before})
-    if "element_length" not in design:
+    if "position" not in design:
         return []
-    sizes = {"length": design["element_length"].values, **dict(zip("xyz", design["position"].values.T, strict=True))}
-    return _rows({"element": design["element"].values} | _in_units(sizes | {"length_before": first.lengths}, unit))
+    lengths: dict[str, ArrayLike] = dict(zip("xyz", design["position"].values.T, strict=True))
+    if "element_length" in design:
+        lengths = {"length": design["element_length"].values, **lengths, "length_before": first.lengths}
+    elif first.lengths:
+        lengths = {"length": first.lengths, **lengths}
+    return _rows({"element": design["element"].values} | _length_columns(lengths, unit))
 
 
 def wire_rows(wires: Sequence[Wire], unit: str | None = None) -> list[dict[str, Any]]:
-    """One row for each wire, with its length, its diameter and the place of its middle."""
+    """Return a row for each wire, with its length, its diameter and the place of its middle."""
     middles = np.array([np.add(wire.start, wire.end) / 2 for wire in wires])
-    sizes = {"length": [wire.length for wire in wires], "diameter": [2 * wire.radius for wire in wires]}
-    return _rows(
-        {"tag": np.array([wire.tag for wire in wires])}
-        | _in_units({**sizes, **dict(zip("xyz", middles.T, strict=True))}, unit)
-    )
+    lengths = {
+        "length": [wire.length for wire in wires],
+        "diameter": [2 * wire.radius for wire in wires],
+        **dict(zip("xyz", middles.T, strict=True)),
+    }
+    return _rows({"tag": np.array([wire.tag for wire in wires])} | _length_columns(lengths, unit))
 
 
 def matching_rows(loads: xr.Dataset, unit: str | None = None) -> list[dict[str, Any]]:
-    """One row for each part of the matching networks, from the antenna on. Its `port` is its feed."""
+    """Return a row for each part of the matching networks, from the antenna on. Its `port` is its feed."""
     if "matching_part" not in loads.dims:
         return []
-    names = {"port": "feed", "kind": "kind", "part": "part", "placement": "placement", "description": "description"}
-    columns = {column: loads[f"matching_{name}"].values for column, name in names.items()}
-    columns["kind"] = np.full(loads.sizes["matching_part"], "matching")
+    columns = {
+        "port": loads["matching_feed"].values,
+        "kind": np.full(loads.sizes["matching_part"], "matching"),
+        "part": loads["matching_part"].values,
+        "placement": loads["matching_placement"].values,
+        "description": loads["matching_description"].values,
+    }
     return _rows(columns | _value_columns(loads, unit, "matching_"))
 
 
+def _columns_of_tunable_load(load: xr.Dataset) -> dict[str, NDArray[Any]]:
+    """Return what firmware sets in each mode: a state or a bias, or else the values. Words fill in for any gap."""
+    known = {key: values for key, values in _value_columns(load, None).items() if np.isfinite(values).any()}
+    columns = {key: values for key, values in known.items() if key in ("state", "voltage_v")} or known
+    if not columns or not all(np.isfinite(values).all() for values in columns.values()):
+        columns["description"] = load["description"].values
+    return columns
+
+
 def mode_rows(loads: xr.Dataset) -> list[dict[str, Any]]:
-    """One row for each mode, with a number for each tunable load: its state, its voltage, or else its values."""
+    """Return a row for each mode, with a column for each tunable load."""
     if "mode" not in loads.dims:
         return []
     columns = {"number": np.arange(loads.sizes["mode"]), "mode": loads["mode"].values}
     for port in loads["port"].values[loads["is_tunable"].values == 1]:
-        own = {
-            key: values
-            for key, values in _value_columns(loads.sel(port=port), None).items()
-            if np.isfinite(values).any()
-        }
-        keys = [key for key in own if key in ("state", "voltage_v")] or list(own)
-        columns |= {f"port_{port}_{key}": own[key] for key in keys}
-        if not all(np.isfinite(own[key]).all() for key in keys) or not keys:
-            columns[f"port_{port}_description"] = loads["description"].sel(port=port).values
+        of_this_load = _columns_of_tunable_load(loads.sel(port=port))
+        columns |= {f"port_{port}_{key}": values for key, values in of_this_load.items()}
     return _rows(columns)

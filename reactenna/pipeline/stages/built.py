@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from reactenna.network.dataset import multiport_from_dataset
 from reactenna.network.multiport import Multiport
 from reactenna.pipeline.stages.design import design_from_dataset, problem_from
-from reactenna.pipeline.stages.geometry import model_dataset, wires_dataset
+from reactenna.pipeline.stages.geometry import built_geometry
 from reactenna.pipeline.stages.loads import built_settings
 from reactenna.pipeline.stages.network import network_dataset
 from reactenna.pipeline.stages.stage import Inputs, notes
@@ -21,14 +21,14 @@ if TYPE_CHECKING:
 
 
 def final_network(inputs: Inputs) -> Multiport | None:
-    """That of the final wires, if they are not the study's own."""
+    """Return the stored network of the final wires, or None if those are the study's own."""
     return multiport_from_dataset(inputs["built"]) if "built" in inputs else None
 
 
 def built_from(study: Study, inputs: Inputs, problem: Problem | None = None) -> dict[str, AsBuilt]:
-    """The stored design on the stored network of its final wires, for each goal.
+    """Return the stored design on the stored network of its final wires, for each goal by its name.
 
-    If the inputs have the list of loads, the settings are read from that, as a builder would.
+    If the inputs have the list of loads, the settings are read from that, as a builder would read them.
     """
     problem = problem or problem_from(study, inputs)
     goals = goal_by_goal(problem, design_from_dataset(inputs["design"]), final_network(inputs))
@@ -41,21 +41,18 @@ def built_from(study: Study, inputs: Inputs, problem: Problem | None = None) -> 
 
 
 def final_geometry(study: Study, inputs: Inputs) -> "xr.Dataset":
-    """The geometry to show: that of the final wires, with each port where it was before any stub, and
-    with the ends that the wires had at first."""
+    """Return the geometry that shows the stored design as it is built."""
     if "built" not in inputs:
         return inputs["geometry"]
-    design, hardware = design_from_dataset(inputs["design"]), hardware_of(study)
-    if "corner" in inputs["geometry"]:
-        return model_dataset(hardware.wires(None, design.stubs)).assign(is_driven=inputs["geometry"]["is_driven"])
-    bare, wires = (wires_dataset(shown.applied_to(hardware).wires()) for shown in (design.without(BuiltStubs), design))
-    moved = inputs["geometry"].drop_dims("wire").assign(port_position=bare["port_position"])
-    first = {f"first_{name}": (("first_wire", "axis"), inputs["geometry"][name].values) for name in ("start", "end")}
-    return moved.assign(start=wires["start"], end=wires["end"]).assign(first)
+    design = design_from_dataset(inputs["design"])
+    hardware = hardware_of(study)
+    without_stubs = design.without(BuiltStubs).applied_to(hardware).model()
+    return built_geometry(inputs["geometry"], without_stubs, design.applied_to(hardware).model())
 
 
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
+    """Solve the antenna as the design builds it."""
     design = design_from_dataset(inputs["design"])
     dataset = network_dataset(design.applied_to(hardware_of(study)).network())
-    # No one drives a stub's far end, so what counts there is the balance of the design.
+    # No one drives a stub's far end, so what counts there is the balance of the design, and not that of the network.
     return dataset if design.stubs is None else dataset.assign_attrs(notes("warnings", []))

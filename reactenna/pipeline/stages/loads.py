@@ -7,7 +7,7 @@ import numpy as np
 from reactenna.analysis.doubts import mode_warnings
 from reactenna.basics.arrays import FloatArray
 from reactenna.geometry.wires.terminations import totals_of
-from reactenna.loads.load import Band
+from reactenna.loads.load import Band, Load
 from reactenna.loads.load_set import LoadSet
 from reactenna.loads.matching import Ladders
 from reactenna.network.multiport import impedance_of
@@ -21,16 +21,20 @@ if TYPE_CHECKING:
     import xarray as xr
 
 PART_UNITS = {"length": "m", "capacitance": "F", "inductance": "H", "voltage": "V", "state": "1"}
+# A load is at an end of its range if it is within this share of that range, or within one step of its rounding.
+_AT_AN_END = 1e-4
+_MOST_PORTS_NAMED = 20
 
 
-def _variables(loads: LoadSet, settings: FloatArray, prefix: str, axis: str) -> dict[str, Any]:
-    """What loads are, along the dimension `axis`."""
-    parts, reflection = loads.parts(settings), loads.reflection(settings)
+def _arrays(loads: LoadSet, settings: FloatArray, axis: str) -> dict[str, Any]:
+    """Return the arrays that say what some loads are at these settings, along the dimension `axis`."""
+    parts = loads.parts(settings)
+    reflection = loads.reflection(settings)
     impedance = impedance_of(reflection, loads.band.reference_impedance)
     # Near an open circuit, rounding alone would give a reactance a resistance.
     impedance.real[np.abs(reflection) > 1 - 1e-14] = 0
     units = ", ".join(dict.fromkeys(kind.setting_unit for kind in loads.kinds)) or "m"
-    variables: dict[str, Any] = {
+    arrays: dict[str, Any] = {
         "kind": (axis, np.array([kind.kind for kind in loads.kinds], str)),
         "description": (axis, np.array([part.description for part in parts], str)),
         "setting": (axis, settings, {"units": units}),
@@ -40,98 +44,98 @@ def _variables(loads: LoadSet, settings: FloatArray, prefix: str, axis: str) -> 
     for name, unit in PART_UNITS.items():
         values = [getattr(part, name) for part in parts]
         if any(value is not None for value in values):
-            variables[name] = (axis, np.array(values, float), {"units": unit})
-    return {prefix + name: variable for name, variable in variables.items()}
+            arrays[name] = (axis, np.array(values, float), {"units": unit})
+    return arrays
 
 
-def _by_mode(loads: LoadSet, design: Design) -> "xr.Dataset":
-    """A value that no tunable load has is the same in every mode, and is given once."""
+def _of_the_ports(loads: LoadSet, design: Design) -> "xr.Dataset":
+    """Return the loads in each mode. A quantity that no tunable load has is the same in all, and is given once."""
     import xarray as xr
 
-    modes = [
-        xr.Dataset(_variables(loads, design.in_mode(mode).settings_of(loads), "", "port")) for mode in design.modes
-    ]
+    modes = [xr.Dataset(_arrays(loads, settings, "port")) for settings in design.settings_by_mode(loads)]
+    if not design.modes:
+        return modes[0]
     dataset = xr.concat(modes, "mode", data_vars="all").assign_coords(mode=list(design.modes))
     fixed = [name for name in PART_UNITS if name in dataset and np.isnan(dataset[name][:, loads.is_tunable]).all()]
     dataset = dataset.assign({name: modes[0][name] for name in ("kind", *fixed)})
     return dataset.assign(is_tunable=("port", loads.is_tunable.astype(np.int8), RATIO))
 
 
-def ladders_in(study: Study, design: Design) -> Ladders | None:
-    matching, last_port = study.matching, max(study.antenna.port_roles(), default=0)
-    return Ladders.of(matching, study.feeds, design.topologies, last_port) if matching else None
+def ladders_in(study: Study, design: Design) -> Ladders:
+    """Return the design's matching networks, which have no parts if the study has no matching."""
+    return Ladders.of(study.matching, study.feeds, design.topologies, max(study.antenna.port_roles(), default=0))
 
 
-def _parts_of(ladders: Ladders, band: Band) -> LoadSet:
+def _matching_arrays(ladders: Ladders, settings: FloatArray, band: Band) -> dict[str, Any]:
+    """Return the arrays of the matching parts. Each is a two-port, so it has totals in place of a reflection."""
+    axis = "matching_part"
     rungs = ladders.rungs
-    return LoadSet(tuple(rung.port for rung in rungs), tuple(rung.load for rung in rungs), band)
+    parts = LoadSet(tuple(rung.port for rung in rungs), tuple(rung.load for rung in rungs), band)
+    arrays = _arrays(parts, settings, axis)
+    del arrays["reflection"], arrays["impedance"]
 
-
-def _matching_variables(ladders: Ladders, settings: FloatArray, band: Band) -> dict[str, Any]:
-    axis, variables = "matching_part", _variables(_parts_of(ladders, band), settings, "matching_", "matching_part")
-    totals = np.array(
-        [
-            [totals_of(element, frequency) for element in ladders.each_element(settings, band.at(frequency))]
-            for frequency in band.frequencies.tolist()
-        ],
-        dtype=complex,
-    )
-    del variables["matching_reflection"], variables["matching_impedance"]
-    return variables | {
-        axis: ladders.labels,
-        "matching_feed": (axis, [rung.feed for rung in ladders.rungs], RATIO),
-        "matching_placement": (axis, np.array([rung.placement for rung in ladders.rungs], str)),
-        "matching_series_impedance": (("frequency", axis), totals[..., 0], OHMS),
-        "matching_shunt_admittance": (("frequency", axis), totals[..., 1], {"units": "S"}),
+    totals = np.zeros((len(band.frequencies), len(rungs), 2), dtype=complex)
+    for index, frequency in enumerate(band.frequencies.tolist()):
+        elements = ladders.each_element(settings, band.at(frequency))
+        totals[index] = [totals_of(element, frequency) for element in elements]
+    arrays |= {
+        "feed": (axis, [rung.feed for rung in rungs], RATIO),
+        "placement": (axis, np.array([rung.placement for rung in rungs], str)),
+        "series_impedance": (("frequency", axis), totals[..., 0], OHMS),
+        "shunt_admittance": (("frequency", axis), totals[..., 1], {"units": "S"}),
     }
+    return {axis: ladders.labels} | {f"matching_{name}": array for name, array in arrays.items()}
 
 
 def loads_dataset(study: Study, design: Design) -> "xr.Dataset":
-    import xarray as xr
-
+    """Return what to build for a design, as loads.nc holds it."""
     loads = study.load_set
-    dataset = (
-        _by_mode(loads, design)
-        if design.modes
-        else xr.Dataset(_variables(loads, design.settings_of(loads), "", "port"))
-    )
-    if (ladders := ladders_in(study, design)) and design.matching is not None:
-        dataset = dataset.assign(_matching_variables(ladders, design.matching, study.band))
+    dataset = _of_the_ports(loads, design)
+    if design.matching is not None:
+        dataset = dataset.assign(_matching_arrays(ladders_in(study, design), design.matching, study.band))
     return dataset.assign_coords(port=np.array(loads.ports, int), frequency=("frequency", list(study.frequency), HERTZ))
 
 
 def built_settings(loads: "xr.Dataset", mode: str = "") -> FloatArray:
-    """The settings as a builder reads them: a line is its stored length and nothing else. Matching parts come last."""
-    own, parts = loads.sel(mode=mode) if "mode" in loads.dims else loads, []
+    """Return the settings as a builder reads them from loads.nc: those of the loads, and then of the matching parts.
+
+    A line is its stored length and nothing else, so that verification tests the very number that is cut.
+    """
+    in_mode = loads.sel(mode=mode) if "mode" in loads.dims else loads
+    columns = []
     for prefix in ("", "matching_"):
-        if f"{prefix}setting" in own:
-            settings = own[f"{prefix}setting"]
-            parts.append(own.get(f"{prefix}length", settings).fillna(settings).values)
-    return np.concatenate(parts)
+        if f"{prefix}setting" in in_mode:
+            settings = in_mode[f"{prefix}setting"]
+            lengths = in_mode.get(f"{prefix}length", settings)
+            columns.append(lengths.fillna(settings).values)
+    return np.concatenate(columns)
 
 
-def _pinned(loads: LoadSet, settings: FloatArray) -> list[int]:
-    """The indices of the loads that are at an end of their range."""
-    return [
-        index
-        for index, (kind, own) in enumerate(zip(loads.kinds, np.atleast_2d(settings).T, strict=True))
-        if not kind.is_held
-        and (span := kind.span(loads.band))
-        and np.abs(own[:, None] - span).min() < 1e-4 * (span[1] - span[0])
-    ]
+def _is_at_an_end(kind: Load, settings: FloatArray, band: Band, design: Design) -> bool:
+    """Tell whether, in any mode, a load that is free to change lies at an end of its range."""
+    span = kind.span(band)
+    if kind.is_held or span is None:
+        return False
+    ends = kind.dial_values(np.array(span))
+    nearness = max(_AT_AN_END * np.ptp(ends), design.steps.get(str(kind.dial), 0))
+    return bool(np.abs(kind.dial_values(settings)[:, None] - ends).min() < nearness * (1 - 1e-6))
 
 
 def _range_warnings(loads: LoadSet, design: Design) -> list[str]:
+    """Return a warning if a range holds some loads back. That of a load which can be any reactance cannot."""
     if isinstance(variables_for(loads), Phases):
         return []
-    settings = design.settings_of(loads) if design.mode_settings is None else design.mode_settings
-    if not (pinned := [str(loads.ports[index]) for index in _pinned(loads, settings)]):
+    rows = zip(loads.ports, loads.kinds, design.settings_by_mode(loads).T, strict=True)
+    ports = [str(port) for port, kind, settings in rows if _is_at_an_end(kind, settings, loads.band, design)]
+    if not ports:
         return []
-    which = f"load at port {pinned[0]} is" if len(pinned) == 1 else f"loads at ports {', '.join(pinned[:20])} are"
+    named = ", ".join(ports[:_MOST_PORTS_NAMED])
+    which = f"load at port {named} is" if len(ports) == 1 else f"loads at ports {named} are"
     return [f"The {which} at an end of the range. A wider range may do better."]
 
 
 def run(study: Study, inputs: Inputs) -> "xr.Dataset":
+    """List the parts of the stored design."""
     design = design_from_dataset(inputs["design"])
     warnings = [*_range_warnings(study.load_set, design), *mode_warnings(design)]
     return loads_dataset(study, design).assign_attrs(notes("warnings", warnings))
