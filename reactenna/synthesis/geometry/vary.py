@@ -1,15 +1,17 @@
 """The study's `vary` section."""
 
 import warnings
+from functools import cache
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, create_model, model_validator
 
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.spec import Level, Numbers, PositiveLength, Spec, as_list, plain_word
 from reactenna.geometry.deck.symbols import DeckNumber, in_lower_case
 from reactenna.loads.held import SettingsByPort, of_one_mode
+from reactenna.synthesis.variables.requests import REQUESTS, Request
 
 
 def _read_axes(value: Any) -> Any:
@@ -37,6 +39,7 @@ class Excitations(Spec):
         return {"kind": "complex" if word == "true" else word} if isinstance(data, str | bool) else data
 
     def taper(self, count: int) -> FloatArray:
+        """Return the amplitudes that so many feeds start with, shaped (feed,)."""
         if self.start == "uniform" or count < 3:
             return np.ones(count)
         from scipy.signal.windows import chebwin
@@ -105,8 +108,8 @@ class Vary(Spec):
     )
     cutting_step: PositiveLength | None = Field(
         None,
-        description="What lengths and places are rounded to. By default 1 mm, or less over 300 MHz, or where a limit "
-        "needs it.",
+        description="What the lengths of lines and wires, and the places, are rounded to. By default the coarsest "
+        "power of ten that keeps the limits and costs under 0.01 dB.",
     )
     hold: SettingsByPort | None = Field(
         None,
@@ -121,16 +124,49 @@ class Vary(Spec):
         return dict.fromkeys(map(str, as_list(data)), "true") if isinstance(data, str | list) else data
 
     def in_mode(self, index: int) -> "Vary":
+        """Return this section with any held loads narrowed to the mode that has this index."""
         return self.model_copy(update={"hold": self.hold and of_one_mode(self.hold, index)})
 
     @property
     def has_excitations(self) -> bool:
+        """Whether the design chooses the feeds' weights."""
         return self.excitations.kind != "fixed"
 
     @property
+    def varied_in_weights(self) -> tuple[str, ...]:
+        """Which of the feeds' amplitudes and phases the design chooses."""
+        quantities = {"complex": ("amplitude", "phase"), "phase": ("phase",), "amplitude": ("amplitude",), "fixed": ()}
+        return quantities[self.excitations.kind]
+
+    @property
     def has_sizes(self) -> bool:
+        """Whether the elements' lengths or a deck's symbols vary."""
         return self.lengths is not None or self.symbols is not None
 
     @property
-    def changes_the_wires(self) -> bool:
+    def has_geometry(self) -> bool:
+        """Whether lengths, symbols or positions vary."""
         return self.has_sizes or self.positions is not None
+
+    @property
+    def requests(self) -> list[Request]:
+        """What is asked for under any keys that are not built in."""
+        return [value for _, value in self if isinstance(value, Request)]
+
+    @property
+    def changes_the_wires(self) -> bool:
+        """Whether the design is for other wires than the study draws. Stubs are loads, and do not count."""
+        return self.has_geometry or any(request.changes_the_wires for request in self.requests)
+
+
+@cache
+def _with_keys(requests: tuple[tuple[str, type[Request]], ...]) -> type[Vary]:
+    fields: dict[str, Any] = {key: (kind | None, None) for key, kind in requests}
+    return create_model("Vary", __base__=Vary, **fields)
+
+
+def read_vary(value: Any, info: ValidationInfo) -> Any:
+    """Read the section as a `Vary` that also has a key for each of the `REQUESTS`."""
+    if isinstance(value, Vary) or not REQUESTS:
+        return value
+    return _with_keys(tuple(REQUESTS.items())).model_validate(value, context=info.context)
