@@ -46,7 +46,7 @@ def test_the_printed_lengths_give_the_deep_nulls_that_were_verified(tmp_path):
     printed = [float(word) for word in results.report.split() if word.replace(".", "", 1).isdigit()]
     assert set(lengths) <= set(printed)
     array = ra.extract(study_of(data))
-    assert 1e3 * ra.realize(array, ra.optimize(array))["length"].values == pytest.approx(lengths, abs=1e-9)
+    assert 1e3 * array.loads(ra.optimize(array))["length"].values == pytest.approx(lengths, abs=1e-9)
 
 
 @pytest.mark.slow
