@@ -145,13 +145,10 @@ class Array(ShownAsTable):
             # A design knows its reflections only at the study's frequencies. Elsewhere they follow from its settings.
             self._realized(design)
             design = replace(design, band_reflection=loads.reflection(design.settings_of(loads)))
-        reflection = design.reflection_as_built(loads)
-        if design.matching is not None:
-            ladders = ladders_in(study, design)
-            parts = ladders.after(LoadSet((), (), loads.band))
-            network = ladders.around(network)
-            reflection = np.hstack([reflection, parts.reflection(ladders.with_halves(design.matching))])
-        return network.terminated(reflection)
+        ladders = ladders_in(study, design)
+        parts = ladders.after(LoadSet((), (), loads.band))
+        of_the_parts = parts.reflection(ladders.with_halves(design.matching_parts.values))
+        return ladders.around(network).terminated(np.hstack([design.reflection_as_built(loads), of_the_parts]))
 
     def loads(self, design: Design) -> "xr.Dataset":
         """Return what to build at each loaded port, as [loads.nc](results.md#datasets) has it: `length` and so on."""

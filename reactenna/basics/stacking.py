@@ -75,3 +75,8 @@ def unstacked(dataset: "xr.Dataset") -> dict[str, "xr.Dataset"]:
         part.attrs = record["attributes"]
         parts[goal] = part
     return parts
+
+
+def in_mode(loads: "xr.Dataset", mode: str | None) -> "xr.Dataset":
+    """Return loads.nc as it stands in the mode with this name. That of a design with one mode is returned whole."""
+    return loads.sel(mode=mode) if "mode" in loads.dims else loads

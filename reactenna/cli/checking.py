@@ -95,7 +95,7 @@ def _description(study: Study) -> list[tuple[str, str]]:
     return [
         ("Antenna", f"{study.antenna.kind}{wires}"),
         ("Ports", f"{is_driven.count(True)} driven, {is_driven.count(False)} loaded"),
-        *([("Wave", study.illumination.words)] if study.illumination else []),
+        *study.source.description,
         ("Frequency", band),
         ("Goal", ", ".join(goals) or "none: the run stops after the network"),
         ("Stages", ", ".join([*stages, "report"])),

@@ -34,7 +34,6 @@ class Source(ABC):
         own_stages: the stages that only a study with such a source has.
         can_limit_balance: whether the balance of power can be a limit of a search. Otherwise it is only checked.
         balance_remedy: what to do about a design whose power does not balance.
-        bound_method: the name of the bound that `passive_waves` gives, and `bound_assumption` what it takes as given.
     """
 
     has_feeds: ClassVar[bool]
@@ -46,8 +45,6 @@ class Source(ABC):
     own_stages: ClassVar[tuple[str, ...]] = ()
     can_limit_balance: ClassVar[bool]
     balance_remedy: ClassVar[str]
-    bound_method: ClassVar[str]
-    bound_assumption: ClassVar[str]
 
     @property
     def angles(self) -> tuple[float, ...]:
@@ -94,14 +91,6 @@ class Source(ABC):
         model keeps no account of power.
         """
 
-    @abstractmethod
-    def passive_waves(self, network: Multiport, frequency: int) -> tuple[ComplexArray, float]:
-        """Return the centre and the radius of a region that holds the incident waves of every design.
-
-        With any passive loads and a unit drive, the incident waves are the centre, shaped (column,), plus waves at
-        the antenna's ports that accept no more power than the radius squared. `frequency` is an index.
-        """
-
 
 @dataclass(frozen=True)
 class Feeds(Source):
@@ -115,8 +104,6 @@ class Feeds(Source):
     deck_note = "NEC prints gain over the power accepted; realized gain is less by the mismatch loss."
     can_limit_balance = True
     balance_remedy = "Add the real loss as `port_loss`, ask for realized gain, or use `optimizer: auto`."
-    bound_method = "all ports driven"
-    bound_assumption = "every port is taken as driven"
 
     def applied_to(self, model: Model, reference_impedance: float) -> Model:
         """Return the model as it is, since it has its feeds already."""
@@ -143,10 +130,6 @@ class Feeds(Source):
         accepted = np.where(budget.accepted > 0, budget.accepted, np.nan)
         return np.asarray((budget.radiated + budget.lost) / accepted)
 
-    def passive_waves(self, network: Multiport, frequency: int) -> tuple[ComplexArray, float]:
-        """Return a centre of zero and a radius of 1: the antenna accepts no more than the feeds are offered."""
-        return np.zeros(len(network.ports), dtype=complex), 1.0
-
 
 @dataclass(frozen=True)
 class IncidentWave(Source):
@@ -161,8 +144,6 @@ class IncidentWave(Source):
     own_stages = ("surface",)
     can_limit_balance = False
     balance_remedy = "Add the real loss as `port_loss`, or refine the model."
-    bound_method = "passivity"
-    bound_assumption = "the loads may share power among them"
 
     wave: PlaneWave
 
@@ -212,19 +193,6 @@ class IncidentWave(Source):
         if not (network.patterns.conserve_power and has_power_balance(network)):
             return None
         return scattering_balance(network, reflection)[:, None]
-
-    def passive_waves(self, network: Multiport, frequency: int) -> tuple[ComplexArray, float]:
-        """Return the centre and the radius of the ellipsoid |a|² ≤ |S·a + b|², in which passive loads keep a.
-
-        Here b are the waves out of matched ports. Completing the square gives the centre c = (I - SᴴS)⁻¹·Sᴴb, and the
-        radius √(|b|² + cᴴSᴴb).
-        """
-        s = network.s[frequency, 1:, 1:]
-        received = network.s[frequency, 1:, 0]
-        returned = s.conj().T @ received
-        centre = np.linalg.solve(np.eye(len(s)) - s.conj().T @ s, returned)
-        radius = np.sqrt(np.vdot(received, received).real + np.vdot(centre, returned).real)
-        return np.append(1, centre), float(radius)
 
 
 def source_of(wave: PlaneWave | None) -> Source:

@@ -7,7 +7,7 @@ from typing import Any
 import xarray as xr
 import yaml
 
-from reactenna.basics.stacking import unstacked
+from reactenna.basics.stacking import in_mode, unstacked
 from reactenna.basics.units import engineering
 from reactenna.geometry.plane_wave import PlaneWave
 from reactenna.network.bands import stored_bands
@@ -71,9 +71,7 @@ def _pattern_sections(check: xr.Dataset, *, in_full: bool) -> Iterator[Section]:
 
 def _surface_section(summary: Summary, results: Results, goal: str, check: xr.Dataset) -> Section:
     figures = next(entry for entry in summary["goals"] if (entry["name"] or "") == goal)
-    loads = results["loads"]
-    if "mode" in loads.dims:
-        loads = loads.sel(mode=figures["mode"])
+    loads = in_mode(results["loads"], figures["mode"])
     wave = _wave_of(results)
     assert wave is not None
     cut = in_the_middle(check).isel(cut=0)

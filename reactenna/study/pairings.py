@@ -79,12 +79,12 @@ def _check_symbols_can_vary(study: Study) -> None:
     """Refuse `vary.symbols` unless the antenna is a deck that has these symbols, in the units of their limits."""
     antenna = study.antenna
     if not isinstance(antenna, NecDeck):
-        raise Mistake("only a NEC deck has symbols. For a generated antenna, use `vary.lengths`.", "symbols")
+        raise Mistake("only a NEC deck has symbols. For a generated antenna, use `vary.lengths`.")
     symbols = study.vary.symbols or {}
     antenna.check_symbols(symbols)
     for name, limits in symbols.items():
         for key, value in limits:
-            with inside("symbols", name, key):
+            with inside(name, key):
                 antenna.check_unit(name, value)
 
 
@@ -107,16 +107,18 @@ def _check_elements_can_move(study: Study) -> None:
         raise Mistake("isotropic points cannot move in a study with modes or matching. Use `dipoles`.")
 
 
+_CHECKS_OF_VARY = {
+    "lengths": _check_lengths_can_vary,
+    "symbols": _check_symbols_can_vary,
+    "positions": _check_elements_can_move,
+}
+
+
 def check_what_varies(study: Study) -> None:
     """Refuse a key of `vary` that names dimensions which the antenna does not have."""
-    if study.vary.lengths:
-        with inside("lengths"):
-            _check_lengths_can_vary(study)
-    if study.vary.symbols:
-        _check_symbols_can_vary(study)
-    if study.vary.positions:
-        with inside("positions"):
-            _check_elements_can_move(study)
+    for key in study.vary.geometry_keys:
+        with inside(key):
+            _CHECKS_OF_VARY[key](study)
 
 
 def _check_vary(study: Study, specification: Specification) -> None:

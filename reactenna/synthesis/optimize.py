@@ -56,13 +56,12 @@ def _rank(circuit: Circuit, plain: Design) -> tuple[bool, float]:
 def _circuits_to_try(problem: Problem, start: Design | None) -> list[Circuit]:
     """Return a circuit for each arrangement of the matching networks, or only that of the `start` if it has one."""
     circuits = Circuit.choices(problem)
-    of_the_start = [circuit for circuit in circuits if start and circuit.topologies == start.topologies]
-    return of_the_start or circuits
+    return [circuit for circuit in circuits if start and circuit.has_parts_of(start)] or circuits
 
 
 def _plain_problem(circuit: Circuit, start: Design | None) -> Problem:
     """Return the circuit's plain problem, which goes on from the `start` if that has the same parts and modes."""
-    if start is None or circuit.topologies != start.topologies or start.modes not in ((), circuit.original.modes):
+    if start is None or not circuit.has_parts_of(start) or start.modes not in ((), circuit.original.modes):
         return circuit.problem
     resumed = replace(circuit.plain_design(start).without(BuiltStubs), before=None)
     return replace(circuit.problem, start=resumed.reflection, resumed=resumed)

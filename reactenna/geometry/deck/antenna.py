@@ -72,7 +72,8 @@ class NecDeck(WireFile):
     def check(self, frequencies: tuple[float, ...], reference_impedance: float, *, nec_rules: bool) -> list[str]:
         """Raise on symbols that cannot be set and on what NEC cannot solve, and return warnings on what is doubtful."""
         if self.symbols:
-            self.check_symbols(self._symbol_values)
+            with inside("symbols"):
+                self.check_symbols(self._symbol_values)
         for name, value in self.symbols or ():
             with inside("symbols", name):
                 self.check_unit(name, value)
@@ -85,11 +86,10 @@ class NecDeck(WireFile):
         for name in names:
             if name not in known:
                 remedy = suggest(name, known[:_MAX_SYMBOLS_LISTED]) if known else "Define it on an SY card."
-                raise Mistake(f"{self.file.name} has no symbol {quoted(name)}. {remedy}", "symbols", name)
+                raise Mistake(f"{self.file.name} has no symbol {quoted(name)}. {remedy}", name)
             if name in redefined:
                 raise Mistake(
                     f"{self.file.name} defines {quoted(name)} more than once. Give each use a name of its own.",
-                    "symbols",
                     name,
                 )
 

@@ -74,12 +74,13 @@ class FinishedCase:
         if WiresTable().belongs_to(study):
             # The wires are listed as the deck writes them, since a stepped element is solved as a uniform one.
             wires = wire_rows(self.resized_deck.deck_for(study.frequency).structure.wires, unit)
+        variables = list(variables_from(self.results["design"]).values())
         return PartLists(
             loads=load_rows(self.results["loads"], self.results["geometry"], unit),
             matching=matching_rows(self.results["loads"], unit),
-            sizes=size_rows(self.results["design"], study.antenna.sizes(), unit),
+            sizes=size_rows(variables, study.antenna.sizes(), unit),
             wires=wires,
-            variables=list(variables_from(self.results["design"]).values()),
+            variables=variables,
             steps=steps_of(self.results["design"]),
         )
 

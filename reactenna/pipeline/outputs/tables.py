@@ -14,6 +14,7 @@ from reactenna.basics.units import LENGTH
 from reactenna.geometry.antenna import Sizes
 from reactenna.geometry.wires.structure import Wire
 from reactenna.network.multiport import middle_index
+from reactenna.synthesis.variables.variable import Variable
 
 # For each quantity of loads.nc: its column, and the factor from SI units to the column's.
 _COLUMNS = {
@@ -96,29 +97,23 @@ def _in_one_mode(loads: xr.Dataset, geometry: xr.Dataset, unit: str | None) -> l
 
 def load_rows(loads: xr.Dataset, geometry: xr.Dataset, unit: str | None = None) -> list[dict[str, Any]]:
     """Return a row for each load, with its impedance in the middle of the band. One that modes set has no values."""
-    if "mode" not in loads.dims:
-        return _in_one_mode(loads, geometry, unit)
-    rows = _in_one_mode(loads.isel(mode=0), geometry, unit)
-    for row in compress(rows, loads["is_tunable"].values):
+    rows = _in_one_mode(loads.isel(mode=0, missing_dims="ignore"), geometry, unit)
+    for row in compress(rows, np.asarray(loads.get("is_tunable", ()))):
         row |= {key: np.nan for key, value in row.items() if isinstance(value, float) and key != "at_frequency_hz"}
         row["description"] = "tunable: see the table of modes"
     return rows
 
 
-def size_rows(design: xr.Dataset, first: Sizes, unit: str | None = None) -> list[dict[str, Any]]:
+def size_rows(variables: Iterable[Variable], first: Sizes, unit: str | None = None) -> list[dict[str, Any]]:
     """Return a row for each symbol or element of a design that changes them. `first` has the study's own sizes."""
-    if "symbol_value" in design:
-        names = design["symbol"].values
-        before = np.array([dict(first.symbols)[name] for name in names])
-        return _rows({"symbol": names, "value": design["symbol_value"].values, "value_before": before})
-    if "position" not in design:
-        return []
-    lengths: dict[str, ArrayLike] = dict(zip("xyz", design["position"].values.T, strict=True))
-    if "element_length" in design:
-        lengths = {"length": design["element_length"].values, **lengths, "length_before": first.lengths}
-    elif first.lengths:
-        lengths = {"length": first.lengths, **lengths}
-    return _rows({"element": design["element"].values} | _length_columns(lengths, unit))
+    plain: dict[str, NDArray[Any]] = {}
+    lengths: dict[str, ArrayLike] = {}
+    # What is applied later comes first, so that new lengths replace those that a list of places shows beside them.
+    for variable in reversed(list(variables)):
+        columns = variable.size_columns(first)
+        plain |= columns.plain
+        lengths |= columns.lengths
+    return _rows(plain | _length_columns(lengths, unit))
 
 
 def wire_rows(wires: Sequence[Wire], unit: str | None = None) -> list[dict[str, Any]]:

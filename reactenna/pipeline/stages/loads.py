@@ -6,6 +6,7 @@ import numpy as np
 
 from reactenna.analysis.doubts import mode_warnings
 from reactenna.basics.arrays import FloatArray
+from reactenna.basics.stacking import in_mode
 from reactenna.geometry.wires.terminations import totals_of
 from reactenna.loads.load import Band, Load
 from reactenna.loads.load_set import LoadSet
@@ -101,12 +102,12 @@ def built_settings(loads: "xr.Dataset", mode: str = "") -> FloatArray:
 
     A line is its stored length and nothing else, so that verification tests the very number that is cut.
     """
-    in_mode = loads.sel(mode=mode) if "mode" in loads.dims else loads
+    as_set = in_mode(loads, mode)
     columns = []
     for prefix in ("", "matching_"):
-        if f"{prefix}setting" in in_mode:
-            settings = in_mode[f"{prefix}setting"]
-            lengths = in_mode.get(f"{prefix}length", settings)
+        if f"{prefix}setting" in as_set:
+            settings = as_set[f"{prefix}setting"]
+            lengths = as_set.get(f"{prefix}length", settings)
             columns.append(lengths.fillna(settings).values)
     return np.concatenate(columns)
 

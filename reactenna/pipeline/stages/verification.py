@@ -17,6 +17,7 @@ from reactenna.basics.stacking import stacked
 from reactenna.network.bands import band_attributes
 from reactenna.network.directions import Directions, Polarization, gain_of
 from reactenna.network.multiport import Multiport
+from reactenna.network.sources import source_of
 from reactenna.pipeline.stages.built import built_from
 from reactenna.pipeline.stages.design import design_from_dataset, problem_from
 from reactenna.pipeline.stages.solution_variables import (
@@ -33,11 +34,10 @@ from reactenna.study.problems import hardware_of, searches_sizes, specification_
 from reactenna.study.schema import Study
 from reactenna.synthesis.problem.as_built import AsBuilt, goal_by_goal
 from reactenna.synthesis.problem.figures import (
-    GAIN,
-    RCS,
     STRENGTHS,
     figure_attributes,
     figures_of_dataset,
+    strength_of,
     worst_of,
 )
 from reactenna.synthesis.problem.problem import Specification
@@ -66,10 +66,11 @@ def sphere_dataset(antenna: Multiport, waves: ComplexArray, polarization: Polari
     gain = np.full(len(directions), np.nan)
     gain[is_known] = gain_of(fields, directions[is_known], polarization)
     levels = decibels(gain).reshape(len(theta), -1).astype(np.float32)
+    source = source_of(antenna.wave)
     return xr.Dataset(
-        {"sphere": (("theta", "phi"), levels, unit_of(RCS if antenna.wave else GAIN))},
+        {"sphere": (("theta", "phi"), levels, unit_of(strength_of(source.measure)))},
         {"theta": ("theta", theta, DEGREES), "phi": ("phi", phi, DEGREES)},
-        {"measure": "rcs"} if antenna.wave else {},
+        source.attributes,
     )
 
 

@@ -128,6 +128,11 @@ class Vary(Spec):
         return self.model_copy(update={"hold": self.hold and of_one_mode(self.hold, index)})
 
     @property
+    def geometry_keys(self) -> list[str]:
+        """Those of the keys `lengths`, `symbols` and `positions` that the study gives."""
+        return [key for key in ("lengths", "symbols", "positions") if getattr(self, key)]
+
+    @property
     def has_excitations(self) -> bool:
         """Whether the design chooses the feeds' weights."""
         return self.excitations.kind != "fixed"

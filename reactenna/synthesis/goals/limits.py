@@ -48,7 +48,8 @@ class Nulls(Ceiling):
             worst = int(points[misses[points].argmax()])
             sentence = f"The {self.role} at {directions.name(worst)} is missed by {misses[worst]:.3g} dB."
             if len(points) > 1:
-                first, last = directions.name(points[0]), directions.name(points[-1])
+                first = directions.name(points[0])
+                last = directions.name(points[-1])
                 sentence += f" It is the worst of {len(points)} that are missed, from {first} to {last}."
             sentences.append(sentence)
         if unnamed := sectors[_MOST_NULLS_NAMED:]:

@@ -135,7 +135,7 @@ class Circuit:
 
     @cached_property
     def _sources(self) -> IntArray:
-        """For each load of the plain problem, the index of the first mode's load that is the same part."""
+        """The index of the first mode's load that is the same part, for each load of the plain problem."""
         sources = np.zeros(self.members.max(initial=-1) + 1, dtype=int)
         sources[self.members] = self.members[0]
         return sources
@@ -201,20 +201,23 @@ class Circuit:
             wires=original.wires and _WiresInCircuit(original.wires, self),
         )
 
-    def settings(self, by_mode: FloatArray, matching: FloatArray | None) -> FloatArray:
+    def settings(self, by_mode: FloatArray, matching: FloatArray) -> FloatArray:
         """Return the plain problem's settings, from those of the loads (mode, load) and of the matching parts."""
         load_count = len(self.original.loads.ports)
         settings = np.zeros(len(self._sources))
         settings[self.members[:, :load_count]] = by_mode
-        if matching is not None:
-            settings[self.members[0, load_count:]] = self.ladders.with_halves(matching)
+        settings[self.members[0, load_count:]] = self.ladders.with_halves(matching)
         return settings
+
+    def has_parts_of(self, design: Design) -> bool:
+        """Tell whether a design's matching networks are arranged as in this circuit."""
+        return self.topologies == design.topologies
 
     def plain_design(self, design: Design) -> Design:
         """Return a design of the original problem as one of the plain problem."""
         if self.original.is_plain:
             return design
-        settings = self.settings(design.settings_by_mode(self.original.loads), design.matching)
+        settings = self.settings(design.settings_by_mode(self.original.loads), design.matching_parts.values)
         plain = design.with_settings(self.problem.loads, settings)
         return replace(plain, ports=self.problem.network.loaded)
 

@@ -233,8 +233,16 @@ class Design(ShownAsTable):
         return stubs
 
     @property
+    def matching_parts(self) -> MatchingParts:
+        """The matching networks' settings, which are empty if there are none.
+
+        :meta private:
+        """
+        return self.variable(MatchingParts) or MatchingParts(np.zeros(0), ())
+
+    @property
     def mode_reflection(self) -> ComplexArray | None:
-        """With several modes, the loads' reflections, shaped (mode, frequency, load).
+        """The loads' reflections, shaped (mode, frequency, load), if there are several modes.
 
         :meta private:
         """
@@ -246,9 +254,9 @@ class Design(ShownAsTable):
 
         :meta private:
         """
-        lengths = [] if self.element_lengths is None else self.element_lengths.tolist()
+        lengths = np.asarray(getattr(self.variable(ElementLengths), "values", ()))
         symbols = self.symbol_values or {}
-        return Sizes(tuple(lengths), tuple(symbols.items())) if lengths or symbols else None
+        return Sizes(tuple(lengths.tolist()), tuple(symbols.items())) if len(lengths) or symbols else None
 
     # The variables, for programs.
 
@@ -287,7 +295,7 @@ class Design(ShownAsTable):
 
     @property
     def mode_settings(self) -> FloatArray | None:
-        """With several modes, the settings in each, (mode, load)."""
+        """The settings in each mode, shaped (mode, load), if there are several modes."""
         settings: FloatArray | None = self._values(ModeSettings)
         return settings
 
@@ -329,7 +337,7 @@ class Design(ShownAsTable):
 
     @property
     def goal(self) -> Goal | None:
-        """For a design made in Python, the one goal that it was made for.
+        """The one goal that the design was made for, if it was made in Python.
 
         :meta private:
         """
@@ -337,7 +345,7 @@ class Design(ShownAsTable):
 
     @property
     def goals(self) -> Mapping[str, Figures]:
-        """With several goals, each one's own `values` and `shortfalls`, by its name."""
+        """The `values` and the `shortfalls` of each goal by its name, if there are several goals."""
         return self.figures.of_goals
 
     @property
@@ -365,12 +373,12 @@ class Design(ShownAsTable):
 
     @property
     def gain_dbi(self) -> float:
-        """In the goal's direction, polarization and measure; the worst over band and feeds. NaN if none."""
+        """The gain in the goal's direction, polarization and measure, at the worst frequency and feed, or NaN."""
         return self.figures.gain_dbi
 
     @property
     def rcs_dbsm(self) -> float | None:
-        """Under a plane wave, the bistatic cross section, in place of the gain."""
+        """The bistatic cross section, which takes the gain's place under a plane wave."""
         return self.figures.values.get(RCS.key)
 
     @property
@@ -390,7 +398,7 @@ class Design(ShownAsTable):
 
     @property
     def null_depth_db(self) -> float | None:
-        """Of the shallowest null, under the beam."""
+        """How far the shallowest null lies under the beam."""
         return self.figures.values.get(NULL_DEPTH.key)
 
     @property
@@ -400,7 +408,7 @@ class Design(ShownAsTable):
 
     @property
     def vswr(self) -> float:
-        """Of the worst feed or, for an array driven as a whole, of the total reflected power. NaN under a wave."""
+        """The VSWR of the worst feed, or of all feeds if they are driven together. It is NaN under a wave."""
         return self.figures.values.get(VSWR.key, np.nan)
 
     @property

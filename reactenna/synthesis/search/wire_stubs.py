@@ -143,7 +143,7 @@ class WireStubs(Refinement):
 
 
 class PrintedLines(WireStubs):
-    """The same for a board's lines. Each solution is slow and has a mesh of its own, so that few are worth making."""
+    """Builds and retunes a board's lines. Each solution is slow and has its own mesh, so few are worth making."""
 
     name = "printed lines"
     settings = RetuningSettings(max_solutions=4)

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from reactenna.geometry.antenna import Sizes
-from reactenna.synthesis.variables.variable import Stored, Variable, WiresT
+from reactenna.synthesis.variables.variable import SizeColumns, Stored, Variable, WiresT
 
 
 class SizeVariable(Variable):
@@ -29,6 +29,11 @@ class ElementLengths(SizeVariable):
         """Return the antenna with elements of these lengths."""
         return wires.sized(Sizes(lengths=tuple(self.values.tolist())))
 
+    def size_columns(self, first: Sizes) -> SizeColumns:
+        """Return each element's length beside the one that it had."""
+        elements = np.array(self.labels()["element"])
+        return SizeColumns({"element": elements}, {"length": self.values, "length_before": first.lengths})
+
     def _column_names(self) -> Iterator[str]:
         for element in self.labels()["element"]:
             yield f"element_{element}_length"
@@ -49,6 +54,12 @@ class Positions(SizeVariable):
     def labels(self) -> Mapping[str, Sequence[Any]]:
         """Return the elements' numbers and the axes' letters."""
         return {**super().labels(), "axis": ["x", "y", "z"]}
+
+    def size_columns(self, first: Sizes) -> SizeColumns:
+        """Return each element's place, and before it the length that the study gives. Isotropic points have none."""
+        elements = np.array(self.labels()["element"])
+        columns = {"length": np.array(first.lengths), **dict(zip("xyz", self.values.T, strict=True))}
+        return SizeColumns({"element": elements}, {name: values for name, values in columns.items() if len(values)})
 
     def _column_names(self) -> Iterator[str]:
         for element in self.labels()["element"]:
@@ -84,6 +95,11 @@ class SymbolValues(SizeVariable):
     def labels(self) -> Mapping[str, Sequence[Any]]:
         """Return the symbols' names."""
         return {"symbol": self.names}
+
+    def size_columns(self, first: Sizes) -> SizeColumns:
+        """Return each symbol's value beside the one that it had."""
+        before = np.array([dict(first.symbols)[name] for name in self.names])
+        return SizeColumns({"symbol": np.array(self.names), "value": self.values, "value_before": before})
 
     @classmethod
     def read(cls, stored: Stored) -> Self | None:

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from reactenna.basics.digits import nearest_multiples, tidied
+from reactenna.geometry.antenna import Sizes
 from reactenna.synthesis.problem.wires import Wires
 
 if TYPE_CHECKING:
@@ -35,6 +36,14 @@ class Stored:
     arrays: Mapping[str, StoredArray] = field(default_factory=dict)
     labels: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     attributes: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class SizeColumns:
+    """Some columns of sizes.csv, by their headings. The `lengths` are in metres, and get the builder's units."""
+
+    plain: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    lengths: Mapping[str, ArrayLike] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +108,10 @@ class Variable:
         suffix, scale = _COLUMN_UNITS.get(self.units, ("", 1.0))
         scaled = tidied(scale * self.values).ravel().tolist()
         return {f"{name}{suffix}": value for name, value in zip(self._column_names(), scaled, strict=True)}
+
+    def size_columns(self, first: Sizes) -> SizeColumns:
+        """Return what it adds to sizes.csv, which is nothing by default. `first` has the study's own sizes."""
+        return SizeColumns()
 
     def _column_names(self) -> Iterator[str]:
         """Yield the name of each value without its unit, in the order in which the values are laid out."""
