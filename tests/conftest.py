@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 
 import reactenna as ra
 from reactenna.study.problems import extract
+from reactenna.synthesis import optimize
 from tests.helpers.exports import ANTENNA
 from tests.helpers.interrupted_runs import undisturbed
 from tests.helpers.projects import finished, project
@@ -32,6 +33,12 @@ def data():
     if not folder:
         pytest.skip("set REACTENNA_TEST_DATA to the folder of reference decks and exports")
     return Path(folder).absolute()
+
+
+@pytest.fixture
+def _unrounded(monkeypatch):
+    """Leave designs as the search finds them, for a test of more digits than rounding keeps."""
+    monkeypatch.setattr(optimize, "rounded", lambda problem, design, **_: design)
 
 
 @pytest.fixture(scope="session")

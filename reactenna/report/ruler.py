@@ -14,8 +14,8 @@ from reactenna.basics.units import LENGTH
 _SHOWN_WAVELENGTHS = 1e-3
 _FINEST_SHOWN = 1e-5
 _COARSEST_SHOWN = 1e-3
-# What can be cut: a tenth of a millimetre on the bench, and a millimetre on the long wires of the low bands.
-_CUT_WAVELENGTHS = 1e-4
+# What can be cut: a tenth of a millimetre at microwaves, half a millimetre at 300 MHz, and one on the low bands.
+_CUT_WAVELENGTHS = 5e-4
 _FINEST_CUT = 1e-4
 _COARSEST_CUT = 1e-3
 _ROUNDING_ERROR = 1e-9

@@ -38,6 +38,11 @@ _ABOVE_THE_HORIZON = Directions.of(60, 0)
 # What builds and retunes each kind of line that becomes part of the antenna.
 _RETUNING: dict[type, Refinement] = {FittedStub: WireStubs(), PrintedLine: PrintedLines()}
 
+# Rounding to a fifth of a tolerance adds less than 1 % to the variance of a build's errors.
+_STEPS_PER_TOLERANCE = 5
+# A tolerance on a value is relative, and the least value of a part is about this share of its range.
+_LEAST_VALUE_OVER_RANGE = 0.1
+
 
 def hardware_of(study: Study, solver: str | None = None) -> Hardware:
     """Return the study's antenna and loads, with its own solver or with the one that is named."""
@@ -119,13 +124,25 @@ def _refinements(study: Study, loads: LoadSet) -> tuple[Refinement, ...]:
     return tuple(refinements)
 
 
+def _rounding_rules(study: Study) -> RoundingRules:
+    """Return how a study's design is rounded. One for yield must stay well centred within its tolerances."""
+    rules = RoundingRules(study.vary.cutting_step, LENGTH.units[study.builders_unit], study.vary.varied_in_weights)
+    tolerances = study.tolerances
+    if tolerances is None or not tolerances.optimize:
+        return rules
+    return replace(
+        rules,
+        coarsest_length=(tolerances.length or np.inf) / _STEPS_PER_TOLERANCE,
+        coarsest_share=(tolerances.value or np.inf) * _LEAST_VALUE_OVER_RANGE / _STEPS_PER_TOLERANCE,
+    )
+
+
 def specification_of(study: Study, fineness: float = 1) -> Specification:
     """Return the problem of a study that has a goal. `fineness` samples a region of sidelobes more closely."""
     hardware = hardware_of(study)
     wires = study.antenna.structure(study.frequency)
     finest_step = _finest_step(study, wires) / fineness
     scenarios = [part for goal in study.keyed_goals.values() for part in _scenarios(study, goal, wires, finest_step)]
-    rounding = RoundingRules(study.vary.cutting_step, LENGTH.units[study.builders_unit], study.vary.varied_in_weights)
     return Specification(
         scenarios=tuple(scenarios),
         loads=hardware.loads,
@@ -133,7 +150,7 @@ def specification_of(study: Study, fineness: float = 1) -> Specification:
         refinements=_refinements(study, hardware.loads),
         wires=hardware,
         matching=study.matching,
-        rounding=rounding,
+        rounding=_rounding_rules(study),
     )
 
 

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from reactenna.synthesis import optimize
 from tests.support import example, staged, summary_of, trio
 
 FOUR = {"positions": [-0.22, 0, 0.18, 0.42]}
@@ -29,16 +30,29 @@ def test_a_dip_between_the_given_frequencies_is_found(tmp_path):
 @pytest.mark.parametrize(
     ("goal", "name"),
     [
-        ({"max_vswr": 1.5}, "VSWR misses its limit"),
-        ({"nulls": BEHIND, "null_depth": "14 dB"}, "null depth misses its limit"),
-        ({"mask": BEHIND | {"level": "-14 dB"}}, "mask margin misses its limit"),
         ({"kind": "sidelobes", "region": BEHIND}, "highest sidelobe at θ = 90°"),
         ({"kind": "shape", "direction": None, "directions": BEHIND, "target": "-6 dBi"}, "shape at θ = 90°"),
     ],
 )
-def test_each_requirement_is_read_between_the_points(tmp_path, goal, name):
+def test_each_aim_is_read_between_the_points(tmp_path, goal, name):
     data = trio(FOUR, goal, frequency=["288 MHz", "312 MHz"], loads=LONG_LINES, optimizer={"effort": 0.3})
     data["goal"] = {key: value for key, value in data["goal"].items() if value}
     summary = summary_of(tmp_path, data)
     assert summary["ok"]
     assert any(line.startswith(f"Between the given frequencies the {name}") for line in summary["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("goal", "name"),
+    [
+        ({"max_vswr": 1.5}, "VSWR"),
+        ({"nulls": BEHIND, "null_depth": "14 dB"}, "null depth"),
+        ({"mask": BEHIND | {"level": "-14 dB"}}, "mask margin"),
+    ],
+)
+def test_a_limit_that_the_search_has_left_missed_between_the_points_is_a_shortfall(tmp_path, monkeypatch, goal, name):
+    monkeypatch.setattr(optimize, "held_between_points", lambda problem, design, *_, **__: design)
+    data = trio(FOUR, goal, frequency=["288 MHz", "312 MHz"], loads=LONG_LINES, optimizer={"effort": 0.3})
+    summary = summary_of(tmp_path, data)
+    assert not summary["ok"] and not summary["goal_met"]
+    assert summary["shortfalls"][0].startswith(f"Between the given frequencies the {name} misses its limit")

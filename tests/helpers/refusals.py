@@ -140,7 +140,7 @@ def _of_the_proof(mixture):
 def _has_ideal_loads(mixture):
     """Return whether every load can be any reactance, at one frequency."""
     for load in mixture.loads:
-        if not load["kind"].endswith("_line") or {"attenuation", "microstrip"} & set(load):
+        if not load["kind"].endswith(("_line", "wire_stub")) or {"attenuation", "microstrip"} & set(load):
             return False
     return not mixture.has_band and "hold" not in mixture.vary
 

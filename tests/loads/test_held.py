@@ -12,6 +12,7 @@ from tests.support import cli, opened, trio, write_study
 
 
 @pytest.mark.parametrize(("loads", "value"), list(zip(KINDS, ["0.3 m", "80 mm", "4.7pF", "CAP", "3 pF"], strict=True)))
+@pytest.mark.usefixtures("_unrounded")
 def test_the_other_load_is_the_best_beside_a_held_one(loads, value):
     array = array_of(trio(loads=loads, vary={"hold": {1: value}}))
     design, free = ra.optimize(array), array.study.free_loads

@@ -28,6 +28,7 @@ def test_nec2c_alone_confirms_a_matched_superdirective_design(tmp_path, matching
     assert "Matching network at feed 2" in files["report.html"]
 
 
+@pytest.mark.usefixtures("_unrounded")
 def test_an_import_is_matched_like_its_wires(tmp_path, truth):
     from tests.helpers.exports import ANTENNA
 

@@ -36,7 +36,7 @@ def test_every_kind_is_searched_as_built_and_verified(tmp_path, loads):
     assert gain_by_nec2c(tmp_path, results) == pytest.approx(summary["gain_dbi"], abs=0.01)
     problem = replace(problem_of(extract(results.study), trio()["goal"]), loads=built)
     grid = np.array(list(itertools.product(*(kind.samples(built.band, 150) for kind in built.kinds))))
-    assert -0.001 <= summary["gain_dbi"] - 10 * np.log10(problem.powers_of(grid)[:, 0, 0, 0].max()) < 0.05
+    assert -0.011 <= summary["gain_dbi"] - 10 * np.log10(problem.powers_of(grid)[:, 0, 0, 0].max()) < 0.05
 
 
 @pytest.mark.parametrize(

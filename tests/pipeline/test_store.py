@@ -35,6 +35,7 @@ def test_what_was_made_from_a_result_that_came_out_differently_is_made_again(pro
     store, other = Store(project / "out"), project / "other"
     run_in_process(write_study(project, TURNED, "turned"), other)
     (design,) = store.root.glob("design/*.nc")
-    store.write(design, (other / "design.nc").read_bytes(), store.made_from(store.root.glob("network/*.nc")))
+    inputs = [*store.root.glob("network/*.nc"), *store.root.glob("search/*.nc")]
+    store.write(design, (other / "design.nc").read_bytes(), store.made_from(inputs))
     run_in_process(project / "study.yaml", store.folder)
     assert (store.folder / "loads.csv").read_text() == (other / "loads.csv").read_text()

@@ -100,12 +100,16 @@ class RoundingRules:
         cutting_step: what lengths are rounded to, in metres. With None, the coarsest step that does no harm is found.
         length_unit: the size in metres of the unit that the builder measures in, whose decimal steps are then tried.
         varied_in_weights: which of "amplitude" and "phase" the design chooses for the feeds. Others stay as given.
+        coarsest_length: a cap on the step that is found for lengths, in metres.
+        coarsest_share: the same for the loads' other settings, as a share of their range.
         is_wanted: whether anything is rounded. A design that the study gives in full is not.
     """
 
     cutting_step: float | None = None
     length_unit: float = 1e-3
     varied_in_weights: tuple[str, ...] = ()
+    coarsest_length: float = np.inf
+    coarsest_share: float = np.inf
     is_wanted: bool = True
 
 

@@ -15,6 +15,8 @@ MOST_LOST_DB = 0.01
 _DECIBELS_PER_NEPER_OF_POWER = 10 / np.log(10)
 # When a search on a grid ranks its candidates, a decibel past a limit counts as this many lost by an aim.
 _WEIGHT_OF_LIMITS = 1e3
+# A design is near to being allowed if it misses no limit by more than this. It is half of what verification forgives.
+_NEAR_DB = 0.5
 
 
 def _errors_db(problem: Problem, powers: FloatArray) -> tuple[dict[Aim, FloatArray], dict[Limit, FloatArray]]:
@@ -43,10 +45,15 @@ def _allowed_miss_db(limit: Limit, exact_miss_db: float, most_lost_db: float) ->
 
 @dataclass(frozen=True)
 class Allowance:
-    """The greatest error of each aim, and the greatest miss of each limit, that a rounded design may have, in dB."""
+    """The greatest error of each aim, and the greatest miss of each limit, that a rounded design may have, in dB.
+
+    `least_error_db` is the least that the worst aim's error may be. Rounding that gains much by luck has made another
+    design, which would hide what a method had really found.
+    """
 
     errors_db: Mapping[Aim, float]
     misses_db: Mapping[Limit, float]
+    least_error_db: float = -np.inf
 
     @classmethod
     def around(
@@ -62,7 +69,10 @@ class Allowance:
         for aim, (exact,) in errors.items():
             allowed_errors[aim] = min(exact + most_lost_db, target_db) if exact < target_db else exact + most_lost_db
         allowed_misses = {limit: _allowed_miss_db(limit, exact, most_lost_db) for limit, (exact,) in misses.items()}
-        return cls(allowed_errors, allowed_misses)
+        if problem.rounding.cutting_step or not errors:
+            # With the study's own step there is no finer one to turn to, so any gain is welcome.
+            return cls(allowed_errors, allowed_misses)
+        return cls(allowed_errors, allowed_misses, max(exact for (exact,) in errors.values()) - most_lost_db)
 
     def excess(self, problem: Problem, powers: FloatArray) -> FloatArray:
         """Return how far each of a batch of designs is from being allowed, shaped (batch,). It is 0 if it is allowed.
@@ -77,7 +87,14 @@ class Allowance:
                 total += np.fmax(errors[aim] - allowed, 0)
             for limit, allowed in self.misses_db.items():
                 total += _WEIGHT_OF_LIMITS * np.fmax(misses[limit] - allowed, 0)
+            if errors:
+                total += np.fmax(self.least_error_db - np.max([*errors.values()], axis=0), 0)
         return total
+
+    def is_near(self, problem: Problem, powers: FloatArray) -> bool:
+        """Tell whether the design that has these powers, as a batch of one, keeps every limit or nearly does."""
+        _, misses = _errors_db(problem, powers)
+        return all(misses[limit][0] <= allowed + _NEAR_DB for limit, allowed in self.misses_db.items())
 
     def admits(self, problem: Problem, powers: FloatArray) -> bool:
         """Tell whether the design that has these powers, as a batch of one, is allowed."""

@@ -2,6 +2,9 @@
 
 An optimum mostly lies on one of its limits, so rounding each value to its nearest breaks that limit about half of the
 time. A short search among the neighbouring points of the grid then often finds one that keeps it.
+
+That search only mends a near miss. With many loads it could find lucky values on a grid that is far too coarse, but a
+builder reads the step as the accuracy that is needed, and errors of that size would lose a deep null.
 """
 
 from collections.abc import Mapping
@@ -155,9 +158,11 @@ class _GridSearch:
         self.allowance = allowance
         self.problem = dial.built.problem
 
+    def _powers(self, members: FloatArray) -> FloatArray:
+        return self.problem.model.powers(self.problem.loads.reflection(self.dial.with_members_at(members)))
+
     def _excess(self, members: FloatArray) -> FloatArray:
-        reflection = self.problem.loads.reflection(self.dial.with_members_at(members))
-        return self.allowance.excess(self.problem, self.problem.model.powers(reflection))
+        return self.allowance.excess(self.problem, self._powers(members))
 
     def nearest(self, step: float) -> tuple[FloatArray, bool]:
         """Return all loads' adjustments with the members at their nearest multiples, and whether that is allowed."""
@@ -197,6 +202,8 @@ class _GridSearch:
             return None
         found = adjustments, step
         for coarser in reversed(too_coarse):
+            if not self.allowance.is_near(self.problem, self._powers(self.dial.grid(coarser, 0))):
+                break
             adjustments, is_allowed = self.best(coarser, SETTINGS.max_work)
             if not is_allowed:
                 break
@@ -206,10 +213,13 @@ class _GridSearch:
 
 def _steps_to_try(quantity: str, dial: _Dial) -> list[float]:
     problem = dial.built.problem
+    rules = problem.rounding
     if quantity == "length":
-        coarsest = SETTINGS.coarsest_length * problem.loads.band.wavelength
-        return decimal_steps(coarsest, problem.rounding.length_unit, SETTINGS.step_count)
-    return decimal_steps(SETTINGS.coarsest_share * float((dial.high - dial.low).max()), count=SETTINGS.step_count)
+        coarsest = min(SETTINGS.coarsest_length * problem.loads.band.wavelength, rules.coarsest_length)
+        return decimal_steps(coarsest, rules.length_unit, SETTINGS.step_count)
+    widest_range = float((dial.high - dial.low).max())
+    coarsest = min(SETTINGS.coarsest_share, rules.coarsest_share) * widest_range
+    return decimal_steps(coarsest, count=SETTINGS.step_count)
 
 
 def is_rounded(built: AsBuilt) -> bool:

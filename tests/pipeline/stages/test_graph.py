@@ -33,7 +33,7 @@ def test_a_renamed_state_file_renews_the_cut_list(tmp_path):
         (trio(name="renamed"), set()),
         (trio(frequency="0.3 GHz", solver="PyNEC", optimizer={"seed": 0}), set()),
         (trio(verify={"tolerance": "0.1 dB"}), {"verification"}),
-        (trio(loads={"impedance": "75 ohm"}), AFTER_DESIGN),
+        (trio(loads={"impedance": "75 ohm"}), AFTER_DESIGN | {"design"}),
         (trio(optimizer={"seed": 1}), AFTER_NETWORK - {"bound"}),
         (trio(goal={"polarization": "theta"}), AFTER_NETWORK),
         (trio(loads={"max_length": 0.2}), AFTER_NETWORK),
@@ -46,3 +46,9 @@ def test_a_renamed_state_file_renews_the_cut_list(tmp_path):
 def test_an_edit_changes_the_keys_of_just_the_stages_that_it_should(edited, rerun):
     before, after = keyed_stages(study_of(trio())), keyed_stages(study_of(edited))
     assert {name for name in EVERYTHING if before[name].key != after[name].key} == rerun
+
+
+def test_other_lines_are_rounded_anew_but_need_no_new_search():
+    before = keyed_stages(study_of(trio()))
+    after = keyed_stages(study_of(trio(loads={"impedance": "75 ohm"})))
+    assert before["search"].key == after["search"].key

@@ -68,6 +68,7 @@ def test_a_beam_from_five_feeds_is_bounded_by_their_share():
     assert design.gain_dbi < bound.value == pytest.approx(bound.all_driven_dbi - 10 * np.log10(5), abs=1e-6)
 
 
+@pytest.mark.usefixtures("_unrounded")
 def test_the_bound_of_passivity_is_reached_by_one_cell_and_holds_for_more():
     def most(array):
         problem = problem_of_array(array)

@@ -10,6 +10,7 @@ from reactenna.pipeline.in_memory import ResultsInMemory
 from reactenna.synthesis.bounds import bounding, relaxed
 from reactenna.synthesis.bounds.certificate import Leaf
 from reactenna.synthesis.bounds.checking import checked_value
+from reactenna.synthesis.bounds.proof import _Prover
 from tests.helpers.problems import BEAM, problem_of
 from tests.support import random_multiport, study_of, trio
 
@@ -83,6 +84,7 @@ def test_a_lift_that_is_forged_counts_for_nothing(monkeypatch, bounded):
         return replace(proof, lower_bound=level, certificate=replace(proof.certificate, lift=lift))
 
     plain, _ = bounded(PROVEN | {"bound": "relaxation"})
+    monkeypatch.setattr(_Prover, "_is_lifting_ahead", property(lambda prover: prover._hierarchy.lift is not None))
     tamper_with(monkeypatch, bounding, "prove", with_a_false_level)
     assert bounded(PROVEN) == (pytest.approx(plain, abs=1e-3), False)
 

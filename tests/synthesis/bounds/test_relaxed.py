@@ -70,6 +70,7 @@ def test_a_cheaper_bound_is_looser_and_says_so(monkeypatch, limit, said):
     assert any(words in cheap.problem for words in said.split("|"))
 
 
+@pytest.mark.usefixtures("_unrounded")
 def test_a_band_is_bounded_as_a_whole(tmp_path):
     summary = summary_of(tmp_path, example("yagi-wideband") | {"verify": "none", "optimizer": {"effort": 0.3}})
     # Its worst frequency alone allows 11.71 dBi.
@@ -77,6 +78,7 @@ def test_a_band_is_bounded_as_a_whole(tmp_path):
     assert "3 of the 5 frequencies" in summary["bound_problem"]
 
 
+@pytest.mark.usefixtures("_unrounded")
 def test_a_bound_on_directivity_is_over_every_design(tmp_path):
     data = trio({"port_loss": "20 ohm"}, {"measure": "directivity"})
     array, reactances = ra.extract(ra.load_study(data)), 50j * np.tan(np.linspace(-1.56, 1.56, 150))

@@ -34,6 +34,7 @@ def test_the_optimal_excitation_of_a_half_wave_line_is_dolphs():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("_unrounded")
 def test_the_least_sidelobe_power_has_its_closed_form():
     data = line_array(7, "excitations", {"criterion": "power"})
     phi = specification_of(study_of(data)).scenarios[0].directions.phi

@@ -10,6 +10,7 @@ from tests.support import study_of, trio
 @pytest.mark.parametrize(
     ("method", "within"), [("ralm", 0.001), ("genetic", 0.01), ("sdr", 0.01), ("subspace_newton", 0.3), ("mp_sdr", 6)]
 )
+@pytest.mark.usefixtures("_unrounded")
 def test_each_method_on_the_yagi(yagi, method, within):
     assert ra.optimize(yagi, method=method).gain_dbi == pytest.approx(12.179, abs=within)
 

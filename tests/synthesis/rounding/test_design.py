@@ -10,7 +10,7 @@ from reactenna.basics.digits import are_multiples
 from reactenna.synthesis import optimize
 from tests.extensions.outside import run
 from tests.helpers.cut_lists import built_from
-from tests.support import study_of, trio
+from tests.support import example, study_of, trio
 
 QUICK = {"optimizer": {"effort": 0.1}}
 RING = {"unit": "mm", "length": 475, "radius": 1, "segments": 9, "driven": [1]}
@@ -57,6 +57,13 @@ def test_the_report_says_when_a_step_is_finer_than_anyone_can_cut(tmp_path):
     easy = run(tmp_path, trio(**QUICK), "easy")
     assert easy.summary["rounded_to"]["length"] >= 1e-3
     assert "finer than anyone can cut" not in easy.report
+
+
+@pytest.mark.slow
+def test_the_step_is_an_accuracy_and_not_a_lucky_point_of_a_coarse_grid():
+    """Whole millimetres exist that keep the demo's four nulls, but no builder could hit them."""
+    design = ra.optimize(ra.extract(study_of(example("espar-5x5"))))
+    assert design.goal_met and design.steps["length"] == 1e-5
 
 
 @pytest.mark.slow

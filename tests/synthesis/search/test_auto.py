@@ -10,6 +10,7 @@ from tests.support import example, study_of, trio
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("nulls", "best"), BEST_WITH_LOSS.items())
+@pytest.mark.usefixtures("_unrounded")
 def test_auto_reaches_the_best_known_with_loss(nulls, best):
     design = ra.optimize(espar(), null_goal(nulls))
     assert design.goal_met and design.gain_dbi >= best - 0.002
@@ -17,6 +18,7 @@ def test_auto_reaches_the_best_known_with_loss(nulls, best):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("nulls", "best"), [(0, 15.796), (8, 14.383)])
+@pytest.mark.usefixtures("_unrounded")
 def test_auto_reaches_the_best_known_lossless(nulls, best):
     assert ra.optimize(espar(0), null_goal(nulls), effort=2).gain_dbi >= best - 0.002
 
@@ -28,11 +30,13 @@ def test_auto_makes_a_null_as_deep_as_asked():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("_unrounded")
 def test_auto_on_the_sparse_array():
     assert ra.optimize(sparse_array(), effort=0.15).cost <= 9.135
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("_unrounded")
 def test_auto_on_the_bowtie(data):
     assert ra.optimize(bowtie(data, theta=0)).gain_dbi == pytest.approx(8.620, abs=0.001)
     assert ra.optimize(bowtie(data, "bowtie-flat-top")).cost <= 1.159
