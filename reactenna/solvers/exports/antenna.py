@@ -37,11 +37,20 @@ from reactenna.solvers.exports.scattering import check_scattering, lit_export
 from reactenna.solvers.exports.stated_powers import StatedPowers
 from reactenna.solvers.solver import SolvedAntenna
 
+# S is interpolated only between samples that are this close, as a share of the frequency, and whose entries differ by
+# no more than this. A resonance could hide between any others.
+_MAX_INTERPOLATED_SPAN = 0.005
+_MAX_INTERPOLATED_CHANGE = 0.05
+# A pattern file's z axis and then its x axis, if they are those of the model.
+_UNTURNED_AXES = (0, 0, 1, 1, 0, 0)
+
+# In the path of a pattern file, this stands for the port's number.
 PORT = "{port}"
 PatternPaths = Annotated[tuple[InputPath, ...], Field(min_length=1), BeforeValidator(as_list)]
 
 
 def _read_drive(value: Any) -> tuple[float, str]:
+    """Return a drive level like `1 W` or `500 mV` as its value and its base unit, which is W or V."""
     number, unit = units.split_quantity(value) or (0j, "")
     for dimension in (units.POWER, units.VOLTAGE):
         if dimension.spelling(unit) and number.real > 0:
@@ -59,30 +68,51 @@ DriveLevel = Annotated[
 
 
 def numbered(template: Path, number: int) -> Path:
+    """Return the path with a port's number in place of `{port}`."""
     return Path(str(template).replace(PORT, str(number)))
 
 
 @lru_cache(maxsize=1)
 def _stored(path: Path, _stamp: Stamp) -> Multiport:
+    """Read a network.nc. The file's stamp is part of the cache's key, so that a changed file is read again."""
     return read_multiport(path)
 
 
 def _s_at(data: TouchstoneData, frequency: float, reference: float, waves: str | None) -> tuple[ComplexArray, int]:
-    """S at one frequency, and the nearest sample. Between close samples that barely differ, it is interpolated."""
+    """Return S (port, port) at a frequency in Hz on a `reference` in ohms, and the index of the nearest sample.
+
+    S is interpolated between close samples that barely differ. Anywhere else, `MissingFrequency` is raised.
+    """
     nearest = int(np.abs(data.frequencies - frequency).argmin())
     if abs(data.frequencies[nearest] / frequency - 1) <= SAME_FREQUENCY:
         return data.s_on(reference, [nearest], waves)[0], nearest
     above = int(np.searchsorted(data.frequencies, frequency))
     if 0 < above < len(data.frequencies):
-        (low, high), pair = data.frequencies[above - 1 : above + 1], data.s_on(reference, [above - 1, above], waves)
-        if high - low <= 0.005 * frequency and np.abs(pair[1] - pair[0]).max() <= 0.05:
-            return pair[0] + (pair[1] - pair[0]) * (frequency - low) / (high - low), nearest
+        low, high = data.frequencies[above - 1 : above + 1]
+        s_low, s_high = data.s_on(reference, [above - 1, above], waves)
+        change = s_high - s_low
+        if high - low <= _MAX_INTERPOLATED_SPAN * frequency and np.abs(change).max() <= _MAX_INTERPOLATED_CHANGE:
+            return s_low + change * (frequency - low) / (high - low), nearest
     raise MissingFrequency(
         f"{data.path}: it has no data at {units.engineering(frequency, 'Hz', 7)}, but at "
         f"{frequency_list(data.frequencies)}; the nearest is "
         f"{units.engineering(float(data.frequencies[nearest]), 'Hz', 7)}. Set `frequency` to match, or export again.",
         frequency,
     )
+
+
+def _check_order_of_patterns(files: list[PatternFile], data: TouchstoneData) -> None:
+    """Refuse a pattern that bears the name of another port than the one that it is listed for."""
+    # A name may end in the number of the port's first mode, in one file and not in the other.
+    port_names = [name.removesuffix(":1") for name in data.port_names]
+    for port, (file, port_name) in enumerate(zip(files, port_names, strict=True), start=1):
+        pattern_name = file.name.removesuffix(":1")
+        if pattern_name and pattern_name != port_name and pattern_name in port_names:
+            raise Mistake(
+                f"{file.path.name} is the pattern of {quoted(file.name)}, but port {port} of {data.path.name} is "
+                f"{quoted(port_name)}. List the files in the order of the ports.",
+                "patterns",
+            )
 
 
 class Imported(SolvedAntenna):
@@ -131,67 +161,97 @@ class Imported(SolvedAntenna):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        export = [key for key in Imported.model_fields if key not in (*SolvedAntenna.model_fields, "network", "driven")]
-        if self.network and (extra := [key for key in export if getattr(self, key) is not None]):
-            raise Mistake("a network.nc is complete in itself. Remove this key.", extra[0])
-        if not self.network and (missing := [key for key in ("touchstone", "patterns") if not getattr(self, key)]):
-            raise Mistake("this key is missing. An import needs `touchstone` and `patterns`, or `network`.", missing[0])
+        """Require either a network.nc alone, or a Touchstone file with patterns."""
+        if self.network:
+            allowed = (*SolvedAntenna.model_fields, "network", "driven")
+            for key in Imported.model_fields:
+                if key not in allowed and getattr(self, key) is not None:
+                    raise Mistake("a network.nc is complete in itself. Remove this key.", key)
+        else:
+            for key in ("touchstone", "patterns"):
+                if not getattr(self, key):
+                    raise Mistake(
+                        "this key is missing. An import needs `touchstone` and `patterns`, or `network`.", key
+                    )
         return self
 
     @property
     def stated_drive(self) -> PatternDrive:
+        """Return what the study says of how the patterns were excited."""
         level, unit = self.drive or (None, "")
-        shorted = None if self.other_ports is None else self.other_ports == "shorted"
-        return PatternDrive(level if unit == "W" else None, level if unit == "V" else None, shorted)
+        return PatternDrive(
+            power=level if unit == "W" else None,
+            voltage=level if unit == "V" else None,
+            others_shorted=None if self.other_ports is None else self.other_ports == "shorted",
+        )
 
     def _parameters(self) -> TouchstoneData:
+        """Return the contents of the Touchstone file."""
         assert self.touchstone is not None
         with inside("touchstone"):
             return cached_touchstone(self.touchstone)
 
     def _network(self) -> Multiport:
+        """Return the multiport in the network.nc, at all of its frequencies."""
         assert self.network is not None
         with inside("network"):
             return _stored(self.network, stamp_of(self.network))
 
-    def _pattern_paths(self) -> list[Path]:
-        count, given = self._parameters().values.shape[1], self.patterns or ()
-        if len(given) == 1 and PORT in str(given[0]):
-            from_zero = numbered(given[0], 0).exists()
-            if self.first_port is None and from_zero and numbered(given[0], count).exists():
+    def _port_count(self) -> int:
+        """Return the number of ports in the Touchstone file."""
+        return int(self._parameters().values.shape[1])
+
+    def _numbered_paths(self, template: Path, count: int) -> tuple[Path, ...]:
+        """Return a path for each of `count` ports from one with `{port}` in it, which counts from 0 or from 1."""
+        has_zero = numbered(template, 0).exists()
+        first = self.first_port
+        if first is None:
+            if has_zero and numbered(template, count).exists():
                 raise Mistake(
                     f"there are files numbered 0 to {count}, for {count} ports. Set `first_port` to 0 or 1.", "patterns"
                 )
-            first = int(not from_zero) if self.first_port is None else self.first_port
-            given = tuple(numbered(given[0], first + index) for index in range(count))
-        holds_all = len(given) == 1 and given[0].suffix.lower() == ".ffe"
-        if not holds_all and (len(set(given)) != count or len(given) != count):
+            first = 0 if has_zero else 1
+        return tuple(numbered(template, first + index) for index in range(count))
+
+    def _pattern_paths(self) -> list[Path]:
+        """Return the path of each port's pattern, or that of one `.ffe` file of them all. Every file must exist."""
+        count = self._port_count()
+        paths = self.patterns or ()
+        if len(paths) == 1 and PORT in str(paths[0]):
+            paths = self._numbered_paths(paths[0], count)
+        holds_all = len(paths) == 1 and paths[0].suffix.lower() == ".ffe"
+        if not holds_all and (len(set(paths)) != count or len(paths) != count):
             raise Mistake(
-                f"{len(set(given))} different files for {count} ports. List one for each, or put {PORT} in the path.",
+                f"{len(set(paths))} different files for {count} ports. List one for each, or put {PORT} in the path.",
                 "patterns",
             )
-        if missing := [f"port {port}: {path}" for port, path in enumerate(given, start=1) if not path.is_file()]:
+        missing = [f"port {port}: {path}" for port, path in enumerate(paths, start=1) if not path.is_file()]
+        if missing:
             more = f" and {len(missing) - 3} more" if len(missing) > 3 else ""
             raise Mistake(f"there is no file for {'; '.join(missing[:3])}{more}. Check the path.", "patterns")
-        return list(given)
+        return list(paths)
 
     def _pattern_files(self) -> list[PatternFile]:
-        files, count = read_patterns(self._pattern_paths()), self._parameters().values.shape[1]
+        """Return the pattern of each port, in the order of the ports."""
+        files = read_patterns(self._pattern_paths())
+        count = self._port_count()
         if len(files) < count:
             return split_by_port(files[0], count)
         return [with_copolar_x(file) for file in files] if self.copolar_axis == "x" else files
 
     def in_its_frame(self, files: list[PatternFile]) -> list[PatternFile]:
-        """More patterns of this antenna, with its co-polar axis. Those in other axes than its own are refused."""
+        """Return further patterns of this antenna with its co-polar axis, or refuse them if their axes differ."""
         if not self.network:
             check_one_frame([self._pattern_files()[0], *files])
         return [with_copolar_x(file) for file in files] if self.copolar_axis == "x" else files
 
     def _scattering_file(self) -> PatternFile:
+        """Return the exported field that the antenna scatters under the study's plane wave."""
         assert self.scattering is not None
         return self.in_its_frame([read_pattern(self.scattering)])[0]
 
     def check_polarization_is_known(self, needed_for: str = "this goal's polarization") -> None:
+        """Raise a `Mistake` if any file has co- and cross-polar components, and nothing names the co-polar axis."""
         if self.network or self.copolar_axis:
             return
         with inside("scattering"):
@@ -208,62 +268,73 @@ class Imported(SolvedAntenna):
         return check_scattering(network) if self.scattering else []
 
     def input_files(self) -> tuple[Path, ...]:
+        """Return every file that the import reads."""
         if self.network:
             return (self.network,)
-        return self._parameters().path, *with_companions([*self._pattern_paths(), *filter(None, [self.scattering])])
+        touchstone = self._parameters().path
+        field_files = self._pattern_paths()
+        if self.scattering:
+            field_files.append(self.scattering)
+        return touchstone, *with_companions(field_files)
 
     def own_illumination(self) -> PlaneWave | None:
+        """Return the plane wave that a network.nc was solved under, unless the study drives some of its ports."""
         return self._network().wave if self.network and not self.driven else None
 
     def own_frequencies(self) -> tuple[float, ...]:
+        """Return the frequencies in Hz of the network.nc, or those that the first pattern file names."""
         if self.network:
             return tuple(self._network().frequencies.tolist())
-        return tuple(
-            sorted({block.frequency for block in read_patterns(self._pattern_paths())[0].blocks if block.frequency})
-        )
+        blocks = read_patterns(self._pattern_paths())[0].blocks
+        return tuple(sorted({block.frequency for block in blocks if block.frequency}))
 
     def port_roles(self) -> dict[int, bool]:
-        stored = self._network().without_wave if self.network else None
-        ports = stored.ports.tolist() if stored else range(1, self._parameters().values.shape[1] + 1)
-        driven: list[int] = [*(self.driven or (stored.feeds.tolist() if stored else ()))]
-        if (wrong := [port for port in driven if port not in ports]) or len(set(driven)) < len(driven):
-            fault = f"there is no port {wrong[0]}" if wrong else "a port is listed twice"
+        """Return whether each port is driven, by its number. The key `driven` overrides the feeds of a network.nc."""
+        driven = list(self.driven)
+        if self.network:
+            stored = self._network().without_wave
+            ports = stored.ports.tolist()
+            driven = driven or stored.feeds.tolist()
+        else:
+            ports = list(range(1, self._port_count() + 1))
+        unknown = [port for port in driven if port not in ports]
+        if unknown or len(set(driven)) < len(driven):
+            fault = f"there is no port {unknown[0]}" if unknown else "a port is listed twice"
             raise Mistake(
                 f"{fault}. Use numbers from {min(ports, default=0)} to {max(ports, default=0)}, once each.", "driven"
             )
         return {port: port in driven for port in ports}
 
     def size(self, frequencies: tuple[float, ...]) -> Size:
+        """Return the number of ports. An import has no segments."""
         return Size(0, len(self.port_roles()))
 
     def _from_exports(self, frequencies: FloatArray, reference: float) -> tuple[Multiport, StatedPowers | None]:
-        """With the stated powers, if they are to be checked."""
-        data, files = self._parameters(), self._pattern_files()
-        if missing := data.unmeasured():
+        """Return the multiport of the exported files, and the powers that they state if those are to be checked."""
+        data = self._parameters()
+        files = self._pattern_files()
+        unmeasured = data.unmeasured()
+        if unmeasured:
             raise Mistake(
-                f"in {data.path.name}, {' and '.join(missing[:4])} were not measured, as by an analyser of one path. "
-                "Measure again with the ports swapped, and merge the two files.",
+                f"in {data.path.name}, {' and '.join(unmeasured[:4])} were not measured, as by an analyser of one "
+                "path. Measure again with the ports swapped, and merge the two files.",
                 "touchstone",
             )
-        names = [name.removesuffix(":1") for name in data.port_names]
-        for port, (file, name) in enumerate(zip(files, names, strict=True), start=1):
-            if (own := file.name.removesuffix(":1")) != name and own and own in names:
-                raise Mistake(
-                    f"{file.path.name} is the pattern of {quoted(file.name)}, but port {port} of {data.path.name} is "
-                    f"{quoted(name)}. List the files in the order of the ports.",
-                    "patterns",
-                )
+        _check_order_of_patterns(files, data)
         if self.origins and len(self.origins) != len(files):
             raise Mistake(f"{len(self.origins)} origins for {len(files)} ports. Give one for each.", "origins")
-        s, nearest = (
-            np.array(part)
-            for part in zip(*(_s_at(data, hertz, reference, self.waves) for hertz in frequencies.tolist()), strict=True)
-        )
-        impedances = (
-            np.full_like(s[:, 0], self.pattern_impedance) if self.pattern_impedance else data.impedances[nearest]
-        )
+
+        samples = [_s_at(data, frequency, reference, self.waves) for frequency in frequencies.tolist()]
+        s = np.array([matrix for matrix, _ in samples])
+        nearest = np.array([index for _, index in samples])
+        # What the ports were matched with when the patterns were made, in ohms and shaped (frequency, port).
+        if self.pattern_impedance:
+            impedances = np.full_like(s[:, 0], self.pattern_impedance)
+        else:
+            impedances = data.impedances[nearest]
         origins = np.array(self.origins) if self.origins else None
         patterns = embedded_patterns(files, frequencies, s, reference, impedances, self.stated_drive, origins)
+
         powers = StatedPowers.of(files, patterns, self.stated_drive, impedances)
         if self.stated_powers != "ignore":
             powers.check_accepted(s, reference, impedances)
@@ -271,50 +342,61 @@ class Imported(SolvedAntenna):
             patterns = powers.scaled_patterns()
         ports = np.arange(1, len(files) + 1)
         multiport = Multiport(frequencies, s, reference, ports, np.zeros(len(files), bool), patterns)
-        return multiport, powers if self.stated_powers in (None, "check") else None
+        powers_to_check = powers if self.stated_powers in (None, "check") else None
+        return multiport, powers_to_check
 
     def s_at(self, frequency: float, reference_impedance: float) -> ComplexArray | None:
-        """The S-matrix alone, at any frequency for which the Touchstone file has it."""
+        """Return S (port, port) with `port_loss`, or None if no Touchstone file has it at this frequency in Hz."""
+        if not self.touchstone:
+            return None
         try:
-            s = _s_at(self._parameters(), frequency, reference_impedance, self.waves)[0] if self.touchstone else None
+            s, _ = _s_at(self._parameters(), frequency, reference_impedance, self.waves)
         except InputError:
             return None
-        return (
-            None
-            if s is None
-            else through_resistance(s[None], reference_impedance, self.port_loss, reference_impedance)[0][0]
-        )
+        with_loss, _ = through_resistance(s[None], reference_impedance, self.port_loss, reference_impedance)
+        return np.asarray(with_loss[0])
 
     def _as_given(self, frequencies: FloatArray, reference: float) -> tuple[Multiport, StatedPowers | None]:
+        """Return the multiport as the files have it, before `driven` and `port_loss`, and any stated powers to check.
+
+        Exports are put on the `reference` in ohms. A network.nc keeps the one that it was stored with.
+        """
         if not self.network:
             return self._from_exports(frequencies, reference)
         known = self._network().frequencies
         nearest = np.abs(known - frequencies[:, None]).argmin(axis=1)
-        if len(wrong := frequencies[np.abs(known[nearest] / frequencies - 1) > SAME_FREQUENCY]):
+        missing = frequencies[np.abs(known[nearest] / frequencies - 1) > SAME_FREQUENCY]
+        if len(missing):
             raise MissingFrequency(
-                f"{self.network}: it has no data at {frequency_list(wrong[:1])}, but at {frequency_list(known)}. Set "
-                "`frequency` to match.",
-                float(wrong[0]),
+                f"{self.network}: it has no data at {frequency_list(missing[:1])}, but at {frequency_list(known)}. "
+                "Set `frequency` to match.",
+                float(missing[0]),
             )
         return replace(read_multiport(self.network, nearest), frequencies=frequencies), None
 
     def multiport(self, frequencies: tuple[float, ...], reference_impedance: float) -> Multiport:
-        given = replace(
-            self._as_given(np.array(frequencies), reference_impedance)[0].without_wave,
-            driven=np.array(list(self.port_roles().values()), dtype=bool),
-        )
-        return given.seen_through(self.port_loss, reference_impedance)
+        """Return the antenna with the study's feeds and `port_loss`, at frequencies in Hz on a reference in ohms."""
+        given, _ = self._as_given(np.array(frequencies), reference_impedance)
+        is_driven = np.array(list(self.port_roles().values()), dtype=bool)
+        with_feeds = replace(given.without_wave, driven=is_driven)
+        return with_feeds.seen_through(self.port_loss, reference_impedance)
+
+    def _export_terminations(self, network: Multiport) -> ComplexArray:
+        """Return the impedances in ohms, shaped (frequency, port), that the ports had when the fields were exported."""
+        if self.other_ports == "shorted":
+            return np.zeros(network.s.shape[:2], dtype=complex)
+        data = self._parameters()
+        nearest = np.abs(data.frequencies - network.frequencies[:, None]).argmin(axis=1)
+        impedances = self.pattern_impedance or data.impedances[nearest]
+        return np.full(network.s.shape[:2], impedances, dtype=complex)
 
     def under(self, wave: PlaneWave, frequencies: tuple[float, ...], reference_impedance: float) -> Multiport:
-        given = self._as_given(np.array(frequencies), reference_impedance)[0]
+        """Return the antenna under a plane wave, with a matched load in place of each port in `driven`."""
+        given, _ = self._as_given(np.array(frequencies), reference_impedance)
         if self.scattering:
             if not given.patterns.covers(Directions.of(*wave.angles)).all():
                 raise Mistake("the wave comes from outside the imported patterns. Export more of the sphere.")
-            data = self._parameters()
-            nearest = np.abs(data.frequencies - given.frequencies[:, None]).argmin(axis=1)
-            ends = self.pattern_impedance or data.impedances[nearest]
-            ends = np.broadcast_to(ends * (self.other_ports != "shorted") + 0j, given.s.shape[:2])
-            given = lit_export(given, wave, self._scattering_file(), ends)
+            given = lit_export(given, wave, self._scattering_file(), self._export_terminations(given))
         elif given.wave is None:
             raise Mistake(
                 "this import lacks the structure's own scattering, which its ports and their patterns do not give. "
@@ -328,11 +410,16 @@ class Imported(SolvedAntenna):
             )
         is_kept = ~np.isin(given.ports, self.driven)
         given = given.seen_through(self.port_loss, reference_impedance)
-        return given if is_kept.all() else replace(given.among(np.flatnonzero(is_kept)), lossless=False)
+        if is_kept.all():
+            return given
+        # The loads on the feeds absorb power.
+        return replace(given.among(np.flatnonzero(is_kept)), lossless=False)
 
     def check(self, frequencies: tuple[float, ...], reference_impedance: float, *, nec_rules: bool) -> list[str]:
+        """Raise a `Mistake` if the files break the conservation of energy, and return warnings on what is doubtful."""
         given, powers = self._as_given(np.array(frequencies), reference_impedance)
-        if not len((given := given.without_wave).ports):
+        given = given.without_wave
+        if not len(given.ports):
             return []
         files = [] if self.network else self._pattern_files()
         names = [self.network.name] * len(given.ports) if self.network else [file.path.name for file in files]
@@ -340,8 +427,9 @@ class Imported(SolvedAntenna):
             warnings = check_energy(given, names, whole_sphere=given.patterns.is_whole)
         if powers:
             powers.check_radiated()
-        warnings += coarseness_warnings(given.patterns) if isinstance(given.patterns, SampledPatterns) else []
-        if files and not np.allclose(files[0].axes, (0, 0, 1, 1, 0, 0)):
+        if isinstance(given.patterns, SampledPatterns):
+            warnings += coarseness_warnings(given.patterns)
+        if files and not np.allclose(files[0].axes, _UNTURNED_AXES):
             warnings.append("The patterns were exported in turned axes. The study's angles are taken in those axes.")
         if len(files) > 1 and files[0].path == files[1].path:
             order = ", ".join(quoted(file.name or "unnamed") for file in files[:8])
