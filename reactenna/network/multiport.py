@@ -16,48 +16,67 @@ if TYPE_CHECKING:
 
 
 def centre_frequency(frequencies: FloatArray | tuple[float, ...]) -> float:
+    """Return the frequency half way between the lowest and the highest."""
     return float(min(frequencies) + max(frequencies)) / 2
 
 
 def middle_index(frequencies: FloatArray) -> int:
-    """Which of the frequencies is nearest the centre of the band."""
-    return int(np.argmin(np.round(np.abs(frequencies / centre_frequency(frequencies) - 1), 12)))
+    """Return the index of the frequency nearest the centre of the band, or the first of two that are as near."""
+    offsets = np.abs(frequencies / centre_frequency(frequencies) - 1)
+    # Without the rounding, the last digit would decide a tie.
+    return int(np.argmin(np.round(offsets, 12)))
 
 
 def adjoint(matrices: ComplexArray) -> ComplexArray:
+    """Return the conjugate transpose of each matrix in an array shaped (..., row, column)."""
     return matrices.conj().swapaxes(-1, -2)
 
 
 def port_matrices(s: ComplexArray, reference_impedance: float) -> tuple[ComplexArray, ComplexArray]:
-    """Port voltages and currents (frequency, port, port) per incident wave."""
-    identity, root = np.eye(s.shape[-1]), np.sqrt(reference_impedance)
+    """Return the port voltages √Z0·(I + S) and currents (I - S) / √Z0 per incident wave, each shaped as `s` is."""
+    identity = np.eye(s.shape[-1])
+    root = np.sqrt(reference_impedance)
     return root * (identity + s), (identity - s) / root
 
 
 def through_resistance(
     s: ComplexArray, reference: float, resistance: float | FloatArray, new_reference: float | FloatArray
 ) -> tuple[ComplexArray, ComplexArray]:
-    """S with a resistance in series with every port, on a new reference; and the old waves for each new one.
+    """Return S with a resistance in series with every port and on a new reference, and how the incident waves map.
 
-    Both can be one number, or one for each port.
+    The second matrix has the waves into the old ports for a unit wave into each new one. Both are shaped (frequency,
+    port, port). `resistance` and `new_reference` are in ohms, and each is one number or one for each port.
     """
-    (voltages, currents), new = port_matrices(s, reference), np.reshape(new_reference, (-1, 1))
+    voltages, currents = port_matrices(s, reference)
     voltages = voltages + np.reshape(resistance, (-1, 1)) * currents
-    waves = 2 * np.sqrt(new_reference) * np.linalg.inv(voltages + new * currents)
-    return (voltages - new * currents) @ waves / (2 * np.sqrt(new)), waves
+    # The new waves are (V ± Z0·I) / 2√Z0, with a Z0 for each row.
+    row_reference = np.reshape(new_reference, (-1, 1))
+    old_waves = 2 * np.sqrt(new_reference) * np.linalg.inv(voltages + row_reference * currents)
+    new_s = (voltages - row_reference * currents) @ old_waves / (2 * np.sqrt(row_reference))
+    return new_s, old_waves
 
 
 @dataclass(frozen=True)
 class Multiport:
-    """`s` is (frequency, port out, port in), in power waves on a real reference impedance.
+    """An antenna is described here by its S-matrix and its embedded patterns, at some frequencies.
 
-    `port_loss` is already part of `s` and the patterns. `own_loss` is the `heat` of the antenna's own materials, if its
-    solver tells that. `lossless` says that nothing else dissipates, so that the power balance can be checked from both
-    sides. It `is_reciprocal` unless a feed stands for several sources with a fixed phasing. `known_loss` is the `heat`
-    of a network that has a circuit built around it.
+    A matrix M "for" a power is one for which aᴴMa is that power under the incident waves a. It is shaped as `s` is.
 
-    A plane `wave` is the first port, and the only driven one. A unit wave into it has a power of 1 in each square
-    metre, so that its pattern's squared magnitude is a cross section in m². Nothing comes back out of it.
+    Attributes:
+        frequencies: in Hz, shaped (frequency,).
+        s: the S-matrix in power waves, shaped (frequency, port out, port in).
+        reference_impedance: the real impedance in ohms that the waves of every port are defined on.
+        ports: the number of each port, shaped (port,).
+        driven: whether each port has a feed, shaped (port,). All others are loaded.
+        patterns: the far field of a unit wave into each port, with the others matched.
+        port_loss: a resistance in ohms in series with every port. It is already part of `s` and the patterns.
+        lossless: whether nothing dissipates but what `heat` accounts for, so that too little power is an error too.
+        is_reciprocal: false if a feed stands for several sources with a fixed phasing.
+        known_loss: the whole `heat` of a network that has a circuit built around it.
+        wave: a plane wave, which is then the first port and the only driven one. A unit wave into it has a power of 1
+            in each square metre, so that its pattern's squared magnitude is a cross section in m². Nothing comes back
+            out of it.
+        own_loss: the matrix for the power lost in the antenna's materials, if its solver gives that.
     """
 
     frequencies: FloatArray
@@ -75,29 +94,32 @@ class Multiport:
 
     @property
     def feeds(self) -> IntArray:
+        """Return the numbers of the driven ports."""
         return self.ports[self.driven]
 
     @property
     def loaded(self) -> IntArray:
+        """Return the numbers of the loaded ports."""
         return self.ports[~self.driven]
 
     @property
     def middle(self) -> int:
+        """Return the index of the frequency nearest the centre of the band."""
         return middle_index(self.frequencies)
 
     @cached_property
     def overlap(self) -> ComplexArray:
-        """The matrix G (frequency, port, port) for which aᴴGa is the power that incident waves a radiate."""
+        """Return the matrix G (frequency, port, port) for which aᴴGa is the power that incident waves a radiate."""
         return np.array([self.patterns.overlap(index) for index in range(len(self.frequencies))])
 
     @property
     def accepted(self) -> ComplexArray:
-        """The same for the power that the ports take in: I - SᴴS."""
+        """Return I - SᴴS, the matrix (frequency, port, port) for the power that the ports take in."""
         return np.asarray(np.eye(len(self.ports)) - adjoint(self.s) @ self.s)
 
     @property
     def heat(self) -> ComplexArray:
-        """The same for the power that is known to be lost: in `port_loss`, as `own_loss`, and in any circuit."""
+        """Return the matrix (frequency, port, port) for the known losses: in the ports, materials and any circuit."""
         if self.known_loss is not None:
             return self.known_loss
         currents = np.eye(len(self.ports)) - self.s
@@ -105,46 +127,72 @@ class Multiport:
         return np.asarray(in_ports if self.own_loss is None else in_ports + self.own_loss)
 
     def at(self, indices: IntArray) -> "Multiport":
-        """At the frequencies with these indices."""
+        """Return the multiport at the frequencies with these indices."""
         if np.array_equal(indices, np.arange(len(self.frequencies))):
             return self
-        known, own = (None if loss is None else loss[indices] for loss in (self.known_loss, self.own_loss))
-        parts = {"frequencies": self.frequencies[indices], "s": self.s[indices], "patterns": self.patterns.at(indices)}
-        return replace(self, known_loss=known, own_loss=own, **parts)  # type: ignore[arg-type]
+        return replace(
+            self,
+            frequencies=self.frequencies[indices],
+            s=self.s[indices],
+            patterns=self.patterns.at(indices),
+            known_loss=None if self.known_loss is None else self.known_loss[indices],
+            own_loss=None if self.own_loss is None else self.own_loss[indices],
+        )
 
     def among(self, which: slice | IntArray) -> "Multiport":
-        """Some of the ports, with all others matched."""
-        ports, patterns = self.ports[which], self.patterns.of_ports(which, *self.s.shape[:2])
-        own = replace(self, s=self.s[:, which][:, :, which], ports=ports, driven=self.driven[which], patterns=patterns)
-        loss = None if self.own_loss is None else self.own_loss[:, which][:, :, which]
-        return replace(own, known_loss=None, own_loss=loss, wave=self.wave if WAVE_PORT in ports else None)
+        """Return the multiport of the ports with these indices, with a matched load on each of the others."""
+        ports = self.ports[which]
+        return replace(
+            self,
+            s=self.s[:, which][:, :, which],
+            ports=ports,
+            driven=self.driven[which],
+            patterns=self.patterns.of_ports(which, *self.s.shape[:2]),
+            known_loss=None,
+            own_loss=None if self.own_loss is None else self.own_loss[:, which][:, :, which],
+            wave=self.wave if WAVE_PORT in ports else None,
+        )
 
     @property
     def without_wave(self) -> "Multiport":
+        """Return the multiport without the port that stands for a plane wave, if it has one."""
         return self.among(slice(1, None)) if self.wave else self
 
     def under(
         self, wave: PlaneWave, outgoing: ComplexArray, scattered: Patterns, incident: ComplexArray
     ) -> "Multiport":
-        """Lit by a wave, which sends `outgoing` (frequency, port) out of matched ports. Any feeds are matched.
+        """Return the multiport with a plane wave as its first port, and a matched load in place of each feed.
 
-        `scattered` is its pattern under any terminations, which then sent the waves `incident` into the ports.
+        `outgoing` (frequency, port) are the waves that the plane wave sends out of matched ports. `scattered` is the
+        scattered field with any terminations, and `incident` (frequency, port) are the waves that those sent back in.
         """
         s = np.pad(self.s, ((0, 0), (1, 0), (1, 0)))
-        s[:, 1:, 0], ports = outgoing, np.append(WAVE_PORT, self.ports).astype(int)
+        s[:, 1:, 0] = outgoing
+        ports = np.append(WAVE_PORT, self.ports).astype(int)
+        # Taking away what the terminations' waves radiated leaves the field that is scattered with matched ports.
         patterns = self.patterns.behind(scattered, -incident)
         lit = replace(self, s=s, ports=ports, driven=ports == WAVE_PORT, patterns=patterns, wave=wave)
         if not self.driven.any():
             return lit
-        return replace(lit.among(np.flatnonzero(np.append(True, ~self.driven))), lossless=False)
+        wave_and_loads = np.flatnonzero(np.append(True, ~self.driven))
+        return replace(lit.among(wave_and_loads), lossless=False)
 
     def within_circuit(self, s: ComplexArray, waves: ComplexArray, ports: IntArray, driven: BoolArray) -> "Multiport":
-        """The antenna inside a passive circuit. The whole has `s`, and its ports send `waves` into the antenna's."""
+        """Return the multiport of the antenna inside a passive circuit, whose outer ports are `ports`.
+
+        `s` is the S-matrix of the whole. `waves` (frequency, antenna's port, outer port) are the waves into the antenna
+        for a unit wave into each outer port.
+        """
         whole = replace(self, s=s, ports=ports, driven=driven, patterns=self.patterns.mixed(waves), own_loss=None)
-        return replace(whole, known_loss=whole.accepted - adjoint(waves) @ (self.accepted - self.heat) @ waves)
+        # All that the whole accepts is known to be lost, except what reaches the antenna and is not its heat.
+        passed_on = adjoint(waves) @ (self.accepted - self.heat) @ waves
+        return replace(whole, known_loss=whole.accepted - passed_on)
 
     def partly_terminated(self, which: BoolArray, reflection: ComplexArray) -> "Multiport":
-        """With `reflection` (frequency, load) on those of the loaded ports that `which` marks."""
+        """Return the multiport that is left when the loads marked in `which` (load,) are put in place.
+
+        `reflection` is shaped (frequency, load), with a column for every loaded port.
+        """
         is_kept = np.ones(len(self.ports), dtype=bool)
         is_kept[~self.driven] = ~which
         waves = replace(self, driven=is_kept).incident_waves(reflection[:, which])
@@ -152,6 +200,7 @@ class Multiport:
 
     @property
     def network(self) -> "skrf.Network":
+        """Return the S-matrix as a scikit-rf network, whose port names are the ports' numbers."""
         import skrf
 
         if self.wave:
@@ -163,7 +212,10 @@ class Multiport:
         return network
 
     def fields(self, directions: Directions, waves: ComplexArray | None = None) -> ComplexArray:
-        """Embedded patterns (frequency, port, direction, θφ), or those of `waves` (frequency, port, case)."""
+        """Return the embedded patterns, shaped (frequency, port, direction, θφ).
+
+        With incident `waves` (frequency, port, case), return the field of each case in place of each port's.
+        """
         return np.array(
             [
                 self.patterns.fields(index, directions, None if waves is None else waves[index])
@@ -172,11 +224,13 @@ class Multiport:
         )
 
     def seen_through(self, resistance: float, reference_impedance: float) -> "Multiport":
-        """The same antenna with one more resistance in series with every port, on a new reference."""
+        """Return the antenna with a further resistance in series with every port and on a new reference, in ohms."""
         if not resistance and reference_impedance == self.reference_impedance:
             return self
-        is_real, old = self.ports != WAVE_PORT, self.reference_impedance
-        s, waves = through_resistance(self.s, old, resistance * is_real, np.where(is_real, reference_impedance, old))
+        # The port of a plane wave has no terminals, and stays as it is.
+        has_terminals = self.ports != WAVE_PORT
+        new_references = np.where(has_terminals, reference_impedance, self.reference_impedance)
+        s, waves = through_resistance(self.s, self.reference_impedance, resistance * has_terminals, new_references)
         return replace(
             self,
             s=s,
@@ -187,7 +241,7 @@ class Multiport:
         )
 
     def incident_waves(self, reflection: ComplexArray) -> ComplexArray:
-        """Waves into every port (frequency, port, feed) for a unit wave into each feed.
+        """Return the waves into every port, shaped (frequency, port, feed), for a unit wave into each feed.
 
         `reflection` (frequency, load) terminates the loaded ports (Salmi et al. 2024, eq. 2,
         written so that a matched load works).

@@ -10,19 +10,22 @@ from reactenna.network.wire_patterns import WirePatterns
 
 
 def received(network: Multiport, wave: PlaneWave) -> ComplexArray:
-    """The waves (frequency, port) out of matched ports, from their embedded patterns toward the wave's source."""
+    """Return the waves (frequency, port) that a plane wave sends out of matched ports.
+
+    By reciprocity each is -jλ/√(4π) times the port's embedded pattern toward the source, in the wave's polarization.
+    """
     fields = network.fields(Directions.of(*wave.angles))[:, :, 0] @ wave.components
     return np.asarray(-1j * LIGHT_SPEED / network.frequencies[:, None] / np.sqrt(4 * np.pi) * fields)
 
 
-def onward(wave: PlaneWave, *, over_ground: bool) -> Directions:
-    """Where the wave goes on: straight ahead, or after the ground has mirrored it."""
+def _forward_direction(wave: PlaneWave, *, over_ground: bool) -> Directions:
+    """Return the direction in which the wave travels on: straight ahead, or as the ground reflects it."""
     theta, phi = wave.angles
     return Directions.of(theta if over_ground else 180 - theta, phi + 180)
 
 
 def has_power_balance(network: Multiport) -> bool:
-    """Whether its ground, if it has one, is known to be perfect, and its field is known all round."""
+    """Return whether the optical theorem can be tested. It needs the whole pattern, and no ground but a perfect one."""
     patterns = network.patterns
     if isinstance(patterns, WirePatterns):
         return patterns.ground.kind != "real"
@@ -30,18 +33,25 @@ def has_power_balance(network: Multiport) -> bool:
 
 
 def scattering_balance(network: Multiport, reflection: ComplexArray) -> FloatArray:
-    """The power that is scattered or known to be lost, over that which is taken out of the wave, at each frequency.
+    """Return the scattering and absorption cross sections together, over the extinction one, shaped (frequency,).
 
-    By the optical theorem the latter shows in the scattered field that goes on with the wave. NaN if it is none.
+    The loads have `reflection` (frequency, load). The optical theorem gives the extinction from the forward scattered
+    field, and the ratio is 1 if every loss is known. It is NaN where the extinction is not positive.
     """
     assert network.wave is not None
+    # The first port stands for the wave, and the others have the loads.
     incident = network.incident_waves(reflection)
-    into, out_of = incident[:, 1:, 0], (network.s @ incident)[:, 1:, 0]
-    heat = network.port_loss / network.reference_impedance * squared(into - out_of)
-    antenna, is_mirrored = network.terminated(reflection), network.patterns.over_ground
-    given = antenna.overlap[:, 0, 0].real + (squared(out_of) - squared(into) + heat).sum(axis=1)
-    # There φ points the other way, and the ground turns that part of the field over too.
-    going_on = network.wave.components * [1, 1 if is_mirrored else -1]
-    ahead = antenna.fields(onward(network.wave, over_ground=is_mirrored))[:, 0, 0] @ going_on.conj()
-    taken = -LIGHT_SPEED / network.frequencies / np.sqrt(np.pi) * ahead.imag
-    return np.asarray(given / np.where(taken > 0, taken, np.nan))
+    from_loads = incident[:, 1:, 0]
+    to_loads = (network.s @ incident)[:, 1:, 0]
+    heat = network.port_loss / network.reference_impedance * squared(from_loads - to_loads)
+    absorbed = (squared(to_loads) - squared(from_loads) + heat).sum(axis=1)
+    antenna = network.terminated(reflection)
+    scattered = antenna.overlap[:, 0, 0].real
+
+    # In the forward direction the unit vector of φ is reversed. A ground reverses that part of the field once more.
+    over_ground = network.patterns.over_ground
+    polarization = network.wave.components * [1, 1 if over_ground else -1]
+    forward = _forward_direction(network.wave, over_ground=over_ground)
+    forward_field = antenna.fields(forward)[:, 0, 0] @ polarization.conj()
+    extinction = -LIGHT_SPEED / network.frequencies / np.sqrt(np.pi) * forward_field.imag
+    return np.asarray((scattered + absorbed) / np.where(extinction > 0, extinction, np.nan))
