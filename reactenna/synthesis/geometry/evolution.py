@@ -1,4 +1,7 @@
-"""The search of an array's model far and wide: descents from the best designs so far, shaken and crossed.
+"""The global search of an array's surrogate: local descents from the best designs so far, mutated and crossed.
+
+A valley is the basin of one local optimum. A brood is a batch of children that one process descends from together. A
+jump moves one element to another place in the array.
 
 A sparse array has many deep valleys, and a population seldom leaves the first that it finds. So it keeps one design of
 each valley, and spends little on a child that falls back into a known one. A better valley is mostly one element's jump
@@ -26,11 +29,20 @@ from reactenna.synthesis.search.descents import CONTINUATION, Descents, distinct
 _BROOD_NUMBERS_APART = 10_000
 # This stands for the merit of a design that has not been evaluated yet.
 _WORST_MERIT = 1e9
+# Within these bounds, a brood's size follows from the number of starts.
+_MIN_BROOD_SIZE = 4
+_MAX_BROOD_SIZE = 32
+# A mutation's standard deviation is up to this, in the variables' units or in mean spacings of the elements. Each child
+# draws its share of that from this range, so that there are both small steps and large ones.
+_MUTATION_SCALE = 0.5
+_MUTATION_STRENGTHS = (0.1, 1)
+# A child that is shaken has either this share of its coordinates shifted, or all of them.
+_SHARE_OF_A_FEW = 0.3
 
 
 @dataclass(frozen=True)
 class Population:
-    """Some `points`, (design, variable), with their `merits`, (design,). That of one not yet evaluated is infinite."""
+    """These are designs, as `points` (design, variable) with `merits` (design,) that are infinite until evaluated."""
 
     points: FloatArray
     merits: FloatArray
@@ -40,12 +52,12 @@ class Population:
 
     @property
     def evaluated(self) -> FloatArray:
-        """The points whose merit is known."""
+        """Return the points whose merit is known, shaped (design, variable)."""
         return self.points[np.isfinite(self.merits)]
 
 
 class _InPlace(Descents):
-    """The same descents, with each design's elements held where they are."""
+    """These descents change only the weights and loads, and hold each design's elements where they are."""
 
     def __init__(self, free: ArrayDescents, iterations: int) -> None:
         self.free = free
@@ -58,6 +70,7 @@ class _InPlace(Descents):
         return self.free.powers(points)
 
     def expand(self, points: FloatArray, sharpness: Sharpness) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Return the merit, its gradient and its Hessian, with the positions masked so that no step changes them."""
         value, gradient, hessian = self.free.expand(points, sharpness)
         is_free = np.arange(self.free.size) >= self.free.move_limits.size
         return value, gradient * is_free, hessian * np.outer(is_free, is_free) + np.diag(~is_free)
@@ -92,6 +105,7 @@ class Evolution:
 
     @property
     def _is_late(self) -> bool:
+        """Return whether half of the time limit has passed, if there is a limit."""
         return bool(self.budget.seconds and perf_counter() - self.began > self.budget.seconds / 2)
 
     def _best_distinct(self, found: Population, count: int, avoided: FloatArray | None = None) -> Population:
@@ -111,7 +125,9 @@ class Evolution:
         """Evolve one population from the start, and return its elite."""
         settings = self.settings
         generator = self.budget.generator()
-        brood_size = int(np.clip(self.starts / settings.broods / settings.generations, 4, 32))
+        brood_size = int(
+            np.clip(self.starts / settings.broods / settings.generations, _MIN_BROOD_SIZE, _MAX_BROOD_SIZE)
+        )
         elite = Population(start[None], np.array([np.inf]))
         scanned = start[None]
         waiting_jumps = scanned[:0]
@@ -199,8 +215,8 @@ class Evolution:
         load_count = len(self.descents.loads)
         # The cube favours the best parents.
         children = parents[np.array(len(parents) * generator.random(count) ** 3, dtype=int)]
-        noise = generator.normal(size=children.shape) * generator.uniform(0.1, 1, (count, 1))
-        children[:, moving:] += 0.5 * noise[:, moving:]
+        noise = generator.normal(size=children.shape) * generator.uniform(*_MUTATION_STRENGTHS, (count, 1))
+        children[:, moving:] += _MUTATION_SCALE * noise[:, moving:]
         if load_count:
             fresh = self.descents.space.problem.variables.random(generator, (count, load_count))
             is_fresh = generator.random(fresh.shape) < generator.random((count, 1)) ** 2
@@ -226,6 +242,7 @@ class Evolution:
         limits = self.descents.move_limits
         elements_in_a_row = len(limits.start) ** (1 / len(limits.moving_axes))
         mean_spacing = limits.span / max(elements_in_a_row - 1, 1)
-        is_shifted = generator.random(moves.shape) < generator.choice([0.3, 1], (len(moves), 1))
+        is_shifted = generator.random(moves.shape) < generator.choice([_SHARE_OF_A_FEW, 1], (len(moves), 1))
         jumps = generator.random((len(moves), 1)) < self.settings.jumping_share
-        return np.where(jumps, limits.jumped(moves, generator), moves + 0.5 * mean_spacing * noise * is_shifted)
+        shifted = moves + _MUTATION_SCALE * mean_spacing * noise * is_shifted
+        return np.where(jumps, limits.jumped(moves, generator), shifted)
