@@ -11,6 +11,7 @@ from reactenna.basics.spec import Angle, Spec
 
 # The number of the port that stands for the wave in a network.
 WAVE_PORT = 0
+# The sign of the ellipticity of each circular polarization.
 _HANDS = {"rhcp": 1, "lhcp": -1}
 
 
@@ -35,37 +36,51 @@ class PlaneWave(Spec):
 
     @property
     def angles(self) -> tuple[float, float]:
-        """With θ from 0 to 180°."""
-        return abs(self.theta), (self.phi + 180 * (self.theta < 0)) % 360
+        """Return θ and φ of the wave's source in degrees, with θ from 0 to 180 and φ from 0 to 360."""
+        phi = self.phi + 180 if self.theta < 0 else self.phi
+        return abs(self.theta), phi % 360
 
     @property
     def major_axis(self) -> float:
-        """In degrees from θ toward φ."""
+        """Return the angle of the electric field's major axis, in degrees from θ toward φ."""
         phi = self.angles[1]
         return self.tilt + {"phi": 90.0, "ludwig3_x": -phi, "ludwig3_y": 90 - phi}.get(self.polarization, 0.0)
 
     @property
     def ellipticity(self) -> float:
-        """The minor axis over the major one, positive for a right hand."""
+        """Return the minor axis over the major one: positive for a right hand, negative for a left, and 0 if linear."""
         return self.axial_ratio * _HANDS.get(self.polarization, 0)
 
     @property
     def components(self) -> ComplexArray:
-        """Of the field along θ and φ at the origin, with a norm of 1."""
-        turn = np.radians(self.major_axis)
-        major, minor = np.array([np.cos(turn), np.sin(turn)]), np.array([-np.sin(turn), np.cos(turn)])
+        """Return the electric field at the origin, shaped (θφ,) and with a norm of 1."""
+        angle = np.radians(self.major_axis)
+        major = np.array([np.cos(angle), np.sin(angle)])
+        minor = np.array([-np.sin(angle), np.cos(angle)])
         return np.asarray((major + 1j * self.ellipticity * minor) / np.hypot(1, self.ellipticity))
 
     def along(self, places: FloatArray, axes: FloatArray, *, over_metal: bool) -> ComplexArray:
-        """Its field along `axes` at `places` in radians, both (xyz, point), with any reflection off perfect ground."""
-        (sin_theta, sin_phi), (cos_theta, cos_phi) = np.sin(np.radians(self.angles)), np.cos(np.radians(self.angles))
-        source = np.array([sin_theta * cos_phi, sin_theta * sin_phi, cos_theta])
-        field = self.components @ [[cos_theta * cos_phi, cos_theta * sin_phi, -sin_theta], [-sin_phi, cos_phi, 0]]
+        """Return the electric field's component along the unit vectors `axes` at `places`, shaped (point,).
+
+        Both are shaped (xyz, point), and `places` are multiplied by the wavenumber. With `over_metal`, the wave's
+        reflection off perfect ground at z = 0 is included.
+        """
+        sin_theta, sin_phi = np.sin(np.radians(self.angles))
+        cos_theta, cos_phi = np.cos(np.radians(self.angles))
+        toward_source = np.array([sin_theta * cos_phi, sin_theta * sin_phi, cos_theta])
+        theta_hat = [cos_theta * cos_phi, cos_theta * sin_phi, -sin_theta]
+        phi_hat = [-sin_phi, cos_phi, 0]
+        field = self.components @ [theta_hat, phi_hat]
+        direct = field @ axes * np.exp(1j * toward_source @ places)
+        if not over_metal:
+            return np.asarray(direct)
+        # The reflection is the mirror image with its sign changed, so that the tangential field vanishes at z = 0.
         mirror = np.array([1, 1, -1])
-        reflected = (field * mirror) @ axes * np.exp(1j * (source * mirror) @ places) if over_metal else 0
-        return np.asarray(field @ axes * np.exp(1j * source @ places) - reflected)
+        image = (field * mirror) @ axes * np.exp(1j * (toward_source * mirror) @ places)
+        return np.asarray(direct - image)
 
     @property
     def words(self) -> str:
+        """Return the wave's direction and polarization as a phrase for messages."""
         theta, phi = self.angles
         return f"from θ = {theta:g}°, φ = {phi:g}°, in {self.polarization} polarization"

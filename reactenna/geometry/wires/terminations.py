@@ -6,18 +6,25 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from reactenna.basics.arrays import LIGHT_SPEED
-from reactenna.geometry.wires.structure import IMPEDANCE, Connection, SegmentLoad, Wire, WireModel
+from reactenna.geometry.wires.structure import SERIES_RLC, Connection, SegmentLoad, Wire, WireModel
 
+# NEC's cards take only finite numbers, so these stand for a short circuit, an open circuit and a plain link.
 _SHORT_SIEMENS = 1e12
 _OPEN_OHMS = 1e14
 _LINK_OHMS = 1e-6
 # A TL card takes a length of 0 for the distance between its segments, and divides by sin(kl).
 _SHORTEST_LINE_WAVELENGTHS = 1e-9
+# This stands for γl of a cable of no length, whose admittance matrix would be infinite.
+_SHORTEST_PROPAGATION = 1e-9j
+# The wire that the lines end on, in wavelengths. It is too far away and too small to scatter.
+_ANCHOR_DISTANCE = 200
+_ANCHOR_SEGMENT_LENGTH = 0.002
+_ANCHOR_RADIUS = 1e-5
 
 
 @dataclass(frozen=True)
 class Stub:
-    """A lossless line. `length` is the length of air line with the same delay, in metres."""
+    """This is a lossless line of `impedance` ohms. `length` is that of an air line with the same delay, in metres."""
 
     impedance: float
     length: float
@@ -26,7 +33,7 @@ class Stub:
 
 @dataclass(frozen=True)
 class Lump:
-    """An impedance in ohms, at the frequency in hand."""
+    """This is a lumped impedance in ohms, which holds at one frequency."""
 
     impedance: complex
 
@@ -40,28 +47,29 @@ class SeriesParts:
     capacitance: float
 
     def at(self, frequency: float) -> Lump:
-        angular = 2 * math.pi * frequency
-        of_capacitor = 1 / (angular * self.capacitance) if self.capacitance else 0
-        return Lump(complex(self.resistance, angular * self.inductance - of_capacitor))
+        """Return the impedance of the three parts together at a frequency in Hz."""
+        omega = 2 * math.pi * frequency
+        of_capacitor = 1 / (omega * self.capacitance) if self.capacitance else 0
+        return Lump(complex(self.resistance, omega * self.inductance - of_capacitor))
 
 
 @dataclass(frozen=True)
 class Generator:
-    """A source's internal resistance. The port moves to its far side."""
+    """This is a source's internal resistance, in ohms. The port moves to its far side."""
 
     resistance: float
 
 
 @dataclass(frozen=True)
 class InSeries:
-    """A part between a feed and what comes before it."""
+    """This part lies in series with the line that leads to a feed."""
 
     part: Lump | SeriesParts
 
 
 @dataclass(frozen=True)
 class Cable:
-    """A line between a feed and what comes before it. `length` is as a stub's, and `loss` is in nepers."""
+    """This is a length of the line that leads to a feed. `length` is as a stub's, and the whole `loss` is in nepers."""
 
     impedance: float
     length: float
@@ -73,21 +81,30 @@ Termination = Stub | Lump | SeriesParts | Generator
 Element = Termination | InSeries | Cable
 
 
+def _lumped_impedance(part: Lump | SeriesParts, frequency: float) -> complex:
+    """Return a lumped part's impedance in ohms at a frequency in Hz."""
+    return part.at(frequency).impedance if isinstance(part, SeriesParts) else part.impedance
+
+
 def impedance_at(part: Termination, frequency: float) -> complex:
-    """In ohms, and never quite 0."""
+    """Return a termination's impedance in ohms at a frequency in Hz. A short circuit is made tiny and not quite 0."""
     if isinstance(part, Generator):
         return part.resistance
     if isinstance(part, Stub):
         tangent = math.tan(2 * math.pi * part.length * frequency / LIGHT_SPEED) or 1 / _OPEN_OHMS
         return 1j * part.impedance * (tangent if part.shorted else -1 / tangent)
-    return (part.at(frequency) if isinstance(part, SeriesParts) else part).impedance or _LINK_OHMS
+    return _lumped_impedance(part, frequency) or _LINK_OHMS
 
 
 def totals_of(element: Element, frequency: float) -> tuple[complex, complex]:
-    """Its whole impedance along the line and its whole admittance across it. A cable has both, spread evenly."""
+    """Return an element's whole series impedance in ohms and its whole shunt admittance in siemens.
+
+    A cable has both, spread evenly along it: γl·Z0 and γl / Z0.
+    """
     if isinstance(element, Cable):
-        delay = complex(element.loss, 2 * math.pi * element.length * frequency / LIGHT_SPEED) or 1e-9j
-        return delay * element.impedance, delay / element.impedance
+        phase = 2 * math.pi * element.length * frequency / LIGHT_SPEED
+        gamma_l = complex(element.loss, phase) or _SHORTEST_PROPAGATION
+        return gamma_l * element.impedance, gamma_l / element.impedance
     if isinstance(element, Generator):
         return element.resistance, 0
     if isinstance(element, InSeries):
@@ -96,38 +113,52 @@ def totals_of(element: Element, frequency: float) -> tuple[complex, complex]:
 
 
 def _card_length(length: float, wavelength: float) -> float:
-    """A length that a TL card takes and that is equivalent at this wavelength."""
-    half = wavelength / 2
+    """Return a length in metres that a TL card takes, and that gives a stub the same impedance at this wavelength."""
+    half_wave = wavelength / 2
     if length < 0:
-        length %= half
+        length %= half_wave
     shortest = _SHORTEST_LINE_WAVELENGTHS * wavelength
-    return shortest if abs(length - half * round(length / half)) < shortest else length
+    from_half_waves = abs(length - half_wave * round(length / half_wave))
+    return shortest if from_half_waves < shortest else length
+
+
+def _rounded(value: float, digits: int) -> float:
+    """Return a value to so many significant digits, which keeps a deck easy to read."""
+    return float(f"{value:.{digits}g}")
 
 
 def _anchor_wire(structure: WireModel, segments: int, wavelength: float) -> Wire:
-    """Where the lines end. NEC needs a segment there; this wire is too small and far to scatter."""
-    reach = max(abs(part) for wire in structure.wires for part in (*wire.start, *wire.end))
-    x, z = float(f"{reach + 200 * wavelength:.3g}"), float(f"{200 * wavelength:.3g}")
-    length = float(f"{0.002 * wavelength:.1g}") * segments
+    """Return a tiny, distant wire for the far ends of the lines, since NEC can end a line only on a segment."""
+    extent = max(abs(coordinate) for wire in structure.wires for coordinate in (*wire.start, *wire.end))
+    x = _rounded(extent + _ANCHOR_DISTANCE * wavelength, 3)
+    z = _rounded(_ANCHOR_DISTANCE * wavelength, 3)
+    length = _rounded(_ANCHOR_SEGMENT_LENGTH * wavelength, 1) * segments
+    radius = _rounded(_ANCHOR_RADIUS * wavelength, 1)
     tag = max(wire.tag for wire in structure.wires) + 1
-    return Wire((x, 0, z), (x, 0, z + length), float(f"{1e-5 * wavelength:.1g}"), segments, tag, "the lines' far ends")
+    return Wire((x, 0, z), (x, 0, z + length), radius, segments, tag, "the lines' far ends")
 
 
 def _far_connection(part: Element, segment: int, far_end: int, frequency: float) -> Connection:
-    wavelength = LIGHT_SPEED / frequency
+    """Return the TL or NT card that puts an element between a segment and one of the anchor wire's, `far_end`."""
     if isinstance(part, Stub) or (isinstance(part, Cable) and not part.loss):
-        end = _SHORT_SIEMENS if isinstance(part, Stub) and part.shorted else 0
-        return Connection("TL", segment, far_end, (part.impedance, _card_length(part.length, wavelength), 0, 0, end, 0))
+        length = _card_length(part.length, LIGHT_SPEED / frequency)
+        end_conductance = _SHORT_SIEMENS if isinstance(part, Stub) and part.shorted else 0
+        return Connection("TL", segment, far_end, (part.impedance, length, 0, 0, end_conductance, 0))
     if isinstance(part, Lump | SeriesParts):
-        impedance = (part.at(frequency) if isinstance(part, SeriesParts) else part).impedance
+        # The part is Y11 alone. The far side is coupled to nothing, and its 1 S only keeps it from floating.
+        impedance = _lumped_impedance(part, frequency)
         admittance = 1 / impedance if abs(impedance) > 1 / _SHORT_SIEMENS else complex(_SHORT_SIEMENS)
         return Connection("NT", segment, far_end, (admittance.real, admittance.imag, 0, 0, 1, 0))
-    along = totals_of(part, frequency)[0]
-    own, mutual = 1 / along, -1 / along
+    # What is left is a symmetric two-port: a lossy cable, or an impedance in series.
+    series_impedance, _ = totals_of(part, frequency)
     if isinstance(part, Cable):
-        delay = along / part.impedance
-        own, mutual = 1 / (part.impedance * cmath.tanh(delay)), -1 / (part.impedance * cmath.sinh(delay))
-    return Connection("NT", segment, far_end, (own.real, own.imag, mutual.real, mutual.imag, own.real, own.imag))
+        gamma_l = series_impedance / part.impedance
+        y11 = 1 / (part.impedance * cmath.tanh(gamma_l))
+        y12 = -1 / (part.impedance * cmath.sinh(gamma_l))
+    else:
+        y11 = 1 / series_impedance
+        y12 = -1 / series_impedance
+    return Connection("NT", segment, far_end, (y11.real, y11.imag, y12.real, y12.imag, y11.real, y11.imag))
 
 
 def terminate(
@@ -137,34 +168,47 @@ def terminate(
     anchor_frequency: float | None = None,
     ladders: Mapping[int, Sequence[Element]] | None = None,
 ) -> WireModel:
-    """The structure with a termination across each of the given ports. Loaded ports are ports no more.
+    """Return the structure with `terminations` built in, at a frequency in Hz. Loaded ports are then ports no more.
 
-    A feed moves to the start of its ladder, whose elements are listed from the antenna on. Structures for several
-    frequencies have the same wires if they share `anchor_frequency`.
+    Both mappings go by the port's number. A ladder's elements are listed from the antenna outward, and its feed moves
+    to its outer end. Structures for several frequencies have the same wires if they share `anchor_frequency`.
     """
-    loads, connections, ports = list(structure.all_loads), list(structure.connections), []
-    parallel, far_end = structure.connected_segments, structure.segment_count
+    ladders = ladders or {}
+    loads = list(structure.all_loads)
+    connections = list(structure.connections)
+    ports = []
+    connected_segments = structure.connected_segments
+    # Each element that becomes a card takes the next segment of the anchor wire, which comes after all the others.
+    far_end = structure.segment_count
     for port in structure.ports:
-        part, node = terminations.get(port.number), port.segment
-        if isinstance(part, Lump) and node not in parallel:
-            loads.append(SegmentLoad(IMPEDANCE, node, node, (part.impedance.real, part.impedance.imag, 0)))
+        part = terminations.get(port.number)
+        node = port.segment
+        # A load on a segment is in series with any line across it, where a termination must be in parallel.
+        if isinstance(part, Lump) and node not in connected_segments:
+            loads.append(SegmentLoad.lumped(node, part.impedance))
             continue
-        if isinstance(part, SeriesParts) and node not in parallel:
-            loads.append(SegmentLoad(0, node, node, (part.resistance, part.inductance, part.capacitance)))
+        if isinstance(part, SeriesParts) and node not in connected_segments:
+            loads.append(SegmentLoad(SERIES_RLC, node, node, (part.resistance, part.inductance, part.capacitance)))
             continue
-        for element in (*(ladders or {}).get(port.number, ()), *([] if part is None else [part])):
+        elements = list(ladders.get(port.number, ()))
+        if part is not None:
+            elements.append(part)
+        for element in elements:
             connections.append(_far_connection(element, node, far_end, frequency))
             if structure.wave or not (isinstance(element, Stub) and element.shorted):
                 # The far segment has a voltage across it, or a wave on it, and must draw no current of its own.
-                loads.append(SegmentLoad(IMPEDANCE, far_end, far_end, (_OPEN_OHMS, 0, 0)))
-            node = far_end if isinstance(element, Generator | InSeries | Cable) else node
+                loads.append(SegmentLoad.lumped(far_end, _OPEN_OHMS))
+            if isinstance(element, Generator | InSeries | Cable):
+                # The ladder goes on from the far side of an element in series.
+                node = far_end
             far_end += 1
         if part is None or isinstance(part, Generator):
             ports.append(replace(port, segment=node))
     wires = structure.wires
-    if far_end > structure.segment_count:
+    anchor_segments = far_end - structure.segment_count
+    if anchor_segments:
         wavelength = LIGHT_SPEED / (anchor_frequency or frequency)
-        wires += (_anchor_wire(structure, max(far_end - structure.segment_count, 2), wavelength),)
+        wires += (_anchor_wire(structure, max(anchor_segments, 2), wavelength),)
     return replace(
         structure, wires=wires, ports=tuple(ports), port_loss=0.0, loads=tuple(loads), connections=tuple(connections)
     )
