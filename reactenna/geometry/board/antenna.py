@@ -25,7 +25,7 @@ from reactenna.geometry.board.model import (
     Sheet,
     Slab,
 )
-from reactenna.geometry.board.shapes import Drawn, Pair, Placing, Shape, Shapes, draw_all
+from reactenna.geometry.board.shapes import BoardShape, Drawn, Pair, Placing, Shapes, draw_all
 from reactenna.geometry.board.sizing import estimated_unknowns
 from reactenna.geometry.board.slips import slips_on
 
@@ -59,7 +59,7 @@ class Substrate(Spec):
 
 
 @lru_cache(maxsize=8)
-def _drawn(shapes: tuple[Shape, ...]) -> list[Drawn]:
+def _drawn(shapes: tuple[BoardShape, ...]) -> list[Drawn]:
     """Return every copy of every shape, with the driven ports before all else."""
     return sorted(draw_all(shapes, Placing(())), key=lambda drawn: not drawn.is_driven)
 

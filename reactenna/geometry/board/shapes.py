@@ -10,15 +10,25 @@ from pydantic import BeforeValidator, Field, SerializeAsAny, ValidationInfo, mod
 from reactenna.basics.arrays import FloatArray
 from reactenna.basics.errors import Key, Mistake, quoted
 from reactenna.basics.spec import Angle, Count, Length, PositiveLength, Spec, as_list, read_kind
-from reactenna.geometry.board.model import STRIP_RADII, Flat, Gap, Patch, Point, Sheet, Trace, as_flat
+from reactenna.geometry.board.model import DECIMALS, STRIP_RADII, Flat, Gap, Patch, Point, Sheet, Trace, as_flat
 
 Pair = tuple[Length, Length]
+# Every side adds fine cells to the mesh, so a circle has few by default.
 _CIRCLE_SIDES = 8
+# A via of exactly the greatest radius must not be refused for a rounding error.
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
 class Placing:
-    """Where a copy of a shape goes, and its place in the study."""
+    """This says where a copy of a shape goes on the board: a point p goes to `turn`·p + `shift`.
+
+    Attributes:
+        key: the path of the shape in the study, for messages.
+        turn: a rotation, which may include a mirroring, shaped (xy, xy).
+        shift: in metres, shaped (xy,).
+        label: what tells this copy from the others in a message, like `, copy 2`.
+    """
 
     key: Key
     turn: FloatArray = field(default_factory=lambda: np.eye(2))
@@ -26,22 +36,25 @@ class Placing:
     label: str = ""
 
     def vector(self, vector: Flat) -> Flat:
+        """Return a vector (x, y) as it lies on the board. It is turned, and not shifted."""
         return as_flat(self.turn @ vector)
 
     def flat(self, point: Flat) -> Flat:
+        """Return a point (x, y) as it lies on the board."""
         return as_flat(self.turn @ point + self.shift)
 
     def point(self, point: Point) -> Point:
-        return *self.flat(point[:2]), round(point[2], 12)
+        """Return a point (x, y, z) as it lies on the board, at the same height."""
+        return *self.flat(point[:2]), round(point[2], DECIMALS)
 
     def then(self, shift: FloatArray, turn: FloatArray) -> "Placing":
-        """For what is turned, and then shifted, before it is placed so."""
+        """Return the placing of a part that is first turned and shifted by these, and then placed by this one."""
         return replace(self, turn=self.turn @ turn, shift=self.turn @ shift + self.shift)
 
 
 @dataclass(frozen=True)
 class Drawn:
-    """One copy of one shape: copper, a via, or a port's gap."""
+    """This is one copy of one shape in its place: copper, a via, or a port's gap. `key` is its path in the study."""
 
     key: Key
     part: Patch | Sheet | Gap
@@ -49,7 +62,8 @@ class Drawn:
 
 
 def _mirroring(axis: str | None) -> FloatArray:
-    return np.diag([-1.0 if axis == own else 1.0 for own in "xy"])
+    """Return the matrix (xy, xy) that changes the sign of the coordinate `x` or `y`, or of neither."""
+    return np.diag([-1.0 if axis == "x" else 1.0, -1.0 if axis == "y" else 1.0])
 
 
 class Repeat(Spec):
@@ -60,7 +74,7 @@ class Repeat(Spec):
     mirror: Literal["x", "y"] | None = Field(None, description="Every second copy has this coordinate's sign changed.")
 
 
-class Shape(Spec):
+class BoardShape(Spec):
     """Each is mirrored, turned, moved and repeated, in that order."""
 
     kind: str
@@ -74,30 +88,42 @@ class Shape(Spec):
 
     @property
     def part_count(self) -> int:
+        """Return how many parts the shape has with all its copies, without drawing them."""
         return self.repeat.count if self.repeat else 1
 
     def parts(self, placing: Placing, name: str) -> Iterator[Drawn]:
+        """Yield the parts of one copy of the shape. `name` is what messages call it."""
         raise NotImplementedError
 
     def drawn(self, placing: Placing) -> Iterator[Drawn]:
-        repeat, (cos, sin) = self.repeat or Repeat(count=1), (own(np.radians(self.rotate)) for own in (np.cos, np.sin))
-        turn = np.array([[cos, -sin], [sin, cos]]) @ _mirroring(self.mirror)
+        """Yield the parts of every copy of the shape, within the board or the group that has this placing."""
+        repeat = self.repeat or Repeat(count=1)
+        angle = np.radians(self.rotate)
+        rotation = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+        turn = rotation @ _mirroring(self.mirror)
+        name = f"the {self.kind} {quoted(self.name)}" if self.name else f"the {self.kind}"
         for index in range(repeat.count):
             shift = np.array(self.offset) + index * np.array(repeat.step)
-            own = placing.then(shift, _mirroring(repeat.mirror if index % 2 else None) @ turn)
-            own = replace(own, label=f"{own.label}, copy {index + 1}" if repeat.count > 1 else own.label)
-            yield from self.parts(own, f"the {self.kind}{f' {quoted(self.name)}' if self.name else ''}{own.label}")
+            alternation = _mirroring(repeat.mirror if index % 2 else None)
+            copy_placing = placing.then(shift, alternation @ turn)
+            if repeat.count > 1:
+                copy_placing = replace(copy_placing, label=f"{placing.label}, copy {index + 1}")
+            yield from self.parts(copy_placing, name + copy_placing.label)
 
 
-class _Copper(Shape):
+class _Copper(BoardShape):
+    """This is a flat polygon of copper, or a hole in the copper that is drawn before it."""
+
     z: Length = Field(description="Its height: a face of a substrate, or within one.")
     cut: bool = Field(False, description="Take it out of the copper that is drawn before it.")
 
     def corners(self) -> list[Flat]:
+        """Return the corners (x, y) in order, in metres, before the shape is placed."""
         raise NotImplementedError
 
     def parts(self, placing: Placing, name: str) -> Iterator[Drawn]:
-        yield Drawn(placing.key, Patch(round(self.z, 12), tuple(map(placing.flat, self.corners())), self.cut, name))
+        corners = tuple(placing.flat(corner) for corner in self.corners())
+        yield Drawn(placing.key, Patch(round(self.z, DECIMALS), corners, self.cut, name))
 
 
 class Rectangle(_Copper):
@@ -108,7 +134,9 @@ class Rectangle(_Copper):
     y: Pair = Field(description="`[from, to]`.")
 
     def corners(self) -> list[Flat]:
-        return [(self.x[across], self.y[up]) for across, up in ((0, 0), (1, 0), (1, 1), (0, 1))]
+        x_from, x_to = self.x
+        y_from, y_to = self.y
+        return [(x_from, y_from), (x_to, y_from), (x_to, y_to), (x_from, y_to)]
 
 
 class Polygon(_Copper):
@@ -133,11 +161,13 @@ class Circle(_Copper):
 
     def corners(self) -> list[Flat]:
         step = 2 * np.pi / self.sides
-        turned = self.radius * np.sqrt(step / np.sin(step)) * np.exp(1j * step * (np.arange(self.sides) + 0.5))
-        return [(self.at[0] + own.real, self.at[1] + own.imag) for own in turned.tolist()]
+        # The corners lie a little outside the circle, so that the areas are equal.
+        corner_radius = self.radius * np.sqrt(step / np.sin(step))
+        offsets = corner_radius * np.exp(1j * step * (np.arange(self.sides) + 0.5))
+        return [(self.at[0] + offset.real, self.at[1] + offset.imag) for offset in offsets.tolist()]
 
 
-class Via(Shape):
+class Via(BoardShape):
     """A plated hole. It joins all the copper that it passes through."""
 
     kind: Literal["via"] = "via"
@@ -147,10 +177,12 @@ class Via(Shape):
 
     def parts(self, placing: Placing, name: str) -> Iterator[Drawn]:
         start, end = (placing.point((*self.at, z)) for z in self.z)
-        yield Drawn(placing.key, Sheet(start, end, (*placing.vector((STRIP_RADII * self.radius, 0)), 0), name))
+        # A round via is solved as the flat strip that is equivalent to it.
+        across = placing.vector((STRIP_RADII * self.radius, 0))
+        yield Drawn(placing.key, Sheet(start, end, (*across, 0), name))
 
 
-class GapPort(Shape):
+class GapPort(BoardShape):
     """A port between two pieces of copper: across a gap in one layer, or from one layer to another."""
 
     kind: Literal["port"] = "port"
@@ -162,19 +194,25 @@ class GapPort(Shape):
 
     @model_validator(mode="after")
     def _is_flat_or_upright(self) -> Self:
-        if (self.start[:2] == self.end[:2]) == (self.start[2] == self.end[2]):
+        is_upright = self.start[:2] == self.end[:2]
+        is_flat = self.start[2] == self.end[2]
+        if is_upright == is_flat:
             raise Mistake("a port's ends differ either in height alone, or not in height. Correct one.", "end")
         return self
 
     def parts(self, placing: Placing, name: str) -> Iterator[Drawn]:
         along = np.subtract(self.end, self.start)[:2]
-        side = np.array([-along[1], along[0]]) if along.any() else np.array([self.across == own for own in "xy"], float)
+        if along.any():
+            # The edges of a flat gap are at right angles to it.
+            side = np.array([-along[1], along[0]])
+        else:
+            side = np.array([1.0, 0.0] if self.across == "x" else [0.0, 1.0])
         across = placing.vector(tuple(self.width * side / np.linalg.norm(side)))
         sheet = Sheet(placing.point(self.start), placing.point(self.end), (*across, 0), name)
         yield Drawn(placing.key, Gap(sheet), self.driven)
 
 
-class Microstrip(Shape):
+class MicrostripShape(BoardShape):
     """A straight microstrip with a port at its end. A `shorted_line` or an `open_line` there is built as more of it."""
 
     kind: Literal["line"] = "line"
@@ -190,47 +228,46 @@ class Microstrip(Shape):
 
     @model_validator(mode="after")
     def _has_a_size(self) -> Self:
-        for key, is_wrong, remedy in (
-            ("end", self.start == self.end, "the line has no length. Move this end."),
-            ("ground", self.z == self.ground, "this is the line's own height. Give that of the copper beside it."),
-            (
-                "via_radius",
-                STRIP_RADII * (self.via_radius or 0) > self.width * (1 + 1e-9),
-                "this leaves no ring of copper. Use less.",
-            ),
-        ):
-            if is_wrong:
-                raise Mistake(remedy, key)
+        if self.start == self.end:
+            raise Mistake("the line has no length. Move this end.", "end")
+        if self.z == self.ground:
+            raise Mistake("this is the line's own height. Give that of the copper beside it.", "ground")
+        if self.via_radius and STRIP_RADII * self.via_radius > self.width * (1 + _ROUNDING):
+            raise Mistake("this leaves no ring of copper. Use less.", "via_radius")
         return self
 
     def parts(self, placing: Placing, name: str) -> Iterator[Drawn]:
-        start, end, z, ground = (
-            placing.flat(self.start),
-            placing.flat(self.end),
-            round(self.z, 12),
-            round(self.ground, 12),
+        trace = Trace(
+            start=placing.flat(self.start),
+            end=placing.flat(self.end),
+            width=self.width,
+            z=round(self.z, DECIMALS),
+            ground=round(self.ground, DECIMALS),
+            via_radius=self.via_radius or self.width / STRIP_RADII,
+            name=name,
         )
-        trace = Trace(start, end, self.width, z, ground, self.via_radius or self.width / STRIP_RADII, name)
         yield Drawn(placing.key, Gap(trace.sheet(self.width), trace), self.driven)
 
 
-def _read_shape(value: Any, info: ValidationInfo) -> Shape:
+def _read_shape(value: Any, info: ValidationInfo) -> BoardShape:
+    """Return the shape of the class that a study's `kind` names."""
     return read_kind(value, info, SHAPES)
 
 
 Shapes = Annotated[
-    tuple[Annotated[SerializeAsAny[Shape], BeforeValidator(_read_shape)], ...],
+    tuple[Annotated[SerializeAsAny[BoardShape], BeforeValidator(_read_shape)], ...],
     Field(min_length=1, max_length=2000),
     BeforeValidator(as_list),
 ]
 
 
-def draw_all(shapes: tuple[Shape, ...], placing: Placing) -> Iterator[Drawn]:
+def draw_all(shapes: tuple[BoardShape, ...], placing: Placing) -> Iterator[Drawn]:
+    """Yield the parts of all the shapes of a board or a group, in the order that they are listed in."""
     for index, shape in enumerate(shapes):
         yield from shape.drawn(replace(placing, key=(*placing.key, "shapes", index)))
 
 
-class Group(Shape):
+class Group(BoardShape):
     """Shapes that are placed and repeated together."""
 
     kind: Literal["group"] = "group"
@@ -244,12 +281,12 @@ class Group(Shape):
         return draw_all(self.shapes, placing)
 
 
-SHAPES: dict[str, type[Shape]] = {
+SHAPES: dict[str, type[BoardShape]] = {
     "rectangle": Rectangle,
     "polygon": Polygon,
     "circle": Circle,
     "via": Via,
     "port": GapPort,
-    "line": Microstrip,
+    "line": MicrostripShape,
     "group": Group,
 }
