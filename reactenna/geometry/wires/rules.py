@@ -191,17 +191,19 @@ def _spacing_findings(wires: tuple[Wire, ...], joined: set[tuple[int, int]]) -> 
         later = slice(index + 1, None)
         distances = wire_distances(starts[index], ends[index], starts[later], ends[later])
         contact = radii[later] + wire.radius
-        for offset in np.flatnonzero(distances < GOOD_SPACING * contact):
+        is_touching = distances <= contact
+        is_only_close = ~is_touching & (distances < GOOD_SPACING * contact)
+        # Wires that touch come first, so that a mere warning cannot hide them.
+        for offset in (*np.flatnonzero(is_touching), *np.flatnonzero(is_only_close)):
             other = index + 1 + int(offset)
             if (index, other) in joined:
                 continue
-            touching = bool(distances[offset] <= contact[offset])
-            fault = "touch" if touching else "are closer than NEC models well"
+            fault = "touch" if is_touching[offset] else "are closer than NEC models well"
             yield Finding(
                 f"{wire.name} and {wires[other].name} {fault}: their axes come within {distances[offset]:.3g} m. "
                 f"Keep them at least {GOOD_SPACING * contact[offset]:.3g} m apart.",
                 "spacing",
-                fatal=touching,
+                fatal=bool(is_touching[offset]),
             )
             break
 

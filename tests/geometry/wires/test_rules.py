@@ -37,3 +37,8 @@ def test_crossing_wires_are_named():
 )
 def test_the_doubtful_warns(antenna, said):
     assert said in check_study(study_of(trio(antenna, {"direction": {"theta": 60, "phi": 0}})))[0]
+
+
+def test_touching_wires_are_refused_though_another_is_close_to_both():
+    with pytest.raises(Mistake, match="element 1 and element 3 touch"):
+        structure_of(positions=[0, 0.003, -0.0005])
