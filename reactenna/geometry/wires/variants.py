@@ -100,13 +100,20 @@ def with_finer_segments(structure: WireModel) -> WireModel:
     )
 
 
+# Decks short the end of a line with a conductance of at least this. It takes no power, and without it the line is open.
+_SHORT_SIEMENS = 1e3
+
+
 def _without_conductance(link: Connection) -> Connection:
-    """Return a line or a network with the real part of each of its admittances set to 0."""
+    """Return a line or a network with the real part of each of its admittances set to 0. A short stays one."""
     # An NT card has three admittances, each as a real and an imaginary part. A TL card has its impedance and its length
     # in place of the first.
     real_parts = (2, 4) if link.card == "TL" else (0, 2, 4)
-    values = tuple(0.0 if index in real_parts else value for index, value in enumerate(link.values))
-    return replace(link, values=values)
+    values = list(link.values)
+    for index in real_parts:
+        if abs(values[index]) < _SHORT_SIEMENS:
+            values[index] = 0.0
+    return replace(link, values=tuple(values))
 
 
 def without_loss(structure: WireModel) -> WireModel:
