@@ -121,6 +121,10 @@ class Run:
         """Return the path of a file, given its path inside the store."""
         return self.in_folder(_RELATIVE.root / relative)
 
+    def dataset(self, stage: str, key: str) -> str:
+        """Return the path of a stage's result that has this key, which is STAGE/KEY.nc in the store."""
+        return self.in_folder(_RELATIVE.dataset(stage, key))
+
     def unless_current(self, path: str) -> str:
         """Return an input that makes its rule run if the folder is not current, and never otherwise."""
         return self.ancient(path) if self.request.is_current else path
@@ -136,6 +140,10 @@ class Run:
         """Return what a rule needs to know of its job. A rule that the study does not use gets a stand-in."""
         stand_in = Job(name, [], [_RELATIVE.dataset(name, _NO_KEY).as_posix()], memory=0, seconds=0)
         return JobOfRule(self, self.jobs.get(name, stand_in))
+
+    def batch(self, rule: str, label: str) -> "JobOfRule":
+        """Return the same for the batch of a sweep's rule that has this label."""
+        return self.job(f"{rule}-{label}")
 
     @property
     def stored(self) -> list[str]:

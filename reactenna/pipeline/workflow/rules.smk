@@ -32,7 +32,7 @@ rule geometry:
     """Lay out the wires or the copper, and the ports."""
     input:
         plan=JOB.plan,
-    output: RUN.in_store("geometry/" + JOB.key + ".nc")
+    output: RUN.dataset("geometry", JOB.key)
     log: RUN.in_store("logs/geometry.log")
     threads: JOB.threads
     resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
@@ -47,7 +47,7 @@ rule network:
     input:
         plan=JOB.plan,
         geometry=JOB.input_from("geometry"),
-    output: RUN.in_store("network/" + JOB.key + ".nc")
+    output: RUN.dataset("network", JOB.key)
     log: RUN.in_store("logs/network.log")
     priority: 1
     threads: JOB.threads
@@ -63,7 +63,7 @@ rule nearby:
     input:
         plan=JOB.plan,
         geometry=JOB.input_from("geometry"),
-    output: RUN.in_store("nearby/" + JOB.key + ".nc")
+    output: RUN.dataset("nearby", JOB.key)
     log: RUN.in_store("logs/nearby.log")
     priority: 1
     threads: JOB.threads
@@ -79,7 +79,7 @@ rule search:
     input:
         plan=JOB.plan,
         network=JOB.input_from("network"),
-    output: RUN.in_store("search/" + JOB.key + ".nc")
+    output: RUN.dataset("search", JOB.key)
     log: RUN.in_store("logs/search.log")
     priority: 1
     threads: JOB.threads
@@ -97,7 +97,7 @@ rule design:
         network=JOB.input_from("network"),
         search=JOB.input_from("search"),
         bound=JOB.input_from("bound"),
-    output: RUN.in_store("design/" + JOB.key + ".nc")
+    output: RUN.dataset("design", JOB.key)
     log: RUN.in_store("logs/design.log")
     priority: 1
     threads: JOB.threads
@@ -113,7 +113,7 @@ rule built:
     input:
         plan=JOB.plan,
         design=JOB.input_from("design"),
-    output: RUN.in_store("built/" + JOB.key + ".nc")
+    output: RUN.dataset("built", JOB.key)
     log: RUN.in_store("logs/built.log")
     threads: JOB.threads
     resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
@@ -131,7 +131,7 @@ rule bound:
         search=JOB.input_from("search"),
         design=JOB.input_from("design"),
         built=JOB.input_from("built"),
-    output: RUN.in_store("bound/" + JOB.key + ".nc")
+    output: RUN.dataset("bound", JOB.key)
     log: RUN.in_store("logs/bound.log")
     threads: JOB.threads
     resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
@@ -146,7 +146,7 @@ rule loads:
     input:
         plan=JOB.plan,
         design=JOB.input_from("design"),
-    output: RUN.in_store("loads/" + JOB.key + ".nc")
+    output: RUN.dataset("loads", JOB.key)
     log: RUN.in_store("logs/loads.log")
     threads: JOB.threads
     resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
@@ -164,7 +164,7 @@ rule verification:
         design=JOB.input_from("design"),
         built=JOB.input_from("built"),
         loads=JOB.input_from("loads"),
-    output: RUN.in_store("verification/" + JOB.key + ".nc")
+    output: RUN.dataset("verification", JOB.key)
     log: RUN.in_store("logs/verification.log")
     threads: JOB.threads
     resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
@@ -181,7 +181,7 @@ rule scan:
         network=JOB.input_from("network"),
         design=JOB.input_from("design"),
         built=JOB.input_from("built"),
-    output: RUN.in_store("scan/" + JOB.key + ".nc")
+    output: RUN.dataset("scan", JOB.key)
     log: RUN.in_store("logs/scan.log")
     threads: JOB.threads
     resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
@@ -199,7 +199,7 @@ rule response:
         design=JOB.input_from("design"),
         built=JOB.input_from("built"),
         nearby=JOB.input_from("nearby"),
-    output: RUN.in_store("response/" + JOB.key + ".nc")
+    output: RUN.dataset("response", JOB.key)
     log: RUN.in_store("logs/response.log")
     threads: JOB.threads
     resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
@@ -216,7 +216,7 @@ rule tolerances:
         network=JOB.input_from("network"),
         design=JOB.input_from("design"),
         built=JOB.input_from("built"),
-    output: RUN.in_store("tolerances/" + JOB.key + ".nc")
+    output: RUN.dataset("tolerances", JOB.key)
     log: RUN.in_store("logs/tolerances.log")
     threads: JOB.threads
     resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
@@ -233,7 +233,7 @@ rule surface:
         network=JOB.input_from("network"),
         design=JOB.input_from("design"),
         built=JOB.input_from("built"),
-    output: RUN.in_store("surface/" + JOB.key + ".nc")
+    output: RUN.dataset("surface", JOB.key)
     log: RUN.in_store("logs/surface.log")
     threads: JOB.threads
     resources: mem_mb=JOB.memory_mb, runtime=JOB.minutes
@@ -268,23 +268,15 @@ rule report:
     shell: "{params.command} report {threads} {input.plan:q} {log:q}"
 
 
-def batch_of_networks(wildcards):
-    return RUN.job("networks-" + wildcards.batch)
-
-
-def batch_of_cases(wildcards):
-    return RUN.job("cases-" + wildcards.batch)
-
-
 rule networks:
     """For a sweep, solve a batch of its antennas. The output lists any failures."""
     input:
-        plan=lambda wildcards: batch_of_networks(wildcards).plan,
+        plan=lambda wildcards: RUN.batch("networks", wildcards.batch).plan,
     output: RUN.in_store("work/networks-{batch}.json")
     log: RUN.in_store("logs/networks-{batch}.log")
     resources:
-        mem_mb=lambda wildcards: batch_of_networks(wildcards).memory_mb,
-        runtime=lambda wildcards: batch_of_networks(wildcards).minutes,
+        mem_mb=lambda wildcards: RUN.batch("networks", wildcards.batch).memory_mb,
+        runtime=lambda wildcards: RUN.batch("networks", wildcards.batch).minutes,
     params: command=RUN.command
     shell: "{params.command} networks {threads} {input.plan:q} {log:q} {output:q}"
 
@@ -292,13 +284,13 @@ rule networks:
 rule cases:
     """For a sweep, run every later stage of a batch of its cases. The output lists any failures."""
     input:
-        plan=lambda wildcards: batch_of_cases(wildcards).plan,
-        networks=lambda wildcards: batch_of_cases(wildcards).input_from("networks"),
+        plan=lambda wildcards: RUN.batch("cases", wildcards.batch).plan,
+        networks=lambda wildcards: RUN.batch("cases", wildcards.batch).input_from("networks"),
     output: RUN.in_store("work/cases-{batch}.json")
     log: RUN.in_store("logs/cases-{batch}.log")
     resources:
-        mem_mb=lambda wildcards: batch_of_cases(wildcards).memory_mb,
-        runtime=lambda wildcards: batch_of_cases(wildcards).minutes,
+        mem_mb=lambda wildcards: RUN.batch("cases", wildcards.batch).memory_mb,
+        runtime=lambda wildcards: RUN.batch("cases", wildcards.batch).minutes,
     params: command=RUN.command
     shell: "{params.command} cases {threads} {input.plan:q} {log:q} {output:q}"
 
