@@ -14,7 +14,7 @@ from reactenna.network.directions import Directions
 from reactenna.network.multiport import Multiport
 from reactenna.network.wire_patterns import WirePatterns
 from reactenna.solvers.nec import FIELD_TO_PATTERN, multiport_from_admittance
-from reactenna.solvers.solver import Cost, Outcome, PortWaves, Solver, Trial
+from reactenna.solvers.solver import Cost, Outcome, Solver, Trial, WavePair
 
 # A sinusoidal current vanishes at the feed of a dipole that is a whole number of wavelengths long, and the model then
 # has no meaning. It is refused where the current at the feed is under this share of the peak.
@@ -202,7 +202,7 @@ class EmfSolver(Solver[WireModel]):
 
         fields = FIELD_TO_PATTERN * dipoles.far_fields(wavenumber, currents, trial.directions)
         load_waves = {
-            port.number: PortWaves.of(-impedance * current, current, z0)
+            port.number: WavePair.of(-impedance * current, current, z0)
             for port, impedance, current in zip(model.ports, impedances, currents[with_ports], strict=True)
             if not port.driven
         }

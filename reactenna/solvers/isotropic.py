@@ -14,7 +14,7 @@ from reactenna.geometry.wires.elements import Positions
 from reactenna.geometry.wires.structure import Port, Wire, WireModel, as_point
 from reactenna.network.multiport import Multiport
 from reactenna.network.point_patterns import PointPatterns
-from reactenna.solvers.solver import Cost, Outcome, PortWaves, Solver, Trial
+from reactenna.solvers.solver import Cost, Outcome, Solver, Trial, WavePair
 
 
 @dataclass(frozen=True)
@@ -107,5 +107,5 @@ class IsotropicSolver(Solver[PointModel]):
             seconds_ahead = radial @ model.wires[feed.segment].start / LIGHT_SPEED
             fields[..., 0] += transmission * np.outer(waves, np.exp(2j * np.pi * trial.frequency * seconds_ahead))
         nothing = np.zeros(case_count, dtype=complex)
-        load_waves = {port.number: PortWaves(nothing, nothing) for port in model.ports if not port.driven}
+        load_waves = {port.number: WavePair(nothing, nothing) for port in model.ports if not port.driven}
         return Outcome((1 - transmission) * trial.waves, squared(fields).sum(axis=-1), fields, load_waves)

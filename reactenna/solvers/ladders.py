@@ -8,7 +8,7 @@ import numpy as np
 
 from reactenna.basics.arrays import ComplexArray
 from reactenna.geometry.wires.terminations import Cable, Element, InSeries, totals_of
-from reactenna.solvers.solver import Outcome, PortWaves, Trial
+from reactenna.solvers.solver import Outcome, Trial, WavePair
 
 
 def chain_matrix(along: complex, across: complex) -> ComplexArray:
@@ -55,7 +55,7 @@ def through_ladders(resimulate: Callable[[Trial[Any]], Outcome], trial: Trial[An
     return replace(resimulate(replace(bare, waves=at_antenna)), reflected=reflected @ at_antenna)
 
 
-def _waves_along(trial: Trial[Any], feed: int, at_source: PortWaves) -> Iterator[tuple[int, PortWaves]]:
+def _waves_along(trial: Trial[Any], feed: int, at_source: WavePair) -> Iterator[tuple[int, WavePair]]:
     """Yield the number of each port of one feed's matching network with its waves, walking from the source on.
 
     The ports are as `network/junctions.py` has them. A line has two, for the sum and the difference of its ends.
@@ -68,12 +68,12 @@ def _waves_along(trial: Trial[Any], feed: int, at_source: PortWaves) -> Iterator
         next_voltage, next_current = chain_matrix(-along, -across) @ np.array([voltage, current])
         # A port's current counts into the network, and so out of the element.
         if isinstance(element, Cable):
-            yield port, PortWaves.of((voltage + next_voltage) / np.sqrt(2), (next_current - current) / np.sqrt(2), z0)
-            yield -port, PortWaves.of((voltage - next_voltage) / np.sqrt(2), -(next_current + current) / np.sqrt(2), z0)
+            yield port, WavePair.of((voltage + next_voltage) / np.sqrt(2), (next_current - current) / np.sqrt(2), z0)
+            yield -port, WavePair.of((voltage - next_voltage) / np.sqrt(2), -(next_current + current) / np.sqrt(2), z0)
         elif isinstance(element, InSeries):
-            yield port, PortWaves.of(along * current, -current, z0)
+            yield port, WavePair.of(along * current, -current, z0)
         else:
-            yield port, PortWaves.of(voltage, -across * voltage, z0)
+            yield port, WavePair.of(voltage, -across * voltage, z0)
         voltage = next_voltage
         current = next_current
 
@@ -84,5 +84,5 @@ def with_ladder_waves(outcome: Outcome, trial: Trial[Any]) -> Outcome:
     feeds = _feed_numbers(trial)
     for feed in trial.ladder_ports:
         row = feeds.index(feed)
-        load_waves.update(_waves_along(trial, feed, PortWaves(trial.waves[row], outcome.reflected[row])))
+        load_waves.update(_waves_along(trial, feed, WavePair(trial.waves[row], outcome.reflected[row])))
     return replace(outcome, load_waves=load_waves)

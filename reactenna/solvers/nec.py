@@ -19,7 +19,7 @@ from reactenna.network.multiport import Multiport
 from reactenna.network.wire_patterns import WirePatterns
 from reactenna.solvers.engine import Engine, NecSolution, Sources
 from reactenna.solvers.nec_currents import current_terms
-from reactenna.solvers.solver import Cost, Outcome, PortWaves, Solver, Trial
+from reactenna.solvers.solver import Cost, Outcome, Solver, Trial, WavePair
 
 # The far field r·E of a unit radiation integral, -jη/4π, with the wave impedance η that NEC has.
 RADIATION = -1j * 1e-7 * PYNEC_LIGHT_SPEED
@@ -129,7 +129,7 @@ def waves_at_feeds(
     In that solution the sources had `waves` for their voltages, lay behind `resistance` in ohms, and gave `currents`.
     """
     voltages = waves - resistance * currents
-    incident, reflected = PortWaves.of(voltages, currents, trial.reference_impedance)
+    incident, reflected = WavePair.of(voltages, currents, trial.reference_impedance)
     factor = complex(np.vdot(incident, waves) / np.vdot(incident, incident))
     return factor, reflected * factor
 
@@ -162,7 +162,7 @@ def _read_load(
 
 def _waves_at_loads(
     trial: Trial[WireModel], solutions: Sequence[NecSolution], factors: ComplexArray
-) -> dict[int, PortWaves]:
+) -> dict[int, WavePair]:
     """Return the waves at each loaded port that can be read, with each solution scaled by its factor (case,)."""
     connected = trial.structure.connected_segments
     waves = {}
@@ -172,7 +172,7 @@ def _waves_at_loads(
         reading = _read_load(trial, port, solutions, is_in_parallel=port.segment in connected)
         if reading is not None:
             voltages, currents = reading
-            waves[port.number] = PortWaves.of(voltages * factors, currents * factors, trial.reference_impedance)
+            waves[port.number] = WavePair.of(voltages * factors, currents * factors, trial.reference_impedance)
     return waves
 
 

@@ -52,14 +52,14 @@ class Trial(Generic[ModelT]):
     ladder_ports: Mapping[int, Sequence[int]] = field(default_factory=dict)
 
 
-class PortWaves(NamedTuple):
+class WavePair(NamedTuple):
     """The power waves that go into the antenna at a port and that come out of it, in √W, each shaped (case,)."""
 
     incident: ComplexArray
     outgoing: ComplexArray
 
     @classmethod
-    def of(cls, voltage: ComplexArray, current: ComplexArray, reference_impedance: float) -> "PortWaves":
+    def of(cls, voltage: ComplexArray, current: ComplexArray, reference_impedance: float) -> "WavePair":
         """Return the waves (V ± Z0·I) / 2√Z0, from the RMS voltage across a port and the current into the antenna."""
         scale = 2 * np.sqrt(reference_impedance)
         drop = reference_impedance * current
@@ -83,7 +83,7 @@ class Outcome:
     reflected: ComplexArray
     total_gain: FloatArray
     fields: ComplexArray | None
-    load_waves: Mapping[int, PortWaves] = field(default_factory=dict)
+    load_waves: Mapping[int, WavePair] = field(default_factory=dict)
     currents: ComplexArray | None = None
 
     def waves_at_loads(self, ports: Iterable[int]) -> tuple[ComplexArray, ComplexArray]:

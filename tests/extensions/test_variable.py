@@ -11,7 +11,7 @@ from reactenna.basics.spec import Length
 from reactenna.synthesis.problem.as_built import reassessed
 from reactenna.synthesis.problem.problem import Refinement
 from reactenna.synthesis.variables.registry import VARIABLES
-from reactenna.synthesis.variables.requests import REQUESTS, Request
+from reactenna.synthesis.variables.requests import REQUESTS, VariableRequest
 from reactenna.synthesis.variables.variable import Variable
 from tests.extensions.outside import needs_forking, run
 from tests.support import WAVELENGTH, trio
@@ -45,7 +45,7 @@ class HeightSearch(Refinement):
         return replace(at(best.x), before=design)
 
 
-class HeightRange(Request):
+class HeightRange(VariableRequest):
     changes_the_wires = True
     low: Length
     high: Length

@@ -22,7 +22,7 @@ from reactenna.solvers.board.factoring import has_pardiso, solutions
 from reactenna.solvers.board.meshing import meshed
 from reactenna.solvers.board.radiation import Currents
 from reactenna.solvers.nec import FIELD_TO_PATTERN
-from reactenna.solvers.solver import Cost, Outcome, PortWaves, Solver, Trial
+from reactenna.solvers.solver import Cost, Outcome, Solver, Trial, WavePair
 
 # The splines between a pattern's samples need this many samples in 90° for each angular harmonic, and at least so many.
 _STEPS_PER_HARMONIC = 1.2
@@ -189,7 +189,7 @@ class BoardSolver(Solver[BoardModel]):
         fields = solution.currents.mixed(currents).fields(trial.directions)
         fields *= FIELD_TO_PATTERN * np.exp(2j * np.pi * wavelengths_ahead)[:, None]
         load_waves = {
-            port.number: PortWaves.of(-impedance * current, current, z0)
+            port.number: WavePair.of(-impedance * current, current, z0)
             for port, impedance, current in zip(model.ports, impedances, currents, strict=True)
             if not port.driven
         }

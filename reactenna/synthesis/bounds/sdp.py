@@ -20,7 +20,7 @@ from reactenna.synthesis.bounds.thresholds import InteriorPointSettings
 
 
 @dataclass(frozen=True)
-class Iterate:
+class PrimalDualPoint:
     """One iterate, in the program's own scale.
 
     Attributes:
@@ -105,9 +105,9 @@ class _ScaledProgram:
             dual_vector=self.cost - point.multipliers @ self.slacks - point.dual_vector,
         )
 
-    def iterate(self, point: _Point, residuals: _Residuals) -> Iterate:
+    def iterate(self, point: _Point, residuals: _Residuals) -> PrimalDualPoint:
         dual_residual = np.linalg.norm(residuals.dual_matrix) + np.linalg.norm(residuals.dual_vector)
-        return Iterate(
+        return PrimalDualPoint(
             matrix=point.matrix,
             multipliers=point.multipliers * self.constraints.scale,
             primal_value=float(self.cost @ point.vector),
@@ -197,7 +197,7 @@ def _cholesky_factor(schur: FloatArray, settings: InteriorPointSettings) -> Floa
     raise np.linalg.LinAlgError
 
 
-def iterates(program: Program, settings: InteriorPointSettings) -> Iterator[Iterate]:
+def iterates(program: Program, settings: InteriorPointSettings) -> Iterator[PrimalDualPoint]:
     """Yield every iterate in turn, until none can follow. The caller decides when one is good enough."""
     scaled = _ScaledProgram(program, settings)
     point = scaled.start()

@@ -11,7 +11,7 @@ import numpy as np
 from reactenna.basics.arrays import ComplexArray, FloatArray
 from reactenna.basics.progress import announce
 from reactenna.synthesis.bounds.forms import Forms, certified_value
-from reactenna.synthesis.bounds.sdp import Iterate, iterates
+from reactenna.synthesis.bounds.sdp import PrimalDualPoint, iterates
 from reactenna.synthesis.bounds.sdp_constraints import Program
 from reactenna.synthesis.bounds.thresholds import INTERIOR_POINT, InteriorPointSettings
 
@@ -51,7 +51,7 @@ def solve_relaxation(
     if sign < 0:
         cutoff = min(cutoff, 0)
     least_scale = settings.least_cost_scale if sign > 0 else settings.least_gain_scale
-    dual_feasible: list[Iterate] = []
+    dual_feasible: list[PrimalDualPoint] = []
     for iterate in iterates(_standard_form(forms, sign), settings):
         gap = abs(iterate.primal_value - iterate.dual_value) / (abs(iterate.dual_value) + least_scale)
         # The gap falls by about the same factor in each iteration, so its logarithm measures the progress.
@@ -82,7 +82,7 @@ def _standard_form(forms: Forms, sign: int) -> Program:
     return Program(forms.rows, forms.left, forms.right, forms.weights, slacks, bounds, cost)
 
 
-def _best_certified(forms: Forms, candidates: list[Iterate], tolerance: float) -> tuple[float, FloatArray]:
+def _best_certified(forms: Forms, candidates: list[PrimalDualPoint], tolerance: float) -> tuple[float, FloatArray]:
     """Return the best lower bound that any of these iterates certifies, and its Lagrange multipliers.
 
     The last iterate may be too near the boundary of the cone to pass the check, where an earlier one does.

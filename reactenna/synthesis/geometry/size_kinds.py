@@ -42,7 +42,7 @@ def round_step(most: float) -> float:
 
 
 @dataclass(frozen=True)
-class Size:
+class VariedSize:
     """One number that a search varies, in metres or in a deck's own numbers.
 
     Attributes:
@@ -64,7 +64,7 @@ class Size:
 
 
 @dataclass(frozen=True)
-class Shape:
+class Dimensions:
     """One geometry of an antenna: its elements' `places`, (element, xyz) in metres, and its other `sizes`."""
 
     places: FloatArray | None
@@ -90,10 +90,10 @@ class SizeKind(ABC):
     # Whether they change nothing but the ends of wires, and those in proportion.
     is_linear: ClassVar[bool] = True
 
-    sizes: list[Size]
+    sizes: list[VariedSize]
 
     @abstractmethod
-    def applied(self, shape: Shape, values: FloatArray) -> Shape:
+    def applied(self, shape: Dimensions, values: FloatArray) -> Dimensions:
         """Return the shape with these values, one for each of the sizes."""
 
     @abstractmethod
@@ -126,7 +126,7 @@ class VariedPositions(SizeKind):
     def __init__(self, limits: MoveLimits, cutting_step: float | None) -> None:
         self.limits = limits
         self.sizes = [
-            Size(
+            VariedSize(
                 name=f"{'xyz'[axis]} of element {element + 1}",
                 start=limits.start[element, axis],
                 low=-np.inf,
@@ -144,7 +144,7 @@ class VariedPositions(SizeKind):
         places[self.limits.elements, self.limits.axes] = values
         return places
 
-    def applied(self, shape: Shape, values: FloatArray) -> Shape:
+    def applied(self, shape: Dimensions, values: FloatArray) -> Dimensions:
         return replace(shape, places=self.listed(values))
 
     def variable(self, values: FloatArray) -> Variable:
@@ -168,7 +168,7 @@ class VariedLengths(SizeKind):
             check_numbers(ranges.fixed, len(self._start), "fixed")
             self.sizes = [self._size(element, ranges, band, cutting_step) for element in self._elements]
 
-    def _size(self, element: int, ranges: Lengths, band: Band, cutting_step: float | None) -> Size:
+    def _size(self, element: int, ranges: Lengths, band: Band, cutting_step: float | None) -> VariedSize:
         length = self._start[element]
         low = ranges.min or (1 - _DEFAULT_LENGTH_RANGE) * length
         high = ranges.max or (1 + _DEFAULT_LENGTH_RANGE) * length
@@ -178,7 +178,7 @@ class VariedLengths(SizeKind):
                 "the element under `fixed`.",
                 "min" if length < low else "max",
             )
-        return Size(
+        return VariedSize(
             name=f"the length of element {element + 1}",
             start=length,
             low=min(low, length),
@@ -194,7 +194,7 @@ class VariedLengths(SizeKind):
         lengths[self._elements] = values
         return lengths
 
-    def applied(self, shape: Shape, values: FloatArray) -> Shape:
+    def applied(self, shape: Dimensions, values: FloatArray) -> Dimensions:
         return replace(shape, sizes=replace(shape.sizes, lengths=tuple(self._all_lengths(values).tolist())))
 
     def variable(self, values: FloatArray) -> Variable:
@@ -256,7 +256,7 @@ class VariedSymbols(SizeKind):
         of_ends = motion[3:6]
         return float(np.abs([of_starts, of_ends, of_ends - of_starts]).max()) / abs(change)
 
-    def _size(self, name: str, limits: SymbolRange, cutting_step: float | None) -> Size:
+    def _size(self, name: str, limits: SymbolRange, cutting_step: float | None) -> VariedSize:
         value = dict(self._antenna.sizes().symbols)[name]
         width = limits.max - limits.min
         slack = _RANGE_SLACK * width
@@ -272,7 +272,7 @@ class VariedSymbols(SizeKind):
         if given_step is None and moves_a_wire and cutting_step:
             # Eight digits take away the error of the small change.
             given_step = float(f"{cutting_step / metres_per_unit:.8g}")
-        return Size(
+        return VariedSize(
             name=name,
             start=value,
             low=min(limits.min, value),
@@ -286,7 +286,7 @@ class VariedSymbols(SizeKind):
     def _by_name(self, values: FloatArray) -> dict[str, float]:
         return {size.name: value for size, value in zip(self.sizes, values.tolist(), strict=True)}
 
-    def applied(self, shape: Shape, values: FloatArray) -> Shape:
+    def applied(self, shape: Dimensions, values: FloatArray) -> Dimensions:
         return replace(shape, sizes=replace(shape.sizes, symbols=tuple(self._by_name(values).items())))
 
     def variable(self, values: FloatArray) -> Variable:

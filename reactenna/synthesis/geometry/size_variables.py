@@ -10,7 +10,7 @@ from reactenna.basics.errors import Mistake, inside
 from reactenna.geometry.antenna import Antenna, MovableAntenna, Sizes
 from reactenna.loads.load import Band
 from reactenna.synthesis.geometry.move_limits import MOST_MOVING, MoveLimits
-from reactenna.synthesis.geometry.size_kinds import Shape, SizeKind, VariedLengths, VariedPositions, VariedSymbols
+from reactenna.synthesis.geometry.size_kinds import Dimensions, SizeKind, VariedLengths, VariedPositions, VariedSymbols
 from reactenna.synthesis.geometry.vary import Vary
 from reactenna.synthesis.problem.design import Design
 
@@ -116,9 +116,9 @@ class SizeVariables:
         """Return whether a design has values of its own for any of these sizes."""
         return any(kind.held_as.name in design.variables for kind in self.kinds)
 
-    def shape(self, geometry: FloatArray) -> Shape:
+    def shape(self, geometry: FloatArray) -> Dimensions:
         """Return the elements' places and the other sizes of one geometry, as an antenna takes them."""
-        shape = Shape(None, Sizes())
+        shape = Dimensions(None, Sizes())
         for kind, values in self.by_kind(self.values(geometry)):
             shape = kind.applied(shape, values)
         return shape

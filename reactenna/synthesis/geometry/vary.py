@@ -11,7 +11,7 @@ from reactenna.basics.arrays import FloatArray
 from reactenna.basics.spec import Level, Numbers, PositiveLength, Spec, as_list, plain_word
 from reactenna.geometry.deck.symbols import DeckNumber, in_lower_case
 from reactenna.loads.held import SettingsByPort, of_one_mode
-from reactenna.synthesis.variables.requests import REQUESTS, Request
+from reactenna.synthesis.variables.requests import REQUESTS, VariableRequest
 
 
 def _read_axes(value: Any) -> Any:
@@ -154,9 +154,9 @@ class Vary(Spec):
         return self.has_sizes or self.positions is not None
 
     @property
-    def requests(self) -> list[Request]:
+    def requests(self) -> list[VariableRequest]:
         """What is asked for under any keys that are not built in."""
-        return [value for _, value in self if isinstance(value, Request)]
+        return [value for _, value in self if isinstance(value, VariableRequest)]
 
     @property
     def changes_the_wires(self) -> bool:
@@ -165,7 +165,7 @@ class Vary(Spec):
 
 
 @cache
-def _with_keys(requests: tuple[tuple[str, type[Request]], ...]) -> type[Vary]:
+def _with_keys(requests: tuple[tuple[str, type[VariableRequest]], ...]) -> type[Vary]:
     fields: dict[str, Any] = {key: (kind | None, None) for key, kind in requests}
     return create_model("Vary", __base__=Vary, **fields)
 

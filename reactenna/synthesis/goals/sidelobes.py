@@ -52,7 +52,7 @@ def filled_in(region: tuple[DirectionGrid, ...], finest: float) -> Directions:
         finest *= _COARSENING
 
 
-class ShapedBeam(Spec):
+class MainBeamShape(Spec):
     """The levels wanted over the main beam, relative to that in the goal's `direction`."""
 
     directions: Annotated[DirectionList, Field(min_length=1)] = Field(description="Where the beam is fitted.")
@@ -100,7 +100,7 @@ class Sidelobes(Goal):
         (), description="The sidelobes. Evenly spaced angles are filled in as the array's size needs."
     )
     criterion: Literal["peak", "power"] = Field("peak", description="The highest sidelobe, or their mean power.")
-    shaped: ShapedBeam | None = Field(
+    shaped: MainBeamShape | None = Field(
         None, description="Fit a shaped beam too. The cost is then the largest error in relative power."
     )
     min_gain: Gain | None = Field(None, description="A floor on the gain in the beam's direction.")

@@ -6,7 +6,7 @@ from reactenna.basics.spec import Spec
 from reactenna.synthesis.problem.problem import Refinement
 
 
-class Request(Spec):
+class VariableRequest(Spec):
     """What a study writes under one such key, such as the range of a height.
 
     Attributes:
@@ -21,4 +21,4 @@ class Request(Spec):
 
 
 # Each further key of `vary`, with the class that reads it.
-REQUESTS: dict[str, type[Request]] = {}
+REQUESTS: dict[str, type[VariableRequest]] = {}
