@@ -24,10 +24,11 @@ def test_the_yagi_example(yagi):
     assert ra.optimize(yagi, yagi.study.goal).gain_dbi == pytest.approx(12.179, abs=0.01)
 
 
+@pytest.mark.usefixtures("_unrounded")
 def test_the_bowtie_example_gives_table_ii(tmp_path, data):
     study = ra.load_study(STUDIES / "bowtie-beam.yaml", bowtie_paths(data, "bowtie-beam"))
     results = staged(tmp_path, study.settings())
-    assert results["design"].attrs["gain_dbi"] == pytest.approx(8.496, abs=0.01)
+    assert results["design"].attrs["gain_dbi"] == pytest.approx(8.496, abs=0.001)
     assert np.angle(results["design"]["reflection"], deg=True) == pytest.approx(
         [136, 63, -3, 89, 81, 84, 107, 104, 175, -166], abs=1
     )

@@ -18,7 +18,8 @@ from tests.support import trio
     [(network, "error", "no good"), (design, "error", "no good"), (design, "crash", "crashed or was killed")],
 )
 def test_a_case_that_fails_is_marked_and_tried_again(tmp_path, monkeypatch, stage, fault, cause):
-    sound = stage.run
+    name = "run" if stage is network else "search_reactances"
+    sound = getattr(stage, name)
 
     def unsound(study, *arguments):
         if study.antenna.length[0] > 0.47:
@@ -28,7 +29,7 @@ def test_a_case_that_fails_is_marked_and_tried_again(tmp_path, monkeypatch, stag
         raise SolverError("no good")
 
     with monkeypatch.context() as patch:
-        patch.setattr(stage, "run", unsound)
+        patch.setattr(stage, name, unsound)
         sweep = run_here(tmp_path, trio(sweep=SWEEP, **QUICK), cores=1)
     assert sweep["status"].values.tolist() == [["failed"] * 3, ["ok"] * 3]
     assert cause in sweep["cause"].values[0, 2]

@@ -15,7 +15,6 @@ from tests.helpers.problems import BEAM, problem_of
 from tests.support import random_multiport, study_of, trio
 
 LIMITED = trio(goal={"max_vswr": 20})
-# Its relaxation is loose, so that its proof must lift or branch.
 PROVEN = trio(
     {"positions": [-0.2, 0, 0.2, 0.4]},
     {"nulls": {"theta": 90, "phi": 120}, "null_depth": "25 dB"},
@@ -84,6 +83,8 @@ def test_a_lift_that_is_forged_counts_for_nothing(monkeypatch, bounded):
         return replace(proof, lower_bound=level, certificate=replace(proof.certificate, lift=lift))
 
     plain, _ = bounded(PROVEN | {"bound": "relaxation"})
+    # The proof ends after its first lift, which then stands as its certificate.
+    monkeypatch.setattr(_Prover, "_is_closed", property(lambda prover: prover._hierarchy.count > 0))
     monkeypatch.setattr(_Prover, "_is_lifting_ahead", property(lambda prover: prover._hierarchy.lift is not None))
     tamper_with(monkeypatch, bounding, "prove", with_a_false_level)
     assert bounded(PROVEN) == (pytest.approx(plain, abs=1e-3), False)
