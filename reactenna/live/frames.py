@@ -1,6 +1,6 @@
-"""What the page shows of a session, as plain data. Every number comes from the public functions."""
+"""What the page shows of a session, as plain data for JSON. Every number comes from the public functions."""
 
-from collections.abc import Iterator
+import math
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from reactenna.basics.stacking import unstacked
 from reactenna.basics.text import decode
 from reactenna.basics.units import engineering
 from reactenna.live.requests import Measured
-from reactenna.live.session import Session, split_nulls
+from reactenna.live.session import SLIDER_POSITIONS, Session, split_nulls
 from reactenna.loads.wording import setting_text
 from reactenna.network.directions import Directions, gain_of
 from reactenna.network.multiport import middle_index, vswr_of
@@ -24,135 +24,222 @@ from reactenna.report.patterns import along_cut
 from reactenna.report.ruler import Ruler
 from reactenna.report.scene import plain_numbers, sphere_scene
 from reactenna.synthesis.problem.excitations import AllFeeds
-from reactenna.synthesis.problem.figures import GAIN, RCS, STANDARD_FIGURES, VSWR, Figure
+from reactenna.synthesis.problem.figures import GAIN, STANDARD_FIGURES, VSWR
 
+# The content of one message to the page.
 Data = dict[str, Any]
+
+# The page has this many colours for curves.
 _MOST_FEEDS_DRAWN = 8
 _SHOWN_DIGITS = 6
+# A greater reactance is shown as an open circuit.
+_OPEN_CIRCUIT_OHMS = 1e6
+# The coarsest steps of a cut and of the sphere, in degrees. A large antenna has narrow lobes, and gets finer ones.
+_CUT_STEP = 1
+_FINE_SPHERE_STEP = 3
+# During a drag the sphere must keep up, so it has this step whatever the antenna's size.
+_QUICK_SPHERE_STEP = 6
+# More values of φ than this would make the sphere slow to send and to draw.
+_MOST_MERIDIANS = 180
+# A measurement is drawn to this share beyond the study's frequencies, so that a detuned antenna still shows.
+_MEASURED_MARGIN = 0.15
+# What the title of the gain adds where a goal does not ask for realized gain.
+_GAIN_QUALIFIERS = {"gain": " without mismatch", "directivity": " (directivity)"}
 
 
-def _strength(session: Session) -> Figure:
-    return RCS if session.study.illumination else GAIN
-
-
-def _angles(session: Session, coarsest: float) -> FloatArray:
+def _cut_angles(session: Session, coarsest_step: float) -> FloatArray:
+    """Return angles from -180° to 180° that resolve the antenna's lobes, at most `coarsest_step` degrees apart."""
     network = session.array._multiport
-    return angles_for(network.patterns.harmonics(network.middle), coarsest)
+    return angles_for(network.patterns.harmonics(network.middle), coarsest_step)
 
 
-def _levels(session: Session, theta: FloatArray, phi: FloatArray) -> dict[str, FloatArray]:
-    """In dB, for every pairing: of all feeds together, or of each as the goal has them."""
-    design, scenario = session.in_mode, session.scenario
-    fields: ComplexArray = session.array.far_field(design, theta, phi, frequency=session.frequency)["field"].values[0]
-    drives = scenario.excitation.drives(len(design.feeds))[:, :_MOST_FEEDS_DRAWN]
-    names = [f"feed {design.feeds[np.abs(own).argmax()]}" for own in drives.T]
-    if isinstance(scenario.excitation, AllFeeds) or len(design.feeds) == 1:
-        drives, names = design.excitation[:, None], ["design"]
-    fields = np.tensordot(drives.T, fields, 1).reshape(len(names), -1, 2)
+def _drives(session: Session) -> tuple[list[str], ComplexArray]:
+    """Return the name of each curve, and its waves into the feeds, shaped (feed, curve).
+
+    There is one curve if the goal drives all feeds together, and otherwise one for each feed that it drives.
+    """
+    design = session.design_in_mode
+    excitation = session.scenario.excitation
+    if isinstance(excitation, AllFeeds) or len(design.feeds) == 1:
+        return ["design"], design.excitation[:, None]
+    drives = excitation.drives(len(design.feeds))[:, :_MOST_FEEDS_DRAWN]
+    names = [f"feed {design.feeds[np.abs(drive).argmax()]}" for drive in drives.T]
+    return names, drives
+
+
+def _levels_db(session: Session, theta: FloatArray, phi: FloatArray) -> dict[str, FloatArray]:
+    """Return each curve's levels in dBi or dBsm by its name, flat over the grid of θ and φ, which are in degrees."""
+    far_field = session.array.far_field(session.design_in_mode, theta, phi, frequency=session.frequency)
+    embedded_fields = far_field["field"].values[0]
+    names, drives = _drives(session)
+    fields = np.tensordot(drives.T, embedded_fields, 1).reshape(len(names), -1, 2)
     gains = gain_of(fields, Directions.grid(theta, phi), session.goal.polarization)
-    return dict(zip(names, np.where(np.isnan(gains), np.nan, decibels(gains)), strict=True))
+    levels = np.where(np.isnan(gains), np.nan, decibels(gains))
+    return dict(zip(names, levels, strict=True))
 
 
-def _beam(session: Session) -> tuple[float, float]:
-    """As it is written, where θ may be negative."""
-    if direction := getattr(session.goal, "direction", None):
+def _beam_direction(session: Session) -> tuple[float, float]:
+    """Return θ and φ in degrees of the beam as the goal writes it, so θ may be negative, or of the goal's centre."""
+    direction = getattr(session.goal, "direction", None)
+    if direction:
         return direction.theta[0], direction.phi[0]
-    return float(session.scenario.centre.theta[0]), float(session.scenario.centre.phi[0])
+    centre = session.scenario.centre
+    return float(centre.theta[0]), float(centre.phi[0])
 
 
 def _curves(session: Session, cut: Cut, angles: FloatArray) -> list[Data]:
+    """Return the name and the levels of each curve of the polar plot, at these angles along the cut."""
     fixed = np.array([cut.fixed])
-    levels = _levels(session, *((fixed, angles) if cut.along == "phi" else (angles, fixed)))
-    return [{"name": name, "levels": plain_numbers(own, 3)} for name, own in levels.items()]
+    theta, phi = (fixed, angles) if cut.along == "phi" else (angles, fixed)
+    curves = _levels_db(session, theta, phi)
+    return [{"name": name, "levels": plain_numbers(levels, 3)} for name, levels in curves.items()]
 
 
-def _on_cut(cut: Cut, directions: Directions) -> list[float | None]:
-    along, through = cut.along, cut.directions(np.array([90.0]))
-    fixed = through.theta[0] if along == "phi" else cut.fixed
-    angles = along_cut(xr.Dataset({"cut_along": along, "cut_at": fixed}), directions.theta, directions.phi)
-    # A cone of negative θ has its φ on the far side.
-    return list(plain_numbers(angles - 180 * (along == "phi" and cut.fixed < 0), 6))
+def _angles_on_cut(cut: Cut, directions: Directions) -> list[float | None]:
+    """Return the angle in degrees at which each direction lies along the cut, or None if it is off the cut."""
+    fixed = cut.fixed
+    if cut.along == "phi":
+        # `Directions` have θ from 0° to 180°, so the cone's θ is brought into that range too.
+        fixed = cut.directions(np.array([90.0])).theta[0]
+    angles = along_cut(xr.Dataset({"cut_along": cut.along, "cut_at": fixed}), directions.theta, directions.phi)
+    if cut.along == "phi" and cut.fixed < 0:
+        # A cone of negative θ has its φ on the far side.
+        angles = angles - 180
+    return list(plain_numbers(angles, 6))
 
 
-def _figures(session: Session) -> list[Data]:
-    own = session.design.goals.get(session.goal.name or "", session.design.figures)
-    measure = {"gain": " without mismatch", "directivity": " (directivity)"}.get(session.goal.measure, "")
-    figures = (figure for figure in STANDARD_FIGURES if figure.key in own.values)
-    return [
-        {
-            "key": figure.key,
-            "title": figure.title + measure * (figure == GAIN),
-            "text": figure.text(own.values[figure.key]),
-        }
-        for figure in figures
-    ]
+def _marked_angles(session: Session, cut: Cut) -> list[float]:
+    """Return the angles along the cut of those of the goal's directions that cannot be dragged."""
+    _, sectors = split_nulls(session.goal)
+    marked = [sector.directions for sector in sectors]
+    for key, directions in session.goal.directions_by_key().items():
+        if key not in ("direction", "nulls"):
+            marked.append(directions)
+    return [angle for angle in _angles_on_cut(cut, Directions.joined(marked)) if angle is not None]
 
 
-def _loads(session: Session) -> Iterator[Data]:
-    study, dataset = session.study, session.array.loads(session.in_mode)
-    loads, unit = study.free_loads, Ruler.of(study.antenna.unit, study.frequency[-1]).unit
-    columns = (dataset[name].values.tolist() for name in ("setting", "description"))
-    reactances = dataset["impedance"].values[middle_index(loads.band.frequencies)].imag
-    samples = {kind: kind.samples(loads.band, 1001) for kind, _ in loads.groups()}
-    for port, kind, setting, words, reactance in zip(loads.ports, loads.kinds, *columns, reactances, strict=True):
+def _figure_cards(session: Session) -> list[Data]:
+    """Return the key, the title and the value as text of each figure of merit of the goal that is shown."""
+    figures = session.design.goals.get(session.goal.name or "", session.design.figures)
+    cards = []
+    for figure in STANDARD_FIGURES:
+        if figure.key not in figures.values:
+            continue
+        value = figures.values[figure.key]
+        title = figure.title
+        if figure == GAIN:
+            title += _GAIN_QUALIFIERS.get(session.goal.measure, "")
+        cards.append({"key": figure.key, "title": title, "text": figure.text(value)})
+    return cards
+
+
+def _load_rows(session: Session, parts: xr.Dataset) -> list[Data]:
+    """Return the table's row for each load, with the position of its slider. `parts` is as loads.nc has it."""
+    loads = session.study.free_loads
+    unit = Ruler.of(session.study.antenna.unit, session.study.frequency[-1]).unit
+    held_ports = session.study.vary.hold or ()
+    settings = parts["setting"].values.tolist()
+    descriptions = parts["description"].values.tolist()
+    reactances = parts["impedance"].values[middle_index(loads.band.frequencies)].imag
+    slider_settings = {kind: kind.samples(loads.band, SLIDER_POSITIONS) for kind, _ in loads.groups()}
+
+    rows = []
+    columns = zip(loads.ports, loads.kinds, settings, descriptions, reactances, strict=True)
+    for port, kind, setting, description, reactance in columns:
         text = setting_text(kind, setting, loads.band, _SHOWN_DIGITS, unit)
-        yield {
-            "port": port,
-            "text": text,
-            "description": words if kind.setting_unit != "m" else f"{text}, {words}",
-            "reactance": f"{reactance:z.1f}" if abs(reactance) < 1e6 else "open",
-            "step": int(np.abs(samples[kind] - setting).argmin()),
-            "steps": len(samples[kind]) - 1,
-            "is_held": port in (study.vary.hold or ()),
-        }
-    for label in dataset["matching_part"].values.tolist() if "matching_part" in dataset.dims else ():
-        part = dataset.sel(matching_part=label)
+        if kind.setting_unit == "m":
+            # The description of a line does not have its length.
+            description = f"{text}, {description}"
+        rows.append(
+            {
+                "port": port,
+                "text": text,
+                "description": description,
+                "reactance": f"{reactance:z.1f}" if abs(reactance) < _OPEN_CIRCUIT_OHMS else "open",
+                "step": int(np.abs(slider_settings[kind] - setting).argmin()),
+                "steps": len(slider_settings[kind]) - 1,
+                "is_held": port in held_ports,
+            }
+        )
+    return rows
+
+
+def _matching_rows(session: Session, parts: xr.Dataset) -> list[Data]:
+    """Return the table's row for each matching part. These cannot be set by hand, so they have only a description."""
+    if "matching_part" not in parts.dims:
+        return []
+    rows = []
+    for label in parts["matching_part"].values.tolist():
+        part = parts.sel(matching_part=label)
+        description = part["matching_description"].item()
         length = float(part.get("matching_length", np.nan))
-        words = f"{engineering(length, 'm')}, " * bool(np.isfinite(length)) + part["matching_description"].item()
-        yield {"port": label, "description": f"{part['matching_placement'].item()}: {words}"}
+        if np.isfinite(length):
+            description = f"{engineering(length, 'm')}, {description}"
+        rows.append({"port": label, "description": f"{part['matching_placement'].item()}: {description}"})
+    return rows
+
+
+def _caption(session: Session, cut: Cut) -> str:
+    """Return the line under the polar plot, which says what is drawn, in which cut and at which frequency."""
+    fixed_angle = "θ" if cut.along == "phi" else "φ"
+    return (
+        f"{session.study.source.title}, {session.goal.polarization} polarization, "
+        f"{fixed_angle} = {cut.fixed:g}°, {engineering(session.frequency, 'Hz', 6)}"
+    )
 
 
 def frame(session: Session, pinned: Session | None) -> Data:
-    goal, (theta, phi), study = session.goal, _beam(session), session.study
-    cut, angles = Cut(session.along, theta if session.along == "phi" else phi), _angles(session, 1)
-    (nulls, sectors), others = split_nulls(goal), goal.directions_by_key()
-    fixed = [grid.directions for grid in sectors] + [
-        own for key, own in others.items() if key not in ("direction", "nulls")
-    ]
+    """Return all that the page shows at once after a change: the cut through the beam, the figures and the loads.
+
+    `pinned` is an earlier design to compare with. It is shown for the same goal, cut and frequency.
+    """
+    goal = session.goal
+    theta, phi = _beam_direction(session)
+    cut = Cut(session.along, theta if session.along == "phi" else phi)
+    angles = _cut_angles(session, _CUT_STEP)
+    nulls, _ = split_nulls(goal)
+    null_theta, null_phi = np.reshape(nulls, (-1, 2)).T
+    parts = session.array.loads(session.design_in_mode)
+
+    comparison = None
     if pinned:
-        pinned = Session(pinned.array, pinned.design, session.shown, session.along, session.frequency)
+        pinned = Session(pinned.array, pinned.design, session.goal_index, session.along, session.frequency)
+        comparison = {"curves": _curves(pinned, cut, angles), "figures": _figure_cards(pinned)}
     return {
-        "goal": session.shown,
+        "goal": session.goal_index,
         "kind": goal.kind,
         "can_drag": hasattr(goal, "direction"),
         "beam": [theta, phi],
         "nulls": nulls,
-        "null_angles": _on_cut(cut, Directions.of(*np.reshape(nulls, (-1, 2)).T)),
-        "marked_angles": [own for own in _on_cut(cut, Directions.joined(fixed)) if own is not None],
+        "null_angles": _angles_on_cut(cut, Directions.of(null_theta, null_phi)),
+        "marked_angles": _marked_angles(session, cut),
         "along": cut.along,
         "angles": angles.tolist(),
         "curves": _curves(session, cut, angles),
-        "unit": _strength(session).unit,
-        "caption": f"{'Cross section' if study.illumination else 'Realized gain'}, {goal.polarization} polarization, "
-        f"{'θ' if cut.along == 'phi' else 'φ'} = {cut.fixed:g}°, {engineering(session.frequency, 'Hz', 6)}",
+        "unit": session.study.source.unit,
+        "caption": _caption(session, cut),
         "frequency": session.frequency,
         "frequencies": session.frequencies,
-        "figures": _figures(session),
+        "figures": _figure_cards(session),
         "shortfalls": session.design.shortfalls,
-        "loads": list(_loads(session)),
-        "pinned": pinned and {"curves": _curves(pinned, cut, angles), "figures": _figures(pinned)},
+        "loads": [*_load_rows(session, parts), *_matching_rows(session, parts)],
+        "pinned": comparison,
     }
 
 
 def sphere(session: Session, *, is_fine: bool) -> Data:
-    """The 3D pattern, for the drive of the cut's first curve."""
-    phi = _angles(session, 3)[:-1] + 180 if is_fine else np.arange(0.0, 360, 6)
-    phi = phi[:: -(-len(phi) // 180)]
-    levels = next(iter(_levels(session, phi[phi <= 180], phi).values()))
-    return sphere_scene(phi[phi <= 180], phi, levels, _strength(session).unit)
+    """Return the 3-D pattern for the drive of the cut's first curve. The coarse one is quick enough for a drag."""
+    # φ runs from 0° up to 360°, which is left out because it repeats 0°.
+    phi = _cut_angles(session, _FINE_SPHERE_STEP)[:-1] + 180 if is_fine else np.arange(0.0, 360, _QUICK_SPHERE_STEP)
+    stride = math.ceil(len(phi) / _MOST_MERIDIANS)
+    phi = phi[::stride]
+    theta = phi[phi <= 180]
+    first_curve, *_ = _levels_db(session, theta, phi).values()
+    return sphere_scene(theta, phi, first_curve, session.study.source.unit)
 
 
 def bound(session: Session) -> Data:
+    """Return the card of the bound that no loads can beat, with the design's gap to it, or with why there is none."""
     try:
         (goal,) = session.goal_section().values()
         found = ra.bound(session.array, goal, kind="relaxation")
@@ -160,37 +247,44 @@ def bound(session: Session) -> Data:
         return {"text": "none", "note": "for such a goal"}
     if found.value is None:
         return {"text": "none", "note": "no loads can keep the limits" if found.impossible else "could be certified"}
+    title = "Bound, worst goal" if len(session.goals) > 1 else "Bound"
     text = f"{found.value:.4g}" if found.unit == "cost" else f"{found.value:.2f} {found.unit}"
-    gap = found.gap_db(session.design)
-    note = "" if gap is None else f"a gap of {max(gap, 0):.2f} dB"
-    return {"title": "Bound" + ", worst goal" * (len(session.goals) > 1), "text": text, "note": note}
+    gap_db = found.gap_db(session.design)
+    note = "" if gap_db is None else f"a gap of {max(gap_db, 0):.2f} dB"
+    return {"title": title, "text": text, "note": note}
 
 
 def band(session: Session) -> Data:
-    """The goal's first figure, and the VSWR."""
+    """Return the graphs against frequency: of the goal's first figure, and of the VSWR."""
     response = unstacked(ra.frequency_response(session.array, session.design))[session.goal.name or ""]
-    known = [own for own in STANDARD_FIGURES if own.key in response and np.isfinite(response[own.key]).any()]
+    stored = [figure for figure in STANDARD_FIGURES if figure.key in response]
+    figures = [figure for figure in stored if np.isfinite(response[figure.key]).any()]
+    graphs = []
+    for figure in figures:
+        if figure in (figures[0], VSWR):
+            title = f"{figure.title} {figure.unit}".strip()
+            graphs.append({"key": figure.key, "title": title, "values": plain_numbers(response[figure.key], 4)})
     return {
         "frequencies": response["frequency"].values.tolist(),
-        "graphs": [
-            {"key": own.key, "title": f"{own.title} {own.unit}".strip(), "values": plain_numbers(response[own.key], 4)}
-            for own in known
-            if own in (known[0], VSWR)
-        ],
+        "graphs": graphs,
         "note": " ".join([*listed(response.attrs, "warnings"), response.attrs["basis"]]),
     }
 
 
 def measured(session: Session, file: Measured) -> Data:
-    """Its VSWR, on the study's reference impedance."""
-    name, study = Path(file.name.replace("\0", "")), session.study
+    """Return the VSWR of an uploaded one-port Touchstone file, on the study's reference impedance and near its band."""
+    study = session.study
+    # A path cannot hold a null character.
+    name = Path(file.name.replace("\0", ""))
     data = read_touchstone(name, decode(file.content))
-    if data.values.shape[1] != 1 or study.illumination:
+    if data.values.shape[1] != 1 or not study.source.has_feeds:
         raise ra.InputError(f"{name}: only a one-port can lie over the match of a feed. Measure one, as an .s1p file.")
-    is_near = (data.frequencies > 0.85 * study.frequency[0]) & (data.frequencies < 1.15 * study.frequency[-1])
+    lowest = (1 - _MEASURED_MARGIN) * study.frequency[0]
+    highest = (1 + _MEASURED_MARGIN) * study.frequency[-1]
+    is_near = (data.frequencies > lowest) & (data.frequencies < highest)
     if not is_near.any():
         raise ra.InputError(
             f"{name} has {frequency_list(data.frequencies)}, and none near the study's. Check its unit of frequency."
         )
-    values = vswr_of(data.s_on(study.reference_impedance)[is_near, 0, 0])
-    return {"name": file.name, "frequencies": data.frequencies[is_near].tolist(), "values": plain_numbers(values, 4)}
+    vswr = vswr_of(data.s_on(study.reference_impedance)[is_near, 0, 0])
+    return {"name": file.name, "frequencies": data.frequencies[is_near].tolist(), "values": plain_numbers(vswr, 4)}

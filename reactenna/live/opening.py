@@ -1,7 +1,7 @@
-"""A study file as the array and the design that the page begins with."""
+"""From a study file to the array and the design that the live page begins with."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,15 @@ from reactenna.study.cases import StudyFile
 
 @dataclass(frozen=True)
 class Source:
-    """`study` is the file's first case, and `folder` that of its results."""
+    """The study file that the page was opened on.
+
+    Attributes:
+        file: The file as the user wrote it.
+        study: Its only case, or the first case of its sweep.
+        folder: The folder of its results.
+        warnings: What reading that case warned of.
+        network_key: The key of the antenna's network in the store. It changes if any of the antenna's files does.
+    """
 
     file: StudyFile
     study: ra.Study
@@ -32,19 +40,23 @@ class Source:
 
     @classmethod
     def of(cls, path: Path, folder: Path) -> "Source":
+        """Read the study file at `path`, and check that `folder` may be used for its results."""
         file = StudyFile(path)
         case = next(file.cases())
         Store(folder).check_is_ours()
         return cls(file, case.study, folder, case.warnings, keyed_stages(case.study)["network"].key)
 
     @property
-    def first_changes(self) -> dict[str, Any]:
-        """What a sweep's first case changes in the file."""
-        return {key: value for axis in self.file.axes for key, value in axis.choices[0].changes.items()}
+    def first_case_changes(self) -> dict[str, Any]:
+        """The values that the first case of a sweep puts into the file, by their dotted keys."""
+        changes: dict[str, Any] = {}
+        for axis in self.file.axes:
+            changes.update(axis.choices[0].changes)
+        return changes
 
     @property
     def notes(self) -> Iterator[str]:
-        """How the page differs from a run."""
+        """A sentence for each way in which the page differs from a run, and then the study's warnings."""
         study = self.study
         if self.file.axes:
             yield "This is the first case of the sweep."
@@ -60,13 +72,15 @@ class Source:
 
     @property
     def quick_sections(self) -> dict[str, Any]:
-        """In place of those that would solve the antenna again, or that are for another design."""
-        study, sections = self.study, dict[str, Any]()
+        """Replacements for the study's sections that are too slow for the page, or that are about another design."""
+        study = self.study
+        sections: dict[str, Any] = {}
         if study.vary.changes_the_wires:
-            sections["vary"] = study.vary.model_copy(update=dict.fromkeys(("positions", "lengths", "symbols")))
-        if (tolerances := study.tolerances) and (tolerances.optimize or study.vary.changes_the_wires):
-            nominal = tolerances.model_copy(update={"optimize": False})
-            sections["tolerances"] = None if study.vary.changes_the_wires else nominal
+            sections["vary"] = study.vary.model_copy(update={"positions": None, "lengths": None, "symbols": None})
+            if study.tolerances:
+                sections["tolerances"] = None
+        elif study.tolerances and study.tolerances.optimize:
+            sections["tolerances"] = study.tolerances.model_copy(update={"optimize": False})
         if study.bound.kind == "prove":
             sections["bound"] = study.bound.model_copy(update={"kind": "relaxation"})
         if study.verify.against:
@@ -74,52 +88,72 @@ class Source:
         return sections
 
     @property
-    def ideal_loads(self) -> dict[str, Any]:
+    def ideal_line_sections(self) -> dict[str, Any]:
+        """The sections that put ideal lines in place of built stubs, whose every change would need a full solution."""
         loads = self.study.free_loads
         if not loads.of_wire.any():
             return {}
-        kinds = (
-            kind.line.model_copy(update={"printed": False}) if isinstance(kind, BuiltLine) else kind
-            for kind in loads.kinds
-        )
-        # A start has the lengths as built, which ideal lines would make another design of.
-        return {
-            "optimizer": self.study.optimizer.model_dump(include={"seed", "effort"}),
-            "loads": [
-                kind.model_copy(update={"ports": (port,)}) for port, kind in zip(loads.ports, kinds, strict=True)
-            ],
-        }
+        ideal_loads = []
+        for port, kind in zip(loads.ports, loads.kinds, strict=True):
+            ideal = kind.line.model_copy(update={"printed": False}) if isinstance(kind, BuiltLine) else kind
+            ideal_loads.append(ideal.model_copy(update={"ports": (port,)}))
+        # Any start is dropped. It has the lengths as built, which would be another design with ideal lines.
+        optimizer = self.study.optimizer.model_dump(include={"seed", "effort"})
+        return {"optimizer": optimizer, "loads": ideal_loads}
 
 
 def _stored_array(results: Results) -> ra.Array:
-    """The network goes into the store, unless a run is at work there."""
-    with ExitStack() as holding:
+    """Return the array from the store, or solve it. A new network is stored, unless a run is at work in the store."""
+    with ExitStack() as stack:
         try:
-            holding.enter_context(locked(results.store))
+            stack.enter_context(locked(results.store))
         except ra.ReactennaError:
-            if (content := results.store.read(results.path("network"))) is None:
+            # A run has the lock, so the store may only be read.
+            content = results.store.read(results.path("network"))
+            if content is None:
                 return ra.extract(results.study)
             return ra.Array(results.study, multiport_from_dataset(dataset_from(content)))
         return ra.Array(results.study, multiport_from_dataset(results["network"]))
 
 
 def _beam_at_the_peak(array: ra.Array) -> Any:
-    bare = np.zeros(len(array.study.load_set.ports))
-    return ra.evaluate(array, bare[None, None])[0].goal  # type: ignore[index]
+    """Return a goal for a study that has none: a beam toward the peak of the pattern with every load shorted."""
+    short_circuits = np.zeros((1, 1, len(array.study.load_set.ports)))
+    return ra.evaluate(array, short_circuits)[0].goal  # type: ignore[index]
+
+
+def _design_of_the_run(source: Source, results: Results, live_array: ra.Array) -> ra.Design | None:
+    """Return the design that a run has stored, or None if there is none or the page's problem is not the run's."""
+    quick_sections = source.quick_sections
+    if "design" not in results or "vary" in quick_sections or "tolerances" in quick_sections:
+        return None
+    if source.ideal_line_sections:
+        return None
+    content = results.store.read(results.path("design"))
+    if not content:
+        return None
+    try:
+        design = made_with(design_from_dataset(dataset_from(content)), live_array.study)
+        # Listing its loads is a check that the design fits this array.
+        live_array.loads(design)
+    except ra.InputError:
+        return None
+    return design
 
 
 def opened(source: Source) -> tuple[ra.Array, ra.Array, ra.Design]:
-    """The array as it would be built, the same with ideal lines, and a design for that: the run's, if it is stored."""
+    """Return the array as it would be built, the same array with ideal lines, and a design for the latter.
+
+    The design is that of an earlier run if one is stored, and otherwise that of a new search.
+    """
     results = Results(Store(source.folder), source.study)
-    real = _stored_array(results)
-    goal = {} if source.study.has_goal else {"goal": _beam_at_the_peak(real)}
-    real = real.changed(**source.quick_sections, **goal)
-    live = real.changed(**source.ideal_loads, tolerances=None)
-    is_the_runs = "design" in results and not (
-        {"vary", "tolerances"} & set(source.quick_sections) or source.ideal_loads
-    )
-    if is_the_runs and (content := results.store.read(results.path("design"))):
-        with suppress(ra.InputError):
-            live.loads(design := made_with(design_from_dataset(dataset_from(content)), live.study))
-            return real, live, design
-    return real, live, ra.optimize(live)
+    stored_array = _stored_array(results)
+    sections = source.quick_sections
+    if not source.study.has_goal:
+        sections["goal"] = _beam_at_the_peak(stored_array)
+    real_array = stored_array.changed(**sections)
+    live_array = real_array.changed(**source.ideal_line_sections, tolerances=None)
+    design = _design_of_the_run(source, results, live_array)
+    if design is None:
+        design = ra.optimize(live_array)
+    return real_array, live_array, design

@@ -1,7 +1,8 @@
-"""The design that is being explored, and each way to change it."""
+"""The design that is being explored on the live page, and each way to change it."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -19,144 +20,189 @@ from reactenna.study.starts import written_loads, written_start
 from reactenna.synthesis.goals.goal import Goal
 from reactenna.synthesis.problem.scenario import Scenario, by_goal
 
+# The slider of a continuous load moves in thousandths of its range.
+SLIDER_POSITIONS = 1001
 # A grid of more nulls than this is a sector, which stays as the study has it.
-_MOST_IN_A_GRID = 12
-
-
-def _points(grid: DirectionGrid) -> list[tuple[float, float]]:
-    return [(theta, phi) for theta in grid.theta for phi in grid.phi]
+_MOST_NULLS_IN_A_GRID = 12
 
 
 def split_nulls(goal: Goal) -> tuple[list[tuple[float, float]], list[DirectionGrid]]:
-    """The nulls that can be dragged, and the sectors."""
-    single, sectors = list[tuple[float, float]](), []
+    """Return the goal's nulls that can be dragged, each as (θ, φ) in degrees, and the sectors, which cannot."""
+    draggable: list[tuple[float, float]] = []
+    sectors = []
     for grid in getattr(goal, "nulls", ()):
-        if len(grid.directions) <= min(_MOST_IN_A_GRID, MOST_NULLS - len(single)):
-            single += _points(grid)
+        room_left = MOST_NULLS - len(draggable)
+        if len(grid.directions) <= min(_MOST_NULLS_IN_A_GRID, room_left):
+            draggable.extend(product(grid.theta, grid.phi))
         else:
             sectors.append(grid)
-    return single, sectors
+    return draggable, sectors
+
+
+def _rank(design: ra.Design) -> tuple[Any, ...]:
+    """Return a key that is lower for the better design: first by whether it meets the goal, then by its last error."""
+    return not design.goal_met, design.history.errors[-1:]
 
 
 @dataclass(frozen=True)
 class Session:
-    """A change gives a new one, so that one which is refused leaves all as it was.
+    """A design, and the view of it that the page shows.
 
-    The `design` has the goals. The page shows the one with the index `shown`, in the cut `along` an angle, at a
-    `frequency`.
+    Every change returns a new session, so a change that is refused leaves everything as it was.
+
+    Attributes:
+        array: The antenna, whose study has the loads that are held.
+        design: The present design, which also records the goals that it was made for.
+        goal_index: Which of those goals is shown.
+        along: The angle that the cut runs along, "theta" or "phi".
+        frequency: The frequency of the patterns, in Hz.
     """
 
     array: ra.Array
     design: ra.Design
-    shown: int = 0
+    goal_index: int = 0
     along: str = "phi"
     frequency: float = 0.0
 
     @classmethod
     def of(cls, array: ra.Array, design: ra.Design) -> "Session":
-        # Whatever the study's optimizer, only `auto` follows from a start with any loads and any goal.
-        settings = array.study.optimizer.model_dump(include={"seed", "effort"})
-        return cls(array.changed(optimizer=settings), design).viewing(View(do="view", goal=0))
+        """Return the session that the page opens with, which shows the first goal."""
+        # The study's method is dropped, because only `auto` can go on from a start with any loads and any goal.
+        optimizer = array.study.optimizer.model_dump(include={"seed", "effort"})
+        return cls(array.changed(optimizer=optimizer), design).viewing(View(do="view", goal=0))
 
     @cached_property
     def study(self) -> Study:
+        """The array's study, with the goals and the other sections that the design was made with."""
         return self.array.study.model_copy(update=self.design.sections)
 
     @cached_property
     def goals(self) -> list[Goal]:
+        """All the design's goals, in the study's order."""
         return list(self.study.keyed_goals.values())
 
     @property
     def goal(self) -> Goal:
-        return self.goals[self.shown]
+        """The goal that is shown."""
+        return self.goals[self.goal_index]
 
     @cached_property
     def scenario(self) -> Scenario:
+        """The first scenario of the goal that is shown, which has its excitation and its directions."""
         return by_goal(specification_of(self.study).scenarios)[self.goal.name or ""][0]
 
     @property
-    def mode(self) -> int:
+    def mode_index(self) -> int:
+        """The index of the mode of the goal that is shown. It is 0 for a design without modes."""
         return self.design.modes.index(self.goal.mode or "") if self.design.modes else 0
 
     @cached_property
-    def in_mode(self) -> ra.Design:
+    def design_in_mode(self) -> ra.Design:
+        """The design with its tunable loads set for the goal that is shown."""
         return self.design.in_mode(self.goal.mode or "") if self.design.modes else self.design
 
     @property
     def frequencies(self) -> list[float]:
-        """Those that can be shown."""
+        """The frequencies in Hz at which the patterns can be shown."""
         bands = self.study.bands_of(self.goal)
         if is_held_still(self.study):
             return list(np.concatenate(bands).tolist())
         return list(frequencies_around(self.study, bands).tolist())
 
     def goal_section(self, goals: list[Any] | None = None) -> dict[str, Any]:
-        own = goals or self.goals
-        return {"goals": own} if self.study.goals else {"goal": own[0]}
+        """Return these goals, or else the present ones, under the key that the study uses: `goal` or `goals`."""
+        goals = goals or self.goals
+        return {"goals": goals} if self.study.goals else {"goal": goals[0]}
 
-    def _designed(self, array: ra.Array, goals: list[Any] | None = None, **options: Any) -> "Session":
+    def _optimized(self, array: ra.Array, goals: list[Any] | None = None, start: ra.Design | None = None) -> "Session":
+        """Return the session with this array and a new design for it, for these goals or else the present ones."""
         (goal,) = self.goal_section(goals).values()
-        return replace(self, array=array, design=ra.optimize(array, goal, **options))
+        return replace(self, array=array, design=ra.optimize(array, goal, start=start))
 
     def searched(self) -> "Session":
-        """After a search with no start. If that finds no better, the present design is moved to its nearest optimum."""
-        found, before = self._designed(self.array), self._designed(self.array, start=self.design)
-        rank = [(not own.design.goal_met, own.design.history.errors[-1:]) for own in (before, found)]
-        return before if rank[0] <= rank[1] else found
+        """Return the better of a search from scratch and the present design, moved to its nearest optimum."""
+        from_scratch = self._optimized(self.array)
+        from_here = self._optimized(self.array, start=self.design)
+        return from_here if _rank(from_here.design) <= _rank(from_scratch.design) else from_scratch
 
     def aimed(self, aim: AimRequest) -> "Session":
-        """A goal that has no direction becomes a beam."""
-        goals, goal = self.study.settings("goal", "goals"), self.goal
-        own = list(goals.get("goals") or [goals["goal"]])
-        if not hasattr(goal, "direction"):
-            own[self.shown] = {key: value for key, value in own[self.shown].items() if key in Goal.model_fields}
-            own[self.shown]["kind"] = "beam"
-        own[self.shown]["direction"] = {"theta": aim.beam[0], "phi": aim.beam[1]}
-        if own[self.shown]["kind"] == "beam":
+        """Return the session redesigned for a new beam and new nulls. A goal that has no direction becomes a beam."""
+        sections = self.study.settings("goal", "goals")
+        written_goals = list(sections.get("goals") or [sections["goal"]])
+        written = written_goals[self.goal_index]
+        if not hasattr(self.goal, "direction"):
+            # Only the keys that every kind of goal has can carry over.
+            written = {key: value for key, value in written.items() if key in Goal.model_fields}
+            written["kind"] = "beam"
+        written["direction"] = {"theta": aim.beam[0], "phi": aim.beam[1]}
+        if written["kind"] == "beam":
             nulls = [{"theta": theta, "phi": phi} for theta, phi in aim.nulls]
-            own[self.shown]["nulls"] = [*nulls, *split_nulls(goal)[1]]
-        return self._designed(self.array, own, start=self.design)
+            _, sectors = split_nulls(self.goal)
+            written["nulls"] = [*nulls, *sectors]
+        written_goals[self.goal_index] = written
+        return self._optimized(self.array, written_goals, start=self.design)
 
-    def _holding(self, held: dict[int, Any], **sections: Any) -> ra.Array:
+    def _array_holding(self, held: dict[int, Any], **sections: Any) -> ra.Array:
+        """Return the array with the present goals, with `held` as its `vary.hold`, and with any other sections."""
         vary = self.array.study.vary.model_dump() | {"hold": held or None}
         return self.array.changed(vary=vary, **self.goal_section(), **sections)
 
-    def _text_for(self, hold: Hold) -> str | None:
-        loads = self.study.free_loads
+    def _requested_setting(self, hold: Hold) -> str | None:
+        """Return the setting that was typed or slid to, as a study writes it, or None to hold the load where it is."""
         if hold.share is None:
             return hold.value
+        loads = self.study.free_loads
         kind = loads.kinds[loads.ports.index(hold.port)]
-        samples = kind.samples(loads.band, 1001)
-        return setting_text(kind, samples[round(hold.share * (len(samples) - 1))], loads.band)
+        samples = kind.samples(loads.band, SLIDER_POSITIONS)
+        position = round(hold.share * (len(samples) - 1))
+        return setting_text(kind, samples[position], loads.band)
+
+    def _settings_to_hold(self, hold: Hold) -> str | list[str]:
+        """Return the load's entry in `vary.hold`: one setting, or one for each mode if they differ."""
+        study = self.study
+        loads = study.free_loads
+        present = written_loads(study, self.design)[hold.port]
+        by_mode = [present] * study.mode_count if isinstance(present, str) else present
+        requested = self._requested_setting(hold)
+        if requested is not None:
+            if not loads.is_tunable[loads.ports.index(hold.port)]:
+                return requested
+            by_mode[self.mode_index] = requested
+        return by_mode if len(set(by_mode)) > 1 else by_mode[0]
 
     def held(self, hold: Hold) -> "Session":
-        """A tunable load is set in the mode that is shown, and stays as it is in the others."""
-        study, loads = self.study, self.study.free_loads
-        if hold.port not in loads.ports:
+        """Return the session with one more load locked. A tunable load is changed only in the mode that is shown."""
+        if hold.port not in self.study.free_loads.ports:
             raise ra.InputError(f"Port {hold.port} has no load. Pick one that has.")
-        texts = np.resize(written_loads(study, self.design)[hold.port], study.mode_count).tolist()
-        if (text := self._text_for(hold)) is not None:
-            is_tunable = loads.is_tunable[loads.ports.index(hold.port)]
-            texts = [text if mode == self.mode or not is_tunable else own for mode, own in enumerate(texts)]
-        held = (study.vary.hold or {}) | {hold.port: texts if len(set(texts)) > 1 else texts[0]}
+        held = (self.study.vary.hold or {}) | {hold.port: self._settings_to_hold(hold)}
+        array = self._array_holding(held)
         if hold.others_adapt:
-            return self._designed(self._holding(held), start=self.design)
-        given = self._holding(held, optimizer={"method": "none", "start": written_start(study, self.design)})
-        return replace(self._designed(given), array=self._holding(held))
+            return self._optimized(array, start=self.design)
+        no_search = {"method": "none", "start": written_start(self.study, self.design)}
+        evaluated = self._optimized(self._array_holding(held, optimizer=no_search))
+        # The session keeps the array that can search, for the changes that follow.
+        return replace(evaluated, array=array)
 
     def released(self, port: int) -> "Session":
-        held = {own: texts for own, texts in (self.study.vary.hold or {}).items() if own != port}
-        return self._designed(self._holding(held), start=self.design)
+        """Return the session with the load at this port unlocked, and the design moved to its nearest optimum."""
+        held = dict(self.study.vary.hold or {})
+        held.pop(port, None)
+        return self._optimized(self._array_holding(held), start=self.design)
+
+    def _showing_goal(self, index: int) -> "Session":
+        """Return the session turned to a goal, in that goal's main cut and in the middle of its band."""
+        if index >= len(self.goals):
+            raise ra.InputError(f"There are only {len(self.goals)} goals. Reload the page.")
+        session = replace(self, goal_index=index)
+        frequencies = np.array(session.goal.frequency or self.study.frequency)
+        main_cut = cuts_through(session.scenario)[0]
+        return replace(session, along=main_cut.along, frequency=float(frequencies[middle_index(frequencies)]))
 
     def viewing(self, view: View) -> "Session":
-        session = self
-        if view.goal is not None:
-            if view.goal >= len(self.goals):
-                raise ra.InputError(f"There are only {len(self.goals)} goals. Reload the page.")
-            session = replace(session, shown=view.goal)
-            own = np.array(session.goal.frequency or self.study.frequency)
-            along, middle = cuts_through(session.scenario)[0].along, float(own[middle_index(own)])
-            session = replace(session, along=along, frequency=middle)
-        if (wanted := view.frequency) is not None:
-            session = replace(session, frequency=min(session.frequencies, key=lambda own: abs(own - wanted)))
+        """Return the session with the same design, shown for another goal, frequency or cut."""
+        session = self if view.goal is None else self._showing_goal(view.goal)
+        wanted = view.frequency
+        if wanted is not None:
+            nearest = min(session.frequencies, key=lambda frequency: abs(frequency - wanted))
+            session = replace(session, frequency=nearest)
         return replace(session, along=view.along or session.along)
