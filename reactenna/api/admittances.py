@@ -1,4 +1,4 @@
-"""Mutual admittances from sampled patterns."""
+"""Recovering an array's mutual admittances from samples of its embedded patterns."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -7,6 +7,8 @@ from reactenna.api.arguments import warn_of
 from reactenna.basics.errors import InputError
 from reactenna.network.directions import Directions
 from reactenna.synthesis.geometry.admittances import Admittances, recover
+
+_WHAT_TO_GIVE = "Give finite patterns (driven, direction), positions (element, 3) and a positive frequency."
 
 
 def recover_admittances(
@@ -17,27 +19,30 @@ def recover_admittances(
     frequency: float,
     element_patterns: ArrayLike = 1,
 ) -> Admittances:
-    """The admittances between each driven element and every element, from sampled embedded patterns.
+    """Return the admittances between each driven element and every element, from sampled embedded patterns.
 
-    Warns if the sampling or the conditioning is too poor.
+    It warns if the sampling or the conditioning is too poor.
 
     Args:
-        patterns: Complex, (driven element, direction), of one polarization, for 1 V on that element.
-        theta, phi: Of each direction, in degrees.
-        positions: (element, xyz) in metres.
-        frequency: In Hz.
-        element_patterns: The field of each element alone per ampere, (element, direction) or less.
+        patterns: The complex field in one polarization for 1 V on each driven element, shaped (driven, direction).
+        theta, phi: The angles of each direction, in degrees.
+        positions: The elements' positions in metres, shaped (element, xyz).
+        frequency: The frequency in Hz.
+        element_patterns: The field of each element alone per ampere. It broadcasts to (element, direction).
     """
+    # NumPy raises a ValueError for a value that is not finite, and for shapes that do not fit.
     try:
-        directions, places = Directions.of(theta, phi), np.asarray_chkfinite(positions, dtype=float).reshape(-1, 3)
+        directions = Directions.of(theta, phi)
+        points = np.asarray_chkfinite(positions, dtype=float)
+        if points.shape[1:] != (3,):
+            raise ValueError
         fields = np.asarray_chkfinite(np.atleast_2d(patterns), dtype=complex)
-        element = np.broadcast_to(np.asarray_chkfinite(element_patterns, dtype=complex), (len(places), len(directions)))
-        if fields.shape[1:] != (len(directions),) or np.shape(positions)[1:] != (3,) or not frequency > 0:
+        element_fields = np.asarray_chkfinite(element_patterns, dtype=complex)
+        element_fields = np.broadcast_to(element_fields, (len(points), len(directions)))
+        if fields.shape[1:] != (len(directions),) or not frequency > 0:
             raise ValueError
     except ValueError:
-        raise InputError(
-            "Give finite patterns (driven, direction), positions (element, 3) and a positive frequency."
-        ) from None
-    found = recover(fields, directions, places, frequency, element)
-    warn_of(found.warnings)
-    return found
+        raise InputError(_WHAT_TO_GIVE) from None
+    admittances = recover(fields, directions, points, frequency, element_fields)
+    warn_of(admittances.warnings)
+    return admittances
