@@ -1,4 +1,4 @@
-"""The look of every figure, and a figure as text that a page can hold."""
+"""What all pictures share: their colours and style, helpers for their axes, and their output as PNG or SVG."""
 
 import base64
 import io
@@ -17,15 +17,14 @@ from reactenna.basics.arrays import FloatArray
 from reactenna.report.readouts import curves_of
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
-    "#0072b2",
-    "#e69f00",
-    "#009e73",
-    "#d55e00",
-    "#cc79a7",
-    "#56b4e9",
-    "#777777",
-)
+BLUE = "#0072b2"
+ORANGE = "#e69f00"
+GREEN = "#009e73"
+RED = "#d55e00"
+PURPLE = "#cc79a7"
+SKY = "#56b4e9"
+GREY = "#777777"
+# The colours of several curves in one picture, in their order.
 SERIES = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, "#000000", GREY)
 _STYLE: dict[str, Any] = {
     "font.size": 9.5,
@@ -36,105 +35,145 @@ _STYLE: dict[str, Any] = {
     "axes.formatter.useoffset": False,
     "legend.frameon": False,
     "legend.fontsize": 9,
+    # With a fixed salt, the ids within an SVG are the same from run to run.
     "svg.hashsalt": "reactenna",
     # A user's dollar signs are text.
     "text.parse_math": False,
 }
+# Sizes are in inches. A picture in the report is narrow enough to read on a phone.
+_FILE_SIZE = (10, 7)
+_WIDTH_IN_REPORT = 4.6
+# The label of the Matplotlib figures that are made here, which tells them from a user's.
+_REPORT_LABEL = "reactenna report"
+# An SVG has no date and no version in it, so that the same results always give the same report.
+_NO_METADATA = {"Date": None, "Creator": None, "Format": None, "Type": None}
 
+# Smaller differences than these are noise: in dB, as a share of the values' size, and for values near zero.
+_LEAST_SPAN_DB = 0.1
+_LEAST_RELATIVE_SPAN = 0.01
+_LEAST_ABSOLUTE_SPAN = 1e-6
+# A scale in dB ends at a multiple of this step, and leaves at least this share of a step above the highest level.
+_SCALE_STEP_DB = 5
+_HEADROOM_STEPS = 0.1
+# An antenna of less than this many metres is drawn in millimetres.
+_SMALL_ANTENNA_METRES = 0.2
 
 # A picture's title, and the line under it.
 Caption = tuple[str, str]
 _Arguments = ParamSpec("_Arguments")
-_OF_REPORT = "reactenna report"
 
 
 @dataclass(frozen=True)
 class Picture:
-    """One of the report's figures, not yet drawn. `draw` does that on axes that have these `options`."""
+    """One of the report's pictures, which is not drawn until it is needed.
+
+    Attributes:
+        draw: Draws it on Matplotlib axes, and returns its title and caption.
+        height: Its height in the report, in inches.
+        options: The keywords of `add_subplot` that make suitable axes, such as the `projection`.
+    """
 
     draw: Callable[[Any], Caption]
     height: float
     options: dict[str, Any]
 
     def save(self, path: Path, software: str) -> None:
-        """As a PNG file that names the `software` that made it."""
-        figure = Figure(figsize=(10, 7), layout="constrained", label=_OF_REPORT)
+        """Write the picture as a PNG file, whose metadata name the `software` that made it."""
+        figure = Figure(figsize=_FILE_SIZE, layout="constrained", label=_REPORT_LABEL)
         with styled():
-            title, caption = self.draw(axes := figure.add_subplot(**self.options))
+            axes = figure.add_subplot(**self.options)
+            title, caption = self.draw(axes)
             axes.set_title(f"{title}. {caption}")
             figure.savefig(path, dpi=200, bbox_inches="tight", metadata={"Software": software})
 
     def for_page(self) -> dict[str, Any]:
-        """Its title, caption and curves, and itself as a data URL, in a figure narrow enough to read on a phone."""
-        figure, content = Figure(figsize=(4.6, self.height), layout="constrained", label=_OF_REPORT), io.BytesIO()
+        """Return the picture for the report: its title and caption, its SVG as a data URL, and its curves' values."""
+        figure = Figure(figsize=(_WIDTH_IN_REPORT, self.height), layout="constrained", label=_REPORT_LABEL)
+        svg = io.BytesIO()
         with styled():
             title, caption = self.draw(figure.add_subplot(**self.options))
             # Left to `savefig`, the layout would cost a second drawing of everything.
             lay_out(figure)
             figure.set_layout_engine(None)
-            figure.savefig(
-                content, format="svg", dpi=150, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
-            )
-        source = "data:image/svg+xml;base64," + base64.b64encode(content.getvalue()).decode()
+            figure.savefig(svg, format="svg", dpi=150, metadata=_NO_METADATA)
+        source = "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
         return {"title": title, "caption": caption, "source": source, "curves": curves_of(figure)}
 
 
 def picture(
     height: float = 3.7, **options: Any
 ) -> Callable[[Callable[Concatenate[Any, _Arguments], Caption]], Callable[_Arguments, Picture]]:
-    """Turn a function that draws on axes into one that takes its other arguments and gives a `Picture`."""
+    """Return a decorator that turns `draw(axes, ...)` into a function of the other arguments, which gives a `Picture`.
+
+    `height` and `options` become the picture's attributes.
+    """
 
     def decorate(draw: Callable[Concatenate[Any, _Arguments], Caption]) -> Callable[_Arguments, Picture]:
-        return lambda *args, **keywords: Picture(lambda axes: draw(axes, *args, **keywords), height, options)
+        def make_picture(*args: _Arguments.args, **keywords: _Arguments.kwargs) -> Picture:
+            return Picture(lambda axes: draw(axes, *args, **keywords), height, options)
+
+        return make_picture
 
     return decorate
 
 
 def lay_out(figure: Any) -> None:
-    if engine := figure.get_layout_engine():
+    """Give a figure's axes their final places now, which Matplotlib otherwise does only when it draws."""
+    engine = figure.get_layout_engine()
+    if engine:
         engine.execute(figure)
 
 
 @contextmanager
 def styled() -> Iterator[None]:
-    # From the defaults, so that a user's own matplotlibrc does not change the report.
+    """Use the report's style within this context."""
+    # It starts from the defaults, so that a user's matplotlibrc does not change the report.
     with matplotlib.style.context(["default", _STYLE]):
         yield
 
 
 def add_legend(axes: Any, columns: int = 3) -> None:
-    """Below the plot, where it hides nothing. In a figure of the user's, it stays within the axes."""
+    """Add a legend that has each label once. It goes below the plot, but stays within the axes of a user's figure."""
     handles, labels = axes.get_legend_handles_labels()
-    if not (named := dict(zip(labels, handles, strict=True))):
+    by_label = dict(zip(labels, handles, strict=True))
+    if not by_label:
         return
-    if axes.figure.get_label() == _OF_REPORT:
-        axes.figure.legend(named.values(), named.keys(), loc="outside lower center", ncols=columns, columnspacing=1.2)
+    if axes.figure.get_label() == _REPORT_LABEL:
+        axes.figure.legend(
+            by_label.values(), by_label.keys(), loc="outside lower center", ncols=columns, columnspacing=1.2
+        )
     else:
-        axes.legend(named.values(), named.keys(), fontsize="small")
+        axes.legend(by_label.values(), by_label.keys(), fontsize="small")
 
 
 def keep_from_noise(axes: Any, least_span: float, which: str = "y") -> None:
-    """Widen an axis that has zoomed in on differences too small to matter."""
+    """Widen the "x" or the "y" axis to the least span, if it has zoomed in on differences too small to matter."""
     low, high = getattr(axes, f"get_{which}lim")()
     if high - low < least_span:
-        axes.set(**{f"{which}lim": ((low + high - least_span) / 2, (low + high + least_span) / 2)})
+        centre = (low + high) / 2
+        axes.set(**{f"{which}lim": (centre - least_span / 2, centre + least_span / 2)})
 
 
 def least_span(unit: str, size: float) -> float:
-    """That of an axis for a figure in this unit, whose values are about this `size`."""
-    return 0.1 if unit.startswith("dB") else max(0.01 * abs(size), 1e-6)
+    """Return the least span of an axis for a figure of merit in this unit, whose values are about this `size`."""
+    if unit.startswith("dB"):
+        return _LEAST_SPAN_DB
+    return max(_LEAST_RELATIVE_SPAN * abs(size), _LEAST_ABSOLUTE_SPAN)
 
 
 def top_of_scale(levels: ArrayLike) -> float:
-    """In dB: the first multiple of 5 that is at least 0.5 above them all."""
-    return float(5 * np.ceil(np.nanmax(np.asarray(levels)) / 5 + 0.1))
+    """Return a round level in dB that is a little above all of these. NaN is ignored."""
+    highest = np.nanmax(np.asarray(levels))
+    return float(_SCALE_STEP_DB * np.ceil(highest / _SCALE_STEP_DB + _HEADROOM_STEPS))
 
 
 def frequency_axis(frequencies: FloatArray) -> tuple[FloatArray, str]:
-    scale, unit = (1e9, "GHz") if np.max(frequencies) >= 1e9 else (1e6, "MHz")
-    return frequencies / scale, f"Frequency ({unit})"
+    """Return frequencies that are in Hz as numbers of MHz or GHz, and the label of their axis."""
+    if np.max(frequencies) >= 1e9:
+        return frequencies / 1e9, "Frequency (GHz)"
+    return frequencies / 1e6, "Frequency (MHz)"
 
 
 def length_unit(largest: float) -> tuple[float, str]:
-    """The factor from metres, and the name, of a unit that suits such lengths."""
-    return (1e3, "mm") if largest < 0.2 else (1.0, "m")
+    """Return the factor from metres, and the name, of a unit that suits lengths of up to this many metres."""
+    return (1e3, "mm") if largest < _SMALL_ANTENNA_METRES else (1.0, "m")

@@ -1,4 +1,8 @@
-"""The matching networks: a schematic of each, and its path across the Smith chart."""
+"""Pictures of the matching networks: a schematic of each, and its path across the Smith chart.
+
+Here `loads` is the dataset of loads.nc, `check` is that of verification.nc for one goal at one frequency, and
+`reference` is the reference impedance in ohms.
+"""
 
 from typing import Any
 
@@ -12,16 +16,20 @@ from reactenna.report.html import Section, Table
 from reactenna.report.smith import draw_smith_grid
 from reactenna.solvers.ladders import chain_matrix
 
+# The table lists the parts of all feeds, but pictures of more than these would swamp the report.
 _MOST_FEEDS_DRAWN = 4
+# Each part's arc on the Smith chart is drawn through this many points.
+_POINTS_PER_ARC = 200
 
 
-def _of_feed(loads: xr.Dataset, feed: int) -> list[xr.Dataset]:
-    """Its parts, from the source to the antenna."""
-    return [loads.isel(matching_part=index) for index in np.flatnonzero(loads["matching_feed"].values == feed)[::-1]]
+def _parts_of_feed(loads: xr.Dataset, feed: int) -> list[xr.Dataset]:
+    """Return the parts of a feed's matching network in order from the source. They are stored from the antenna on."""
+    indices = np.flatnonzero(loads["matching_feed"].values == feed)
+    return [loads.isel(matching_part=index) for index in indices[::-1]]
 
 
 def _symbol(part: xr.Dataset) -> tuple[Any, str]:
-    """An element of the schematic, if anything is fitted there, and its value in words."""
+    """Return a part's element of the schematic and its value as text. A shunt part that is not fitted has None."""
     from schemdraw import elements
 
     symbols = (
@@ -29,26 +37,32 @@ def _symbol(part: xr.Dataset) -> tuple[Any, str]:
         ("capacitance", "F", elements.Capacitor),
         ("length", "m", elements.Coax),
     )
-    for name, unit, symbol in symbols:
-        if np.isfinite(value := float(part.get(f"matching_{name}", np.nan))):
+    for quantity, unit, symbol in symbols:
+        value = float(part.get(f"matching_{quantity}", np.nan))
+        if np.isfinite(value):
             return symbol(), engineering(value, unit, 4)
-    return (elements.Line(), "wire link") if part["matching_placement"] == "series" else (None, "not fitted")
+    if part["matching_placement"] == "series":
+        return elements.Line(), "wire link"
+    return None, "not fitted"
 
 
 @picture(2.9)
 def schematic(axes: Any, loads: xr.Dataset, feed: int) -> Caption:
+    """Draw the circuit of a feed's matching network, with the source on the left and the antenna on the right."""
+    # Only a design with matching needs this package, so the others do not wait for its import.
     import schemdraw
 
     elements: Any = schemdraw.elements
     drawing = schemdraw.Drawing(canvas=axes, show=False, fontsize=10, lw=1.3)
     drawing.add(elements.Dot(open=True).label("source", "top"))
     drawing.add(elements.Line().right(1))
-    for part in _of_feed(loads, feed):
+    for part in _parts_of_feed(loads, feed):
         symbol, value = _symbol(part)
         label = f"{part['matching_part'].item()}\n{value}"
         if part["matching_placement"] != "shunt":
             drawing.add(symbol.right().label(label, "top"))
             continue
+        # A shunt part hangs down from a junction, and the main line then goes on from that junction.
         drawing.add(elements.Dot())
         drawing.push()
         drawing.add((symbol or elements.Gap()).down().label(label, "bottom"))
@@ -66,31 +80,48 @@ def schematic(axes: Any, loads: xr.Dataset, feed: int) -> Caption:
 
 @picture(4.3)
 def smith_path(axes: Any, loads: xr.Dataset, check: xr.Dataset, feed: int, reference: float) -> Caption:
-    """`check` is at one frequency. The path is traced from the input back to the antenna."""
+    """Draw the path along which a feed's matching parts move the antenna's impedance to that at the input."""
     draw_smith_grid(axes, reference)
-    state = np.array([check["predicted_impedance"].sel(driven=feed).item(), 1])
-    at_input = reflection_of(state[:1], reference)
-    for part, color in zip(_of_feed(loads.sel(frequency=check["frequency"]), feed), SERIES, strict=False):
-        along, across = part["matching_series_impedance"].item(), part["matching_shunt_admittance"].item()
-        states = np.array([chain_matrix(-share * along, -share * across) @ state for share in np.linspace(0, 1, 200)])
-        path, state = reflection_of(states[:, 0] / states[:, 1], reference), states[-1]
-        axes.plot(path.real, path.imag, color=color, lw=2, label=part["matching_part"].item())
-    axes.plot(path[-1].real, path[-1].imag, "s", color="black", ms=6, label="antenna")
+    input_impedance = check["predicted_impedance"].sel(driven=feed).item()
+    at_input = reflection_of(np.array([input_impedance]), reference)
+    parts = _parts_of_feed(loads.sel(frequency=check["frequency"]), feed)
+
+    # Only the input's impedance is stored, so the path is traced backward, by taking each part away bit by bit.
+    # The chain matrix of a part with its signs reversed is the inverse of the part's.
+    voltage_and_current = np.array([input_impedance, 1])
+    shares = np.linspace(0, 1, _POINTS_PER_ARC)
+    for part, color in zip(parts, SERIES, strict=False):
+        impedance = part["matching_series_impedance"].item()
+        admittance = part["matching_shunt_admittance"].item()
+        inverses = [chain_matrix(-share * impedance, -share * admittance) for share in shares]
+        along_arc = np.array([inverse @ voltage_and_current for inverse in inverses])
+        voltages, currents = along_arc.T
+        arc = reflection_of(voltages / currents, reference)
+        axes.plot(arc.real, arc.imag, color=color, lw=2, label=part["matching_part"].item())
+        voltage_and_current = along_arc[-1]
+
+    at_antenna = arc[-1]
+    axes.plot(at_antenna.real, at_antenna.imag, "s", color="black", ms=6, label="antenna")
     axes.plot(at_input.real, at_input.imag, "o", color=RED, ms=6, label="input")
-    add_legend(axes, 5)
-    where = engineering(float(check["frequency"]), "Hz", 6)
-    return f"From the antenna to the source, at feed {feed}", f"At {where}, on {reference:g} Ω."
+    add_legend(axes, columns=5)
+    frequency = engineering(float(check["frequency"]), "Hz", 6)
+    return f"From the antenna to the source, at feed {feed}", f"At {frequency}, on {reference:g} Ω."
 
 
 def matching_pictures(loads: xr.Dataset, check: xr.Dataset, reference: float) -> dict[int, dict[str, Picture]]:
-    """By feed, and by name."""
+    """Return the "schematic" and the "smith" chart of each matching network, by the port number of its feed."""
     feeds = dict.fromkeys(loads["matching_feed"].values.tolist())
-    return {
-        own: {"schematic": schematic(loads, own), "smith": smith_path(loads, check, own, reference)} for own in feeds
-    }
+    pictures = {}
+    for feed in feeds:
+        pictures[feed] = {"schematic": schematic(loads, feed), "smith": smith_path(loads, check, feed, reference)}
+    return pictures
 
 
 def matching_section(loads: xr.Dataset, check: xr.Dataset, reference: float, parts: Table) -> Section:
-    drawn = list(matching_pictures(loads, check, reference).values())[:_MOST_FEEDS_DRAWN]
+    """Return the report's section on matching, with the pictures of the first few feeds and the table of all parts."""
+    by_feed = matching_pictures(loads, check, reference)
+    pictures: list[Picture] = []
+    for feed in list(by_feed)[:_MOST_FEEDS_DRAWN]:
+        pictures.extend(by_feed[feed].values())
     text = "The parts of each feed are numbered from the antenna on. Every figure above includes their loss."
-    return Section("Matching", text, [picture for own in drawn for picture in own.values()], [parts])
+    return Section("Matching", text, pictures, [parts])
