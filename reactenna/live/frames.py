@@ -24,7 +24,7 @@ from reactenna.report.patterns import along_cut
 from reactenna.report.ruler import Ruler
 from reactenna.report.scene import plain_numbers, sphere_scene
 from reactenna.synthesis.problem.excitations import AllFeeds
-from reactenna.synthesis.problem.figures import GAIN, STANDARD_FIGURES, VSWR
+from reactenna.synthesis.problem.figures import GAIN, STANDARD_FIGURES, VSWR, figures_of_dataset
 
 # The content of one message to the page.
 Data = dict[str, Any]
@@ -122,10 +122,7 @@ def _figure_cards(session: Session) -> list[Data]:
     """Return the key, the title and the value as text of each figure of merit of the goal that is shown."""
     figures = session.design.goals.get(session.goal.name or "", session.design.figures)
     cards = []
-    for figure in STANDARD_FIGURES:
-        if figure.key not in figures.values:
-            continue
-        value = figures.values[figure.key]
+    for figure, value in figures.quoted:
         title = figure.title
         if figure == GAIN:
             title += _GAIN_QUALIFIERS.get(session.goal.measure, "")
@@ -255,13 +252,15 @@ def bound(session: Session) -> Data:
 
 
 def band(session: Session) -> Data:
-    """Return the graphs against frequency: of the goal's first figure, and of the VSWR."""
+    """Return the graphs against frequency: of the first figure, the VSWR, and any that is special to the goal."""
     response = unstacked(ra.frequency_response(session.array, session.design))[session.goal.name or ""]
-    stored = [figure for figure in STANDARD_FIGURES if figure.key in response]
+    stored = [figure for figure in figures_of_dataset(response.attrs) if figure.key in response]
     figures = [figure for figure in stored if np.isfinite(response[figure.key]).any()]
+    # The page has little room, so the other figures that most goals share get a card but no graph.
+    common_keys = {figure.key for figure in STANDARD_FIGURES}
     graphs = []
     for figure in figures:
-        if figure in (figures[0], VSWR):
+        if figure.key in (figures[0].key, VSWR.key) or figure.key not in common_keys:
             title = f"{figure.title} {figure.unit}".strip()
             graphs.append({"key": figure.key, "title": title, "values": plain_numbers(response[figure.key], 4)})
     return {
