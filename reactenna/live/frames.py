@@ -10,6 +10,7 @@ import xarray as xr
 import reactenna as ra
 from reactenna.analysis.cuts import Cut, angles_for
 from reactenna.basics.arrays import ComplexArray, FloatArray, decibels
+from reactenna.basics.digits import exact_texts
 from reactenna.basics.stacking import unstacked
 from reactenna.basics.text import decode
 from reactenna.basics.units import engineering
@@ -21,7 +22,6 @@ from reactenna.network.multiport import middle_index, vswr_of
 from reactenna.network.touchstone import frequency_list, read_touchstone
 from reactenna.pipeline.stages.stage import listed
 from reactenna.report.patterns import along_cut
-from reactenna.report.ruler import Ruler
 from reactenna.report.scene import plain_numbers, sphere_scene
 from reactenna.synthesis.problem.excitations import AllFeeds
 from reactenna.synthesis.problem.figures import GAIN, STANDARD_FIGURES, VSWR, figures_of_dataset
@@ -31,7 +31,6 @@ Data = dict[str, Any]
 
 # The page has this many colours for curves.
 _MOST_FEEDS_DRAWN = 8
-_SHOWN_DIGITS = 6
 # A greater reactance is shown as an open circuit.
 _OPEN_CIRCUIT_OHMS = 1e6
 # The coarsest steps of a cut and of the sphere, in degrees. A large antenna has narrow lobes, and gets finer ones.
@@ -133,7 +132,6 @@ def _figure_cards(session: Session) -> list[Data]:
 def _load_rows(session: Session, parts: xr.Dataset) -> list[Data]:
     """Return the table's row for each load, with the position of its slider. `parts` is as loads.nc has it."""
     loads = session.study.free_loads
-    unit = Ruler.of(session.study.antenna.unit, session.study.frequency[-1]).unit
     held_ports = session.study.vary.hold or ()
     settings = parts["setting"].values.tolist()
     descriptions = parts["description"].values.tolist()
@@ -143,10 +141,15 @@ def _load_rows(session: Session, parts: xr.Dataset) -> list[Data]:
     rows = []
     columns = zip(loads.ports, loads.kinds, settings, descriptions, reactances, strict=True)
     for port, kind, setting, description, reactance in columns:
-        text = setting_text(kind, setting, loads.band, _SHOWN_DIGITS, unit)
+        # A saved study is written by the same function with the same digits, so what is shown is what is saved.
+        text = setting_text(kind, setting, loads.band, length_unit=session.ruler.unit)
         if kind.setting_unit == "m":
             # The description of a line does not have its length.
             description = f"{text}, {description}"
+        elif kind.dial == "voltage":
+            # It is the bias that is round, and that a builder sets.
+            (bias,) = exact_texts(kind.dial_values(np.array([setting])))
+            description = f"{bias} V: {description}"
         rows.append(
             {
                 "port": port,
@@ -171,7 +174,8 @@ def _matching_rows(session: Session, parts: xr.Dataset) -> list[Data]:
         description = part["matching_description"].item()
         length = float(part.get("matching_length", np.nan))
         if np.isfinite(length):
-            description = f"{engineering(length, 'm')}, {description}"
+            ruler = session.ruler.fitted(length)
+            description = f"{ruler.text(length)} {ruler.unit}, {description}"
         rows.append({"port": label, "description": f"{part['matching_placement'].item()}: {description}"})
     return rows
 

@@ -10,10 +10,14 @@ import numpy as np
 import reactenna as ra
 from reactenna.analysis.cuts import cuts_through
 from reactenna.analysis.nearby import frequencies_around, is_held_still
+from reactenna.basics.digits import decimal_steps, nearest_multiples
+from reactenna.basics.units import LENGTH
 from reactenna.live.requests import MOST_NULLS, AimRequest, Hold, View
+from reactenna.loads.load import Band, Load
 from reactenna.loads.wording import setting_text
 from reactenna.network.directions import DirectionGrid
 from reactenna.network.multiport import middle_index
+from reactenna.report.ruler import Ruler
 from reactenna.study.problems import specification_of
 from reactenna.study.schema import Study
 from reactenna.study.starts import written_loads, written_start
@@ -37,6 +41,27 @@ def split_nulls(goal: Goal) -> tuple[list[tuple[float, float]], list[DirectionGr
         else:
             sectors.append(grid)
     return draggable, sectors
+
+
+def _setting_on_slider(kind: Load, band: Band, share: float, length_unit: str) -> float:
+    """Return a load's setting at this share of its slider's travel, at which its dial reads a round value.
+
+    A load that is held is never rounded afterward. The step is the coarsest decimal one that still tells this position
+    of the slider from the next. The two ends are the ends of the load's range, as the study gives them.
+    """
+    samples = kind.samples(band, SLIDER_POSITIONS)
+    last_position = len(samples) - 1
+    position = round(share * last_position)
+    is_continuous = kind.choices(band) is None and samples[0] < samples[-1]
+    if not is_continuous or kind.dial is None or position in (0, last_position):
+        return float(samples[position])
+    before, reading, after = kind.dial_values(samples[position - 1 : position + 2])
+    spacing = min(abs(reading - before), abs(after - reading))
+    unit_size = LENGTH.units[length_unit] if kind.dial == "length" else 1.0
+    (step,) = decimal_steps(spacing, unit_size, count=1)
+    round_reading = nearest_multiples([reading], step)
+    (setting,) = kind.settings_at_dial(round_reading)
+    return float(setting)
 
 
 def _rank(design: ra.Design) -> tuple[Any, ...]:
@@ -75,6 +100,11 @@ class Session:
     def study(self) -> Study:
         """The array's study, with the goals and the other sections that the design was made with."""
         return self.array.study.model_copy(update=self.design.sections)
+
+    @cached_property
+    def ruler(self) -> Ruler:
+        """The ruler that writes lengths in the study's unit, as the report does."""
+        return Ruler.of(self.study.antenna.unit, self.study.frequency[-1])
 
     @cached_property
     def goals(self) -> list[Goal]:
@@ -153,9 +183,8 @@ class Session:
             return hold.value
         loads = self.study.free_loads
         kind = loads.kinds[loads.ports.index(hold.port)]
-        samples = kind.samples(loads.band, SLIDER_POSITIONS)
-        position = round(hold.share * (len(samples) - 1))
-        return setting_text(kind, samples[position], loads.band)
+        setting = _setting_on_slider(kind, loads.band, hold.share, self.ruler.unit)
+        return setting_text(kind, setting, loads.band)
 
     def _settings_to_hold(self, hold: Hold) -> str | list[str]:
         """Return the load's entry in `vary.hold`: one setting, or one for each mode if they differ."""
