@@ -20,6 +20,8 @@ from reactenna.solvers.ladders import chain_matrix
 _MOST_FEEDS_DRAWN = 4
 # Each part's arc on the Smith chart is drawn through this many points.
 _POINTS_PER_ARC = 200
+# A part's value is round already, and must be printed as it was verified. Trailing zeros are dropped.
+_EXACT_DIGITS = 12
 
 
 def _parts_of_feed(loads: xr.Dataset, feed: int) -> list[xr.Dataset]:
@@ -40,7 +42,7 @@ def _symbol(part: xr.Dataset) -> tuple[Any, str]:
     for quantity, unit, symbol in symbols:
         value = float(part.get(f"matching_{quantity}", np.nan))
         if np.isfinite(value):
-            return symbol(), engineering(value, unit, 4)
+            return symbol(), engineering(value, unit, _EXACT_DIGITS)
     if part["matching_placement"] == "series":
         return elements.Line(), "wire link"
     return None, "not fitted"
