@@ -70,10 +70,10 @@ def explore(study: Path, port: int, opens_browser: bool, out: Path | None) -> in
     """Serve the live page of a study until Ctrl-C. Port 0 stands for any free one."""
     import webbrowser
 
-    from reactenna.live.opening import Source
+    from reactenna.live.opening import OpenedStudy
     from reactenna.live.server import listening_on, serve
 
-    source = Source.of(study, _results_folder(study, out))
+    source = OpenedStudy.of(study, _results_folder(study, out))
     with listening_on(port) as listener, suppress(KeyboardInterrupt):
         address = f"http://127.0.0.1:{listener.getsockname()[1]}/"
         terminal.show_line(f"The page is at {address}  Ctrl-C ends it.")

@@ -10,7 +10,7 @@ import yaml
 
 import reactenna as ra
 from reactenna.basics.spec import Spec, plain_word
-from reactenna.live.opening import Source
+from reactenna.live.opening import OpenedStudy
 from reactenna.live.session import Session
 from reactenna.pipeline.stages.graph import keyed_stages
 from reactenna.report.headlines import headline, key_figures, problems
@@ -113,7 +113,7 @@ def _with_paths_moved(value: Any, old_folder: Path, new_folder: Path, full_study
     return Path(os.path.relpath(path.resolve(), new_folder.resolve())).as_posix()
 
 
-def _study_text(source: Source, study: ra.Study, folder: Path) -> str:
+def _study_text(source: OpenedStudy, study: ra.Study, folder: Path) -> str:
     """Return the YAML to save in this folder. It is the user's file, with the sections that the page has changed."""
     changed_sections = {"goal", "goals", "vary", "optimizer", *source.quick_sections}
     if study.tolerances is None:
@@ -144,7 +144,7 @@ def _new_numbered_folder(parent: Path) -> Path:
     return folder
 
 
-def saved(source: Source, real_array: ra.Array, session: Session) -> dict[str, Any]:
+def saved(source: OpenedStudy, real_array: ra.Array, session: Session) -> dict[str, Any]:
     """Save the design as a study with the files of a run, in a new folder, and return the verdict for the page."""
     to_save, notes = _with_design_written_in(real_array, session)
     folder = _new_numbered_folder(source.folder / "explored")

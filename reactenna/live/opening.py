@@ -21,7 +21,7 @@ from reactenna.study.cases import StudyFile
 
 
 @dataclass(frozen=True)
-class Source:
+class OpenedStudy:
     """The study file that the page was opened on.
 
     Attributes:
@@ -39,7 +39,7 @@ class Source:
     network_key: str
 
     @classmethod
-    def of(cls, path: Path, folder: Path) -> "Source":
+    def of(cls, path: Path, folder: Path) -> "OpenedStudy":
         """Read the study file at `path`, and check that `folder` may be used for its results."""
         file = StudyFile(path)
         case = next(file.cases())
@@ -122,7 +122,7 @@ def _beam_at_the_peak(array: ra.Array) -> Any:
     return ra.evaluate(array, short_circuits)[0].goal  # type: ignore[index]
 
 
-def _design_of_the_run(source: Source, results: Results, live_array: ra.Array) -> ra.Design | None:
+def _design_of_the_run(source: OpenedStudy, results: Results, live_array: ra.Array) -> ra.Design | None:
     """Return the design that a run has stored, or None if there is none or the page's problem is not the run's."""
     quick_sections = source.quick_sections
     if "design" not in results or "vary" in quick_sections or "tolerances" in quick_sections:
@@ -141,7 +141,7 @@ def _design_of_the_run(source: Source, results: Results, live_array: ra.Array) -
     return design
 
 
-def opened(source: Source) -> tuple[ra.Array, ra.Array, ra.Design]:
+def opened(source: OpenedStudy) -> tuple[ra.Array, ra.Array, ra.Design]:
     """Return the array as it would be built, the same array with ideal lines, and a design for the latter.
 
     The design is that of an earlier run if one is stored, and otherwise that of a new search.

@@ -19,7 +19,7 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from reactenna.basics.errors import InputError
 from reactenna.live.frames import Data
-from reactenna.live.opening import Source
+from reactenna.live.opening import OpenedStudy
 from reactenna.live.requests import MOST_BYTES, read_request
 from reactenna.live.worker import Worker
 from reactenna.report.html import STATIC
@@ -134,7 +134,7 @@ class _Pages:
             del self.unsent[has_news]
 
 
-def application(source: Source, port: int) -> ASGIApp:
+def application(source: OpenedStudy, port: int) -> ASGIApp:
     """Return the web application that serves the page of this study, for a server that listens at this port."""
     pages = _Pages()
     # The worker needs the event loop, so it is made when the server starts.
@@ -177,7 +177,7 @@ def application(source: Source, port: int) -> ASGIApp:
     return _only_for_our_page(Starlette(routes=routes, lifespan=start_worker), port)
 
 
-def serve(source: Source, listener: socket.socket) -> None:
+def serve(source: OpenedStudy, listener: socket.socket) -> None:
     """Serve the page of a study on a listening socket, until the program is interrupted."""
     _, port = listener.getsockname()
     config = uvicorn.Config(

@@ -18,7 +18,7 @@ from reactenna.basics.progress import listening
 from reactenna.basics.threads import one_thread
 from reactenna.live import building, frames
 from reactenna.live.frames import Data
-from reactenna.live.opening import Source, opened
+from reactenna.live.opening import OpenedStudy, opened
 from reactenna.live.requests import AimRequest, Hold, Measured, Release, Request, View
 from reactenna.live.session import Session
 from reactenna.pipeline.stages import geometry
@@ -52,7 +52,7 @@ class Worker:
     _session: Session
     _real_array: ra.Array
 
-    def __init__(self, source: Source, send: Callable[[str, Data], None]) -> None:
+    def __init__(self, source: OpenedStudy, send: Callable[[str, Data], None]) -> None:
         self.source = source
         self.send = send
         self._waiting: deque[Request] = deque()
