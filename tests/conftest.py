@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import reactenna as ra
+from reactenna.pipeline.stages import design as design_stage
 from reactenna.study.problems import extract
 from reactenna.synthesis import optimize
 from tests.helpers.exports import ANTENNA
@@ -38,7 +39,8 @@ def data():
 @pytest.fixture
 def _unrounded(monkeypatch):
     """Leave designs as the search finds them, for a test of more digits than rounding keeps."""
-    monkeypatch.setattr(optimize, "rounded", lambda problem, design, **_: design)
+    for module in (optimize, design_stage):
+        monkeypatch.setattr(module, "rounded", lambda problem, design, **_: design)
 
 
 @pytest.fixture(scope="session")

@@ -129,7 +129,7 @@ class Vary(Spec):
 
     @property
     def geometry_keys(self) -> list[str]:
-        """Those of the keys `lengths`, `symbols` and `positions` that the study gives."""
+        """The keys among `lengths`, `symbols` and `positions` that the study gives."""
         return [key for key in ("lengths", "symbols", "positions") if getattr(self, key)]
 
     @property
