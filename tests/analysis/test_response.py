@@ -2,10 +2,12 @@
 
 import json
 
+import numpy as np
 import pytest
 
+import reactenna as ra
 from reactenna.synthesis import optimize
-from tests.support import example, staged, summary_of, trio
+from tests.support import example, staged, study_of, summary_of, trio
 
 FOUR = {"positions": [-0.22, 0, 0.18, 0.42]}
 # These are half a wavelength longer at one end of the band than at the other, and so wholly wrong in its middle.
@@ -56,3 +58,13 @@ def test_a_limit_that_the_search_has_left_missed_between_the_points_is_a_shortfa
     summary = summary_of(tmp_path, data)
     assert not summary["ok"] and not summary["goal_met"]
     assert summary["shortfalls"][0].startswith(f"Between the given frequencies the {name} misses its limit")
+
+
+@pytest.mark.parametrize(("stop", "is_warned_of"), [("301 MHz", False), ("310 MHz", True)])
+def test_a_limit_that_an_import_cannot_show_between_its_points_is_named(tmp_path, stop, is_warned_of):
+    wires = ra.extract(study_of(trio(frequency=["300 MHz", stop])))
+    theta, phi = np.arange(0, 181, 10.0), np.arange(0, 360, 10.0)
+    imported = ra.from_network(wires.network, wires.patterns(theta[:, None], phi), theta, phi, driven=[2])
+    goal = trio(goal={"nulls": BEHIND, "null_depth": "5 dB"})["goal"]
+    warnings = ra.save(imported, ra.optimize(imported, goal), tmp_path / "out")["warnings"]
+    assert any("Not checked between the given frequencies: the null depth" in line for line in warnings) == is_warned_of

@@ -1,7 +1,10 @@
 """Tests of `reactenna.analysis.sensitivity`."""
 
+import numpy as np
 import pytest
 
+from reactenna.analysis.sensitivity import Sensitivity
+from reactenna.synthesis.problem.figures import GAIN
 from tests.helpers.wrong_lengths import with_length_changed
 from tests.support import example, staged
 
@@ -12,3 +15,10 @@ def test_sensitivity_is_what_the_solver_finds(tmp_path):
     assert results["response"]["gain_loss"].sel(port=4) == pytest.approx(
         results["design"].attrs["gain_dbi"] - worst, abs=1e-3
     )
+
+
+@pytest.mark.parametrize(("worst", "warnings"), [(9.7, []), (9.0, ["port 3 alone costs 1.0 dB of gain."])])
+def test_one_touchy_load_among_robust_ones_is_named(worst, warnings):
+    gains = {GAIN.key: np.array([10, 10, 9.9, 9.9, worst])}
+    found = Sensitivity((1, 3), ["port 1", "port 3"], ["2 %", "2 %"], gains, GAIN).warnings()
+    assert [sentence.split(" at ")[1] for sentence in found] == warnings

@@ -15,3 +15,8 @@ def test_frequencies_far_apart_are_separate_bands(tmp_path):
         (frequencies > 252e6) & (frequencies < 330e6)
     ).any()
     assert "Between" not in results["response"].attrs["warnings"]
+
+
+def test_a_range_joins_only_the_frequencies_within_it():
+    bands = bands_of([100, 200, 300, 400], ranges=[(200, 300)])
+    assert [band.tolist() for band in bands] == [[100], [200, 300], [400]]

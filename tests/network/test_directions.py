@@ -1,5 +1,6 @@
 """Tests of `reactenna.network.directions`."""
 
+import numpy as np
 import pytest
 
 import reactenna as ra
@@ -19,3 +20,13 @@ def test_crossed_dipoles_in_quadrature_are_right_handed_along_z():
 
 def test_a_negative_theta_is_on_the_other_side(yagi):
     assert yagi.patterns(-50, 20) == pytest.approx(yagi.patterns(50, 200))
+
+
+@pytest.mark.parametrize("phi", [0, 30, 135, 250])
+def test_at_the_zenith_ludwigs_components_are_those_along_x_and_y(phi):
+    along_x, along_y = 2 + 1j, -0.5
+    cos, sin = np.cos(np.radians(phi)), np.sin(np.radians(phi))
+    field = np.array([[along_x * cos + along_y * sin, -along_x * sin + along_y * cos]])
+    zenith = Directions(np.array([0.0]), np.array([float(phi)]))
+    assert polarized(field, zenith, "ludwig3_x").item() == pytest.approx(along_x)
+    assert polarized(field, zenith, "ludwig3_y").item() == pytest.approx(along_y)

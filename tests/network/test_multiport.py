@@ -6,7 +6,7 @@ import skrf
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reactenna.network.multiport import vswr_of
+from reactenna.network.multiport import through_resistance, vswr_of
 from tests.support import random_multiport
 
 
@@ -24,3 +24,13 @@ def test_termination_agrees_with_scikit_rf(seed, loads, feeds):
         load = skrf.Network(frequency=network.frequency, s=[[[value]]], z0=50)
         network = skrf.network.connect(network, feeds, load, 0)
     assert multiport.terminated(reflection[None]).s == pytest.approx(network.s)
+
+
+def test_a_resistance_in_series_adds_to_the_impedance_matrix():
+    impedances = np.array([[70 + 20j, 30 - 15j], [30 - 15j, 60 - 5j]])
+
+    def s_of(matrix, reference):
+        return (matrix - reference * np.eye(2)) @ np.linalg.inv(matrix + reference * np.eye(2))
+
+    s, _ = through_resistance(s_of(impedances, 50)[None], 50, 4.0, 75.0)
+    assert s[0] == pytest.approx(s_of(impedances + 4 * np.eye(2), 75))

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+import reactenna as ra
 from tests.extensions.outside import run
 from tests.helpers.cut_lists import built_from
 from tests.support import study_of
@@ -32,3 +33,11 @@ def test_a_given_design_is_checked_between_its_points(tmp_path, goals):
     vswr, _ = built_from(results.table("loads"), study_of(data), frequency, impedance=200)
     assert vswr > 100
     assert [row["length_mm"] for row in results.table("loads")] == ["33.8258", "349.7715", "685.1691", "1960.2667"]
+
+
+def test_python_finds_the_miss_with_no_later_stage_to_catch_it():
+    data = {key: TWO_POINTS[key] for key in ("antenna", "loads", "matching")}
+    data |= {"goals": [WIDE], "optimizer": {"method": "none", "start": RESONANT}}
+    design = ra.optimize(ra.extract(study_of(data)))
+    assert design.vswr < 1.31 and not design.goal_met
+    assert "Between the given frequencies the VSWR misses its limit" in design.shortfalls[0]

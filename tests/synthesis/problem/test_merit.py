@@ -7,7 +7,10 @@ from hypothesis import strategies as st
 
 import reactenna as ra
 from benchmarks.subjects import problem_of as problem_of_array
-from reactenna.synthesis.problem.merit import Sharpness
+from reactenna.synthesis.problem.figures import VSWR
+from reactenna.synthesis.problem.merit import Sharpness, level_kept
+from reactenna.synthesis.problem.probes import Probe, Reflected
+from reactenna.synthesis.problem.requirements import AtMost
 from reactenna.synthesis.search.descents import LoadDescents
 from tests.helpers.loaded_decks import LOBES
 from tests.helpers.problems import BEAM, LIMITED, SHAPE, problem_of
@@ -41,3 +44,8 @@ def test_the_derivatives_of_the_worst_mean_power():
     at, above, below = (expanded(problem, point + step, Sharpness(3, 1)) for step in (0, steps, -steps))
     assert at[1][0] == pytest.approx((above[0] - below[0]) / 2e-5, rel=1e-5)
     assert at[2][0] == pytest.approx((above[1] - below[1]) / 2e-5, rel=1e-4, abs=1e-6)
+
+
+def test_a_search_keeps_only_a_hair_inside_a_limit():
+    limit = AtMost("VSWR", Probe(Reflected()), VSWR, float(VSWR.power(2)))
+    assert 1.999 < VSWR.of(level_kept(limit)) < 2
