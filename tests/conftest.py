@@ -39,8 +39,8 @@ def data():
 @pytest.fixture
 def _unrounded(monkeypatch):
     """Leave designs as the search finds them, for a test of more digits than rounding keeps."""
-    for module in (optimize, design_stage):
-        monkeypatch.setattr(module, "rounded", lambda problem, design, **_: design)
+    monkeypatch.setattr(optimize, "rounded_plain", lambda problem, design, **_: design)
+    monkeypatch.setattr(design_stage, "rounded", lambda problem, design, **_: design)
 
 
 @pytest.fixture(scope="session")

@@ -14,7 +14,7 @@ from reactenna.synthesis.problem.circuit import Circuit
 from reactenna.synthesis.problem.design import Design
 from reactenna.synthesis.problem.problem import Problem
 from reactenna.synthesis.problem.search_record import Budget, History, SearchResult
-from reactenna.synthesis.rounding.design import rounded
+from reactenna.synthesis.rounding.design import rounded_plain
 from reactenna.synthesis.search.method import Method
 from reactenna.synthesis.search.modes import for_modes
 from reactenna.synthesis.variables.loads import BuiltStubs
@@ -85,7 +85,7 @@ def _best_of_circuits(problem: Problem, start: Design | None, method: Method, bu
         if has_reached_target or plain.stop_reason == "interrupted":
             break
     circuit, best = min(found, key=lambda entry: _rank(*entry)) if len(found) > 1 else found[0]
-    return rounded(problem, circuit.design(best), target=budget.enough)
+    return circuit.design(rounded_plain(circuit.problem, best, target=budget.enough))
 
 
 def optimize(problem: Problem, optimizer: Optimizer, start: Design | None = None) -> Design:

@@ -51,7 +51,10 @@ class AsBuilt:
         loads, adjustments = problem.loads, settings
         if design.stubs is not None:
             loads, adjustments = problem.loads.trimmed(settings, trim)
-        final = replace(problem, network=network or problem.network_of(design), loads=loads, start=None)
+        network = network or problem.network_of(design)
+        # A problem that stays as it is keeps the arrays that a search has worked out.
+        is_unchanged = network is problem.network and loads is problem.loads and problem.start is None
+        final = problem if is_unchanged else replace(problem, network=network, loads=loads, start=None)
         return cls(design, final.driven_with(design.excitation), adjustments, settings)
 
     @property

@@ -210,6 +210,9 @@ class Problem(Specification):
 
     def driven_with(self, weights: ComplexArray) -> "Problem":
         """Return the same problem with these weights, shaped (feed,), wherever the feeds are driven together."""
+        if not self.shared_weights:
+            # The same object keeps the arrays that it has worked out.
+            return self
         scenarios = (
             replace(scenario, excitation=scenario.excitation.with_weights(weights)) for scenario in self.scenarios
         )

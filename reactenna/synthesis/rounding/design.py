@@ -105,18 +105,26 @@ def rounded(problem: Problem, design: Design, most_lost_db: float = MOST_LOST_DB
     rounding, costs each aim less than `most_lost_db`. `target` is the log error at which the search was told to stop.
     What is rounded already stays as it is.
     """
-    if not problem.rounding.is_wanted:
-        return design
     circuit = Circuit(problem, design.topologies)
-    plain = circuit.problem
-    built = AsBuilt.of(plain, circuit.plain_design(replace(design, before=None)), trim=_TRIM_WAVELENGTHS)
+    plain_design = circuit.plain_design(replace(design, before=None))
+    found = rounded_plain(circuit.problem, plain_design, most_lost_db, target)
+    return replace(circuit.design(found), before=design.before)
+
+
+def rounded_plain(
+    plain: Problem, design: Design, most_lost_db: float = MOST_LOST_DB, target: float = -np.inf
+) -> Design:
+    """Return the same for the design of a plain problem, whose modes and matching parts are just more loads."""
+    if not plain.rounding.is_wanted:
+        return design
+    built = AsBuilt.of(plain, design, trim=_TRIM_WAVELENGTHS)
     allowance = Allowance.around(built.problem, built.powers, most_lost_db, target)
 
     built = _with_round_loads(plain, built, allowance)
-    if problem.rounding.cutting_step:
+    if plain.rounding.cutting_step:
         # The study's own step may have cost more than the allowance, which is no reason to leave the rest unrounded.
         allowance = Allowance.around(built.problem, built.powers, most_lost_db, target)
     for name, variable in design.variables.items():
         for quantity in variable.steps_to_try(plain):
             built = _with_round_variable(plain, built, name, quantity, allowance)
-    return replace(circuit.design(built.design), before=design.before)
+    return built.design

@@ -26,7 +26,7 @@ def with_nulls(depth, **sections):
 
 def unrounded(data):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(optimize, "rounded", lambda problem, design, **_: design)
+        patch.setattr(optimize, "rounded_plain", lambda problem, design, **_: design)
         return ra.optimize(ra.extract(study_of(data)))
 
 
