@@ -18,6 +18,11 @@ from reactenna.synthesis.problem.search_record import Budget
 _RUNS = 10
 
 
+def _with_exact_lines(array: ra.Array) -> ra.Array:
+    """Return the array with a step so fine that rounding changes no figure, since the papers round nothing."""
+    return array.changed(vary={"cutting_step": "0.001 mm"})
+
+
 def _on_72_ohms(method: str, goal: Goal) -> tuple[float, float, int, float]:
     """Gain, null depth, network solutions and milliseconds, on the lossless 5×5 array."""
     problem = problem_of(espar(0, 72), goal)
@@ -56,7 +61,7 @@ def baniya_table_2() -> None:
         np.array([_on_72_ohms(method, null_goal(nulls)) for nulls in counts]).T
         for method in ("genetic", "direct_newton")
     )
-    auto = [ra.optimize(espar(0, 72), null_goal(nulls)).gain_dbi for nulls in counts]
+    auto = [ra.optimize(_with_exact_lines(espar(0, 72)), null_goal(nulls)).gain_dbi for nulls in counts]
     rows = [
         row("`genetic`: gain, dBi", genetic[0], ".1f", "8.7 5.9 7.7 9.9"),
         row("`direct_newton`: gain, dBi", newton[0], ".1f", "11.4 10.0 9.1 1.1"),
@@ -77,7 +82,10 @@ def rehman_table_1() -> None:
     ]
 
     def gains(loss: float, method: str) -> list[float]:
-        designs = ([ra.optimize(espar(loss), goal, method=method, seed=seed) for seed in range(5)] for goal in goals)
+        designs = (
+            [ra.optimize(_with_exact_lines(espar(loss)), goal, method=method, seed=seed) for seed in range(5)]
+            for goal in goals
+        )
         return [np.median([design.gain_dbi for design in seeds]) for seeds in designs]
 
     rows = [

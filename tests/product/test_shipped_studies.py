@@ -24,7 +24,6 @@ def test_the_yagi_example(yagi):
     assert ra.optimize(yagi, yagi.study.goal).gain_dbi == pytest.approx(12.179, abs=0.01)
 
 
-@pytest.mark.usefixtures("_unrounded")
 def test_the_bowtie_example_gives_table_ii(tmp_path, data):
     study = ra.load_study(STUDIES / "bowtie-beam.yaml", bowtie_paths(data, "bowtie-beam"))
     results = staged(tmp_path, study.settings())

@@ -30,13 +30,11 @@ def test_auto_makes_a_null_as_deep_as_asked():
 
 
 @pytest.mark.slow
-@pytest.mark.usefixtures("_unrounded")
 def test_auto_on_the_sparse_array():
     assert ra.optimize(sparse_array(), effort=0.15).cost <= 9.135
 
 
 @pytest.mark.slow
-@pytest.mark.usefixtures("_unrounded")
 def test_auto_on_the_bowtie(data):
     assert ra.optimize(bowtie(data, theta=0)).gain_dbi == pytest.approx(8.620, abs=0.001)
     assert ra.optimize(bowtie(data, "bowtie-flat-top")).cost <= 1.159
