@@ -36,6 +36,8 @@ def sparse_array() -> ra.Array:
 @cache
 def bowtie(data: Path, name: str = "bowtie-beam", theta: float | None = None) -> ra.Array:
     changes = bowtie_paths(data, name) | ({} if theta is None else {"goal.direction.theta": theta})
+    # The best known figures have five digits, and a micrometre of these lines can change the fourth.
+    changes["vary.cutting_step"] = "1e-6 mm"
     return ra.extract(ra.load_study(STUDIES / f"{name}.yaml", changes))
 
 
