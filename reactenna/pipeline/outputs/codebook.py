@@ -21,13 +21,18 @@ _NO_GAIN_DB = -300
 _MOST_PAIRS_NAMED = 3
 
 
+def _words_for(matching_part: Mapping[str, Any]) -> str:
+    """Return what tells a matching part from any other. The description of a line leaves out its length."""
+    return f"{matching_part['placement']} {matching_part['description']} {matching_part.get('length_mm', '')}"
+
+
 def _soldered_parts(study: Study, loads: "xr.Dataset") -> dict[str, float | str]:
-    """Return the setting of each load that cannot be tuned, and the description of each matching part, by its port."""
+    """Return the setting of each load that cannot be tuned, and the words for each matching part, by its port."""
     is_fixed = ~study.load_set.is_tunable
     ports = loads["port"].values[is_fixed].tolist()
     settings = np.atleast_2d(loads["setting"].values)[0, is_fixed].tolist()
     parts: dict[str, float | str] = dict(zip(map(str, ports), settings, strict=True))
-    return parts | {f"{row['port']} ({row['part']})": row["description"] for row in matching_rows(loads)}
+    return parts | {f"{row['port']} ({row['part']})": _words_for(row) for row in matching_rows(loads)}
 
 
 def codebook_entry(study: Study, results: Mapping[str, "xr.Dataset"]) -> dict[str, Any]:
@@ -49,7 +54,9 @@ def codebook_entry(study: Study, results: Mapping[str, "xr.Dataset"]) -> dict[st
 
 def more_columns(loads: "xr.Dataset", design: "xr.Dataset") -> dict[str, Any]:
     """Return the columns of codebook.csv for a case's matching parts, its modes and its other variables."""
-    columns = {f"{row['part']}_{key}": row[key] for row in matching_rows(loads) for key in ("placement", "description")}
+    columns: dict[str, Any] = {}
+    for row in matching_rows(loads):
+        columns |= {f"{row['part']}_{key}": value for key, value in row.items() if key not in ("port", "kind", "part")}
     for row in mode_rows(loads):
         columns |= {f"mode_{row['mode']}_{key}": value for key, value in row.items() if key.startswith("port_")}
     return columns | variable_columns(design)

@@ -7,7 +7,9 @@ import re
 import numpy as np
 import pytest
 
+from tests.extensions.outside import run
 from tests.helpers.by_hand import rows_of
+from tests.helpers.real_loads import DIODE
 from tests.helpers.several_goals import SWITCH, toward, with_goals
 from tests.support import cli, opened, run_in_process, trio, write_study
 
@@ -50,3 +52,13 @@ def test_a_codebook_shows_its_designs_and_says_what_is_wrong_with_it(tmp_path):
     assert re.search(r"The VSWR is [\d.]+: \d+% of the power comes back", said)
     page = (tmp_path / "out/report.html").read_text()
     assert "Patterns, θ = 90°" in page and "Port 3" in page and "state 1: on" in page
+
+
+@pytest.mark.slow
+def test_a_codebook_has_the_lengths_of_matching_lines_and_says_that_they_differ(tmp_path):
+    data = trio(loads=DIODE, matching={"kind": "lines"}, optimizer={"effort": 0.05})
+    sweep = run(tmp_path, data | {"sweep": {"goal.direction.phi": [0, 90]}}, "sweep")
+    alone = [row["length_mm"] for row in run(tmp_path, data).table("loads") if row["kind"] == "matching"]
+    first, second = ([row["M1_length_mm"], row["M2_length_mm"]] for row in sweep.table("codebook"))
+    assert first == alone != second
+    assert any("No one antenna serves these cases" in warning for warning in sweep.summary["warnings"])
