@@ -86,7 +86,7 @@ def _as_design_of(problem: Problem, design: Design) -> Design:
     return replace(reassessed(problem, _at_frequencies_of(problem, design)), before=before)
 
 
-def _worst_miss_db(problem: Problem, design: Design, between: Sequence[Miss]) -> float:
+def worst_miss_db(problem: Problem, design: Design, between: Sequence[Miss]) -> float:
     """Return by how much a design misses its worst limit anywhere. One whose power does not balance ranks last."""
     if not design.is_balanced:
         return np.inf
@@ -123,7 +123,7 @@ def held_between_points(problem: Problem, design: Design, search: Search, *, may
             if not found.goal_met and fresh_searches and found.stop_reason != "interrupted":
                 fresh_searches -= 1
                 candidates = (found, search(extended, None))
-                found = min(candidates, key=lambda candidate: _worst_miss_db(extended, candidate, ()))
+                found = min(candidates, key=lambda candidate: worst_miss_db(extended, candidate, ()))
             design = replace(_as_design_of(problem, found), history=design.history.followed_by(found.history))
         misses = check.misses(design)
         if design.goal_met and not misses:
@@ -131,5 +131,5 @@ def held_between_points(problem: Problem, design: Design, search: Search, *, may
         tried.append((design, misses))
         if not found.goal_met or design.stop_reason == "interrupted":
             break
-    nearest, misses = min(tried, key=lambda attempt: _worst_miss_db(problem, *attempt))
+    nearest, misses = min(tried, key=lambda attempt: worst_miss_db(problem, *attempt))
     return with_shortfalls(nearest, misses)

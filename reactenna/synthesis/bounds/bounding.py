@@ -7,6 +7,7 @@ import numpy as np
 
 from reactenna.basics.arrays import FloatArray
 from reactenna.synthesis.bands.checking import BandCheck, with_shortfalls
+from reactenna.synthesis.bands.more_points import worst_miss_db
 from reactenna.synthesis.bounds.checking import checked
 from reactenna.synthesis.bounds.enumerated import enumerated_bound
 from reactenna.synthesis.bounds.proof import prove
@@ -66,12 +67,25 @@ def proven_bound(problem: Problem, searched: Design, seconds: float) -> Bound:
     if bound.design is None or is_closed(bound.gap_db(searched)):
         return replace(bound, design=searched)
     candidate = _finished(problem, bound, bound.design)
-    candidate_gap = bound.gap_db(candidate)
-    searched_gap = bound.gap_db(searched)
-    # The study's own step may cost the candidate its lead, and it may miss a limit between a band's points.
-    if searched_gap is not None and (candidate_gap is None or candidate_gap >= searched_gap):
+    if not _is_better(problem, bound, candidate, searched):
         return replace(bound, design=searched)
     return replace(bound, design=_continuing(problem, searched, candidate), improves_on_search=True)
+
+
+def _is_better(problem: Problem, bound: Bound, candidate: Design, searched: Design) -> bool:
+    """Tell whether a proof's finished design beats the search's.
+
+    The study's own step may have cost it its lead, and it may miss a limit between a band's points.
+    """
+    if candidate.goal_met != searched.goal_met:
+        return candidate.goal_met
+    if not candidate.goal_met:
+        check = BandCheck(problem)
+        candidate_miss = worst_miss_db(problem, candidate, check.misses(candidate))
+        return candidate_miss < worst_miss_db(problem, searched, check.misses(searched))
+    candidate_gap = bound.gap_db(candidate)
+    searched_gap = bound.gap_db(searched)
+    return searched_gap is None or (candidate_gap is not None and candidate_gap < searched_gap)
 
 
 def _finished(problem: Problem, bound: Bound, exact: Design) -> Design:
