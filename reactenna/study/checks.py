@@ -9,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from reactenna.basics.arrays import LIGHT_SPEED
+from reactenna.basics.digits import tidied
 from reactenna.basics.errors import Key, MissingFrequency, Mistake, inside
 from reactenna.basics.memory import check_fits
 from reactenna.basics.text import Stamp, stamp_of
@@ -95,7 +96,31 @@ def antenna_warnings(study: Study, solver: str) -> list[str]:
     return list(warnings)
 
 
+def _step_warnings(study: Study) -> list[str]:
+    """Return a warning if the range of some line holds no multiple of the study's own cutting step."""
+    step = study.vary.cutting_step
+    if not step or not study.has_goal:
+        return []
+    loads = study.free_loads
+    for port, kind in zip(loads.ports, loads.kinds, strict=True):
+        span = kind.span(loads.band) if kind.dial == "length" else None
+        if span is None or span[0] == span[1]:
+            continue
+        shortest, longest = tidied(np.divide(span, step))
+        if np.ceil(shortest) > longest:
+            return [
+                f"No multiple of `vary.cutting_step` lies between the least and the greatest length at port {port}, "
+                "so that length is not one. Widen the range, or give a finer step."
+            ]
+    return []
+
+
 def goal_warnings(study: Study) -> list[str]:
+    """Return what is doubtful in what a study asks to be designed."""
+    return [*_phasing_warnings(study), *_step_warnings(study)]
+
+
+def _phasing_warnings(study: Study) -> list[str]:
     """Return a warning if a goal makes separate feeds of a deck's sources, which loses their phasing."""
     if not study.has_goal or not isinstance(study.antenna, WireFile) or study.antenna.driven or len(study.feeds) < 2:
         return []

@@ -48,12 +48,14 @@ class Allowance:
     """The greatest error of each aim, and the greatest miss of each limit, that a rounded design may have, in dB.
 
     `least_error_db` is the least that the worst aim's error may be. Rounding that gains much by luck has made another
-    design, which would hide what a method had really found.
+    design, which would hide what a method had really found. The last two attributes are the arguments of `around`.
     """
 
     errors_db: Mapping[Aim, float]
     misses_db: Mapping[Limit, float]
-    least_error_db: float = -np.inf
+    least_error_db: float
+    most_lost_db: float
+    target: float
 
     @classmethod
     def around(
@@ -69,10 +71,18 @@ class Allowance:
         for aim, (exact,) in errors.items():
             allowed_errors[aim] = min(exact + most_lost_db, target_db) if exact < target_db else exact + most_lost_db
         allowed_misses = {limit: _allowed_miss_db(limit, exact, most_lost_db) for limit, (exact,) in misses.items()}
-        if problem.rounding.cutting_step or not errors:
+        least_error_db = max((exact for (exact,) in errors.values()), default=-np.inf) - most_lost_db
+        if problem.rounding.cutting_step:
             # With the study's own step there is no finer one to turn to, so any gain is welcome.
-            return cls(allowed_errors, allowed_misses)
-        return cls(allowed_errors, allowed_misses, max(exact for (exact,) in errors.values()) - most_lost_db)
+            least_error_db = -np.inf
+        return cls(allowed_errors, allowed_misses, least_error_db, most_lost_db, target)
+
+    def renewed(self, problem: Problem, powers: FloatArray) -> "Allowance":
+        """Return the same allowance around the design that has these powers.
+
+        The study's own step may cost more than is allowed, which is no reason to leave the other values unrounded.
+        """
+        return self.around(problem, powers, self.most_lost_db, self.target)
 
     def excess(self, problem: Problem, powers: FloatArray) -> FloatArray:
         """Return how far each of a batch of designs is from being allowed, shaped (batch,). It is 0 if it is allowed.

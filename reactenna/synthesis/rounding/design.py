@@ -122,8 +122,7 @@ def rounded_plain(
 
     built = _with_round_loads(plain, built, allowance)
     if plain.rounding.cutting_step:
-        # The study's own step may have cost more than the allowance, which is no reason to leave the rest unrounded.
-        allowance = Allowance.around(built.problem, built.powers, most_lost_db, target)
+        allowance = allowance.renewed(built.problem, built.powers)
     for name, variable in design.variables.items():
         for quantity in variable.steps_to_try(plain):
             built = _with_round_variable(plain, built, name, quantity, allowance)

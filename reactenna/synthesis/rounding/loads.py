@@ -14,13 +14,15 @@ from itertools import combinations, product
 import numpy as np
 
 from reactenna.basics.arrays import FloatArray, IntArray
-from reactenna.basics.digits import are_multiples, decimal_steps, tidied
+from reactenna.basics.digits import are_multiples, decimal_steps, nearest_multiples, tidied
 from reactenna.loads.load import Load
 from reactenna.synthesis.problem.as_built import AsBuilt
 from reactenna.synthesis.rounding.allowance import Allowance
 
 # A range's end counts as on the grid if it is this near, as a share of the step.
 _ROUNDING_ERROR = 1e-6
+# A load whose range lies between two multiples of the study's step is rounded so many times more finely.
+_FINER_OFF_THE_GRID = 100
 
 
 @dataclass(frozen=True)
@@ -103,12 +105,13 @@ class _Dial:
     def grid(self, step: float, reach: int) -> FloatArray:
         """Return the adjustments from `reach` steps under each nearest multiple to as many over, as (offset, member).
 
-        They stop at the ends of each range. A load whose range holds no multiple keeps its exact value.
+        They stop at the ends of each range. A load whose range holds no multiple keeps its value, with a few digits.
         """
         first, last = self._multiples_in_range(step)
         counts = np.rint(self.values / step) + np.arange(-reach, reach + 1)[:, None]
         values = tidied(np.clip(counts, first, last) * step)
-        return self._adjustments_at(np.where(first <= last, values, self.values))
+        off_the_grid = np.clip(nearest_multiples(self.values, step / _FINER_OFF_THE_GRID), self.low, self.high)
+        return self._adjustments_at(np.where(first <= last, values, off_the_grid))
 
     def with_members_at(self, adjustments: FloatArray) -> FloatArray:
         """Return the adjustments of all loads, (batch, load), where the members have these, (batch, member)."""
@@ -246,6 +249,8 @@ def round_settings(
         if given_step:
             adjustments, _ = search.best(given_step, SETTINGS.max_work_with_given_step)
             steps[quantity] = given_step
+            problem = built.problem
+            allowance = allowance.renewed(problem, problem.model.powers(problem.loads.reflection(adjustments[None])))
             continue
         too_coarse = (finer_than or {}).get(quantity, np.inf)
         if found := search.coarsest([step for step in _steps_to_try(quantity, search.dial) if step < too_coarse]):

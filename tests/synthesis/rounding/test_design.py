@@ -10,6 +10,7 @@ from reactenna.basics.digits import are_multiples
 from reactenna.synthesis import optimize
 from tests.extensions.outside import run
 from tests.helpers.cut_lists import built_from
+from tests.helpers.real_loads import DIODE
 from tests.support import example, study_of, trio
 
 QUICK = {"optimizer": {"effort": 0.1}}
@@ -112,3 +113,20 @@ def test_a_builder_in_inches_gets_decimal_steps_of_an_inch(tmp_path):
     antenna = {"unit": "in", "positions": [-8, 0, 7], "length": 18.7, "radius": 0.04}
     results = run(tmp_path, trio(antenna, **QUICK))
     assert are_multiples([float(row["length_mm"]) / 25.4 for row in results.table("loads")], 0.01)
+
+
+@pytest.mark.slow
+def test_a_bias_is_rounded_after_a_given_step_has_cost_more_than_is_allowed(tmp_path):
+    loads = [{"kind": "shorted_line", "ports": 1}, DIODE | {"ports": 3}]
+    results = run(tmp_path, trio(loads=loads, vary={"cutting_step": "170 mm"}, **QUICK))
+    assert results.summary["gain_dbi"] < unrounded(trio(loads=loads, **QUICK)).gain_dbi - 0.05
+    assert results.summary["rounded_to"]["voltage"] >= 0.001
+    assert are_multiples(float(results.table("loads")[1]["voltage_v"]), 0.001)
+
+
+@pytest.mark.slow
+def test_a_range_that_holds_no_multiple_of_the_given_step_is_warned_of(tmp_path):
+    loads = {"kind": "shorted_line", "min_length": "11.3 mm", "max_length": "14.2 mm"}
+    results = run(tmp_path, trio(loads=loads, vary={"cutting_step": "5 mm"}, **QUICK))
+    assert any("No multiple of `vary.cutting_step`" in warning for warning in results.summary["warnings"])
+    assert all(len(row["length_mm"]) <= 5 for row in results.table("loads"))
