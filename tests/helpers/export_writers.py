@@ -33,7 +33,7 @@ def theta_fastest(step, theta=(0, 180), phi=(0, 360)):
 def ffs(multiport, waves, origin, step=10):
     theta, phi = theta_fastest(step)
     text = (
-        "// CST Farfield OpenedStudy File\n\n// Version:\n3.0\n\nFarfield\n// #Frequencies\n2\n"
+        "// CST Farfield Source File\n\n// Version:\n3.0\n\nFarfield\n// #Frequencies\n2\n"
         + rows([origin])
         + "0 0 1\n1 0 0\n"
     )
@@ -62,9 +62,9 @@ def hfss_json(files, origins):
 
 def hfss_xml(files, origins):
     sources = "".join(
-        f"<OpenedStudy name='T{index}'><Filename>{file} "
+        f"<Source name='T{index}'><Filename>{file} "
         f"</Filename><ReferenceLocation>{','.join(map(str, origin))}</ReferenceLocation><PowerInfo><Power "
-        "Freq='0.3GHz'><IncidentPower>0.01</IncidentPower></Power></PowerInfo></OpenedStudy>"
+        "Freq='0.3GHz'><IncidentPower>0.01</IncidentPower></Power></PowerInfo></Source>"
         for index, (file, origin) in enumerate(zip(files, origins, strict=True))
     )
     return f"<Metadata><ElementPatterns>{sources}</ElementPatterns></Metadata>"
