@@ -10,7 +10,7 @@ AT_14 = "FR 0 1 0 0 14\n"
 def maa(wires, sources=("w1c, 0, 1",), loads=(), setting="0, 0, 0", tail="", loads_on=1):
     lines = [
         *("Антенна", "*", "14.0", "* Провода *", str(len(wires)), *wires),
-        *("*** OpenedStudy ***", f"{len(sources)},\t1", *sources, "*** Load ***", f"{len(loads)},\t{loads_on}", *loads),
+        *("*** Source ***", f"{len(sources)},\t1", *sources, "*** Load ***", f"{len(loads)},\t{loads_on}", *loads),
         *("**Segmentation**", "400, 40, 2.0, 1", "*G/H/M/R/AzEl/X*", f"{setting}, 50.0, 120, 60, 0", tail),
     ]
     return "\n".join(lines)
