@@ -42,6 +42,7 @@ def test_a_board_from_the_command_to_its_copper(tmp_path):
     assert (tmp_path / "study-board.png").read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_parts_and_matching_on_a_board(tmp_path):
     data = slots(loads={"kind": "lumped"}, matching={"kind": "lumped", "parts": 1}, optimizer={"effort": 0.2})
     data["antenna"]["port_loss"] = "1 ohm"

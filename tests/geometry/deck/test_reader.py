@@ -119,6 +119,7 @@ def test_each_card_means_what_it_does_to_nec2c(tmp_path, name):
 
 
 @needs_nec2c
+@pytest.mark.slow
 def test_real_decks_agree_with_nec2c(tmp_path, data):
     compared, refused = 0, set()
     for path in sorted((data / "decks").glob("*.nec")):

@@ -19,6 +19,7 @@ from tests.support import WAVELENGTH, example, staged, study_of, summary_of, tri
         ("yagi-spacing", -6.9, -14.5),
     ],
 )
+@pytest.mark.slow
 def test_blank_and_hutts_examples(tmp_path, name, start, reached):
     data = example(name) | {"optimizer": {"effort": {"thinned-array": 0.1, "scanned-array": 0.01}.get(name, 1)}}
     results = staged(tmp_path, data)

@@ -56,6 +56,7 @@ def test_a_proof_from_a_design_that_does_not_balance_ends_with_one_that_does():
     assert not start.goal_met and proof.design.goal_met and 0 <= proof.gap_db(proof.design) < 1.5
 
 
+@pytest.mark.slow
 def test_moving_the_elements_does_no_worse_than_leaving_them():
     data = SUPERDIRECTIVE["weights"] | {"solver": "emf", "optimizer": {"effort": 0.1}}
     still, moved = (

@@ -9,6 +9,7 @@ from tests.helpers.problems import BEAM, SHAPE, problem_of
 from tests.support import random_multiport
 
 
+@pytest.mark.slow
 def test_the_discrete_search_finds_the_exhaustive_optimum():
     """Called by itself, since problems this small are otherwise enumerated."""
     goals = [BEAM, SHAPE, BEAM | {"nulls": {"theta": 50, "phi": 200}, "null_depth": "10 dB"}]
