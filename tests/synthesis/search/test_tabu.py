@@ -1,6 +1,7 @@
 """Tests of `reactenna.synthesis.search.tabu`."""
 
 import numpy as np
+import pytest
 
 from reactenna.loads.states import States
 from reactenna.synthesis.problem.search_record import Budget
