@@ -115,9 +115,19 @@ def _step_warnings(study: Study) -> list[str]:
     return []
 
 
+def _proof_warnings(study: Study) -> list[str]:
+    """Return a warning if the study gives a design in full, which its proof may then replace."""
+    if not study.has_goal or study.optimizer.method != "none" or study.bound.kind != "prove":
+        return []
+    return [
+        "The proof only starts from the loads that you gave, and the results are for any better ones that it finds. "
+        "To keep yours, set `bound: relaxation`."
+    ]
+
+
 def goal_warnings(study: Study) -> list[str]:
     """Return what is doubtful in what a study asks to be designed."""
-    return [*_phasing_warnings(study), *_step_warnings(study)]
+    return [*_phasing_warnings(study), *_step_warnings(study), *_proof_warnings(study)]
 
 
 def _phasing_warnings(study: Study) -> list[str]:

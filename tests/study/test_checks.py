@@ -7,7 +7,7 @@ from reactenna.basics.errors import Mistake
 from tests.helpers import export_writers as writers
 from tests.helpers.exports import exported
 from tests.helpers.several_goals import toward, with_goals
-from tests.support import SOIL, STUDIES, study_of, trio, write_study
+from tests.support import SOIL, STUDIES, study_of, summary_of, trio, write_study
 
 
 @pytest.mark.parametrize(("theta", "said"), [(100, "under the ground"), (90, "zero at the horizon")])
@@ -50,3 +50,10 @@ def test_what_cannot_be_stated_is_refused_with_its_line(tmp_path, data, words):
 def test_a_model_too_large_for_memory_is_refused_with_the_estimate(side):
     with pytest.raises(ra.InputError, match=rf"{21 * side**2:,} segments .* need about [\d,.]+ GB"):
         ra.load_study(STUDIES / "espar-5x5.yaml", {"antenna.rows": side, "antenna.columns": side})
+
+
+@pytest.mark.parametrize("bound", ["prove", "relaxation"])
+def test_a_proof_that_may_replace_a_given_design_is_warned_of(tmp_path, bound):
+    given = {"method": "none", "start": {"loads": {1: "123.456 mm", 3: "33.3 mm"}}}
+    warnings = summary_of(tmp_path, trio(optimizer=given, bound=bound))["warnings"]
+    assert any("The proof only starts from" in warning for warning in warnings) == (bound == "prove")

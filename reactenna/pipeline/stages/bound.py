@@ -1,6 +1,5 @@
 """bound.nc: what no design can beat, and the dual points that certify it."""
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -30,9 +29,6 @@ def run(study: Study, inputs: Inputs) -> "xr.Dataset":
     stored = inputs.get("search", inputs.get("design"))
     searched = None if stored is None else design_from_dataset(stored)
     bound = certified_bound(problem, study.bound, searched)
-    if searched is not None and searched.stop_reason == "no_search" and bound.improves_on_search:
-        # The study gives its design in full, so the proof only says how far from the best that is.
-        bound = replace(bound, design=searched, improves_on_search=False)
     dataset = bound_to_dataset(bound)
     if study.bound.kind != "prove":
         return dataset

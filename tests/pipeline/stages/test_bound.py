@@ -11,7 +11,7 @@ from reactenna.pipeline.outputs.summary import summarize
 from reactenna.pipeline.stages.bound import certificate_from
 from reactenna.synthesis.bounds.checking import checked_value
 from reactenna.synthesis.bounds.relaxation import Relaxation
-from tests.support import example, opened, staged, summary_of, trio
+from tests.support import example, opened, staged, summary_of
 
 
 def test_the_stored_dual_point_gives_the_bound_and_a_forged_one_does_not(tmp_path, yagi):
@@ -50,11 +50,3 @@ def test_a_better_design_that_the_proof_finds_becomes_the_result(tmp_path):
     summary = summarize("", results)
     assert results["search"].attrs["gain_dbi"] < 11
     assert summary["proven_optimal"] and summary["verification"]["gain_dbi"] == pytest.approx(12.179, abs=0.01)
-
-
-def test_a_proof_leaves_a_given_design_as_it_is(tmp_path):
-    given = {"method": "none", "start": {"loads": {1: "123.456 mm", 3: "33.3 mm"}}}
-    results = staged(tmp_path, trio(optimizer=given, bound="prove"))
-    assert results["loads"]["length"].values == pytest.approx([0.123456, 0.0333])
-    summary = summary_of(tmp_path, trio(optimizer=given, bound="prove"))
-    assert summary["gap_db"] > 1 and not summary["proven_optimal"]
