@@ -71,8 +71,7 @@ def _matching_arrays(ladders: Ladders, settings: FloatArray, band: Band) -> dict
     """Return the arrays of the matching parts. Each is a two-port, so it has totals in place of a reflection."""
     axis = "matching_part"
     rungs = ladders.rungs
-    parts = LoadSet(tuple(rung.port for rung in rungs), tuple(rung.load for rung in rungs), band)
-    arrays = _arrays(parts, settings, axis)
+    arrays = _arrays(ladders.as_loads(band), settings, axis)
     del arrays["reflection"], arrays["impedance"]
 
     totals = np.zeros((len(band.frequencies), len(rungs), 2), dtype=complex)
