@@ -14,7 +14,6 @@ from reactenna.network.multiport import Multiport
 from reactenna.network.patterns import Patterns
 from reactenna.network.point_patterns import PointPatterns
 from reactenna.network.sampled_patterns import SampledPatterns
-from reactenna.network.sources import Source, source_of
 from reactenna.network.wire_patterns import WirePatterns
 
 if TYPE_CHECKING:
@@ -123,12 +122,6 @@ def described_multiport(multiport: Multiport, health: Health) -> "xr.Dataset":
         power_balance=(("frequency", "port"), health.balance, _RATIO | {"long_name": "power out over power in"}),
         energy_margin=("frequency", health.energy_margin, _RATIO),
     )
-
-
-def stored_source(dataset: "xr.Dataset") -> Source:
-    """Return what excites the antenna of a network.nc: its feeds, or the plane wave that the file names."""
-    text = dataset.attrs.get("illumination")
-    return source_of(None if text is None else PlaneWave.model_validate_json(text))
 
 
 def multiport_from_dataset(dataset: "xr.Dataset") -> Multiport:

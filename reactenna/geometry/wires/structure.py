@@ -9,7 +9,7 @@ import numpy as np
 from reactenna.basics.arrays import FloatArray, IntArray
 from reactenna.geometry.ground import FREE_SPACE, Ground
 from reactenna.geometry.model import Model
-from reactenna.geometry.plane_wave import WAVE_PORT, PlaneWave
+from reactenna.geometry.plane_wave import PlaneWave
 
 # The types of a `SegmentLoad`. All but the last are those of NEC-2's LD card.
 SERIES_RLC = 0
@@ -208,11 +208,6 @@ class WireModel(Model):
             return self.loads
         losses = (SegmentLoad.lumped(port.segment, self.port_loss) for port in (*self.ports, *self.phased_with))
         return (*self.loads, *losses)
-
-    def column_roles(self) -> dict[int, bool]:
-        """Return whether each column of the model's `Multiport` is driven, by the number that it has there."""
-        roles = {port.number: port.driven for port in self.ports}
-        return {WAVE_PORT: True} | roles if self.wave else roles
 
     def with_a_port_on_every_wire(self) -> Self:
         """Return the model in which port n lies on wire n. A wire that had no port gets a loaded one without loss."""

@@ -23,8 +23,6 @@ from reactenna.solvers.moment.near_field_slopes import near_field_slopes
 from reactenna.solvers.moment.system import System, gap_fields, load_fields
 from reactenna.solvers.nec import FIELD_TO_PATTERN, RADIATION
 
-gaps_of = gap_segments
-
 
 @dataclass(frozen=True)
 class Changes:

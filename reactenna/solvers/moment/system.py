@@ -21,7 +21,6 @@ from reactenna.solvers.moment.mirrors import find_mirrors, parities_of
 
 # With fewer segments, threads cost more than they save.
 MIN_SEGMENTS_FOR_THREADS = 400
-LEAST_FOR_THREADS = MIN_SEGMENTS_FOR_THREADS
 # The rows that all threads are filling at one time hold this fraction of the matrix, which bounds the peak memory.
 _FRACTION_FILLED_AT_ONCE = 0.08
 # One thread's batch stays within these counts of numbers: enough to outweigh NumPy's overhead, and at most 16 MB.

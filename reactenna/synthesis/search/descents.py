@@ -67,7 +67,6 @@ class ContinuationSettings:
 
 
 CONTINUATION = ContinuationSettings()
-STEPS = CONTINUATION.sharpness
 
 
 def distinct_best(values: FloatArray, count: int, same_optimum: float = CONTINUATION.same_optimum) -> IntArray:
